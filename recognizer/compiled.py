@@ -1,0 +1,45 @@
+"""The decorator of every hot loop: numba, without the GIL, cached on disk where that is possible."""
+
+import functools
+import logging
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.caching import FunctionCache
+
+log = logging.getLogger(__name__)
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+@functools.cache
+def _announce() -> None:
+    log.info("compiling kernels for this machine; later runs start faster")
+
+
+class _ForgivingCache(FunctionCache):
+    """numba's cache, except that a damaged file or a full disk costs only a compilation."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        loaded = None
+        try:
+            loaded = super().load_overload(sig, target_context)
+        except Exception:  # unpickling damaged bytes can raise anything
+            with suppress(OSError):
+                self.flush()
+        if loaded is None:
+            _announce()
+        return loaded
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(sig, data)
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function`. Sums may be reordered so that they vectorize; infinities keep their meaning."""
+    compiled: Any = numba.njit(nogil=True, error_model="numpy", fastmath={"contract", "reassoc", "nsz"})(function)
+    with suppress(RuntimeError):  # numba found no folder that it may write to
+        compiled._cache = _ForgivingCache(function)
+    return cast(Function, compiled)

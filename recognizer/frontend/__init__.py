@@ -1,0 +1,1 @@
+"""From a recording to feature vectors: reading, finding words, analysis."""

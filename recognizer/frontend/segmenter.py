@@ -1,0 +1,132 @@
+"""Endpoint detection: where the words of a recording lie.
+
+A frame is active if its low, middle or high band stands above that band's noise. Bands, unlike overall
+energy, see a weak /f/ or a release beside a hum. All thresholds are relative, so level does not matter.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from recognizer import limits
+from recognizer.compiled import kernel
+from recognizer.errors import AudioError
+from recognizer.frontend.spectrum import BINS, FRAMES_A_SECOND, FREQUENCIES
+
+# Lengths, in frames.
+PAUSE = 22  # windows overlap the speech on each side, so a quarter second leaves this many quiet frames
+CLOSURE = 32  # a longer gap is still a stop's closure if only a release follows it
+RELEASE = 22  # the longest release
+SHORTEST_WORD = 8
+LONGEST_WORD = 800
+MARGIN = 12  # kept on each side of a word, for sounds that sink into the noise
+HISTORY = 500  # the past that the noise and the peak are measured on
+NO_ROOM_FOR_SILENCE = 50
+
+# Levels, in dB.
+ACTIVE_OVER_NOISE, ACTIVE_UNDER_PEAK = 7.0, 42.0
+SURE_OVER_NOISE, SURE_UNDER_PEAK = 12.0, 34.0
+WORD_UNDER_PEAK = 26.0
+RELEASE_UNDER_WORD = 9.0
+DIGITAL_SILENCE_UNDER_PEAK = 80.0
+
+_EDGES = (120, 1000, 3400, 8001)
+_BANDS = np.stack([(low <= FREQUENCIES) & (high > FREQUENCIES) for low, high in zip(_EDGES, _EDGES[1:])], 1)
+_BANDS = _BANDS.astype(np.float32)
+
+
+class Speech(NamedTuple):
+    """A stretch of a recording: the number of its first frame, and its (frames, BINS) power."""
+
+    start: int
+    power: np.ndarray
+
+
+def trim(spectra: Iterable[np.ndarray], name: str) -> Speech | None:
+    """Return all the speech of a recording as one piece, or None if it holds only silence or steady noise."""
+    blocks: list[np.ndarray] = []
+    for block in spectra:
+        blocks.append(block)
+        if sum(map(len, blocks)) > limits.UTTERANCE_SECONDS * FRAMES_A_SECOND:
+            raise AudioError(f"{name}: longer than the limit of {limits.UTTERANCE_SECONDS} s for one utterance")
+    power = np.concatenate(blocks)
+    spans = _spans(power)
+    if not spans:
+        return Speech(0, power) if len(power) < NO_ROOM_FOR_SILENCE and power.max() > 1e-18 else None
+    start = max(0, spans[0][0] - MARGIN)
+    return Speech(start, power[start : spans[-1][1] + MARGIN])
+
+
+def split(spectra: Iterable[np.ndarray]) -> Iterator[Speech]:
+    """Yield each word of a stream once the pause after it is certain. Memory does not grow with the stream."""
+    power = np.zeros((0, BINS), np.float32)
+    base = done = 0  # the frame number of `power[0]`, and the end of the last word given
+
+    def words(ended: bool) -> Iterator[Speech]:
+        nonlocal done
+        for start, end in _spans(power, done - base):
+            if not ended and end + CLOSURE + 3 > len(power) and end - start < LONGEST_WORD:
+                return
+            for at in range(start, end, 2 * LONGEST_WORD):
+                first = max(0, at - MARGIN)
+                yield Speech(base + first, power[first : min(end + MARGIN, at + 2 * LONGEST_WORD)])
+            done = base + end
+
+    for block in spectra:
+        stale = max(0, min(len(power) - HISTORY, max(done - base, len(power) - 2 * LONGEST_WORD)))
+        power, base = np.concatenate([power[stale:], block]), base + stale
+        yield from words(ended=False)
+    if done < base + len(power):
+        yield from words(ended=True)
+    if done == 0 and 0 < len(power) < NO_ROOM_FOR_SILENCE and (whole := trim([power], "")):
+        yield whole
+
+
+def _spans(power: np.ndarray, first: int = 0) -> list[tuple[int, int]]:
+    """Return the (start, end) frames of the words from frame `first` on."""
+    levels = 10 * np.log10(power @ _BANDS + np.float32(1e-20))
+    loudest = levels.max(axis=1)
+    peak = float(loudest.max())
+    runs: list[list[int]] = []
+    for start, end in _active_runs(levels, _noise(levels, loudest, peak), peak, max(first, 0)).tolist():
+        if runs and start - runs[-1][1] < PAUSE:
+            runs[-1][1] = end
+        else:
+            runs.append([start, end])
+
+    words: list[tuple[int, int]] = []
+    for start, end in runs:
+        level = loudest[start:end].max()
+        closes_word = words and start - words[-1][1] < CLOSURE and end - start <= RELEASE
+        if closes_word and level < loudest[slice(*words[-1])].max() - RELEASE_UNDER_WORD:
+            words[-1] = (words[-1][0], end)
+        elif end - start >= SHORTEST_WORD and level > peak - WORD_UNDER_PEAK:
+            words.append((start, end))
+    return words
+
+
+def _noise(levels: np.ndarray, loudest: np.ndarray, peak: float) -> np.ndarray:
+    """Estimate each band's noise as a low quantile, lower in a short recording, which may have little silence."""
+    real = levels[loudest > peak - DIGITAL_SILENCE_UNDER_PEAK]
+    share = min(0.25, 0.05 + len(real) / 1500)
+    return np.sort(real, axis=0)[int(share * len(real))]
+
+
+@kernel
+def _active_runs(levels: np.ndarray, noise: np.ndarray, peak: float, first: int) -> np.ndarray:
+    """Return the (start, end) of each run of active frames that has a sure one in it."""
+    runs = np.empty((len(levels), 2), np.int64)
+    count, start, sure = 0, first, False
+    for t in range(first, len(levels) + 1):
+        active = False
+        for band in range(len(noise) if t < len(levels) else 0):
+            over, under = levels[t, band] - noise[band], peak - levels[t, band]
+            active |= over > ACTIVE_OVER_NOISE and under < ACTIVE_UNDER_PEAK
+            sure |= over > SURE_OVER_NOISE and under < SURE_UNDER_PEAK
+        if not active:
+            if sure:
+                runs[count, 0], runs[count, 1] = start, t
+                count += 1
+            start, sure = t + 1, False
+    return runs[:count]

@@ -1,0 +1,63 @@
+"""Short-time power spectra: a 25.6 ms Hamming window every 10 ms. Every feature starts from these."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from recognizer.compiled import kernel
+from recognizer.frontend.audio import RATE
+
+WINDOW = 410
+HOP = 160
+FFT_SIZE = 512
+BINS = FFT_SIZE // 2 + 1
+FRAMES_A_SECOND = RATE // HOP
+FREQUENCIES = np.linspace(0, RATE / 2, BINS)
+
+_HAMMING = np.hamming(WINDOW).astype(np.float32)
+
+
+def seconds(frame: int) -> float:
+    """Return the time of the boundary between `frame` and the one before it."""
+    return round((frame * HOP + (WINDOW - HOP) / 2) / RATE, 3)
+
+
+def power_spectrum(samples: np.ndarray) -> np.ndarray:
+    """Return (frames, BINS) for every whole window in `samples`."""
+    frames = _windowed(np.ascontiguousarray(samples, np.float32), _HAMMING)
+    # Asking for a scale is what keeps NumPy's transform in single precision.
+    return _squared(np.fft.rfft(frames, norm="ortho"))
+
+
+def spectra(blocks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+    """Yield the spectra of a stream; the frames are the same however it was cut into blocks."""
+    rest = np.zeros(0, np.float32)
+    for block in blocks:
+        rest = np.concatenate([rest, block])
+        if len(rest) >= WINDOW:
+            power = power_spectrum(rest)
+            rest = rest[len(power) * HOP :]
+            yield power
+
+
+@kernel
+def _windowed(samples: np.ndarray, window: np.ndarray) -> np.ndarray:
+    frames = np.zeros((max(0, (len(samples) - WINDOW) // HOP + 1), FFT_SIZE), np.float32)
+    for t in range(len(frames)):
+        piece = samples[t * HOP : t * HOP + WINDOW]
+        total = 0.0
+        for i in range(WINDOW):
+            total += piece[i]
+        offset = np.float32(total / WINDOW)
+        for i in range(WINDOW):
+            frames[t, i] = (piece[i] - offset) * window[i]
+    return frames
+
+
+@kernel
+def _squared(spectrum: np.ndarray) -> np.ndarray:
+    power = np.empty(spectrum.shape, np.float32)
+    for t in range(len(power)):
+        for k in range(BINS):
+            power[t, k] = spectrum[t, k].real ** 2 + spectrum[t, k].imag ** 2
+    return power

@@ -1,0 +1,1 @@
+"""Words: their spellings, pronunciations, syllables and prior probabilities."""

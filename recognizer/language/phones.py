@@ -1,0 +1,58 @@
+"""The English phones and what `lexicon/phones.tsv` knows about them."""
+
+import csv
+import functools
+from typing import NamedTuple
+
+from recognizer.resources import LEXICON
+
+Pronunciation = tuple[str, ...]  # English vowels may end in a stress digit
+SILENCE = "<sil>"
+EDGE = "#"  # the context beyond either end of a word
+
+
+class Phone(NamedTuple):
+    manner: str
+    place: str
+    voiced: bool
+    states: int  # the length of a model that suits it
+    starts: str  # for a vowel: front, back or round, as the consonant before it meets it
+    ends: str  # the same for the consonant after it
+
+
+def read_table(name: str) -> list[dict[str, str]]:
+    with (LEXICON / name).open(encoding="utf-8", newline="") as stream:
+        return list(csv.DictReader(stream, delimiter="\t"))
+
+
+ENGLISH = {
+    row["phone"]: Phone(row["class"], row["place"], row["voiced"] == "yes", int(row["states"]), row["starts"], row["ends"])
+    for row in read_table("phones.tsv")
+}
+VOWELS = frozenset(name for name, phone in ENGLISH.items() if phone.manner == "vowel")
+STOPS = frozenset(name for name, phone in ENGLISH.items() if phone.manner == "stop")
+SCHWA = "AH0"
+
+
+@functools.cache
+def plain(phone: str) -> str:
+    """Return a phone without its stress."""
+    return phone[:-1] if phone[:-1] in VOWELS and phone[-1] in "012" else phone
+
+
+def unstressed(pronunciation: Pronunciation) -> Pronunciation:
+    return tuple(map(plain, pronunciation))
+
+
+def is_vowel(phone: str) -> bool:
+    return plain(phone) in VOWELS
+
+
+def is_english(phones: tuple[str, ...]) -> bool:
+    return set(phones) == ENGLISH.keys()
+
+
+def neighbours(pronunciation: Pronunciation) -> list[tuple[str, str, str]]:
+    """Return (left, phone, right) for each phone."""
+    padded = (EDGE, *pronunciation, EDGE)
+    return list(zip(padded, pronunciation, padded[2:]))

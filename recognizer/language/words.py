@@ -1,0 +1,64 @@
+"""From what people type to the lexicon's spellings."""
+
+import re
+import unicodedata
+from collections.abc import Container
+
+from recognizer.errors import InputError
+from recognizer.files import PathLike
+from recognizer.text import read_lines
+
+_PLAIN_MARKS = str.maketrans("’‘ʼ´`‐‑", "'''''--", "\u200b\u00ad")
+_SEPARATORS = re.compile(r"[\s;–—…]+|--+|\.\.\.+|,(?!\d)")
+_SPOKEN_MARKS = "#%&@/"  # punctuation to Unicode, but words to a reader: never dropped in silence
+
+
+def fold(word: str) -> str:
+    """Return the form in which spellings are compared."""
+    if word.isascii() and "`" not in word:
+        return word.lower()
+    return unicodedata.normalize("NFC", word.translate(_PLAIN_MARKS).lower())
+
+
+def tokenize(text: str, known: Container[str]) -> list[str]:
+    """Split text into words, without the punctuation round them. Unknown words stay, for the caller to name."""
+    words = []
+    for token in _SEPARATORS.split(fold(text)):
+        word = _spelling(token, known)
+        parts = word.split("-")
+        if word not in known and all(part in known for part in parts):
+            words += parts
+        elif word:
+            words.append(word)
+    return words
+
+
+def read_word_list(path: PathLike, known: Container[str]) -> list[str]:
+    """Read words, one a line or separated by commas; a line that starts with `#` is a comment."""
+    words = []
+    for _, line in read_lines(path):
+        if not line.startswith("#"):
+            words += listed_words(line, known)
+    if not words:
+        raise InputError(f"{path}: the word list is empty")
+    return words
+
+
+def listed_words(text: str, known: Container[str]) -> list[str]:
+    """Like `tokenize`, but an entry that the lexicon has as it stands, such as "in.", keeps its full stop."""
+    return [fold(text)] if fold(text) in known else tokenize(text, known)
+
+
+def _spelling(token: str, known: Container[str]) -> str:
+    """Strip punctuation, but keep what belongs to the word, as in "'em", "dogs'" and "a.m."."""
+    marks = "".join(c for c in set(token) if unicodedata.category(c)[0] == "P" and c not in _SPOKEN_MARKS)
+    bare = token.strip(marks)
+    if not bare:
+        return ""
+    with_apostrophes = token.strip(marks.replace("'", ""))
+    quoted = with_apostrophes.startswith("'") and with_apostrophes.endswith("'")
+    abbreviation = bare + "." if bare + "." in token else bare
+    accentless = "".join(c for c in unicodedata.normalize("NFD", bare) if not unicodedata.combining(c))
+    choices = [bare, with_apostrophes] if quoted else [with_apostrophes, bare]
+    choices.insert(0 if "." in bare else 2, abbreviation)
+    return next((choice for choice in (*choices, token, accentless) if choice in known), bare)

@@ -1,0 +1,11 @@
+"""Where the shipped configs, lexicon and model are."""
+
+from pathlib import Path
+
+_DATA = Path(__file__).resolve().parent / "data"
+# A wheel carries `configs/` and `lexicon/` under `data/`; a checkout has them at its top.
+_ROOT = _DATA if (_DATA / "configs").is_dir() else _DATA.parent.parent
+
+CONFIGS = _ROOT / "configs"
+LEXICON = _ROOT / "lexicon"
+BUNDLED_MODEL = _DATA / "english.recog"
