@@ -1,0 +1,17 @@
+description: Gaussian mixtures over phones, sized to the amount of data
+
+features:
+  streams: [cepstra 0-12, delta cepstra 0-12, delta delta cepstra 0-12]
+  bands: 32
+  difference: regression
+units:
+  kind: phones
+  states: by-phone
+  split: [liquids, schwa, stop-positions]
+emissions:
+  kind: mixture
+  covariance: full
+  components: 4
+  frames_a_component: 150
+  covariance_shrinkage: 100
+iterations: 16

@@ -1,0 +1,34 @@
+"""Recordings with their transcripts, in the layouts that people keep them in."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from recognizer.corpus.folders import read_folder, read_recording
+from recognizer.corpus.kaldi import read_kaldi
+from recognizer.corpus.manifest import read_manifest
+from recognizer.corpus.recording import Recording
+from recognizer.errors import InputError
+from recognizer.files import PathLike
+from recognizer.frontend.audio import SUFFIXES
+
+__all__ = ["Recording", "read_corpora", "read_corpus"]
+
+
+def read_corpora(locations: Iterable[PathLike]) -> list[Recording]:
+    return [recording for location in locations for recording in read_corpus(location)]
+
+
+def read_corpus(location: PathLike) -> list[Recording]:
+    """Read a manifest, a Kaldi data folder, a folder of recordings, or one recording with its transcript."""
+    path = Path(location)
+    try:
+        path.stat()
+    except OSError as error:
+        raise InputError(f"{path}: cannot read: {error.strerror}") from None
+    if path.is_dir():
+        recordings = read_kaldi(path) if (path / "wav.scp").exists() else read_folder(path)
+    else:
+        recordings = [read_recording(path)] if path.suffix.lower() in SUFFIXES else read_manifest(path)
+    if not recordings:
+        raise InputError(f"{path}: the corpus has no recordings")
+    return recordings

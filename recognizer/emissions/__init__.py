@@ -1,0 +1,13 @@
+"""Interface models, by the `kind` that a config gives under `emissions`."""
+
+from recognizer.emissions.base import Emissions
+from recognizer.emissions.gaussian import Gaussian
+from recognizer.emissions.mixture import Mixture
+from recognizer.emissions.neural import Neural
+from recognizer.options import by_kind
+
+EMISSIONS: dict[str, type[Emissions]] = by_kind(
+    Gaussian,
+    Mixture,
+    Neural,
+)

@@ -1,0 +1,146 @@
+"""A time-delay network and its gradient, as matrix products.
+
+The input layer reads a window of frames at every `stride`-th frame. Each later layer reads three normalized
+steps of the one below and adds its rectified output to it. An utterance's first and last steps stand in for
+those beyond its ends. Parameters are named `weights0`, `bias0`, `weights1` and so on.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from recognizer.compiled import kernel
+from recognizer.emissions.base import Arrays
+
+
+class Shape(NamedTuple):
+    context: int  # frames on each side of the input window's middle
+    stride: int
+    delays: tuple[int, ...]  # the reach of each later layer, in steps
+
+
+class Layer(NamedTuple):
+    """What the backward pass needs from the forward pass."""
+
+    normalized: np.ndarray
+    scales: np.ndarray
+    taps: np.ndarray
+    spliced: np.ndarray
+    gate: np.ndarray  # the derivative of the rectifier and dropout together
+
+
+def initial(shape: Shape, inputs: int, width: int, random: np.random.Generator) -> Arrays:
+    arrays = {}
+    for layer, fan_in in enumerate([inputs * (2 * shape.context + shape.stride), *[3 * width] * len(shape.delays)]):
+        arrays[f"weights{layer}"] = random.normal(0, fan_in**-0.5, (fan_in, width)).astype(np.float32)
+        arrays[f"bias{layer}"] = np.zeros(width, np.float32)
+    return arrays
+
+
+def forward(
+    arrays: Arrays,
+    shape: Shape,
+    utterances: Sequence[np.ndarray],
+    tape: list[Layer] | None = None,
+    dropout: float = 0.0,
+    random: np.random.Generator | None = None,
+) -> np.ndarray:
+    """Return the top layer, (steps, width), for utterances end to end. `tape` records it for `backward`."""
+    lengths = np.array([len(features) for features in utterances])
+    steps = -(-lengths // shape.stride)
+    below, scales, total = np.concatenate(utterances), np.zeros(0), np.zeros(0)
+    for layer, delay in enumerate((0, *shape.delays)):
+        if layer == 0:
+            taps = _taps(lengths, shape.stride, np.arange(-shape.context, shape.context + shape.stride))
+        else:
+            taps = _taps(steps, 1, np.array([-delay, 0, delay]))
+        spliced = below.take(taps, axis=0).reshape(len(taps), -1)
+        output = spliced @ arrays[f"weights{layer}"]
+        output += arrays[f"bias{layer}"]
+        if tape is None:
+            np.maximum(output, 0, out=output)
+        else:
+            passed = output > 0
+            if random is not None and dropout:
+                passed &= random.random(output.shape, np.float32) >= dropout
+            tape.append(Layer(below, scales, taps, spliced, passed * output.dtype.type(1 / (1 - dropout))))
+            output *= tape[-1].gate
+        total = total + output if layer else output
+        below, scales = _normalize(total)
+    if tape is not None:
+        tape.append(Layer(below, scales, taps, below, below))
+    return below
+
+
+def backward(arrays: Arrays, tape: list[Layer], gradient: np.ndarray) -> Arrays:
+    """Given the loss's gradient at the top layer, return its gradient for each parameter."""
+    gradients = {}
+    total = np.zeros_like(gradient)
+    for layer in reversed(range(len(tape) - 1)):
+        here, above = tape[layer], tape[layer + 1]
+        _add_through_normalize(total, gradient, above.normalized, above.scales)
+        gated = total * here.gate
+        gradients[f"weights{layer}"] = here.spliced.T @ gated
+        gradients[f"bias{layer}"] = gated.sum(axis=0)
+        if layer:
+            gradient = _unsplice(gated @ arrays[f"weights{layer}"].T, here.taps)
+    return gradients
+
+
+@kernel
+def _taps(lengths: np.ndarray, stride: int, offsets: np.ndarray) -> np.ndarray:
+    """Return the rows that each step reads, kept within its own utterance."""
+    taps = np.empty((((lengths + stride - 1) // stride).sum(), len(offsets)), np.int64)
+    step = start = 0
+    for length in lengths:
+        for t in range(0, length, stride):
+            for k in range(len(offsets)):
+                taps[step, k] = start + min(max(t + offsets[k], 0), length - 1)
+            step += 1
+        start += length
+    return taps
+
+
+@kernel
+def _normalize(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Give each row zero mean and unit variance; also return what each was multiplied by."""
+    rows, width = values.shape
+    normalized, scales = np.empty_like(values), np.empty(rows, values.dtype)
+    moments = np.empty(1, values.dtype)
+    for t in range(rows):
+        total = squares = 0.0
+        for i in range(width):
+            total += values[t, i]
+            squares += values[t, i] * values[t, i]
+        moments[0] = total / width
+        scales[t] = (max(squares / width - (total / width) ** 2, 0.0) + 1e-5) ** -0.5
+        mean, scale = moments[0], scales[t]
+        for i in range(width):
+            normalized[t, i] = (values[t, i] - mean) * scale
+    return normalized, scales
+
+
+@kernel
+def _add_through_normalize(total: np.ndarray, gradient: np.ndarray, normalized: np.ndarray, scales: np.ndarray) -> None:
+    rows, width = gradient.shape
+    for t in range(rows):
+        mean = along = 0.0
+        for i in range(width):
+            mean += gradient[t, i]
+            along += gradient[t, i] * normalized[t, i]
+        mean, along = mean / width, along / width
+        for i in range(width):
+            total[t, i] += scales[t] * (gradient[t, i] - mean - along * normalized[t, i])
+
+
+@kernel
+def _unsplice(gradient: np.ndarray, taps: np.ndarray) -> np.ndarray:
+    width = gradient.shape[1] // taps.shape[1]
+    below = np.zeros((len(taps), width), gradient.dtype)
+    for t in range(len(taps)):
+        for k in range(taps.shape[1]):
+            target, source = below[taps[t, k]], gradient[t, k * width : (k + 1) * width]
+            for i in range(width):
+                target[i] += source[i]
+    return below

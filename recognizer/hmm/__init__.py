@@ -1,0 +1,1 @@
+"""State graphs and the kernels that run on them."""

@@ -1,0 +1,110 @@
+"""The exact forward likelihood of many graphs on one utterance, without a logarithm in the inner loop.
+
+Emissions are scaled so that none is above 1. A path's probability can then only fall, so whatever underflows
+could never have mattered to a result that is itself far above underflow. Other results are done again in
+the log domain. Nodes are filled one at a time, so a graph reuses the prefix that it shares with the last.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from recognizer.compiled import kernel
+from recognizer.hmm import trellis
+from recognizer.hmm.graph import BACK, NULL, OPENS, STATE, WEIGHT, Graph, unpack
+
+_START = 1e300  # starting high doubles the range of a float
+_FLUSH = 1e-290
+_TRUSTED = 1e-270
+
+
+class GraphBatch:
+    """Packed graphs, with the states that they use."""
+
+    def __init__(self, graphs: Sequence[bytes], state_count: int) -> None:
+        self.graphs = graphs
+        self.arcs = unpack(b"".join(graphs))
+        self.bounds = np.cumsum([0, *map(len, graphs)]) // self.arcs.strides[0]
+        self.states, self.rows = _used_states(self.arcs, state_count)
+
+    def likelihoods(
+        self, weights: np.ndarray, score: Callable[[np.ndarray], np.ndarray], exact: int | None = None
+    ) -> np.ndarray:
+        """Return each graph's log likelihood. `score` gives (states, frames) for the states it is asked for.
+
+        With `exact`, a graph that is hopelessly far behind that many others may get -inf.
+        """
+        scores = score(self.states)
+        ceiling = scores.max(axis=0).astype(np.float64)
+        totals = _forward(self.arcs, self.bounds, np.exp(weights), np.exp(scores - ceiling), self.rows)
+        trusted = totals > _TRUSTED
+        result = np.where(trusted, np.log(np.maximum(totals, _FLUSH)) - np.log(_START) + ceiling.sum(), -np.inf)
+        if trusted.sum() < (exact or len(totals)):
+            for index in np.flatnonzero(~trusted):
+                graph = Graph(self.graphs[index], ())
+                result[index] = trellis.forward(graph.arcs, weights, scores, self.rows[graph.states])
+        return result
+
+
+@kernel
+def _used_states(arcs: np.ndarray, state_count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the states in use, and each state's place among them; the extra last entry maps NULL to NULL."""
+    rows = np.full(state_count + 1, NULL)
+    states = np.empty(state_count, np.int64)
+    count = 0
+    for state in arcs[:, STATE]:
+        if state != NULL and rows[state] == NULL:
+            states[count], rows[state] = state, count
+            count += 1
+    return states[:count], rows
+
+
+@kernel
+def _forward(
+    arcs: np.ndarray, bounds: np.ndarray, weights: np.ndarray, emissions: np.ndarray, rows: np.ndarray
+) -> np.ndarray:
+    frames = emissions.shape[1]
+    alpha = np.empty(((bounds[1:] - bounds[:-1]).max() + 1, frames + 1))
+    alpha[0] = 0.0
+    alpha[0, 0] = _START
+    totals = np.empty(len(bounds) - 1)
+    for graph in range(len(totals)):
+        arc, end, node = bounds[graph], bounds[graph + 1], 0
+        if graph > 0:
+            shared, node = _shared_prefix(arcs[bounds[graph - 1] : arc], arcs[arc:end])
+            arc += shared
+        while arc < end:
+            node += 1
+            here, first, loop = alpha[node], arc, 0.0
+            for t in range(frames + 1):
+                here[t] = 0.0
+            while arc < end and (arc == first or not arcs[arc, OPENS]):
+                weight = weights[arcs[arc, WEIGHT]]
+                if arcs[arc, BACK] == 0:
+                    loop = weight
+                else:
+                    source = alpha[node - arcs[arc, BACK]]
+                    for t in range(frames + 1):
+                        here[t] += weight * source[t]
+                arc += 1
+            if arcs[first, STATE] != NULL:
+                emission, value = emissions[rows[arcs[first, STATE]]], 0.0
+                for t in range(frames):
+                    inflow, here[t] = here[t], value if value > _FLUSH else 0.0
+                    value = value * (loop * emission[t]) + inflow * emission[t]
+                here[frames] = value
+        totals[graph] = alpha[node, frames]
+    return totals
+
+
+@kernel
+def _shared_prefix(before: np.ndarray, now: np.ndarray) -> tuple[int, int]:
+    """Return how many arcs and nodes at the start of two graphs are the same, in whole nodes."""
+    shared = nodes = 0
+    for arc in range(min(len(before), len(now))):
+        if arc > 0 and before[arc, OPENS] and now[arc, OPENS]:
+            shared, nodes = arc, nodes + 1
+        for column in range(4):
+            if before[arc, column] != now[arc, column]:
+                return shared, nodes
+    return shared, nodes

@@ -1,0 +1,1 @@
+"""Whole models: their configs, their parts and their files."""

@@ -1,0 +1,115 @@
+"""The schema of a config. `docs/configs.md` explains each key."""
+
+import functools
+import operator
+from typing import TYPE_CHECKING, Annotated, Any
+
+import msgspec
+
+from recognizer.emissions import EMISSIONS
+from recognizer.emissions.gaussian import GaussianOptions
+from recognizer.frontend.features import FeatureOptions
+from recognizer.options import Amount, Count, Fraction, Natural, Options, Positive, Small
+from recognizer.units import UNITS
+from recognizer.units.phones import PhoneOptions
+
+if TYPE_CHECKING:
+    UnitOptions = EmissionOptions = Any
+else:
+    UnitOptions = functools.reduce(operator.or_, (units.Options for units in UNITS.values()))
+    EmissionOptions = functools.reduce(operator.or_, (emissions.Options for emissions in EMISSIONS.values()))
+
+
+class HmmOptions(Options, frozen=True):
+    """One choice on each axis, and how long Baum-Welch runs."""
+
+    features: FeatureOptions = FeatureOptions()
+    units: UnitOptions = PhoneOptions()
+    emissions: EmissionOptions = GaussianOptions()
+    iterations: Annotated[int, msgspec.Meta(ge=1, le=1000)] = 12
+    transition_smoothing: Amount = 1.0
+
+    def __post_init__(self) -> None:
+        units, emissions = self.units.kind, self.emissions.kind
+        if (allowed := EMISSIONS[emissions].needs_units) and units not in allowed:
+            raise ValueError(f"'{emissions}' emissions do not work with '{units}' units; use {' or '.join(allowed)}")
+        if emissions == "neural" and (self.features.streams != ("bands",) or self.features.principal_components):
+            raise ValueError("'neural' emissions read log-mel bands: set features.streams to [bands]")
+
+    @property
+    def starts_flat(self) -> bool:
+        return self.units.kind == "phones" and self.emissions.kind != "neural"
+
+
+class TargetOptions(Options, frozen=True):
+    features: FeatureOptions = FeatureOptions(streams=("cepstra 0-12",))
+    hidden: Small = 8
+    maps: Small = 16
+    parts: Annotated[int, msgspec.Meta(ge=1, le=4)] = 1
+    iterations: Count = 8
+    shifts: tuple[Annotated[int, msgspec.Meta(ge=-10, le=10)], ...] = (-2, 0)
+    candidates: Count = 70
+
+
+class RescorerOptions(Options, frozen=True):
+    """A further score for each candidate: another HMM, or the stochastic target model."""
+
+    weight: Amount = 1.0
+    hmm: HmmOptions | None = None
+    targets: TargetOptions | None = None
+
+    def __post_init__(self) -> None:
+        if (self.hmm is None) == (self.targets is None):
+            raise ValueError("a rescorer needs either 'hmm' or 'targets'")
+
+
+class SearchOptions(Options, frozen=True):
+    candidates: Annotated[int, msgspec.Meta(ge=1, le=10_000)] = 70
+    beam: Positive = 1000.0
+    most_extensions: Count = 20_000
+    prior_weight: Positive = 6.0
+
+
+class ConfidenceOptions(Options, frozen=True):
+    even_gap: Amount = 2.0
+    gap_scale: Positive = 0.5
+    reject_below: Fraction = 0.5
+
+
+class AdaptationOptions(Options, frozen=True):
+    iterations: Small = 3
+    prior_frames: Amount = 20.0
+    epochs: Count = 20
+    learning_rate: Positive = 0.0004
+    anchor: Fraction = 0.2
+
+
+class Config(HmmOptions, frozen=True):
+    description: str = ""
+    seed: Natural = 0
+    weight: Amount = 1.0
+    bootstrap: HmmOptions | None = None
+    rescorers: Annotated[tuple[RescorerOptions, ...], msgspec.Meta(max_length=8)] = ()
+    search: SearchOptions = SearchOptions()
+    confidence: ConfidenceOptions = ConfidenceOptions()
+    adaptation: AdaptationOptions = AdaptationOptions()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.bootstrap is None and not self.starts_flat:
+            raise ValueError(
+                f"'{self.units.kind}' units with '{self.emissions.kind}' emissions cannot start flat: "
+                "name a model to align for them, such as `bootstrap: baseline`"
+            )
+        if self.bootstrap and not self.bootstrap.starts_flat:
+            raise ValueError("the bootstrap model needs 'phones' units and emissions other than 'neural'")
+        if not self.weight and not any(rescorer.weight for rescorer in self.rescorers):
+            raise ValueError("every weight is 0, so nothing would score the candidates")
+
+    @property
+    def searches_with_bootstrap(self) -> bool:
+        """A network has context-independent scores of its own; other models leave the search to their bootstrap."""
+        return self.bootstrap is not None and self.emissions.kind != "neural"
+
+    def hmms(self) -> list[HmmOptions]:
+        return [hmm for hmm in (self.bootstrap, self, *(each.hmm for each in self.rescorers)) if hmm]

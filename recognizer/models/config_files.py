@@ -1,0 +1,178 @@
+"""Reading configs from YAML: `extends`, `--set`, and errors that name the key."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import msgspec.inspect as schema
+import yaml
+
+from recognizer import limits
+from recognizer.emissions import EMISSIONS
+from recognizer.errors import ConfigError, InputError, suggest
+from recognizer.files import PathLike
+from recognizer.models.config import Config, HmmOptions
+from recognizer.resources import CONFIGS
+from recognizer.text import read_text
+from recognizer.units import UNITS
+
+_DEFAULT_KINDS = {"units": "phones", "emissions": "gaussian"}
+
+
+def shipped_names() -> list[str]:
+    return sorted(path.stem for path in CONFIGS.glob("*.yaml"))
+
+
+def load_config(name: PathLike, settings: Iterable[str] = ()) -> Config:
+    """Return a shipped config by name, or a YAML file's, after each `key.path=value` of `settings`."""
+    tree = _load(str(name), Path(), ())
+    for setting in settings:
+        key, equals, text = setting.partition("=")
+        if not equals:
+            raise ConfigError(f"--set {setting}: expected key.path=value")
+        tree = _set(tree, key.strip().split("."), _parse(text, f"--set {key}"), f"--set {key}")
+    _check_keys(tree, schema.type_info(Config), "", str(name))
+    try:
+        return msgspec.convert(tree, Config, strict=False)
+    except msgspec.ValidationError as error:
+        cause, _, key = str(error).partition(" - at `$.")
+        raise ConfigError(f"{name}: {key.rstrip('`') + ': ' if key else ''}{cause}") from None
+
+
+def dump_config(config: Config) -> str:
+    """Return YAML with every key, which loads again."""
+    return yaml.safe_dump(msgspec.json.decode(msgspec.json.encode(config)), sort_keys=False, default_flow_style=None)
+
+
+def _load(name: str, folder: Path, inside: tuple[Path, ...]) -> dict[str, Any]:
+    path = CONFIGS / f"{name.lower()}.yaml" if name.lower() in shipped_names() else folder / name.replace("\\", "/")
+    where = f"{inside[-1]}: " if inside else ""
+    if not path.suffix and not path.is_file():
+        raise ConfigError(f"{where}no config named '{name}'; {suggest(name, shipped_names())}")
+    if path.resolve() in inside or len(inside) > limits.YAML_DEPTH:
+        raise ConfigError(f"{where}'{name}' extends itself, or more than {limits.YAML_DEPTH} configs in a row")
+    try:
+        tree = _parse(read_text(path, most_bytes=limits.YAML_BYTES), str(path))
+    except InputError as error:
+        raise ConfigError(str(error)) from None
+    if not isinstance(tree, dict):
+        raise ConfigError(f"{path}: expected lines of `key: value`")
+    return _resolve(tree, path.parent, (*inside, path.resolve()))
+
+
+def _resolve(tree: dict[str, Any], folder: Path, inside: tuple[Path, ...]) -> dict[str, Any]:
+    """Replace each config's name in `tree` by its contents."""
+
+    def hmm(value: Any) -> Any:
+        value = {"extends": value} if isinstance(value, str) else value
+        if not isinstance(value, dict):
+            return value
+        own = {key: each for key, each in value.items() if key != "extends"}
+        base = _load(str(value["extends"]), folder, inside) if "extends" in value else {}
+        return _merge({key: base[key] for key in HmmOptions.__struct_fields__ if key in base}, own)
+
+    own = {key: value for key, value in tree.items() if key != "extends"}
+    base = _load(str(tree["extends"]), folder, inside) if "extends" in tree else {}
+    given = own.get("bootstrap")
+    if isinstance(given, str) or (isinstance(given, dict) and ("extends" in given or not base.get("bootstrap"))):
+        own["bootstrap"], base["bootstrap"] = hmm(given), None
+    if isinstance(own.get("rescorers"), list):
+        own["rescorers"] = [
+            each | {"hmm": hmm(each["hmm"])} if isinstance(each, dict) and "hmm" in each else each
+            for each in own["rescorers"]
+        ]
+    return _merge(base, own)
+
+
+def _merge(base: Any, change: Any, key: str = "") -> Any:
+    """Lay `change` over `base`. A new `kind` keeps only those of the old kind's keys that it has too."""
+    if not isinstance(change, dict):
+        return change
+    base = base if isinstance(base, dict) else {"kind": _DEFAULT_KINDS[key]} if key in _DEFAULT_KINDS else {}
+    registry: dict[str, Any] = UNITS if key == "units" else EMISSIONS if key == "emissions" else {}
+    if component := registry.get(str(change.get("kind"))):
+        base = {name: value for name, value in base.items() if name in component.Options.__struct_fields__}
+    return base | {name: _merge(base.get(name), value, name) for name, value in change.items()}
+
+
+def _set(tree: Any, path: list[str], value: Any, source: str) -> Any:
+    key, *rest = path
+    if isinstance(tree, list):
+        if not key.isdecimal() or int(key) >= len(tree):
+            raise ConfigError(f"{source}: '{key}' is not a place in a list of {len(tree)}")
+        new = _set(tree[int(key)], rest, value, source) if rest else value
+        return [new if index == int(key) else each for index, each in enumerate(tree)]
+    tree = tree if isinstance(tree, dict) else {}
+    if rest and isinstance(tree.get(key), list):
+        return tree | {key: _set(tree[key], rest, value, source)}
+    if len(rest) > 1:
+        return _merge(tree, {key: {}}) | {key: _set(tree.get(key), rest, value, source)}
+    if rest and not (key == "bootstrap" and rest == ["extends"]):
+        return _merge(tree, {key: {rest[0]: value}})
+    resolved = _resolve({key: {rest[0]: value} if rest else value}, Path(), ())
+    return tree | resolved if key == "bootstrap" else _merge(tree, resolved)
+
+
+def _check_keys(value: Any, kind: schema.Type, path: str, source: str) -> None:
+    """Name the first unknown key or choice, with the nearest right one. msgspec checks the rest."""
+    kinds = kind.types if isinstance(kind, schema.UnionType) else (kind,)
+    structs = {each.tag: each for each in kinds if isinstance(each, schema.StructType)}
+    choices = [str(v) for each in kinds if isinstance(each, schema.LiteralType) for v in each.values]
+    if isinstance(value, list) and isinstance(kind, schema.VarTupleType):
+        for index, item in enumerate(value):
+            _check_keys(item, kind.item_type, f"{path}{index}.", source)
+    elif isinstance(value, str) and choices and value not in choices:
+        raise ConfigError(f"{source}: {path[:-1]}: unknown choice '{value}'; {suggest(value, choices)}")
+    elif isinstance(value, dict) and structs:
+        tag = None if None in structs else str(value.get("kind"))
+        if tag not in structs:
+            raise ConfigError(f"{source}: {path}kind: unknown kind '{tag}'; {suggest(str(tag), map(str, structs))}")
+        fields = {field.name: field.type for field in structs[tag].fields}
+        for key, item in value.items():
+            if key in fields:
+                _check_keys(item, fields[key], f"{path}{key}.", source)
+            elif key != "kind" or tag is None:
+                known = [*fields, "extends" if tag is None else "kind"]
+                raise ConfigError(f"{source}: unknown key '{path}{key}'; {suggest(str(key), known)}")
+
+
+class _Loader(yaml.SafeLoader):
+    """Refuses what PyYAML would take in silence or at great cost: repeated keys, aliases and deep nesting."""
+
+    depth = 0
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        mark = self.peek_event().start_mark
+        if self.check_event(yaml.AliasEvent):
+            raise yaml.MarkedYAMLError(problem="aliases are not allowed; use `extends`", problem_mark=mark)
+        if self.depth >= limits.YAML_DEPTH:
+            raise yaml.MarkedYAMLError(problem=f"nested deeper than the limit of {self.depth}", problem_mark=mark)
+        self.depth += 1
+        node = super().compose_node(parent, index)
+        self.depth -= 1
+        if isinstance(node, yaml.MappingNode):
+            seen = set()
+            for key, _ in node.value:
+                if str(key.value) in seen:
+                    raise yaml.MarkedYAMLError(problem=f"'{key.value}' is given twice", problem_mark=key.start_mark)
+                seen.add(str(key.value))
+        return node
+
+
+# Only `true` and `false` are truth values, so that `no` and `on` stay words.
+_Loader.yaml_implicit_resolvers = {
+    first: [(tag, re.compile("(?i)^(true|false)$") if tag.endswith(":bool") else rule) for tag, rule in rules]
+    for first, rules in yaml.SafeLoader.yaml_implicit_resolvers.items()
+}
+
+
+def _parse(text: str, source: str) -> Any:
+    try:
+        return yaml.load(text, _Loader)
+    except yaml.MarkedYAMLError as error:
+        line = f":{error.problem_mark.line + 1}" if error.problem_mark else ""
+        raise ConfigError(f"{source}{line}: bad YAML: {error.problem}") from None
+    except (yaml.YAMLError, ValueError, KeyError) as error:
+        raise ConfigError(f"{source}: bad YAML: {error}") from None

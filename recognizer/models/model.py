@@ -1,0 +1,98 @@
+"""Everything that a model file holds, and its format."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import msgspec
+import numpy as np
+
+from recognizer.errors import ModelError
+from recognizer.files import PathLike
+from recognizer.frontend.spectrum import BINS
+from recognizer.language.lexicon import Lexicon
+from recognizer.models.archive import nest, read_archive, unnest, write_archive
+from recognizer.models.config import Config
+from recognizer.models.hmm import Hmm
+from recognizer.resources import BUNDLED_MODEL
+from recognizer.targets.model import TargetModel
+from recognizer.units.phones import Allophones
+
+FORMAT = "recog-model"
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class Model:
+    config: Config
+    lexicon: Lexicon
+    main: Hmm
+    first_pass: Hmm  # scores the fast search; often `main` itself
+    rescorers: tuple[Hmm | TargetModel, ...]
+    summary: dict[str, Any]  # of the training
+    recordings: np.ndarray  # fingerprints of what it was trained on
+
+    @property
+    def allophones(self) -> Allophones:
+        """The units of the fast search."""
+        return Allophones(self.first_pass.options.units.split, self.lexicon.phones)
+
+    def save(self, path: PathLike) -> None:
+        header = {
+            "format": FORMAT,
+            "version": VERSION,
+            "config": msgspec.to_builtins(self.config),
+            "phones": self.lexicon.phones,
+            "lexicon": self.lexicon.added,
+            "training": self.summary,
+        }
+        arrays = nest("main", self.main.pack()) | {"recordings": self.recordings}
+        if self.first_pass is not self.main:
+            arrays |= nest("bootstrap", self.first_pass.pack())
+        for index, rescorer in enumerate(self.rescorers):
+            arrays |= nest(f"rescorer{index}", rescorer.pack())
+        write_archive(path, header, arrays)
+
+    @classmethod
+    def load(cls, path: PathLike | None = None) -> Self:
+        """Read a model file, or else the bundled model."""
+        path = BUNDLED_MODEL if path is None else path
+        header, arrays = read_archive(path)
+        if header.get("format") != FORMAT:
+            raise ModelError(f"{path}: not a recog model")
+        if header.get("version") != VERSION:
+            raise ModelError(
+                f"{path}: model format {header.get('version')} is newer than this recog, which reads {VERSION}; "
+                "upgrade recog"
+            )
+        try:
+            model = cls._unpack(header, arrays)
+            model._try_out()
+        except (KeyError, IndexError, ValueError, TypeError, AttributeError) as error:
+            raise ModelError(f"{path}: damaged, or from a newer recog ({type(error).__name__}: {error})") from None
+        return model
+
+    @classmethod
+    def _unpack(cls, header: dict[str, Any], arrays: dict[str, np.ndarray]) -> Self:
+        if not all(np.isfinite(values).all() for values in arrays.values()):
+            raise ValueError("some parameters are not finite")
+        config = msgspec.convert(header["config"], Config)
+        phones = tuple(header["phones"])
+        added = {word: list(map(tuple, variants)) for word, variants in header["lexicon"].items()}
+        main = first_pass = Hmm.unpack(config, phones, unnest("main", arrays))
+        if config.bootstrap and config.searches_with_bootstrap:
+            first_pass = Hmm.unpack(config.bootstrap, phones, unnest("bootstrap", arrays))
+        rescorers: list[Hmm | TargetModel] = []
+        for index, options in enumerate(config.rescorers):
+            part = unnest(f"rescorer{index}", arrays)
+            if options.hmm:
+                rescorers.append(Hmm.unpack(options.hmm, phones, part))
+            elif options.targets:
+                rescorers.append(TargetModel.unpack(options.targets, main, part))
+        lexicon = Lexicon(phones, added)
+        return cls(config, lexicon, main, first_pass, tuple(rescorers), dict(header["training"]), arrays["recordings"])
+
+    def _try_out(self) -> None:
+        """Score a few frames, so that arrays of the wrong shape fail here and not in the middle of a job."""
+        for hmm in (self.main, self.first_pass, *self.rescorers):
+            if isinstance(hmm, Hmm):
+                hmm.emissions.score(hmm.observe(np.ones((4, BINS), np.float32)), np.arange(len(hmm.units.states)))

@@ -1,0 +1,119 @@
+"""From the spectrum of one word to its scored candidates: the fast search, then exact rescoring."""
+
+import bisect
+import functools
+import math
+from collections.abc import Sequence
+from typing import Literal, NamedTuple, cast
+
+import numpy as np
+
+from recognizer.hmm.batch import GraphBatch
+from recognizer.language.phones import Pronunciation
+from recognizer.models.hmm import Hmm
+from recognizer.models.model import Model
+from recognizer.search.stack import Candidates, StackSearch
+from recognizer.search.vocabulary import Vocabulary
+from recognizer.units.phones import Phones
+
+SearchName = Literal["fast", "exhaustive"]
+_CACHED_GRAPHS = 8192
+
+
+class Hypothesis(NamedTuple):
+    word: str
+    pronunciation: Pronunciation
+    acoustic: float
+    score: float  # with the weighted prior
+
+
+class Decoded(NamedTuple):
+    hypotheses: list[Hypothesis]  # best first, one for each word; none if there was only noise
+    listed: list[Pronunciation]  # what the search itself offered
+    in_vocabulary: float  # the probability that the speech is a word of the vocabulary at all
+
+
+class Decoder:
+    """Holds nothing that one utterance could change for the next, so threads may share it."""
+
+    def __init__(
+        self, model: Model, vocabulary: Vocabulary, log_priors: np.ndarray | None = None, search: SearchName = "fast"
+    ) -> None:
+        """`log_priors` has one for each word; without them, all words are equally likely."""
+        self.model, self.vocabulary, self.exhaustive = model, vocabulary, search == "exhaustive"
+        self.options = model.config.search
+        self.word_priors = self.options.prior_weight * (np.zeros(len(vocabulary.words)) if log_priors is None else log_priors)
+        self.priors = np.maximum.reduceat(self.word_priors[vocabulary.homophones], vocabulary.homophones_at[:-1])
+        self.units = cast(Phones, model.first_pass.units)
+        self.stack = StackSearch(vocabulary, self.units, model.first_pass.weights, self.priors)
+        self._entry = functools.lru_cache(_CACHED_GRAPHS)(self._look_up)
+
+    def __call__(self, power: np.ndarray, *, include: Sequence[int] = ()) -> Decoded:
+        """Decode one word. `include` has pronunciations to rescore whether or not the search finds them."""
+        observed = self.model.first_pass.observe(power)
+        found = self.search(observed)
+        if not len(found.scores) or found.silence >= found.scores.max():
+            return Decoded([], [], 0.0)
+        if self.model.main is not self.model.first_pass:
+            observed = self.model.main.observe(power)
+        listed = self._best_of_all(observed) if self.exhaustive else found.pronunciations.tolist()
+        hypotheses = self.rescore(power, observed, sorted({*listed, *include}))
+        gap = (found.free - found.scores.max()) / len(power)
+        confidence = self.model.config.confidence
+        in_vocabulary = 0.5 - 0.5 * math.tanh((gap - confidence.even_gap) / confidence.gap_scale / 2)
+        return Decoded(hypotheses, [self._entry(index)[0] for index in listed], in_vocabulary)
+
+    def search(self, observed: np.ndarray) -> Candidates:
+        scores = self.model.first_pass.emissions.search_scores(observed, self.units.independent_states)
+        return self.stack(scores, self.options.candidates, self.options.beam, self.options.most_extensions)
+
+    def rescore(self, power: np.ndarray, observed: np.ndarray, candidates: list[int]) -> list[Hypothesis]:
+        """Rank the words of pronunciations, which are sorted so that neighbours share their beginnings."""
+        main, config = self.model.main, self.model.config
+        pronunciations, graphs, words = zip(*map(self._entry, candidates))
+        likelihoods = main.likelihoods(observed, GraphBatch(graphs, len(main.units.states)))
+        scores = config.weight * likelihoods if config.weight else np.zeros(len(candidates))
+        for options, rescorer in zip(config.rescorers, self.model.rescorers):
+            if options.weight and isinstance(rescorer, Hmm):
+                scores += options.weight * rescorer.likelihoods(rescorer.observe(power), rescorer.batch(pronunciations))
+            elif options.weight and not isinstance(rescorer, Hmm):
+                scores += options.weight * rescorer.likelihoods(power, observed, pronunciations, likelihoods)
+        ranked = sorted(
+            (-score - prior, rarity, word, score, pronunciation)
+            for score, pronunciation, homophones in zip(scores.tolist(), pronunciations, words)
+            if score > -math.inf
+            for word, prior, rarity in homophones
+        )
+        best: dict[str, Hypothesis] = {}
+        for total, _, word, score, pronunciation in ranked:
+            if word not in best:
+                best[word] = Hypothesis(word, pronunciation, score, -total)
+        return list(best.values())
+
+    def pronunciations_of(self, word: str) -> list[int]:
+        """Return the numbers of a word's pronunciations; none if it is not in the vocabulary."""
+        vocabulary = self.vocabulary
+        index = bisect.bisect_left(vocabulary.words, word)
+        if vocabulary.words[index : index + 1] != [word]:
+            return []
+        places = np.flatnonzero(vocabulary.homophones == index)
+        return (np.searchsorted(vocabulary.homophones_at, places, "right") - 1).tolist()
+
+    def _look_up(self, index: int) -> tuple[Pronunciation, bytes, list[tuple[str, float, float]]]:
+        """Return a pronunciation, its graph, and each of its words with its prior and its rarity."""
+        vocabulary = self.vocabulary
+        pronunciation = vocabulary.pronunciation(index)
+        words = [
+            (vocabulary.words[word], self.word_priors.item(word), -vocabulary.log_frequency.item(word))
+            for word in vocabulary.words_of(index)
+        ]
+        return pronunciation, self.model.main.units.word(pronunciation), words
+
+    def _best_of_all(self, observed: np.ndarray) -> list[int]:
+        count = self.options.candidates
+        scores = self.model.main.likelihoods(observed, self._every_graph, exact=count) + self.priors
+        return np.argsort(-scores, kind="stable")[:count].tolist()
+
+    @functools.cached_property
+    def _every_graph(self) -> GraphBatch:
+        return self.model.main.batch([self.vocabulary.pronunciation(index) for index in range(len(self.priors))])

@@ -1,0 +1,172 @@
+"""A vocabulary compiled for the search: the syllable network, and the tree of pronunciations over it.
+
+The *network* factors every syllable into a prefix tree of onsets, the nuclei and a prefix tree of codas, and
+loops from codas back to onsets. Each of its nodes is one allophone. Every word is a path through it, and the
+*tree* is the prefix tree of those paths, stored in preorder.
+"""
+
+import functools
+import hashlib
+import logging
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from recognizer.errors import InputError, ModelError, OutputError, some
+from recognizer.files import cache_folder
+from recognizer.language.frequencies import log_frequency
+from recognizer.language.lexicon import HOW_TO_ADD, Lexicon
+from recognizer.language.phones import VOWELS, Pronunciation
+from recognizer.language.syllables import Syllable, syllabify
+from recognizer.models.archive import pack_json, read_archive, unpack_json, write_archive
+from recognizer.parallel import progress
+from recognizer.units.phones import Allophones
+
+log = logging.getLogger(__name__)
+
+# The network's first three nodes are junctions: the places where each part of a syllable begins.
+ONSET, NUCLEUS, CODA, JUNCTIONS = range(4)
+NO_EXIT = -1
+_LAYOUT = 1  # raise it when the arrays, the syllable rules or the word frequencies change
+_WORTH_CACHING = 2000  # words
+_CACHE_FILES = 16
+
+
+class Vocabulary(NamedTuple):
+    # For each node of the network:
+    allophone: np.ndarray
+    parent: np.ndarray  # the node or junction before it
+    exit: np.ndarray  # the junction after it, if a syllable's part can end here
+    # For each node of the tree:
+    network_node: np.ndarray
+    subtree_end: np.ndarray
+    first_pronunciation: np.ndarray  # those that end at `node` run up to `first_pronunciation[node + 1]`
+    # For each pronunciation:
+    spelled: np.ndarray  # its phones, as text that starts at `spelled_at`
+    spelled_at: np.ndarray
+    homophones: np.ndarray  # its words, commonest first, starting at `homophones_at`
+    homophones_at: np.ndarray
+    # For each word:
+    log_frequency: np.ndarray
+    words: list[str]
+
+    def pronunciation(self, index: int) -> Pronunciation:
+        return tuple(self.spelled[self.spelled_at[index] : self.spelled_at[index + 1]].tobytes().decode().split())
+
+    def words_of(self, index: int) -> list[int]:
+        return self.homophones[self.homophones_at[index] : self.homophones_at[index + 1]].tolist()
+
+
+def load_vocabulary(lexicon: Lexicon, words: Sequence[str] | None, allophones: Allophones) -> Vocabulary:
+    """Compile `words`, or else the whole lexicon. Large vocabularies are cached by their contents."""
+    if words is not None:
+        words = _pronounceable(words, lexicon)
+        if len(words) < _WORTH_CACHING:
+            return compile_vocabulary(lexicon, words, allophones)
+    key = hashlib.sha256(repr((_LAYOUT, lexicon.digest(), words, allophones.split)).encode()).hexdigest()
+    path = cache_folder() / f"vocabulary-{key[:32]}.zip"
+    with suppress(ModelError, KeyError, TypeError):
+        header, arrays = read_archive(path)
+        if header["key"] == key:
+            return Vocabulary(words=unpack_json(arrays.pop("words")), **arrays)
+    log.info("compiling the vocabulary; later runs start faster")
+    vocabulary = compile_vocabulary(lexicon, sorted(lexicon) if words is None else words, allophones)
+    with suppress(OSError, OutputError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_archive(path, {"key": key}, vocabulary._asdict() | {"words": pack_json(vocabulary.words)})
+        by_age = sorted(path.parent.glob("vocabulary-*.zip"), key=lambda each: each.stat().st_mtime)
+        for stale in by_age[:-_CACHE_FILES]:
+            stale.unlink()
+    return vocabulary
+
+
+def compile_vocabulary(lexicon: Lexicon, words: list[str], allophones: Allophones) -> Vocabulary:
+    frequency = [log_frequency(word, added=word in lexicon.added) for word in words]
+    sayers: dict[str, list[int]] = {}
+    for index in sorted(range(len(words)), key=lambda index: -frequency[index]):
+        for pronunciation in lexicon[words[index]]:
+            sayers.setdefault(" ".join(pronunciation), []).append(index)
+
+    network = _Network(allophones, lexicon.english)
+    paths = sorted((network.path(tuple(text.split())), text) for text in progress(sayers, "vocabulary"))
+    nodes, subtree_end, first_pronunciation, open_nodes = [ONSET], [0], [0], [0]
+    for index, (path, _) in enumerate(paths):
+        shared = 0
+        while shared < min(len(path), len(open_nodes) - 1) and nodes[open_nodes[shared + 1]] == path[shared]:
+            shared += 1
+        while len(open_nodes) > shared + 1:
+            subtree_end[open_nodes.pop()] = len(nodes)
+        for node in path[shared:]:
+            open_nodes.append(len(nodes))
+            nodes.append(node)
+            subtree_end.append(0)
+            first_pronunciation.append(index)
+    for node in open_nodes:
+        subtree_end[node] = len(nodes)
+
+    integers = functools.partial(np.array, dtype=np.int32)
+    spelled = [text.encode() for _, text in paths]
+    return Vocabulary(
+        allophone=integers(network.allophone),
+        parent=integers(network.parent),
+        exit=integers(network.exit),
+        network_node=integers(nodes),
+        subtree_end=integers(subtree_end),
+        first_pronunciation=integers([*first_pronunciation, len(paths)]),
+        spelled=np.frombuffer(b"".join(spelled), np.uint8),
+        spelled_at=integers(np.cumsum([0, *map(len, spelled)])),
+        homophones=integers([word for _, text in paths for word in sayers[text]]),
+        homophones_at=integers(np.cumsum([0, *(len(sayers[text]) for _, text in paths)])),
+        log_frequency=np.array(frequency),
+        words=words,
+    )
+
+
+class _Network:
+    """The syllable network while it grows. It starts with every single phone, so that it can say anything."""
+
+    def __init__(self, allophones: Allophones, english: bool) -> None:
+        self.allophones, self.english = allophones, english
+        self.numbers = {name: index for index, name in enumerate(allophones.phone_of)}
+        self.allophone, self.parent, self.exit = [0] * JUNCTIONS, [0] * JUNCTIONS, [NO_EXIT] * JUNCTIONS
+        self.children: dict[tuple[int, str], int] = {}
+        for name, phone in allophones.phone_of.items():
+            for junction in (NUCLEUS,) if not english or phone in VOWELS else (ONSET, CODA):
+                self._part(junction, [name])
+
+    def path(self, pronunciation: Pronunciation) -> tuple[int, ...]:
+        # Without a table of vowels, every phone is a nucleus and the network is a plain loop.
+        syllables = syllabify(pronunciation) if self.english else [Syllable((), (p,), ()) for p in pronunciation]
+        names = self.allophones(pronunciation)
+        path: list[int] = []
+        for syllable in syllables:
+            for junction, part in enumerate(syllable):
+                if part:
+                    path += self._part(junction, names[len(path) : len(path) + len(part)])
+        return tuple(path)
+
+    def _part(self, junction: int, names: list[str]) -> list[int]:
+        nodes, node = [], junction
+        for name in names:
+            if (node, name) not in self.children:
+                self.children[node, name] = len(self.parent)
+                self.allophone.append(self.numbers[name])
+                self.parent.append(node)
+                self.exit.append(NO_EXIT)
+            nodes.append(node := self.children[node, name])
+        self.exit[node] = (junction + 1) % JUNCTIONS
+        return nodes
+
+
+def _pronounceable(words: Sequence[str], lexicon: Lexicon) -> list[str]:
+    known = sorted({word for word in words if word in lexicon})
+    if missing := sorted(set(words).difference(known)):
+        message = f"no pronunciation for {len(missing)} of the vocabulary's words: {some(missing)}; {HOW_TO_ADD}"
+        if not known:
+            raise InputError(message)
+        log.warning("%s. They are left out", message)
+    if not known:
+        raise InputError("the vocabulary is empty")
+    return known

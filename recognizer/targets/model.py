@@ -1,0 +1,1 @@
+class TargetModel: pass

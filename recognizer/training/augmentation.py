@@ -1,0 +1,135 @@
+"""Altered copies of an utterance, made on its log-mel bands so that every epoch can afford new ones."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from recognizer.emissions.neural import Augmentation
+from recognizer.frontend.features import Frontend
+from recognizer.frontend.segmenter import MARGIN
+from recognizer.frontend.spectrum import FREQUENCIES
+from recognizer.units.base import SILENCE_STATES
+
+_NEPERS = np.log(10) / 10  # in a dB
+_SHORTEST_PIECE = 30  # frames
+_SLOWER_ALONE = 0.3  # the log of how much longer a word takes alone than in a sentence
+
+
+class Labelled(NamedTuple):
+    bands: np.ndarray  # (frames, bands), before standardizing
+    states: np.ndarray  # silence has the lowest numbers
+    from_sentence: bool = False
+
+
+def cut_into_words(sentence: Labelled, words: list[tuple[int, int]], random: np.random.Generator) -> list[Labelled]:
+    """Cut running speech into pieces of a word or two, each between stretches of the recording's own silence."""
+    quiet = np.argsort(sentence.bands.mean(axis=1))[: max(4, len(sentence.bands) // 25)]
+    pieces, start = [], None
+    for index, (first, end) in enumerate(words):
+        start = first if start is None else start
+        after = words[index + 1][0] if index + 1 < len(words) else len(sentence.states)
+        if end - start >= _SHORTEST_PIECE or after - end > MARGIN or index + 1 == len(words):
+            before = max((each for _, each in words[:index] if each <= start), default=0)
+            low, high = max(before, start - MARGIN), min(after, end + MARGIN)
+            lead, tail = (random.choice(quiet, MARGIN - own) for own in (start - low, high - end))
+            bands = sentence.bands[np.concatenate([lead, np.arange(low, high), tail])]
+            silence = np.arange(MARGIN) * SILENCE_STATES // MARGIN
+            pieces.append(Labelled(bands, np.concatenate([silence, sentence.states[start:end], silence]), True))
+            start = None
+    return pieces
+
+
+class Augmenter:
+    def __init__(self, options: Augmentation, frontend: Frontend) -> None:
+        self.options, self.frontend = options, frontend
+        filters = frontend.filters
+        self.centres = FREQUENCIES[: len(filters)] @ filters
+        self.widths = (np.gradient(self.centres) / FREQUENCIES[1]).astype(np.float32)  # in bins
+        self.floor = np.float32(10 ** (-frontend.options.floor_db / 10))
+        self.shapes = np.cos(np.outer(np.arange(1, 7), np.linspace(0, np.pi, frontend.size))) / np.arange(1, 7)[:, None]
+
+    def __call__(self, example: Labelled, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """Return standardized features and their states."""
+        options = self.options
+        bands, states = self._retime(example, random)
+        power = np.maximum(np.exp(self._warp(bands, random)) - self.floor, self.floor / 100)
+        if random.random() < options.no_speech:
+            power, states = self._no_speech(power, states, random)
+        if random.random() < options.room:
+            power = self._reverberate(power, random)
+        if random.random() < options.noise:
+            noise = self._noise(len(power), random)
+            snr = random.uniform(options.least_snr_db, options.least_snr_db + 30)
+            power += noise * (self._peak(power) / self._peak(noise) * 10 ** (-snr / 10))
+        power *= self._curve(options.channel_db, random)
+        if random.random() < options.telephone:
+            low, high = random.uniform(50, 350), random.uniform(3300, 3900)
+            power /= (1 + (low / self.centres) ** 6) * (1 + (self.centres / high) ** random.uniform(30, 90))
+        power *= np.exp(random.normal() * options.level_db * _NEPERS) / self._peak(power)
+        return self._mask(self.frontend.standardize(np.log(power + self.floor)), random), states
+
+    def _peak(self, power: np.ndarray) -> float:
+        return float((power @ self.widths).max() / self.widths.sum())
+
+    def _curve(self, decibels: float, random: np.random.Generator) -> np.ndarray:
+        """Return a smooth random frequency response."""
+        return np.exp(random.normal(size=len(self.shapes)) @ self.shapes * decibels * _NEPERS).astype(np.float32)
+
+    def _retime(self, example: Labelled, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """Change the tempo unevenly, and keep a random part of the silence at each end."""
+        bands, states, from_sentence = example
+        speech = np.flatnonzero(states >= SILENCE_STATES)
+        first = random.uniform(0, speech[0]) if random.random() < 0.3 else random.random()
+        last = random.uniform(speech[-1], len(states) - 1) if random.random() < 0.3 else len(states) - 1
+        knots = np.linspace(first, last, 5)
+        changes = self.options.stretch * (random.uniform(-1, 1) + random.uniform(-1, 1, 4))
+        if from_sentence:
+            changes += _SLOWER_ALONE * random.uniform(0, 2) * np.array([0.6, 0.8, 1.2, 1.2])
+        stretched = np.concatenate([[0], np.cumsum(np.diff(knots) * np.exp(changes))])
+        times = np.interp(np.arange(int(stretched[-1]) + 1), stretched, knots)
+        return _between_rows(bands, times), states[np.round(times).astype(int)]
+
+    def _warp(self, bands: np.ndarray, random: np.random.Generator) -> np.ndarray:
+        """Scale the frequency axis, as another vocal tract would, a little differently at its two ends."""
+        change = random.uniform(-1, 1) + 0.3 * np.linspace(*random.uniform(-1, 1, 2), len(self.centres))
+        places = np.interp(self.centres * np.exp(self.options.warp * change), self.centres, np.arange(len(self.centres)))
+        return _between_rows(bands.T, places).T
+
+    def _noise(self, frames: int, random: np.random.Generator) -> np.ndarray:
+        """Return coloured noise. A narrow band holds few bins, so its power varies more."""
+        spread = np.sqrt(np.log1p(1 / self.widths))
+        flutter = spread * random.standard_normal((frames, len(spread)), np.float32)
+        if random.random() < 0.3:
+            flutter += np.cumsum(random.normal(0, 0.2, (frames, 1)), axis=0).astype(np.float32)
+        tilt = (self.centres / 1000) ** random.uniform(-1.0, 1.5)
+        return np.exp(flutter) * self._curve(5.0, random) * tilt.astype(np.float32)
+
+    def _no_speech(self, power: np.ndarray, states: np.ndarray, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """Return noise with knocks in it, which the front end will make as loud as a word, labelled as silence."""
+        noise = self._noise(len(power), random)
+        for at in random.integers(len(noise), size=random.integers(4)):
+            decay = np.exp(-np.arange(len(noise) - at) / random.uniform(0.5, 3))[:, None]
+            noise[at:] *= 1 + 10 ** random.uniform(0, 3.5) * decay * self._curve(8.0, random)
+        return noise, np.arange(len(states)) * SILENCE_STATES // len(states)
+
+    def _reverberate(self, power: np.ndarray, random: np.random.Generator) -> np.ndarray:
+        lags = np.subtract.outer(np.arange(len(power)), np.arange(len(power)))
+        decay = 10 ** (-6 / random.uniform(15, 70))  # a frame, for 60 dB in 0.15 to 0.7 s
+        tail = np.where(lags > 0, (1 - decay) * decay ** np.clip(lags, 0, 100), 0).astype(np.float32)
+        return power + np.float32(10 ** random.uniform(-1.8, -0.2)) * (tail @ power) * self._curve(3.0, random)
+
+    def _mask(self, features: np.ndarray, random: np.random.Generator) -> np.ndarray:
+        frames, bands = features.shape
+        for _ in range(self.options.band_masks):
+            start = random.integers(bands)
+            features[:, start : start + random.integers(bands // 8 + 1)] = 0
+        for _ in range(self.options.time_masks):
+            start = random.integers(frames)
+            features[start : start + random.integers(6)] = 0
+        return features
+
+
+def _between_rows(values: np.ndarray, places: np.ndarray) -> np.ndarray:
+    below = places.astype(int)
+    above = np.minimum(below + 1, len(values) - 1)
+    return values[below] + (places - below).astype(np.float32)[:, None] * (values[above] - values[below])

@@ -1,0 +1,126 @@
+"""`train`: a flat start, then each further model from the alignment that the flat start's model gives."""
+
+import functools
+import hashlib
+import logging
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+import msgspec
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from recognizer.corpus import read_corpora
+from recognizer.emissions.base import Arrays, Reestimated
+from recognizer.errors import ConfigError, InputError, some
+from recognizer.files import PathLike, check_writable
+from recognizer.frontend.features import Frontend
+from recognizer.language.lexicon import Lexicon
+from recognizer.language.phones import plain
+from recognizer.models.config import Config, HmmOptions
+from recognizer.models.hmm import Hmm
+from recognizer.models.model import Model
+from recognizer.targets.model import TargetModel
+from recognizer.training import baum_welch, guides, hybrid
+from recognizer.training.checkpoint import Checkpoint
+from recognizer.training.data import Dataset, Utterance, bandwidth, load_dataset
+from recognizer.units import UNITS
+from recognizer.units.transcript import TranscriptGraph
+
+log = logging.getLogger(__name__)
+
+_FLAT_START_FRAMES = 500_000  # enough for a model that only has to align; a sample is taken of more
+
+
+def train_model(corpora: Iterable[PathLike], output: PathLike, config: Config, lexicons: Sequence[PathLike], jobs: int) -> Model:
+    """Train a model and save it. A run that was stopped goes on from its last finished stage."""
+    check_writable(output)
+    lexicon = Lexicon.for_training(lexicons)
+    for hmm in config.hmms():
+        if (lacking := UNITS[hmm.units.kind].needs_english) and not lexicon.english:
+            raise ConfigError(f"'{hmm.units.kind}' units need {lacking}, which exists only for CMUdict's phones")
+    recordings = read_corpora(corpora)
+    features = [each.features for each in (*config.hmms(), *(r.targets for r in config.rescorers)) if each]
+    frontends = [Frontend.create(options, bandwidth(recordings)) for options in dict.fromkeys(features)]
+    with threadpool_limits(1):
+        dataset = load_dataset(recordings, lexicon, frontends, jobs)
+        key = hashlib.sha256(msgspec.json.encode([config, lexicon.phones, dataset.digest()])).hexdigest()
+        checkpoint = Checkpoint(Path(f"{output}.resume"), key)
+        model = Trainer(config, lexicon, dataset, frontends, jobs, checkpoint).run()
+    model.save(output)
+    checkpoint.discard()
+    return model
+
+
+class Trainer:
+    def __init__(
+        self, config: Config, lexicon: Lexicon, dataset: Dataset, frontends: list[Frontend], jobs: int, checkpoint: Checkpoint
+    ) -> None:
+        self.config, self.lexicon, self.dataset, self.jobs, self.checkpoint = config, lexicon, dataset, jobs, checkpoint
+        self.frontends = {
+            each.options: each.fitted([utterance.raw[each.options] for utterance in dataset.utterances]) for each in frontends
+        }
+
+    def run(self) -> Model:
+        config = self.config
+        self._warn_of_unheard_phones()
+        first = self._flat_start(config.bootstrap or config)
+        timings = self._align(first)
+        main = self._follow("main", config, first, timings) if config.bootstrap else first
+        rescorers: list[Hmm | TargetModel] = []
+        for index, rescorer in enumerate(config.rescorers):
+            name = f"rescorer {index + 1}"
+            if rescorer.hmm:
+                rescorers.append(self._follow(name, rescorer.hmm, first, timings))
+            elif options := rescorer.targets:
+                frontend = self.frontends[options.features]
+                run = functools.partial(train_targets, options, frontend, main, self.dataset.utterances, config.seed, self.jobs)
+                rescorers.append(TargetModel.unpack(options, main, self.checkpoint.stage(name, run)))
+        first_pass = first if config.searches_with_bootstrap else main
+        recordings = np.unique(self.dataset.fingerprints)
+        return Model(config, self.lexicon, main, first_pass, tuple(rescorers), self.dataset.summary(), recordings)
+
+    def _flat_start(self, options: HmmOptions) -> Hmm:
+        utterances = self.dataset.utterances
+        if self.config.bootstrap and not self.config.searches_with_bootstrap:
+            utterances = utterances[:: 1 + sum(len(each.loudness) for each in utterances) // _FLAT_START_FRAMES]
+        units = UNITS[options.units.kind](options.units, self.lexicon.phones)
+        hmm = Hmm.untrained(options, self.frontends[options.features], units)
+        return self._reestimate("flat start", hmm, utterances, lambda index: guides.flat_guide(units, utterances[index]))
+
+    def _align(self, hmm: Hmm) -> list[guides.Timing]:
+        """Return the timing of each utterance, and drop those that have none."""
+        found = list(zip(self.dataset.utterances, guides.find_timings(hmm, self.dataset.utterances, self.jobs)))
+        if short := [utterance.source for utterance, timing in found if timing is None]:
+            log.warning("too short for their transcripts, so skipped: %s", some(short))
+        self.dataset.skipped += len(short)
+        self.dataset.utterances = [utterance for utterance, timing in found if timing]
+        return [timing for _, timing in found if timing]
+
+    def _follow(self, name: str, options: HmmOptions, first: Hmm, timings: list[guides.Timing]) -> Hmm:
+        """Train a model that starts from `first`'s alignment."""
+        utterances, kind = self.dataset.utterances, UNITS[options.units.kind]
+        learned = kind.learn(options.units, self.lexicon.phones, guides.tokens(first, utterances, timings))
+        hmm = Hmm.untrained(options, self.frontends[options.features], kind(options.units, self.lexicon.phones, learned))
+
+        def guide(index: int) -> guides.Guide:
+            return guides.timed_guide(hmm.units, utterances[index], timings[index])
+
+        if isinstance(hmm.emissions, Reestimated):
+            return self._reestimate(name, hmm, utterances, guide)
+        return hybrid.train(hmm, utterances, guide, self.config.seed, self.jobs, self.checkpoint, name)
+
+    def _reestimate(self, name: str, hmm: Hmm, utterances: list[Utterance], guide: Callable[[int], guides.Guide]) -> Hmm:
+        def run() -> Arrays:
+            examples = baum_welch.examples_of(hmm, utterances)
+            trained, history = baum_welch.train(hmm, examples, guide, self.config.seed, self.jobs)
+            log.debug("%s: log likelihood a frame: %s", name, " ".join(f"{value:.3f}" for value in history))
+            return trained.pack()
+
+        return Hmm.unpack(hmm.options, self.lexicon.phones, self.checkpoint.stage(name, run))
+
+    def _warn_of_unheard_phones(self) -> None:
+        heard = {plain(p) for each in self.dataset.utterances for word in each.words for variant in word for p in variant}
+        if unheard := [phone for phone in self.lexicon.phones if phone not in heard]:
+            log.warning("no training word has %s: words with these phones will be recognized poorly", " ".join(unheard))

@@ -1,0 +1,94 @@
+"""Matching a take, a list of words read with pauses, to its list.
+
+The bundled model scores each stretch of speech against the list's words, and an edit distance lines the two
+up, so that a skipped or repeated word costs only itself.
+"""
+
+import functools
+import logging
+from collections.abc import Iterable
+
+import numpy as np
+
+from recognizer import limits
+from recognizer.corpus import Recording
+from recognizer.errors import AudioError, InputError
+from recognizer.frontend import segmenter
+from recognizer.frontend.segmenter import Speech
+from recognizer.frontend.spectrum import FRAMES_A_SECOND, seconds
+from recognizer.language.lexicon import Lexicon
+from recognizer.models.model import Model
+from recognizer.search.decoder import Decoder
+from recognizer.search.vocabulary import compile_vocabulary
+
+log = logging.getLogger(__name__)
+
+_WORST_MATCH = 10.0  # how far a word may be behind the best of the list, in log probability, and still match
+_LEAST_IN_VOCABULARY = 0.002
+
+
+class TakeReader:
+    def __init__(self, lexicon: Lexicon) -> None:
+        self.lexicon = lexicon
+
+    @functools.cached_property
+    def model(self) -> Model:
+        return Model.load()
+
+    def match(self, take: Recording, words: list[str], spectra: Iterable[np.ndarray]) -> list[tuple[str, Speech]]:
+        """Return each word that was heard, with its speech, and report the rest."""
+        heard = []
+        for speech in segmenter.split(spectra):
+            if speech.start > limits.TAKE_SECONDS * FRAMES_A_SECOND:
+                raise AudioError(f"{take.audio}: longer than the limit of {limits.TAKE_SECONDS // 3600} hours for a take")
+            heard.append(Speech(speech.start, speech.power.copy()))
+        if self.lexicon.english:
+            pairs = line_up(self._rewards(heard, words))
+        elif len(heard) == len(words):  # no model knows this phone set, so there is only the count to go by
+            pairs = [(index, index) for index in range(len(words))]
+        else:
+            raise InputError(f"{take.audio}: it has {len(heard)} words, but {take.source} lists {len(words)}")
+        if 2 * len(pairs) < min(len(heard), len(words)) or not pairs:
+            raise InputError(
+                f"{take.audio}: only {len(pairs)} of the {len(words)} words of {take.source} were found; "
+                "read that list in order, with half a second between words"
+            )
+        for index in sorted(set(range(len(words))).difference(word for _, word in pairs)):
+            if words[index] in self.lexicon:
+                log.warning("%s: word %d, '%s', was not heard; left out", take.audio, index + 1, words[index])
+        for index in sorted(set(range(len(heard))).difference(speech for speech, _ in pairs)):
+            at = seconds(heard[index].start)
+            log.warning("%s: the sound at %.1f s is a repeat or is not on the list; left out", take.audio, at)
+        return [(words[word], heard[speech]) for speech, word in pairs if words[word] in self.lexicon]
+
+    def _rewards(self, heard: list[Speech], words: list[str]) -> np.ndarray:
+        """Return (heard, words): above 0 where the speech may be the word, and higher the likelier it is."""
+        rewards = np.zeros((len(heard), len(words)), np.float32)
+        if not (known := sorted({word for word in words if word in self.lexicon})):
+            return rewards
+        decoder = Decoder(self.model, compile_vocabulary(self.lexicon, known, self.model.allophones))
+        listed = np.array(words)
+        for row, speech in zip(rewards, heard):
+            decoded = decoder(speech.power)
+            for each in decoded.hypotheses if decoded.in_vocabulary > _LEAST_IN_VOCABULARY else ():
+                behind = (decoded.hypotheses[0].score - each.score) / decoder.options.prior_weight
+                row[listed == each.word] = max(0.0, _WORST_MATCH - behind) * (1 + decoded.in_vocabulary)
+        return rewards
+
+
+def line_up(rewards: np.ndarray) -> list[tuple[int, int]]:
+    """Return the (row, column) pairs, rising in both, whose positive rewards have the greatest sum."""
+    best = np.zeros((rewards.shape[0] + 1, rewards.shape[1] + 1), np.float32)
+    for row, gains in enumerate(rewards):
+        best[row + 1, 1:] = np.maximum.accumulate(np.maximum(best[row, 1:], best[row, :-1] + gains))
+    pairs = []
+    row, column = rewards.shape
+    while row and column:
+        if best[row, column] == best[row, column - 1]:
+            column -= 1
+        elif best[row, column] == best[row - 1, column]:
+            row -= 1
+        else:
+            row, column = row - 1, column - 1
+            pairs.append((row, column))
+    return pairs[::-1]

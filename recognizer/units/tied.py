@@ -1,0 +1,103 @@
+"""Word-internal triphones whose states are tied by decision trees, so that every context has a model."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from recognizer.hmm.graph import Graph
+from recognizer.language.phones import EDGE, ENGLISH, Pronunciation, is_english, unstressed
+from recognizer.options import Count, Natural
+from recognizer.units import tree
+from recognizer.units.base import State, Token
+from recognizer.units.phones import Allophones, PhoneOptions, Phones
+
+
+class TiedOptions(PhoneOptions, frozen=True, tag="tied-triphones"):
+    most_splits: Natural = 1000
+    frames_a_split: Count = 250  # sizes the trees to the data
+    least_frames: Count = 60  # in a leaf
+
+
+class TiedTriphones(Phones):
+    """Leaf 0 of each tree is the context-independent state itself; other leaves are that state in a context."""
+
+    Options = TiedOptions
+
+    @classmethod
+    def learn(cls, options: TiedOptions, phones: tuple[str, ...], tokens: Iterable[Token]) -> Any:
+        allophones = Allophones(options.split, phones)
+        symbols = [*phones, EDGE]
+        seen: dict[str, dict[tuple[int, int], np.ndarray]] = defaultdict(dict)
+        totals: dict[str, Any] = defaultdict(float)
+        for pronunciation, place, features, progress in tokens:
+            name, padded = allophones(pronunciation)[place], (EDGE, *unstressed(pronunciation), EDGE)
+            context = symbols.index(padded[place]), symbols.index(padded[place + 2])
+            length = allophones.length(name, options.states)
+            in_state = (progress * length).astype(int) == np.arange(length)[:, None]
+            moments = in_state @ np.hstack([np.ones((len(features), 1)), features, features**2])
+            seen[name][context] = seen[name].get(context, 0) + moments
+            totals[padded[place + 1]] += moments.sum(axis=0)
+
+        questions = _class_questions() if is_english(phones) else _clustered_questions(totals)
+        questions += [[symbol] for symbol in symbols]
+        roots = {}
+        for name, contexts in sorted(seen.items()):
+            for position, moments in enumerate(np.stack(list(contexts.values()), axis=1)):
+                roots[f"{name} {position}"] = tree.Contexts(np.array(list(contexts)), moments)
+        frames = int(sum(total[0] for total in totals.values()))
+        splits = min(options.most_splits, frames // options.frames_a_split)
+        table = np.array([np.isin(symbols, question) for question in questions])
+        trees = tree.grow(list(roots.values()), table, splits, options.least_frames)
+        return {"questions": questions, "trees": dict(zip(roots, trees))}
+
+    def declare(self) -> None:
+        super().declare()
+        self._questions = [set(question) for question in self.learned["questions"]]
+        self._triphones: dict[tuple[str, str, str], Graph] = {}
+        self._tied: dict[tuple[str, ...], Graph] = {}
+        for state in self.states[: self.independent_states]:
+            for leaf in tree.leaves(self._tree(state.model, state.position)):
+                self.state(State(*state[:4], str(leaf or "")))
+
+    def expand(self, pronunciation: Pronunciation) -> list[Graph]:
+        padded = (EDGE, *unstressed(pronunciation), EDGE)
+        keys = zip(padded, self.allophones(pronunciation), padded[2:])
+        return [self._triphones.get(key) or self._triphone(*key) for key in keys]
+
+    def _tree(self, name: str, position: int) -> tree.Tree:
+        return self.learned["trees"].get(f"{name} {position}", 0)
+
+    def _triphone(self, left: str, name: str, right: str) -> Graph:
+        trees = [self._tree(name, position) for position in range(self.length(name))]
+        leaves = [str(tree.descend(each, self._questions, (left, right)) or "") for each in trees]
+        if (key := (name, *leaves)) not in self._tied:
+            self._tied[key] = self.chain(name, len(leaves), self.allophones.phone_of[name], leaves)
+        return self._triphones.setdefault((left, name, right), self._tied[key])
+
+
+def _class_questions() -> list[list[str]]:
+    """Ask about each value in the phone table, and each pair of them, both together and as alternatives."""
+    classes: dict[tuple[str, object], set[str]] = defaultdict(set)
+    for name, phone in ENGLISH.items():
+        for column in ("manner", "place", "voiced", "starts", "ends"):
+            classes[column, getattr(phone, column)].add(name)
+    sets = [*classes.values(), *({EDGE} | members for members in classes.values())]
+    for (first, some), (second, others) in itertools.combinations(classes.items(), 2):
+        sets.append(some | others if first[0] == second[0] else some & others)
+    return sorted(map(list, {tuple(sorted(members)) for members in sets if len(members) > 1}))
+
+
+def _clustered_questions(totals: dict[str, np.ndarray]) -> list[list[str]]:
+    """Without a phone table, ask about the clusters that the phones' mean features form."""
+    from scipy.cluster.hierarchy import linkage
+
+    clusters = [[phone] for phone in sorted(totals)]
+    if len(clusters) < 2:
+        return []
+    means = [totals[phone][1 : 1 + len(totals[phone]) // 2] / totals[phone][0] for (phone,) in clusters]
+    for first, second, _, _ in linkage(np.array(means), "ward"):
+        clusters.append(clusters[int(first)] + clusters[int(second)])
+    return clusters[len(totals) :]

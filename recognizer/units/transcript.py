@@ -1,0 +1,88 @@
+"""The graph of a whole transcript: words in a row, with alternative pronunciations and optional silence."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from recognizer.hmm import graph
+from recognizer.hmm.graph import NULL, Graph
+from recognizer.language.phones import Pronunciation
+from recognizer.units.base import Units
+
+PAUSE = -1
+
+
+class Slot(NamedTuple):
+    """A phone of one pronunciation of a word, or, with `place` PAUSE, the silence before that word."""
+
+    word: int
+    variant: int
+    place: int
+
+
+class TranscriptGraph:
+    """Arcs, and for each node its state, label and slot, and how far through that slot it lies."""
+
+    def __init__(self, units: Units, words: Sequence[Sequence[Pronunciation]]) -> None:
+        self.words = words
+        self.slots: list[Slot] = []
+        parts, slot_of = [], [NULL]
+
+        def add(slot: Slot, part: Graph) -> Graph:
+            slot_of.extend([len(self.slots)] * len(part.labels))
+            self.slots.append(slot)
+            return part
+
+        for word, variants in enumerate(words):
+            parts.append(add(Slot(word, 0, PAUSE), units.pause if word else units.opening))
+            branches = []
+            for variant, pronunciation in enumerate(variants):
+                slot_of += [NULL] * (len(variants) > 1)  # the null nodes that `either` adds
+                phones = enumerate(units.expand(pronunciation))
+                branches.append(graph.sequence([add(Slot(word, variant, place), part) for place, part in phones]))
+            slot_of += [NULL] * (len(variants) > 1)
+            parts.append(graph.either(branches) if len(variants) > 1 else branches[0])
+        whole = graph.sequence([*parts, add(Slot(len(words), 0, PAUSE), units.closing)])
+
+        self.arcs, self.states, self.labels = whole.arcs, whole.states, ("", *whole.labels)
+        self.slot_of = np.array(slot_of)
+        emitting = np.flatnonzero(self.states != NULL)
+        self.used, rows = np.unique(self.states[emitting], return_inverse=True)
+        self.rows = np.full(len(self.states), NULL)  # each node's place in `used`
+        self.rows[emitting] = rows
+        slots = self.slot_of[emitting]
+        self.progress = np.zeros(len(self.states))
+        self.progress[emitting] = (np.arange(len(slots)) - np.searchsorted(slots, slots) + 0.5) / np.bincount(slots)[slots]
+
+
+class Alignment(NamedTuple):
+    """The best path through a transcript's graph."""
+
+    graph: TranscriptGraph
+    nodes: np.ndarray  # one a frame
+    score: float
+
+    @property
+    def states(self) -> np.ndarray:
+        return self.graph.states[self.nodes]
+
+    def phones(self) -> list[tuple[Slot, int, int]]:
+        """Return each phone and pause that was passed through, with its first frame and the one after its last."""
+        slots = self.graph.slot_of[self.nodes]
+        return [(self.graph.slots[slots[start]], start, end) for start, end in runs(slots)]
+
+    def words(self) -> list[tuple[Pronunciation, int, int]]:
+        """Return the pronunciation and frames of each word."""
+        found: dict[int, tuple[Pronunciation, int, int]] = {}
+        for slot, start, end in self.phones():
+            if slot.place != PAUSE:
+                first = found[slot.word][1] if slot.word in found else start
+                found[slot.word] = self.graph.words[slot.word][slot.variant], first, end
+        return list(found.values())
+
+
+def runs(values: np.ndarray) -> list[tuple[int, int]]:
+    """Return the (start, end) of each run of equal values."""
+    edges = [0, *(np.flatnonzero(values[1:] != values[:-1]) + 1).tolist(), len(values)]
+    return list(zip(edges, edges[1:]))

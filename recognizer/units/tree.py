@@ -1,0 +1,74 @@
+"""Decision trees that tie the contexts of a state, grown best split first (Young, Odell and Woodland, 1994).
+
+A question asks whether the left or the right neighbour is in a set of phones. A split's gain is the rise in
+the log likelihood of its frames under one diagonal Gaussian a leaf.
+"""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+
+_VARIANCE_FLOOR = 0.05  # features have unit variance
+
+# A leaf is its number. A branch is [side, question, subtree if yes, subtree if no]; side 0 is the left.
+Tree = int | list
+
+
+class Contexts(NamedTuple):
+    """What was seen of one state."""
+
+    neighbours: np.ndarray  # (contexts, 2) phone numbers
+    moments: np.ndarray  # (contexts, 1 + 2 * size): count, sums, sums of squares
+
+
+def grow(roots: list[Contexts], questions: np.ndarray, most_splits: int, least_frames: float) -> list[Tree]:
+    """Return a tree for each root. `questions` is (questions, phones), true where a phone is in the set."""
+    trees: list[Tree] = [0] * len(roots)
+    queue: list[tuple[float, int, int, int, list, int, Contexts]] = []
+    offered = 0
+
+    def offer(parent: list, slot: int, leaf: Contexts) -> None:
+        nonlocal offered
+        offered += 1
+        gain, side, question = _best_split(leaf, questions, least_frames)
+        if gain > 0:
+            heapq.heappush(queue, (-gain, offered, side, question, parent, slot, leaf))
+
+    for index, root in enumerate(roots):
+        offer(trees, index, root)
+    for split in range(1, most_splits + 1):
+        if not queue:
+            break
+        _, _, side, question, parent, slot, leaf = heapq.heappop(queue)
+        branch = parent[slot] = [side, question, split, parent[slot]]
+        yes = questions[question, leaf.neighbours[:, side]]
+        offer(branch, 2, Contexts(leaf.neighbours[yes], leaf.moments[yes]))
+        offer(branch, 3, Contexts(leaf.neighbours[~yes], leaf.moments[~yes]))
+    return trees
+
+
+def leaves(tree: Tree) -> list[int]:
+    return [tree] if isinstance(tree, int) else leaves(tree[2]) + leaves(tree[3])
+
+
+def descend(tree: Tree, questions: list[set[str]], neighbours: tuple[str, str]) -> int:
+    while not isinstance(tree, int):
+        side, question, yes, no = tree
+        tree = yes if neighbours[side] in questions[question] else no
+    return tree
+
+
+def _best_split(leaf: Contexts, questions: np.ndarray, least_frames: float) -> tuple[float, int, int]:
+    total = leaf.moments.sum(axis=0)
+    yes = np.concatenate([questions[:, leaf.neighbours[:, side]] @ leaf.moments for side in (0, 1)])
+    no = total - yes
+    gains = _log_likelihood(yes) + _log_likelihood(no) - _log_likelihood(total[None])
+    gains[np.minimum(yes[:, 0], no[:, 0]) < least_frames] = 0
+    best = int(gains.argmax())
+    return float(gains[best]), *divmod(best, len(questions))
+
+
+def _log_likelihood(moments: np.ndarray) -> np.ndarray:
+    means, squares = np.split(moments[:, 1:] / np.maximum(moments[:, :1], 1e-9), 2, axis=1)
+    return -0.5 * moments[:, 0] * np.log(np.maximum(squares - means**2, _VARIANCE_FLOOR)).sum(axis=1)
