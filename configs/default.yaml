@@ -3,6 +3,7 @@ description: A hybrid of a time-delay network and tied triphones; the most accur
 features:
   streams: [bands]
   bands: 40
+  floor_db: 75
 units:
   kind: tied-triphones
   states: 3

@@ -3,6 +3,7 @@ description: Gaussian mixtures over phones, sized to the amount of data
 features:
   streams: [cepstra 0-12, delta cepstra 0-12, delta delta cepstra 0-12]
   bands: 32
+  floor_db: 75
   difference: regression
 units:
   kind: phones

@@ -1,0 +1,48 @@
+"""Offline recognition of single words and paused dictation.
+
+The names below are the whole public API; every submodule is internal. They are imported on first use, so
+that `recog --help` does not wait for NumPy and numba.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from recognizer.errors import AudioError, ConfigError, InputError, ModelError, OutputError, RecogError
+
+if TYPE_CHECKING:
+    from recognizer.api import evaluate, train
+    from recognizer.evaluation.measures import Measures
+    from recognizer.search.recognizer import Recognizer
+    from recognizer.search.results import Alternative, Transcription, Word
+
+__all__ = [
+    "Alternative",
+    "AudioError",
+    "ConfigError",
+    "InputError",
+    "Measures",
+    "ModelError",
+    "OutputError",
+    "RecogError",
+    "Recognizer",
+    "Transcription",
+    "Word",
+    "evaluate",
+    "train",
+]
+
+_HOMES = {
+    "Alternative": "search.results",
+    "Measures": "evaluation.measures",
+    "Recognizer": "search.recognizer",
+    "Transcription": "search.results",
+    "Word": "search.results",
+    "evaluate": "api",
+    "train": "api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -12,6 +12,11 @@ import platformdirs
 from recognizer.errors import OutputError
 
 PathLike = str | os.PathLike[str]
+
+
+def paths(given: PathLike | Iterable[PathLike]) -> list[PathLike]:
+    """Take one path or several."""
+    return [given] if isinstance(given, str | os.PathLike) else list(given)
 
 
 def cache_folder() -> Path:

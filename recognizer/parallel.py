@@ -48,9 +48,7 @@ def map_processes(function: Callable[[Item], Result], items: Sequence[Item], job
         yield from results
 
 
-def _ordered(
-    pool: Executor, function: Callable[[Item], Result], items: Iterable[Item], jobs: int
-) -> Iterator[Result]:
+def _ordered(pool: Executor, function: Callable[[Item], Result], items: Iterable[Item], jobs: int) -> Iterator[Result]:
     """Like `pool.map`, but only a few items ahead, so that memory does not grow with their number."""
     pending: deque[Future[Result]] = deque()
     try:

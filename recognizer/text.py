@@ -1,11 +1,11 @@
-"""The one place where bytes become text, however an editor or a spreadsheet saved them."""
+"""Text from and for editors and spreadsheets: the one place where bytes become text."""
 
 import codecs
 import gzip
 import logging
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from recognizer import limits
@@ -69,3 +69,15 @@ def _decode(data: bytes, path: PathLike) -> str:
             log.warning("%s:%d: not UTF-8, so read as Windows-1252", path, line)
             return text
     raise InputError(f"{path}:{line}: damaged or mixed text encoding; save the file as UTF-8")
+
+
+def tsv_row(cells: Iterable[object]) -> str:
+    """Join cells so that a spreadsheet keeps each whole, and takes no text for a formula."""
+
+    def cell(value: object) -> str:
+        if not isinstance(value, str):
+            return "" if value is None else str(round(value, 4) if isinstance(value, float) else value)
+        text = re.sub(r"[\t\r\n]", " ", value)
+        return "'" + text if text.lstrip().startswith(("=", "+", "-", "@", '"')) else text
+
+    return "\t".join(map(cell, cells))

@@ -1,7 +1,7 @@
 """Build `examples/` from the single-word prompts of Asterisk's core sounds.
 
-    apt-get install asterisk-core-sounds-en asterisk-core-sounds-en-g722 ffmpeg
-    python scripts/build_examples.py
+apt-get install asterisk-core-sounds-en asterisk-core-sounds-en-g722 ffmpeg
+python scripts/build_examples.py
 """
 
 import gzip

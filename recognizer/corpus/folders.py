@@ -13,7 +13,9 @@ def read_folder(folder: Path) -> list[Recording]:
     if any(map(_transcript, files)):
         return list(map(read_recording, files))
     if loose := [path for path in files if path.parent == folder]:
-        raise InputError(f"{loose[0]}: no transcript: put a .txt or .lab beside it, or put it in a folder named for its word")
+        raise InputError(
+            f"{loose[0]}: no transcript: put a .txt or .lab beside it, or put it in a folder named for its word"
+        )
     return [Recording(path, path.parent.name.replace("_", " "), str(path)) for path in files]
 
 

@@ -74,7 +74,9 @@ def _rows(lines: list[str], skipped: int, delimiter: str, path: Path) -> Iterato
             except csv.Error:
                 yield number, line.split("\t")
         return
-    reader = csv.reader(io.StringIO("\n".join(lines[skipped:])), delimiter=delimiter, skipinitialspace=True, strict=True)
+    reader = csv.reader(
+        io.StringIO("\n".join(lines[skipped:])), delimiter=delimiter, skipinitialspace=True, strict=True
+    )
     number = skipped + 1
     try:
         for cells in reader:

@@ -3,9 +3,9 @@
 import functools
 import hashlib
 import itertools
+import unicodedata
 from collections.abc import Iterator
 from os.path import exists  # unlike Path.exists, it never raises
-import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 

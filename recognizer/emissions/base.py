@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from recognizer.errors import ModelError
 from recognizer.frontend.features import Frontend
 from recognizer.options import Choice
 from recognizer.units.base import Units
@@ -16,11 +15,16 @@ if TYPE_CHECKING:
 Arrays = dict[str, np.ndarray]
 
 
+def add_arrays(first: Arrays, second: Arrays) -> Arrays:
+    return {name: values + second[name] for name, values in first.items()}
+
+
 class Emissions(ABC):
     """A model that only scores. Its parameters are named arrays, which is also how they are stored."""
 
     Options: ClassVar[type[Choice]]
     needs_units: ClassVar[tuple[str, ...]] = ()  # the only kinds of unit that it works with, if it is choosy
+    adaptable: ClassVar[bool] = False
 
     def __init__(self, options: Any, units: Units, frontend: Frontend, arrays: Arrays) -> None:
         self.options = options
@@ -57,5 +61,5 @@ class Reestimated(Emissions):
         """Return new parameters. `progress` runs from 0 at the first update to 1 at the last."""
 
     def adapt(self, statistics: Arrays, prior_frames: float) -> Arrays:
-        """Return parameters moved toward a new speaker."""
-        raise ModelError(f"'{self.options.kind}' emissions cannot be adapted; train a new model on the recordings")
+        """Return parameters moved toward a new speaker. A class that has this sets `adaptable`."""
+        raise NotImplementedError

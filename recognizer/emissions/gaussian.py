@@ -33,6 +33,7 @@ class Gaussian(Reestimated):
     """Arrays: `means` (states, size) and `covariances` (groups, size, size)."""
 
     Options: ClassVar[type[Choice]] = GaussianOptions
+    adaptable: ClassVar[bool] = True
 
     @functools.cached_property
     def moments(self) -> Moments:

@@ -35,6 +35,7 @@ class Mixture(Reestimated):
     """Arrays, a row a component, in order of `owners`, their states: `shares`, `means`, packed `covariances`."""
 
     Options = MixtureOptions
+    adaptable = True
 
     @functools.cached_property
     def moments(self) -> Moments:

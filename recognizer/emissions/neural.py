@@ -21,17 +21,18 @@ Rate = Annotated[float, msgspec.Meta(ge=0, le=0.9)]
 class Augmentation(Options, frozen=True):
     """How each training utterance is altered anew in each epoch."""
 
+    splices: Amount = 1.0  # how often, on average, an utterance carries on as another one does
     stretch: Rate = 0.2  # the largest change of log duration
-    warp: Rate = 0.03  # the largest change of log frequency
-    channel_db: Amount = 3.0
+    warp: Rate = 0.01  # the largest change of log frequency
+    channel_db: Amount = 1.5
     level_db: Amount = 3.0
-    noise: Fraction = 0.3  # the share of utterances that get it, as for the next three
+    noise: Fraction = 0.1  # the share of utterances that get it, as for the next three
     room: Fraction = 0.0
     telephone: Fraction = 0.0
-    no_speech: Fraction = 0.02
+    no_speech: Fraction = 0.0
     least_snr_db: Amount = 25.0  # below the loudest frame
-    band_masks: Natural = 2
-    time_masks: Natural = 1
+    band_masks: Natural = 0
+    time_masks: Natural = 0
 
 
 class NeuralOptions(Choice, frozen=True, tag="neural"):
@@ -39,7 +40,7 @@ class NeuralOptions(Choice, frozen=True, tag="neural"):
     context: Annotated[int, msgspec.Meta(ge=0, le=32)] = 2
     stride: Annotated[int, msgspec.Meta(ge=1, le=4)] = 2
     delays: tuple[Small, ...] = (1, 1, 2)
-    epochs: Count = 40
+    epochs: Count = 18
     most_hours: Positive = 40.0  # of speech over all epochs: a large corpus gets fewer
     realignments: Annotated[int, msgspec.Meta(ge=0, le=20)] = 2
     batch_frames: Count = 1200
@@ -60,6 +61,7 @@ class Neural(Emissions):
     """Arrays: the network's, `output` and `output_bias` for both heads side by side, and `log_priors` likewise."""
 
     Options = NeuralOptions
+    adaptable = True
     needs_units = ("phones", "tied-triphones")
 
     @functools.cached_property

@@ -46,7 +46,9 @@ class Moments:
         raised = (axes * np.maximum(values, floor)[..., None, :]) @ axes.swapaxes(-1, -2)
         return raised[..., self.first, self.second]
 
-    def coefficients(self, means: np.ndarray, covariances: np.ndarray, transform: np.ndarray | None = None) -> np.ndarray:
+    def coefficients(
+        self, means: np.ndarray, covariances: np.ndarray, transform: np.ndarray | None = None
+    ) -> np.ndarray:
         """Return the rows whose product with the moments is log N(transform @ x; mean, covariance)."""
         precisions = np.linalg.inv(covariances)
         linear = (precisions @ means[..., None])[..., 0]

@@ -217,7 +217,16 @@ def _convert(name: str, demuxer: str, output: Path) -> Path:
         )
     # Naming the demuxer and the protocol keeps ffmpeg from following a playlist or a URL.
     command = [ffmpeg, "-nostdin", "-v", "error", "-xerror", "-protocol_whitelist", "file", "-f", demuxer]
-    command += ["-i", f"file:{name}", "-vn", "-t", str(limits.RECORDING_SECONDS + 1), "-rf64", "auto", str(output)]
+    command += [
+        "-i",
+        f"file:{name}",
+        "-vn",
+        "-t",
+        str(limits.RECORDING_SECONDS + 1),
+        "-rf64",
+        "auto",
+        str(output),
+    ]
     done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
     if done.returncode or done.stderr.strip():
         cause = done.stderr.strip().partition("\n")[0].rpartition("] ")[2]

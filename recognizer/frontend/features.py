@@ -100,6 +100,10 @@ class Frontend:
     def size(self) -> int:
         return len(self.mean)
 
+    @property
+    def bandwidth(self) -> int:
+        return round(FREQUENCIES[len(self.filters) - 1])
+
     @functools.cached_property
     def streams(self) -> list[slice]:
         """The columns of each stream."""

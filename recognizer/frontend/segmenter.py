@@ -12,7 +12,7 @@ import numpy as np
 from recognizer import limits
 from recognizer.compiled import kernel
 from recognizer.errors import AudioError
-from recognizer.frontend.spectrum import BINS, FRAMES_A_SECOND, FREQUENCIES
+from recognizer.frontend.spectrum import BINS, FRAMES_A_SECOND, FREQUENCIES, seconds
 
 # Lengths, in frames.
 PAUSE = 22  # windows overlap the speech on each side, so a quarter second leaves this many quiet frames
@@ -37,10 +37,19 @@ _BANDS = _BANDS.astype(np.float32)
 
 
 class Speech(NamedTuple):
-    """A stretch of a recording: the number of its first frame, and its (frames, BINS) power."""
+    """A stretch of a recording, with a margin on each side of what was spoken."""
 
-    start: int
-    power: np.ndarray
+    start: int  # the number of the first frame of `power`
+    power: np.ndarray  # (frames, BINS)
+    spoken: tuple[int, int]  # frame numbers, without the margins
+
+    @property
+    def end_seconds(self) -> float:
+        return seconds(self.start + len(self.power))
+
+    def delayed(self, by_seconds: float) -> "Speech":
+        frames = round(by_seconds * FRAMES_A_SECOND)
+        return Speech(self.start + frames, self.power, (self.spoken[0] + frames, self.spoken[1] + frames))
 
 
 def trim(spectra: Iterable[np.ndarray], name: str) -> Speech | None:
@@ -53,9 +62,9 @@ def trim(spectra: Iterable[np.ndarray], name: str) -> Speech | None:
     power = np.concatenate(blocks)
     spans = _spans(power)
     if not spans:
-        return Speech(0, power) if len(power) < NO_ROOM_FOR_SILENCE and power.max() > 1e-18 else None
-    start = max(0, spans[0][0] - MARGIN)
-    return Speech(start, power[start : spans[-1][1] + MARGIN])
+        all_speech = len(power) < NO_ROOM_FOR_SILENCE and power.max() > 1e-18
+        return _speech(power, 0, 0, len(power)) if all_speech else None
+    return _speech(power, 0, spans[0][0], spans[-1][1])
 
 
 def split(spectra: Iterable[np.ndarray]) -> Iterator[Speech]:
@@ -69,8 +78,7 @@ def split(spectra: Iterable[np.ndarray]) -> Iterator[Speech]:
             if not ended and end + CLOSURE + 3 > len(power) and end - start < LONGEST_WORD:
                 return
             for at in range(start, end, 2 * LONGEST_WORD):
-                first = max(0, at - MARGIN)
-                yield Speech(base + first, power[first : min(end + MARGIN, at + 2 * LONGEST_WORD)])
+                yield _speech(power, base, at, min(end, at + 2 * LONGEST_WORD))
             done = base + end
 
     for block in spectra:
@@ -81,6 +89,11 @@ def split(spectra: Iterable[np.ndarray]) -> Iterator[Speech]:
         yield from words(ended=True)
     if done == 0 and 0 < len(power) < NO_ROOM_FOR_SILENCE and (whole := trim([power], "")):
         yield whole
+
+
+def _speech(power: np.ndarray, base: int, start: int, end: int) -> Speech:
+    first = max(0, start - MARGIN)
+    return Speech(base + first, power[first : end + MARGIN].copy(), (base + start, base + end))
 
 
 def _spans(power: np.ndarray, first: int = 0) -> list[tuple[int, int]]:

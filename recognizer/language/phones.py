@@ -26,7 +26,9 @@ def read_table(name: str) -> list[dict[str, str]]:
 
 
 ENGLISH = {
-    row["phone"]: Phone(row["class"], row["place"], row["voiced"] == "yes", int(row["states"]), row["starts"], row["ends"])
+    row["phone"]: Phone(
+        row["class"], row["place"], row["voiced"] == "yes", int(row["states"]), row["starts"], row["ends"]
+    )
     for row in read_table("phones.tsv")
 }
 VOWELS = frozenset(name for name, phone in ENGLISH.items() if phone.manner == "vowel")

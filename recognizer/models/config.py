@@ -8,6 +8,7 @@ import msgspec
 
 from recognizer.emissions import EMISSIONS
 from recognizer.emissions.gaussian import GaussianOptions
+from recognizer.emissions.neural import Augmentation
 from recognizer.frontend.features import FeatureOptions
 from recognizer.options import Amount, Count, Fraction, Natural, Options, Positive, Small
 from recognizer.units import UNITS
@@ -47,8 +48,10 @@ class TargetOptions(Options, frozen=True):
     maps: Small = 16
     parts: Annotated[int, msgspec.Meta(ge=1, le=4)] = 1
     iterations: Count = 8
-    shifts: tuple[Annotated[int, msgspec.Meta(ge=-10, le=10)], ...] = (-2, 0)
-    candidates: Count = 70
+    shifts: Annotated[tuple[Annotated[int, msgspec.Meta(ge=-10, le=10)], ...], msgspec.Meta(min_length=1)] = (
+        -2,
+        0,
+    )
 
 
 class RescorerOptions(Options, frozen=True):
@@ -82,6 +85,7 @@ class AdaptationOptions(Options, frozen=True):
     epochs: Count = 20
     learning_rate: Positive = 0.0004
     anchor: Fraction = 0.2
+    augmentation: Augmentation = Augmentation()
 
 
 class Config(HmmOptions, frozen=True):

@@ -4,7 +4,7 @@ import bisect
 import functools
 import math
 from collections.abc import Sequence
-from typing import Literal, NamedTuple, cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -16,7 +16,6 @@ from recognizer.search.stack import Candidates, StackSearch
 from recognizer.search.vocabulary import Vocabulary
 from recognizer.units.phones import Phones
 
-SearchName = Literal["fast", "exhaustive"]
 _CACHED_GRAPHS = 8192
 
 
@@ -37,12 +36,18 @@ class Decoder:
     """Holds nothing that one utterance could change for the next, so threads may share it."""
 
     def __init__(
-        self, model: Model, vocabulary: Vocabulary, log_priors: np.ndarray | None = None, search: SearchName = "fast"
+        self,
+        model: Model,
+        vocabulary: Vocabulary,
+        log_priors: np.ndarray | None = None,
+        exhaustive: bool = False,
     ) -> None:
         """`log_priors` has one for each word; without them, all words are equally likely."""
-        self.model, self.vocabulary, self.exhaustive = model, vocabulary, search == "exhaustive"
+        self.model, self.vocabulary, self.exhaustive = model, vocabulary, exhaustive
         self.options = model.config.search
-        self.word_priors = self.options.prior_weight * (np.zeros(len(vocabulary.words)) if log_priors is None else log_priors)
+        self.word_priors = self.options.prior_weight * (
+            np.zeros(len(vocabulary.words)) if log_priors is None else log_priors
+        )
         self.priors = np.maximum.reduceat(self.word_priors[vocabulary.homophones], vocabulary.homophones_at[:-1])
         self.units = cast(Phones, model.first_pass.units)
         self.stack = StackSearch(vocabulary, self.units, model.first_pass.weights, self.priors)
@@ -77,7 +82,7 @@ class Decoder:
             if options.weight and isinstance(rescorer, Hmm):
                 scores += options.weight * rescorer.likelihoods(rescorer.observe(power), rescorer.batch(pronunciations))
             elif options.weight and not isinstance(rescorer, Hmm):
-                scores += options.weight * rescorer.likelihoods(power, observed, pronunciations, likelihoods)
+                scores += options.weight * rescorer.likelihoods(power, observed, pronunciations)
         ranked = sorted(
             (-score - prior, rarity, word, score, pronunciation)
             for score, pronunciation, homophones in zip(scores.tolist(), pronunciations, words)
@@ -90,13 +95,16 @@ class Decoder:
                 best[word] = Hypothesis(word, pronunciation, score, -total)
         return list(best.values())
 
+    def knows(self, word: str) -> bool:
+        index = bisect.bisect_left(self.vocabulary.words, word)
+        return self.vocabulary.words[index : index + 1] == [word]
+
     def pronunciations_of(self, word: str) -> list[int]:
         """Return the numbers of a word's pronunciations; none if it is not in the vocabulary."""
         vocabulary = self.vocabulary
-        index = bisect.bisect_left(vocabulary.words, word)
-        if vocabulary.words[index : index + 1] != [word]:
+        if not self.knows(word):
             return []
-        places = np.flatnonzero(vocabulary.homophones == index)
+        places = np.flatnonzero(vocabulary.homophones == bisect.bisect_left(vocabulary.words, word))
         return (np.searchsorted(vocabulary.homophones_at, places, "right") - 1).tolist()
 
     def _look_up(self, index: int) -> tuple[Pronunciation, bytes, list[tuple[str, float, float]]]:

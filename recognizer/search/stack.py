@@ -17,6 +17,7 @@ from recognizer.units.phones import Phones
 
 _NONE = np.float32(-1e30)  # stands for log 0; sums of a few of them are still finite
 _POSSIBLE = -1e29
+_WORD_END = 0
 _MOST_SCORES = 1 << 24  # floats that the stack may hold, whatever the utterance's length
 
 
@@ -64,10 +65,12 @@ class StackSearch:
         ceiling = scores.max(axis=0)  # taken off so that float32 sums stay precise
         scores = np.subtract(scores, ceiling, order="C", dtype=np.float32)
         opening, closing, silence = _silences(scores, *chains)
-        bounds, free = _bounds(scores, opening, closing, words.allophone, words.parent, words.exit, *chains[:4])
+        bounds, anywhere, free = _bounds(
+            scores, opening, closing, words.allophone, words.parent, words.exit, *chains[:4]
+        )
         most_extensions = min(most_extensions, _MOST_SCORES // len(opening))
         found, found_scores = _search(
-            scores, opening, closing, bounds, words.allophone, words.network_node, words.subtree_end,
+            scores, opening, bounds, anywhere, words.allophone, words.network_node, words.subtree_end,
             words.first_pronunciation, self.priors, self.best_below, *chains[:4], count, beam, most_extensions,
         )  # fmt: skip
         offset = float(ceiling.sum(dtype=np.float64))
@@ -83,29 +86,24 @@ def _best_below(subtree_end: np.ndarray, first_pronunciation: np.ndarray, priors
 
 
 @kernel
-def _extend(
-    entering: np.ndarray, leaving: np.ndarray, scores: np.ndarray, first: int, end: int, loop: np.ndarray, leave: np.ndarray
-) -> None:
-    """Given the score of reaching a model after each number of frames, fill in the score of leaving it."""
-    for t in range(len(entering)):
-        leaving[t] = entering[t]
-    for state in range(first, end):
-        row, stay, go, best = scores[state], loop[state], leave[state], _NONE
-        for t in range(len(row)):
-            arriving, leaving[t] = leaving[t], best + go
-            best = (best + stay if best + stay > arriving else arriving) + row[t]
-        leaving[len(row)] = best + go
-
-
-@kernel
 def _silences(
-    scores: np.ndarray, first: np.ndarray, end: np.ndarray, loop: np.ndarray, leave: np.ndarray, choices: np.ndarray
+    scores: np.ndarray,
+    first: np.ndarray,
+    end: np.ndarray,
+    loop: np.ndarray,
+    leave: np.ndarray,
+    choices: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, float]:
     """Return the score of starting a word at each frame, of ending one there, and of having no word."""
     frames = scores.shape[1]
-    start, opening = np.full(frames + 1, _NONE), np.empty(frames + 1, np.float32)
-    start[0] = choices[0]
-    _extend(start, opening, scores, first[-1], end[-1], loop, leave)
+    opening = np.full(frames + 1, _NONE)
+    opening[0] = choices[0]
+    for state in range(first[-1], end[-1]):
+        best = _NONE
+        for t in range(frames):
+            arriving, opening[t] = opening[t], best + leave[state]
+            best = scores[state, t] + max(best + loop[state], arriving)
+        opening[frames] = best + leave[state]
     opening[0] = choices[1]
     closing = np.full(frames + 1, _NONE)
     closing[frames] = choices[2]
@@ -124,16 +122,22 @@ def _bounds(
     scores: np.ndarray, opening: np.ndarray, closing: np.ndarray,
     allophone: np.ndarray, parent: np.ndarray, exits: np.ndarray,
     first: np.ndarray, end: np.ndarray, loop: np.ndarray, leave: np.ndarray,
-) -> tuple[np.ndarray, float]:  # fmt: skip
-    """Return the best score from entering each network node at each frame, and the best whole path's."""
+) -> tuple[np.ndarray, np.ndarray, float]:  # fmt: skip
+    """Return the best score on from each frame: from entering each node, and from anywhere.
+
+    The row of the first junction holds the score of ending the word instead. The best whole path's comes last.
+    """
     frames, nodes = scores.shape[1], len(parent)
     bounds = np.full((nodes, frames + 1), _NONE)
+    bounds[_WORD_END] = closing
+    anywhere = closing.copy()
     inside = np.full((nodes, (end - first).max()), _NONE)  # from each state of each node, a frame later
     after, before = np.full(nodes, _NONE), np.empty(nodes, np.float32)  # from leaving each node
     frame = np.empty(len(scores), np.float32)
     free = _NONE
     for t in range(frames, -1, -1):
         before[:] = _NONE
+        top = closing[t]
         if t < frames:
             for state in range(len(frame)):
                 frame[state] = scores[state, t]
@@ -144,37 +148,57 @@ def _bounds(
                     later = inside[node, state - start]
                     best = frame[state] + max(later + loop[state], onward + leave[state])
                     inside[node, state - start], onward = best, later
+                    top = max(top, best)
                 bounds[node, t] = best
                 before[parent[node]] = max(before[parent[node]], best)
         # An onset and a coda may be empty, and a word may end where a syllable could begin.
         before[ONSET] = max(before[ONSET], before[NUCLEUS], closing[t])
         before[CODA] = max(before[CODA], before[ONSET])
         free = max(free, opening[t] + before[CODA])
-        after, before = before, after
-    return bounds, float(np.float64(free))
-
-
-@kernel
-def _best_sum(past: np.ndarray, future: np.ndarray) -> float:
-    # Neither is above 0, and floats that are not have the reverse order of their unsigned bits. An integer
-    # minimum vectorizes, which a float maximum does not.
-    best = np.uint32(0xFFFFFFFF)
-    for t in range(len(past)):
-        best = min(best, np.float32(past[t] + future[t]).view(np.uint32))
-    return float(np.float64(np.uint32(best).view(np.float32)))
+        after, before, anywhere[t] = before, after, top
+    return bounds, anywhere, float(np.float64(free))
 
 
 @kernel
 def _search(
-    scores: np.ndarray, opening: np.ndarray, closing: np.ndarray, bounds: np.ndarray,
+    scores: np.ndarray, opening: np.ndarray, bounds: np.ndarray, anywhere: np.ndarray,
     allophone: np.ndarray, network_node: np.ndarray, subtree_end: np.ndarray, first_pronunciation: np.ndarray,
     priors: np.ndarray, best_below: np.ndarray,
     first: np.ndarray, end: np.ndarray, loop: np.ndarray, leave: np.ndarray,
     count: int, beam: float, most_extensions: int,
 ) -> tuple[np.ndarray, np.ndarray]:  # fmt: skip
-    """An entry of the stack is (-bound, tree node, row of `leaving` for its parent), or -node for a whole word."""
-    leaving = np.empty((most_extensions + 3, len(opening)), np.float32)
-    leaving[0] = opening
+    """An entry of the stack is (-bound, tree node, its parent's row), or has -node and its own row for a word.
+
+    A row of `leaving` has a partial word's score for each frame at which it may end. Only the frames in the
+    row's `window` are filled in: at the others, no completion could come within the beam.
+    """
+    frames = scores.shape[1]
+    leaving = np.empty((most_extensions + 3, frames + 1), np.float32)
+    window = np.empty((most_extensions + 3, 2), np.int64)
+    leaving[0], window[0] = opening, (0, frames + 1)
+
+    def best_through(row: int, network: int) -> float:
+        best = _NONE
+        for t in range(window[row, 0], window[row, 1]):
+            best = max(best, leaving[row, t] + bounds[network, t])
+        return np.float64(best)
+
+    def extend(parent: int, row: int, network: int, least: float) -> None:
+        source, low, high = parent, window[parent, 0], window[parent, 1]
+        while low < high and leaving[parent, low] + bounds[network, low] < least:
+            low += 1
+        for state in range(first[allophone[network]], end[allophone[network]]):
+            stay, go, best, t = loop[state], leave[state], _NONE, low
+            while t < frames and (t < high or best + anywhere[t] >= least):
+                arriving, leaving[row, t] = leaving[source, t] if t < high else _NONE, best + go
+                best = max(best + stay, arriving) + scores[state, t]
+                t += 1
+            leaving[row, t] = best + go
+            source, low, high = row, min(low + 1, t), t + 1
+            while high > low and leaving[row, high - 1] + anywhere[high - 1] < least:
+                high -= 1
+        window[row] = low, high
+
     stack = [(0.0, 0, 0)]
     found, found_scores = [0][:0], [0.0][:0]
     rows, finished, least = 1, 0, _POSSIBLE
@@ -184,30 +208,29 @@ def _search(
         while node >= 0:
             if node > 0:
                 # A greedy descent keeps nothing, so it takes turns with the two spare rows.
-                parent_row, row = row, rows + (row == rows) if greedy else rows
+                parent, row = row, rows + (row == rows) if greedy else rows
                 rows += not greedy
-                model = allophone[network_node[node]]
-                _extend(leaving[parent_row], leaving[row], scores, first[model], end[model], loop, leave)
+                extend(parent, row, network_node[node], least - best_below[node])
             best = (np.inf, 0, row)
             if first_pronunciation[node] < first_pronunciation[node + 1]:
                 prior = priors[first_pronunciation[node] : first_pronunciation[node + 1]].max()
-                best = (-_best_sum(leaving[row], closing) - prior, -node, row)
-                if not greedy:
+                best = (-best_through(row, _WORD_END) - prior, -node, row)
+                if not greedy and -best[0] >= least:
                     heapq.heappush(stack, best)
             child = node + 1
             while child < subtree_end[node]:
-                entry = (-_best_sum(leaving[row], bounds[network_node[child]]) - best_below[child], child, row)
+                entry = (-best_through(row, network_node[child]) - best_below[child], child, row)
                 if greedy and entry < best:
                     best = entry
                 elif not greedy and -entry[0] >= least:
                     heapq.heappush(stack, entry)
                 child = subtree_end[child]
-            if not greedy or best[1] == 0 or -best[0] < least:
+            if not greedy or -best[0] < least:
                 break
             node = best[1]
         finished += greedy or node < 0
         if node < 0:
-            score = _best_sum(leaving[row], closing)
+            score = best_through(row, _WORD_END)
             for pronunciation in range(first_pronunciation[-node], first_pronunciation[-node + 1]):
                 found.append(pronunciation)
                 found_scores.append(score)

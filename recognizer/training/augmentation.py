@@ -1,5 +1,6 @@
 """Altered copies of an utterance, made on its log-mel bands so that every epoch can afford new ones."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from recognizer.frontend.spectrum import FREQUENCIES
 from recognizer.units.base import SILENCE_STATES
 
 _NEPERS = np.log(10) / 10  # in a dB
+_FADE_FRAMES = 4
 _SHORTEST_PIECE = 30  # frames
 _SLOWER_ALONE = 0.3  # the log of how much longer a word takes alone than in a sentence
 
@@ -37,6 +39,37 @@ def cut_into_words(sentence: Labelled, words: list[tuple[int, int]], random: np.
             pieces.append(Labelled(bands, np.concatenate([silence, sentence.states[start:end], silence]), True))
             start = None
     return pieces
+
+
+class Splicer:
+    """Makes new words from old: where two utterances pass through the same state, one can go on as the other.
+
+    Without this, a network that has heard a thousand words learns to expect those words.
+    """
+
+    def __init__(self, examples: Sequence[Labelled]) -> None:
+        self.examples = examples
+        states = np.concatenate([each.states for each in examples])
+        self.starts = np.cumsum([0, *(len(each.states) for each in examples)])
+        self.frames = np.argsort(states, kind="stable")
+        self.bounds = np.searchsorted(states[self.frames], np.arange(states.max() + 2))
+
+    def __call__(self, example: Labelled, random: np.random.Generator) -> Labelled:
+        at = random.choice(np.flatnonzero(example.states >= SILENCE_STATES))
+        frame = self.frames[random.integers(*self.bounds[example.states[at] : example.states[at] + 2])]
+        index = np.searchsorted(self.starts, frame, "right") - 1
+        (head, cut), (tail, resume) = random.permutation([(-1, at), (index, frame - self.starts[index])])
+        first, second = (example if each < 0 else self.examples[each] for each in (head, tail))
+        # Both sides bend toward each other, so that the join leaves no step.
+        step = (second.bands[resume] - first.bands[cut]) / 2
+        before = first.bands[:cut] + _fade(cut)[::-1] * step
+        after = second.bands[resume:] - _fade(len(second.bands) - resume) * step
+        states = np.concatenate([first.states[:cut], second.states[resume:]])
+        return Labelled(np.concatenate([before, after]), states, example.from_sentence)
+
+
+def _fade(frames: int) -> np.ndarray:
+    return np.maximum(0, 1 - np.arange(frames, dtype=np.float32) / _FADE_FRAMES)[:, None]
 
 
 class Augmenter:
@@ -92,7 +125,9 @@ class Augmenter:
     def _warp(self, bands: np.ndarray, random: np.random.Generator) -> np.ndarray:
         """Scale the frequency axis, as another vocal tract would, a little differently at its two ends."""
         change = random.uniform(-1, 1) + 0.3 * np.linspace(*random.uniform(-1, 1, 2), len(self.centres))
-        places = np.interp(self.centres * np.exp(self.options.warp * change), self.centres, np.arange(len(self.centres)))
+        places = np.interp(
+            self.centres * np.exp(self.options.warp * change), self.centres, np.arange(len(self.centres))
+        )
         return _between_rows(bands.T, places).T
 
     def _noise(self, frames: int, random: np.random.Generator) -> np.ndarray:
@@ -104,7 +139,9 @@ class Augmenter:
         tilt = (self.centres / 1000) ** random.uniform(-1.0, 1.5)
         return np.exp(flutter) * self._curve(5.0, random) * tilt.astype(np.float32)
 
-    def _no_speech(self, power: np.ndarray, states: np.ndarray, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    def _no_speech(
+        self, power: np.ndarray, states: np.ndarray, random: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray]:
         """Return noise with knocks in it, which the front end will make as loud as a word, labelled as silence."""
         noise = self._noise(len(power), random)
         for at in random.integers(len(noise), size=random.integers(4)):

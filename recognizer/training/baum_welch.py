@@ -5,7 +5,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from recognizer.emissions.base import Arrays, Reestimated
+from recognizer.emissions.base import Arrays, Reestimated, add_arrays
 from recognizer.errors import InputError
 from recognizer.hmm import trellis
 from recognizer.hmm.graph import estimate_weights
@@ -31,7 +31,7 @@ class Statistics(NamedTuple):
     frames: int
 
     def plus(self, other: "Statistics") -> "Statistics":
-        emissions = {name: values + other.emissions[name] for name, values in self.emissions.items()}
+        emissions = add_arrays(self.emissions, other.emissions)
         log_likelihood = self.log_likelihood + other.log_likelihood
         return Statistics(emissions, self.arcs + other.arcs, log_likelihood, self.frames + other.frames)
 
@@ -40,7 +40,9 @@ def examples_of(hmm: Hmm, utterances: Sequence[Utterance]) -> list[Example]:
     return [Example(each.features(hmm.frontend), TranscriptGraph(hmm.units, each.words)) for each in utterances]
 
 
-def train(hmm: Hmm, examples: Sequence[Example], guide: Callable[[int], Guide], seed: int, jobs: int) -> tuple[Hmm, list[float]]:
+def train(
+    hmm: Hmm, examples: Sequence[Example], guide: Callable[[int], Guide], seed: int, jobs: int
+) -> tuple[Hmm, list[float]]:
     """Start from each example's guide and iterate. Also return the log likelihood a frame before each step."""
     hmm = hmm.updated(cast(Reestimated, hmm.emissions).prepare([each.features for each in examples], seed))
     hmm = update(hmm, accumulate(hmm, examples, jobs, guide), 0.0)
@@ -57,7 +59,9 @@ def update(hmm: Hmm, statistics: Statistics, done: float) -> Hmm:
     return hmm.updated(arrays, estimate_weights(statistics.arcs, hmm.options.transition_smoothing))
 
 
-def accumulate(hmm: Hmm, examples: Sequence[Example], jobs: int, guide: Callable[[int], Guide] | None = None) -> Statistics:
+def accumulate(
+    hmm: Hmm, examples: Sequence[Example], jobs: int, guide: Callable[[int], Guide] | None = None
+) -> Statistics:
     """Sum the statistics of all examples, under the model's own scores or else under their guides."""
     total = None
     for part in map_threads(lambda batch: _batch_statistics(hmm, examples, batch, guide), _batches(examples), jobs):

@@ -10,16 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer.corpus import Recording
-from recognizer.corpus.recording import fingerprinted
 from recognizer.errors import AudioError, InputError, RecogError, some
-from recognizer.frontend import audio, segmenter
+from recognizer.frontend import audio
 from recognizer.frontend.features import FeatureOptions, Frontend
-from recognizer.frontend.spectrum import FRAMES_A_SECOND, spectra
+from recognizer.frontend.spectrum import FRAMES_A_SECOND
 from recognizer.language.lexicon import HOW_TO_ADD, Lexicon
 from recognizer.language.phones import Pronunciation
-from recognizer.language.words import tokenize
 from recognizer.parallel import map_threads, progress
-from recognizer.training.takes import TakeReader
+from recognizer.training.reading import SpeechReader, UnknownWords
 
 log = logging.getLogger(__name__)
 
@@ -70,48 +68,35 @@ def load_dataset(
     recordings: Sequence[Recording], lexicon: Lexicon, frontends: Sequence[Frontend], jobs: int
 ) -> Dataset:
     """Read every usable recording. The others are named and counted."""
-    takes = TakeReader(lexicon)
-    transcripts = [tokenize(recording.text, lexicon) for recording in recordings]
-    unknown = {word: each.source for each, words in zip(recordings, transcripts) for word in words if word not in lexicon}
-    pairs = [
-        (each, words)
-        for each, words in zip(recordings, transcripts)
-        if each.take or unknown.keys().isdisjoint(words)
-    ]
-    if unknown:
-        named = some(f"'{word}' ({source})" for word, source in unknown.items())
-        skipped = len(recordings) - len(pairs)
-        log.warning("no pronunciation for %s; %s. Recordings skipped: %d", named, HOW_TO_ADD, skipped)
+    read = SpeechReader(lexicon)
 
-    def utterance(source: str, words: list[str], power: np.ndarray) -> Utterance:
-        level = 10 * np.log10(power.sum(axis=1) + np.float32(1e-20))
-        raw = {frontend.options: frontend.raw(power) for frontend in frontends}
-        return Utterance(source, [lexicon[word] for word in words], level - level.max(), raw)
-
-    def load(pair: tuple[Recording, list[str]]) -> tuple[list[Utterance], int] | RecogError:
-        recording, words = pair
+    def load(recording: Recording) -> tuple[list[Utterance], int] | RecogError:
         try:
-            if not words:
-                raise InputError(f"{recording.source}: the transcript is empty")
-            with audio.open_file(recording.audio, recording.span) as source:
-                mark, blocks = fingerprinted(audio.conform(source))
-                if recording.take:
-                    found = takes.match(recording, words, spectra(blocks))
-                    return [utterance(f"{recording.audio} '{w}'", [w], each.power) for w, each in found], mark
-                if not (speech := segmenter.trim(spectra(blocks), source.name)):
-                    raise AudioError(f"{source.name}: no speech was found in it")
-                return [utterance(source.name, words, speech.power)], mark
+            pieces, fingerprint = read(recording)
         except (AudioError, InputError) as error:
             return error
+        utterances = []
+        for words, speech in pieces:
+            level = 10 * np.log10(speech.power.sum(axis=1) + np.float32(1e-20))
+            raw = {frontend.options: frontend.raw(speech.power) for frontend in frontends}
+            utterances.append(
+                Utterance(str(recording.audio), [lexicon[word] for word in words], level - level.max(), raw)
+            )
+        return utterances, fingerprint
 
-    dataset = Dataset(skipped=len(recordings) - len(pairs))
-    for result in progress(map_threads(load, pairs, jobs), "reading", len(pairs)):
-        if isinstance(result, RecogError):
+    dataset, unknown = Dataset(), []
+    for result in progress(map_threads(load, recordings, jobs), "reading", len(recordings)):
+        if isinstance(result, UnknownWords):
+            unknown.append(result.named)
+        elif isinstance(result, RecogError):
             log.warning("%s; skipped", result)
-            dataset.skipped += 1
         else:
             dataset.utterances += result[0]
             dataset.fingerprints.append(result[1])
+    dataset.skipped = len(recordings) - len(dataset.fingerprints)
+    if unknown:
+        named = some(word for words in unknown for word in words)
+        log.warning("no pronunciation for %s; %s. Recordings skipped for this: %d", named, HOW_TO_ADD, len(unknown))
     if not dataset.utterances:
         raise InputError(f"none of the {len(recordings)} recordings can be used")
     return dataset

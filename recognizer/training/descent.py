@@ -11,7 +11,7 @@ from recognizer.compiled import kernel
 from recognizer.emissions import tdnn
 from recognizer.emissions.base import Arrays
 from recognizer.emissions.neural import Neural
-from recognizer.training.augmentation import Augmenter, Labelled
+from recognizer.training.augmentation import Augmenter, Labelled, Splicer
 
 _SHARDS = 2  # a batch is always split the same way, so the result does not depend on the number of jobs
 _MOMENTUM, _SQUARE_MOMENTUM = 0.9, 0.98
@@ -35,7 +35,10 @@ def loss_and_gradients(
     hidden = tdnn.forward(arrays, options.shape, features, tape, options.dropout, random)
     log_posteriors = network.log_posteriors(hidden)
 
-    padded = [states[np.minimum(np.arange(-len(states) % options.stride + len(states)), len(states) - 1)] for _, states in batch]
+    padded = [
+        states[np.minimum(np.arange(-len(states) % options.stride + len(states)), len(states) - 1)]
+        for _, states in batch
+    ]
     labels = np.concatenate(padded).reshape(-1, options.stride)
     targets = np.empty_like(log_posteriors)
     for head, columns in zip(network.heads, (network.parents[labels], labels)):
@@ -64,6 +67,10 @@ class Descent:
 
     def epoch(self, examples: Sequence[Labelled], rate: Callable[[float], float], random: np.random.Generator) -> float:
         """Pass over the examples once and return the loss a frame. `rate` takes the share of the epoch done."""
+        splice, most = Splicer(examples), self.network.options.augmentation.splices
+        examples = list(examples)
+        for index in random.integers(len(examples), size=round(most * len(examples))):
+            examples[index] = splice(examples[index], random)
         batches = list(self._batches(examples, random))
         loss = 0.0
         with ThreadPoolExecutor(self.jobs) as pool:

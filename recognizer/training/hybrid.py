@@ -33,7 +33,13 @@ class Aligned(NamedTuple):
 
 
 def train(
-    hmm: Hmm, utterances: Sequence[Utterance], guide: Callable[[int], Guide], seed: int, jobs: int, checkpoint: Checkpoint, name: str
+    hmm: Hmm,
+    utterances: Sequence[Utterance],
+    guide: Callable[[int], Guide],
+    seed: int,
+    jobs: int,
+    checkpoint: Checkpoint,
+    name: str,
 ) -> Hmm:
     options = hmm.options.emissions
     seconds = sum(len(each.loudness) for each in utterances) / FRAMES_A_SECOND
@@ -48,9 +54,17 @@ def train(
             hmm = hmm.updated(cast(Neural, hmm.emissions).initial(width, random))
         hmm = hmm.updated(hmm.emissions.arrays, estimate_weights(arcs, hmm.options.transition_smoothing))
         descent = Descent(cast(Neural, hmm.emissions), jobs)
-        for epoch in progress(range(number * epochs // rounds, (number + 1) * epochs // rounds), f"network {number + 1}/{rounds}"):
+        for epoch in progress(
+            range(number * epochs // rounds, (number + 1) * epochs // rounds),
+            f"network {number + 1}/{rounds}",
+        ):
             rate = functools.partial(falling_rate, options.learning_rate, epochs, epoch)
-            log.debug("epoch %d of %d: loss %.3f", epoch + 1, epochs, descent.epoch(pieces(aligned, random), rate, random))
+            log.debug(
+                "epoch %d of %d: loss %.3f",
+                epoch + 1,
+                epochs,
+                descent.epoch(pieces(aligned, random), rate, random),
+            )
         return hmm.updated(hmm.emissions.arrays | {"log_priors": _log_priors(descent.network, aligned)}).pack()
 
     for number in range(rounds):

@@ -3,7 +3,6 @@
 import functools
 import hashlib
 import logging
-from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
@@ -13,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from recognizer.corpus import read_corpora
 from recognizer.emissions.base import Arrays, Reestimated
-from recognizer.errors import ConfigError, InputError, some
+from recognizer.errors import ConfigError, some
 from recognizer.files import PathLike, check_writable
 from recognizer.frontend.features import Frontend
 from recognizer.language.lexicon import Lexicon
@@ -25,15 +24,17 @@ from recognizer.targets.model import TargetModel
 from recognizer.training import baum_welch, guides, hybrid
 from recognizer.training.checkpoint import Checkpoint
 from recognizer.training.data import Dataset, Utterance, bandwidth, load_dataset
+from recognizer.training.targets import train_targets
 from recognizer.units import UNITS
-from recognizer.units.transcript import TranscriptGraph
 
 log = logging.getLogger(__name__)
 
 _FLAT_START_FRAMES = 500_000  # enough for a model that only has to align; a sample is taken of more
 
 
-def train_model(corpora: Iterable[PathLike], output: PathLike, config: Config, lexicons: Sequence[PathLike], jobs: int) -> Model:
+def train_model(
+    corpora: Iterable[PathLike], output: PathLike, config: Config, lexicons: Sequence[PathLike], jobs: int
+) -> Model:
     """Train a model and save it. A run that was stopped goes on from its last finished stage."""
     check_writable(output)
     lexicon = Lexicon.for_training(lexicons)
@@ -55,11 +56,24 @@ def train_model(corpora: Iterable[PathLike], output: PathLike, config: Config, l
 
 class Trainer:
     def __init__(
-        self, config: Config, lexicon: Lexicon, dataset: Dataset, frontends: list[Frontend], jobs: int, checkpoint: Checkpoint
+        self,
+        config: Config,
+        lexicon: Lexicon,
+        dataset: Dataset,
+        frontends: list[Frontend],
+        jobs: int,
+        checkpoint: Checkpoint,
     ) -> None:
-        self.config, self.lexicon, self.dataset, self.jobs, self.checkpoint = config, lexicon, dataset, jobs, checkpoint
+        self.config, self.lexicon, self.dataset, self.jobs, self.checkpoint = (
+            config,
+            lexicon,
+            dataset,
+            jobs,
+            checkpoint,
+        )
         self.frontends = {
-            each.options: each.fitted([utterance.raw[each.options] for utterance in dataset.utterances]) for each in frontends
+            each.options: each.fitted([utterance.raw[each.options] for utterance in dataset.utterances])
+            for each in frontends
         }
 
     def run(self) -> Model:
@@ -75,7 +89,9 @@ class Trainer:
                 rescorers.append(self._follow(name, rescorer.hmm, first, timings))
             elif options := rescorer.targets:
                 frontend = self.frontends[options.features]
-                run = functools.partial(train_targets, options, frontend, main, self.dataset.utterances, config.seed, self.jobs)
+                run = functools.partial(
+                    train_targets, options, frontend, main, self.dataset.utterances, config.seed, self.jobs
+                )
                 rescorers.append(TargetModel.unpack(options, main, self.checkpoint.stage(name, run)))
         first_pass = first if config.searches_with_bootstrap else main
         recordings = np.unique(self.dataset.fingerprints)
@@ -87,7 +103,9 @@ class Trainer:
             utterances = utterances[:: 1 + sum(len(each.loudness) for each in utterances) // _FLAT_START_FRAMES]
         units = UNITS[options.units.kind](options.units, self.lexicon.phones)
         hmm = Hmm.untrained(options, self.frontends[options.features], units)
-        return self._reestimate("flat start", hmm, utterances, lambda index: guides.flat_guide(units, utterances[index]))
+        return self._reestimate(
+            "flat start", hmm, utterances, lambda index: guides.flat_guide(units, utterances[index])
+        )
 
     def _align(self, hmm: Hmm) -> list[guides.Timing]:
         """Return the timing of each utterance, and drop those that have none."""
@@ -102,7 +120,9 @@ class Trainer:
         """Train a model that starts from `first`'s alignment."""
         utterances, kind = self.dataset.utterances, UNITS[options.units.kind]
         learned = kind.learn(options.units, self.lexicon.phones, guides.tokens(first, utterances, timings))
-        hmm = Hmm.untrained(options, self.frontends[options.features], kind(options.units, self.lexicon.phones, learned))
+        hmm = Hmm.untrained(
+            options, self.frontends[options.features], kind(options.units, self.lexicon.phones, learned)
+        )
 
         def guide(index: int) -> guides.Guide:
             return guides.timed_guide(hmm.units, utterances[index], timings[index])
@@ -111,7 +131,9 @@ class Trainer:
             return self._reestimate(name, hmm, utterances, guide)
         return hybrid.train(hmm, utterances, guide, self.config.seed, self.jobs, self.checkpoint, name)
 
-    def _reestimate(self, name: str, hmm: Hmm, utterances: list[Utterance], guide: Callable[[int], guides.Guide]) -> Hmm:
+    def _reestimate(
+        self, name: str, hmm: Hmm, utterances: list[Utterance], guide: Callable[[int], guides.Guide]
+    ) -> Hmm:
         def run() -> Arrays:
             examples = baum_welch.examples_of(hmm, utterances)
             trained, history = baum_welch.train(hmm, examples, guide, self.config.seed, self.jobs)
@@ -121,6 +143,11 @@ class Trainer:
         return Hmm.unpack(hmm.options, self.lexicon.phones, self.checkpoint.stage(name, run))
 
     def _warn_of_unheard_phones(self) -> None:
-        heard = {plain(p) for each in self.dataset.utterances for word in each.words for variant in word for p in variant}
+        heard = {
+            plain(p) for each in self.dataset.utterances for word in each.words for variant in word for p in variant
+        }
         if unheard := [phone for phone in self.lexicon.phones if phone not in heard]:
-            log.warning("no training word has %s: words with these phones will be recognized poorly", " ".join(unheard))
+            log.warning(
+                "no training word has %s: words with these phones will be recognized poorly",
+                " ".join(unheard),
+            )

@@ -16,7 +16,7 @@ from recognizer.errors import AudioError, InputError
 from recognizer.frontend import segmenter
 from recognizer.frontend.segmenter import Speech
 from recognizer.frontend.spectrum import FRAMES_A_SECOND, seconds
-from recognizer.language.lexicon import Lexicon
+from recognizer.language.lexicon import HOW_TO_ADD, Lexicon
 from recognizer.models.model import Model
 from recognizer.search.decoder import Decoder
 from recognizer.search.vocabulary import compile_vocabulary
@@ -40,12 +40,14 @@ class TakeReader:
         heard = []
         for speech in segmenter.split(spectra):
             if speech.start > limits.TAKE_SECONDS * FRAMES_A_SECOND:
-                raise AudioError(f"{take.audio}: longer than the limit of {limits.TAKE_SECONDS // 3600} hours for a take")
-            heard.append(Speech(speech.start, speech.power.copy()))
+                raise AudioError(
+                    f"{take.audio}: longer than the limit of {limits.TAKE_SECONDS // 3600} hours for a take"
+                )
+            heard.append(speech)
         if self.lexicon.english:
             pairs = line_up(self._rewards(heard, words))
         elif len(heard) == len(words):  # no model knows this phone set, so there is only the count to go by
-            pairs = [(index, index) for index in range(len(words))]
+            pairs = [(index, index) for index, word in enumerate(words) if word in self.lexicon]
         else:
             raise InputError(f"{take.audio}: it has {len(heard)} words, but {take.source} lists {len(words)}")
         if 2 * len(pairs) < min(len(heard), len(words)) or not pairs:
@@ -54,12 +56,12 @@ class TakeReader:
                 "read that list in order, with half a second between words"
             )
         for index in sorted(set(range(len(words))).difference(word for _, word in pairs)):
-            if words[index] in self.lexicon:
-                log.warning("%s: word %d, '%s', was not heard; left out", take.audio, index + 1, words[index])
+            cause = "was not heard" if words[index] in self.lexicon else f"has no pronunciation ({HOW_TO_ADD})"
+            log.warning("%s: word %d, '%s', %s; left out", take.audio, index + 1, words[index], cause)
         for index in sorted(set(range(len(heard))).difference(speech for speech, _ in pairs)):
-            at = seconds(heard[index].start)
+            at = seconds(heard[index].spoken[0])
             log.warning("%s: the sound at %.1f s is a repeat or is not on the list; left out", take.audio, at)
-        return [(words[word], heard[speech]) for speech, word in pairs if words[word] in self.lexicon]
+        return [(words[word], heard[speech]) for speech, word in pairs]
 
     def _rewards(self, heard: list[Speech], words: list[str]) -> np.ndarray:
         """Return (heard, words): above 0 where the speech may be the word, and higher the likelier it is."""

@@ -53,7 +53,9 @@ class TranscriptGraph:
         self.rows[emitting] = rows
         slots = self.slot_of[emitting]
         self.progress = np.zeros(len(self.states))
-        self.progress[emitting] = (np.arange(len(slots)) - np.searchsorted(slots, slots) + 0.5) / np.bincount(slots)[slots]
+        self.progress[emitting] = (np.arange(len(slots)) - np.searchsorted(slots, slots) + 0.5) / np.bincount(slots)[
+            slots
+        ]
 
 
 class Alignment(NamedTuple):

@@ -1,0 +1,14 @@
+description: Three codebooks of 256 words over LPC cepstra (Huang, Hon and Lee, 1989)
+extends: baseline
+bootstrap: baseline
+
+features:
+  streams: # a codebook each
+    - bilinear-cepstra 1-12
+    - delta bilinear-cepstra 1-12
+    - bilinear-cepstra 0 + delta bilinear-cepstra 0
+  lpc_order: 12
+emissions:
+  kind: discrete
+  codewords: 256
+iterations: 10

@@ -1,0 +1,7 @@
+description: Stops as nine shared microsegments (Deng, Lennig and Mermelstein, 1990)
+extends: baseline
+bootstrap: baseline
+
+units:
+  kind: microsegments
+  medial: false # true also takes apart medial stops and clusters, other than flaps

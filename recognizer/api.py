@@ -1,0 +1,47 @@
+"""`recog train` and `recog eval` as functions."""
+
+from collections.abc import Iterable
+
+from recognizer.corpus import read_corpora
+from recognizer.errors import AudioError, ConfigError
+from recognizer.evaluation.measures import Measures, measure
+from recognizer.evaluation.trials import run_trials
+from recognizer.files import PathLike, paths
+from recognizer.models.config_files import load_config
+from recognizer.parallel import cores
+from recognizer.search.recognizer import Recognizer
+from recognizer.training.stages import train_model
+
+
+def train(
+    corpus: PathLike | Iterable[PathLike],
+    output: PathLike,
+    *,
+    config: PathLike = "default",
+    settings: Iterable[str] = (),
+    lexicon: PathLike | Iterable[PathLike] = (),
+    jobs: int | None = None,
+) -> None:
+    """Train on one corpus or several and write the model to `output`.
+
+    `config` is a shipped name or a YAML file, and each of `settings` is a `key.path=value` as for `--set`.
+    Recordings that cannot be used are skipped, with a warning on the `recognizer` logger.
+    """
+    if jobs is not None and jobs < 1:
+        raise ConfigError(f"jobs must be at least 1, not {jobs}")
+    settings = [settings] if isinstance(settings, str) else settings
+    train_model(paths(corpus), output, load_config(config, settings), paths(lexicon), jobs or cores())
+
+
+def evaluate(
+    recognizer: Recognizer,
+    corpus: PathLike | Iterable[PathLike],
+    *,
+    force_include: bool = False,
+    reject: bool = False,
+) -> Measures:
+    """Decode a corpus and compare the result with its transcripts. Unreadable audio raises `AudioError`."""
+    run = run_trials(recognizer._engine, read_corpora(paths(corpus)), force_include=force_include, reject=reject)
+    if run.failures:
+        raise AudioError(run.failures[0])
+    return measure(run)

@@ -1,0 +1,57 @@
+"""The `recog` command. A command's module imports the heavy parts only when the command runs."""
+
+import logging
+import os
+import sys
+
+import click
+
+from recognizer.cli import adapt, align, check, configs, decode, evaluate, info, prompts, synth, train
+from recognizer.errors import AudioError, RecogError
+
+_INTERRUPTED = 130
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
+@click.version_option(package_name="recog")
+def recog() -> None:
+    """Recognize single words and paused dictation, offline."""
+
+
+for _module in (adapt, align, check, configs, decode, evaluate, info, prompts, synth, train):
+    recog.add_command(_module.command)
+
+
+class _Messages(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        kind = f"{record.levelname.lower()}: " if record.levelno >= logging.WARNING else ""
+        click.echo(f"recog: {kind}{record.getMessage()}", err=True)
+
+
+def main() -> None:
+    # `--jobs` spreads the work over the cores, so each matrix product keeps to one.
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ[name] = "1"
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a file's name need not be valid text
+    sys.exit(run(sys.argv[1:]))
+
+
+def run(arguments: list[str]) -> int:
+    """Run a command and return its exit status."""
+    log = logging.getLogger("recognizer")
+    log.handlers = [_Messages()]
+    log.setLevel(logging.INFO)
+    try:
+        return recog.main(arguments, "recog", standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.show()
+        return 2
+    except click.Abort:
+        return _INTERRUPTED
+    except RecogError as error:
+        log.error("%s", error)
+        return 1 if isinstance(error, AudioError) else 2
+    except OSError as error:  # such as standard output on a full disk; click deals with a closed pipe
+        log.error("%s: %s", error.filename or "cannot write the results", error.strerror or error)
+        return 2

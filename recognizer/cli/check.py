@@ -1,0 +1,37 @@
+import click
+
+from recognizer.cli import options
+
+
+@click.command("check")
+@options.corpora
+@options.model
+@options.lexicon
+@options.jobs
+def command(corpora: tuple[str, ...], model: str | None, lexicons: tuple[str, ...], jobs: int) -> int:
+    """Report what is wrong with a corpus before training on it."""
+    from recognizer.corpus import read_corpora
+    from recognizer.language.lexicon import HOW_TO_ADD, Lexicon
+    from recognizer.models.model import Model
+    from recognizer.training.checking import THIN, check_corpus
+
+    recordings = read_corpora(corpora)
+    loaded = Model.load(model)
+    lexicon = loaded.lexicon.extended(lexicons) if model else Lexicon.for_training(lexicons)
+    fits = lexicon.phones == loaded.lexicon.phones
+    found = check_corpus(recordings, lexicon, loaded if fits else None, jobs)
+
+    click.echo(f"{found.usable} of {len(recordings)} recordings can be used: {found.minutes:.1f} minutes of speech")
+    if not fits:
+        click.echo("Transcripts were not compared with the audio: that needs -m with a model of this phone set.")
+    sections = {
+        "Unusable": found.unreadable,
+        f"Unknown words ({HOW_TO_ADD})": found.unknown,
+        "Recordings that fit their transcripts badly, worst first": found.misfits,
+        f"Phones heard fewer than {THIN} times": [" ".join(f"{p}:{n}" for p, n in found.thin.items())]
+        * bool(found.thin),
+    }
+    for title, lines in sections.items():
+        if lines:
+            click.echo("\n  ".join([f"\n{title}:", *lines]))
+    return int(found.usable < len(recordings))

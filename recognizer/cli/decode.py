@@ -1,0 +1,95 @@
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import nullcontext
+from os.path import isdir
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from recognizer.cli import options
+from recognizer.errors import AudioError
+
+if TYPE_CHECKING:
+    from recognizer.evaluation.plots import Panel
+    from recognizer.search.results import Word
+
+log = logging.getLogger(__name__)
+_NBEST = 5
+
+
+@click.command("decode")
+@click.argument("inputs", metavar="AUDIO...", nargs=-1, required=True)
+@options.model
+@options.vocab
+@options.words
+@click.option(
+    "--lm",
+    metavar="none|unigram|FILE.arpa",
+    help="The word prior.  [default: unigram; none with a vocabulary]",
+)
+@click.option("--nbest", type=click.IntRange(min=1), help=f"Show the runners-up too.  [default: {_NBEST} in jsonl]")
+@click.option("--single", is_flag=True, help="Each file holds one word: do not split at pauses.")
+@options.reject
+@options.search
+@click.option("--format", "form", type=click.Choice(["text", "jsonl", "tsv", "ctm", "trn"]), default="text")
+@click.option("--rate", type=click.IntRange(4000, 384000), help="Standard input is raw 16-bit mono at this rate.")
+@options.plot
+@options.lexicon
+@options.jobs
+def command(
+    inputs: tuple[str, ...], model: str | None, vocab: str | None, words: str | None, lm: str | None, nbest: int | None,
+    single: bool, reject: bool, search: str, form: str, rate: int | None, plot: str | None, lexicons: tuple[str, ...], jobs: int,
+) -> int:  # fmt: skip
+    """Recognize the words in recordings. AUDIO is a file, a folder, or - for standard input."""
+    from recognizer.cli.output import TSV_HEADER, Printer, utterance_ids
+    from recognizer.evaluation import plots
+    from recognizer.frontend import audio
+    from recognizer.models.model import Model
+    from recognizer.parallel import map_processes, progress
+    from recognizer.search.recognizer import Engine
+
+    if plot:
+        plots.check_picture(plot)
+    engine = Engine(Model.load(model), options.vocabulary(vocab, words), lexicons, lm, search)
+    files = [
+        file for each in inputs for file in ((isdir(each) and list(map(str, audio.audio_files(Path(each))))) or [each])
+    ]
+    ids = utterance_ids(files) if form in ("ctm", "trn") else {}
+    printer = Printer(form, ids, named=files != list(inputs[:1]), alternatives=(nbest or 1) > 1)
+    panels: list[Panel] = []
+
+    def recognize(name: str) -> Iterator["Word"]:
+        if isdir(name):
+            raise AudioError(f"{name}: no audio files in this folder")
+        if name == "-":
+            engine.warm_up()
+        with nullcontext(audio.open_stream(sys.stdin.buffer, rate)) if name == "-" else audio.open_file(name) as source:
+            for speech, decoded in engine.decode_all(engine.find_speech(source, single), live=name == "-"):
+                if plot and len(panels) <= plots.MOST_PANELS:
+                    panels.append(plots.word_panel(name, engine.model.main, speech, decoded))
+                yield engine.word(speech, decoded, nbest or _NBEST, reject)
+
+    def lines(name: str) -> Iterator[str | AudioError]:
+        try:
+            yield from printer.lines(name, recognize(name))
+        except AudioError as error:
+            yield error
+            yield from printer.failure(name, str(error))
+
+    in_turn = plot or "-" in files or len(files) == 1 or jobs == 1
+    results = map(lines, files) if in_turn else map_processes(lambda name: iter(list(lines(name))), files, jobs)
+    failed = False
+    if form == "tsv":
+        click.echo(TSV_HEADER)
+    for result in results if sys.stdout.isatty() else progress(results, "decoding", len(files)):
+        for line in result:
+            if isinstance(line, AudioError):
+                log.error("%s", line)
+                failed = True
+            else:
+                click.echo(line)
+    if plot:
+        plots.draw_segments(panels, plot)
+    return int(failed)

@@ -1,0 +1,83 @@
+import logging
+from collections.abc import Sequence
+from os.path import exists
+from pathlib import Path
+
+import click
+
+from recognizer.cli import options
+
+log = logging.getLogger(__name__)
+
+
+@click.command("eval")
+@click.argument("corpora", metavar="[NAME=]CORPUS...", nargs=-1, required=True)
+@click.option(
+    "-m",
+    "--model",
+    "models",
+    metavar="MODEL",
+    multiple=True,
+    help="One for each row.  [default: the bundled model]",
+)
+@options.vocab
+@options.words
+@click.option("--lm", metavar="none|unigram|FILE.arpa", default="none", help="The word prior.")
+@options.search
+@options.reject
+@click.option("--force-include", is_flag=True, help="Add the right word to the search's list, as the papers did.")
+@click.option("--errors", is_flag=True, help="List the confusions.")
+@click.option("--format", "form", type=click.Choice(["text", "json", "markdown", "tsv"]), default="text")
+@click.option("--report", metavar="FILE.html", help="Also write a page with a chart and playable errors.")
+@options.lexicon
+@options.jobs
+def command(
+    corpora: tuple[str, ...], models: tuple[str, ...], vocab: str | None, words: str | None, lm: str, search: str,
+    reject: bool, force_include: bool, errors: bool, form: str, report: str | None, lexicons: tuple[str, ...], jobs: int,
+) -> int:  # fmt: skip
+    """Measure accuracy: a row for each model, and columns for each corpus.
+
+    Every model after the first is also compared with the first, word by word.
+    """
+    from recognizer.corpus import read_corpus
+    from recognizer.evaluation.report import as_html
+    from recognizer.evaluation.tables import FORMATS, Results
+    from recognizer.evaluation.trials import run_trials
+    from recognizer.files import check_writable, write_text
+    from recognizer.models.model import Model
+    from recognizer.search.recognizer import Engine
+
+    vocabulary = options.vocabulary(vocab, words)
+    if report:
+        check_writable(report)
+    given = [each.split("=", 1) if "=" in each and not exists(each) else ["", each] for each in corpora]
+    names = _row_names([path for _, path in given], [name for name, _ in given])
+    sets = {name: read_corpus(path) for name, (_, path) in zip(names, given)}
+    loaded = dict(zip(_row_names(models, [""] * len(models)), map(Model.load, models))) or {"bundled": Model.load()}
+    runs = {}
+    for model_name, model in loaded.items():
+        engine = Engine(model, vocabulary, lexicons, lm, search)
+        for name, recordings in sets.items():
+            runs[model_name, name] = run_trials(
+                engine, recordings, force_include=force_include, reject=reject, jobs=jobs
+            )
+    failures = dict.fromkeys(failure for run in runs.values() for failure in run.failures)
+    for failure in failures:
+        log.error("%s; counted as an error", failure)
+    results = Results(runs)
+    click.echo(FORMATS[form](results, errors))
+    if report:
+        write_text(report, as_html(results))
+    return int(bool(failures))
+
+
+def _row_names(paths: Sequence[str], chosen: Sequence[str]) -> list[str]:
+    """Name each path as the user did, or else by its stem, or in full if another has that stem."""
+    stems = [Path(path).stem for path in paths]
+    names = [
+        name or (stem if stem and stems.count(stem) == 1 else path) for name, stem, path in zip(chosen, stems, paths)
+    ]
+    return [
+        f"{name} ({names[:index].count(name) + 1})" if name in names[:index] else name
+        for index, name in enumerate(names)
+    ]

@@ -1,0 +1,34 @@
+"""Options that several commands share."""
+
+import click
+
+
+def _cores() -> int:
+    from recognizer.parallel import cores
+
+    return cores()
+
+
+corpora = click.argument("corpora", metavar="CORPUS...", nargs=-1, required=True)
+model = click.option("-m", "--model", metavar="MODEL", help="A model file.  [default: the bundled model]")
+output = click.option("-o", "--output", metavar="MODEL", required=True, help="The model file to write.")
+lexicon = click.option("--lexicon", "lexicons", metavar="FILE", multiple=True, help="More pronunciations.")
+jobs = click.option(
+    "-j", "--jobs", type=click.IntRange(1, 256), default=_cores, show_default="all", help="Cores to use."
+)
+vocab = click.option("--vocab", metavar="FILE", help="Listen only for these words.  [default: the whole lexicon]")
+words = click.option("--words", metavar="A,B,C", help="The same, given here.")
+search = click.option(
+    "--search",
+    type=click.Choice(["fast", "exhaustive"]),
+    default="fast",
+    help="`exhaustive` scores every word.",
+)
+reject = click.option("--reject", is_flag=True, help="Give <unk> for speech that is not in the vocabulary.")
+plot = click.option("--plot", metavar="FILE.png", help="Draw spectrograms with their segments.")
+
+
+def vocabulary(vocab: str | None, words: str | None) -> str | list[str] | None:
+    if vocab is not None and words is not None:
+        raise click.UsageError("give --vocab or --words, not both")
+    return vocab if words is None else words.split(",")

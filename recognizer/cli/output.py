@@ -1,0 +1,63 @@
+"""How `decode` and `align` print their results."""
+
+import dataclasses
+import json
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from recognizer.search.results import Word
+from recognizer.text import tsv_row
+
+TSV_HEADER = "audio\tword\tstart\tend\tconfidence\trank\tphones\tscore"
+
+
+def utterance_ids(paths: Sequence[str]) -> dict[str, str]:
+    """Name files for sclite, which allows no spaces or brackets: by stem, or by whole path where stems clash."""
+    stems = Counter(Path(path).stem for path in set(paths))
+    ids = {path: Path(path).stem if stems[Path(path).stem] == 1 else path for path in paths}
+    return {
+        path: "stdin" if path == "-" else re.sub(r"[\s()/\\;]+", "_", name).strip("_") for path, name in ids.items()
+    }
+
+
+def ctm_row(name: str, start: float, end: float, label: str, confidence: float | None = None) -> str:
+    row = f"{name} 1 {start:.3f} {end - start:.3f} {label.replace(' ', '_')}"
+    return row if confidence is None else f"{row} {confidence:.3f}"
+
+
+@dataclasses.dataclass(frozen=True)
+class Printer:
+    form: str
+    ids: dict[str, str]
+    named: bool  # whether text output starts with the file's name
+    alternatives: bool  # whether text and TSV show the runners-up
+
+    def lines(self, audio: str, words: Iterable[Word]) -> Iterator[str]:
+        """Yield each line as soon as the format allows."""
+        prefix = f"{audio}\t" if self.named else ""
+        if self.form == "ctm":
+            yield from (ctm_row(self.ids[audio], w.start, w.end, w.word, w.confidence) for w in words)
+        elif self.form == "tsv":
+            for w in words:
+                for rank, each in enumerate(w.nbest if self.alternatives else w.nbest[:1], 1):
+                    word = w.word if rank == 1 else each.word
+                    yield tsv_row([audio, word, w.start, w.end, w.confidence, rank, each.phones, each.score])
+        elif self.form == "text" and self.alternatives:
+            for w in words:
+                yield f"{prefix}{w.word}\t{w.start:.2f}-{w.end:.2f} s\tconfidence {w.confidence:.2f}"
+                yield from (f"  {each.score:9.1f}  {each.word}  /{each.phones}/" for each in w.nbest)
+        elif self.form == "text" and audio == "-":
+            yield from (prefix + w.word for w in words)
+        else:
+            words = list(words)
+            text = " ".join(w.word for w in words)
+            if self.form == "jsonl":
+                yield json.dumps({"audio": audio, "text": text, "words": words}, default=vars)
+            else:
+                yield f"{text} ({self.ids[audio]})".lstrip() if self.form == "trn" else prefix + text
+
+    def failure(self, audio: str, message: str) -> list[str]:
+        cause = message.removeprefix(f"{audio}: ")
+        return [json.dumps({"audio": audio, "error": cause})] if self.form == "jsonl" else []

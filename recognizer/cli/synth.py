@@ -1,0 +1,49 @@
+import logging
+
+import click
+
+from recognizer.cli import options
+
+log = logging.getLogger(__name__)
+
+
+@click.command("synth")
+@click.argument("word")
+@click.option("-m", "--model", metavar="MODEL", required=True, help="A model trained with `-c targets`.")
+@click.option("-o", "--output", "--plot", metavar="FILE.png", help="The picture.  [default: WORD.png]")
+@click.option("-n", "--samples", type=click.IntRange(1, 1000), default=6, help="How many to draw.")
+@click.option("--seed", type=click.IntRange(min=0), default=0, help="Another seed gives other samples.")
+@options.lexicon
+def command(word: str, model: str, output: str | None, samples: int, seed: int, lexicons: tuple[str, ...]) -> None:
+    """Plot random trajectories of a word under the stochastic target model."""
+    import numpy as np
+
+    from recognizer.errors import InputError, ModelError
+    from recognizer.evaluation import plots
+    from recognizer.language.lexicon import HOW_TO_ADD
+    from recognizer.language.phones import unstressed
+    from recognizer.language.words import fold
+    from recognizer.models.model import Model
+    from recognizer.targets.model import TargetModel
+
+    loaded, word = Model.load(model), fold(word)
+    targets = next((each for each in loaded.rescorers if isinstance(each, TargetModel)), None)
+    if targets is None:
+        raise ModelError(f"{model}: it has no target model; train one with `-c targets`")
+    if not (variants := loaded.lexicon.extended(lexicons).get(word)):
+        raise InputError(f"no pronunciation for '{word}'; {HOW_TO_ADD}")
+    output = output or f"{word}.png"
+    plots.check_picture(output)
+    random = np.random.default_rng(seed)
+    labels = [
+        "sil",
+        *(phone for phone in unstressed(variants[0]) for _ in range(targets.options.parts)),
+        "sil",
+    ]
+    plots.draw_samples(
+        f"{word}: {samples} samples",
+        labels,
+        [targets.sample(variants[0], random) for _ in range(samples)],
+        output,
+    )
+    log.info("wrote %s", output)

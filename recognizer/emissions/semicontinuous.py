@@ -1,0 +1,80 @@
+"""The semi-continuous HMM (Huang, Hon and Lee, 1989).
+
+Each codeword is a Gaussian, and a state's density is the product over codebooks of its mixture of the `top`
+likeliest codewords (equation 12). The first part of training is the discrete model, whose cells give the
+codewords their covariances. After it, weights and codebooks are re-estimated together (equations 9 to 11).
+"""
+
+import functools
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from recognizer.emissions import backoff
+from recognizer.emissions.base import Arrays
+from recognizer.emissions.discrete import Discrete, DiscreteOptions
+from recognizer.emissions.quadratic import Moments
+from recognizer.options import Amount, Count, Fraction, Positive
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+
+class SemicontinuousOptions(DiscreteOptions, frozen=True, tag="semicontinuous"):
+    top: Count = 4
+    covariance: Literal["full", "diagonal"] = "diagonal"
+    discrete_share: Fraction = 0.3  # of training
+    covariance_shrinkage: Amount = 10.0  # frames
+    variance_floor: Positive = 0.001
+
+
+class Semicontinuous(Discrete):
+    """The discrete model's arrays, and packed `covariances0` and so on once the discrete part is over."""
+
+    Options = SemicontinuousOptions
+
+    @functools.cached_property
+    def moments(self) -> list[Moments]:
+        return [
+            Moments.shaped(columns.stop - columns.start, self.options.covariance) for columns in self.frontend.streams
+        ]
+
+    @functools.cached_property
+    def coefficients(self) -> list[np.ndarray]:
+        return [
+            moments.coefficients(self.arrays[f"codewords{k}"], moments.matrices(self.arrays[f"covariances{k}"]))
+            for k, moments in enumerate(self.moments)
+        ]
+
+    def densities(self, stream: int, frames: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        if "covariances0" not in self.arrays:
+            return super().densities(stream, frames)
+        every = self.moments[stream].expand(frames) @ self.coefficients[stream].T
+        top = min(self.options.top, every.shape[1])
+        codewords = np.argpartition(every, -top, axis=1)[:, -top:]
+        kept = np.take_along_axis(every, codewords, axis=1)
+        highest = kept.max(axis=1)
+        return codewords, np.exp(np.maximum(kept - highest[:, None], -60)), highest
+
+    def statistics(self, observed: np.ndarray, occupancy: "csr_array") -> Arrays:
+        statistics = {}
+        for stream, (counts, by_frame) in enumerate(self.codeword_occupancy(observed, occupancy)):
+            statistics[f"counts{stream}"] = counts
+            statistics[f"moments{stream}"] = by_frame @ self.moments[stream].expand(
+                observed[:, self.frontend.streams[stream]]
+            )
+        return statistics
+
+    def update(self, statistics: Arrays, progress: float) -> Arrays:
+        arrays = super().update(statistics, progress)
+        for stream, moments in enumerate(self.moments if progress >= self.options.discrete_share else ()):
+            totals = statistics[f"moments{stream}"]
+            counts, sums = moments.counts_and_sums(totals)
+            means = backoff.shrink(sums, counts, arrays[f"codewords{stream}"], 0.0)
+            scatter = moments.scatter(totals, means)
+            covariances = backoff.shrink(
+                scatter, counts, scatter.sum(axis=0) / counts.sum(), self.options.covariance_shrinkage
+            )
+            arrays[f"codewords{stream}"] = means
+            arrays[f"covariances{stream}"] = moments.floored(covariances, self.options.variance_floor)
+        return arrays

@@ -1,0 +1,143 @@
+"""Pictures: a spectrogram with its segments and runners-up, and the target model's trajectories."""
+
+import importlib.util
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from recognizer.errors import ConfigError
+from recognizer.files import PathLike, check_writable, replacing
+from recognizer.frontend.segmenter import Speech
+from recognizer.frontend.spectrum import FRAMES_A_SECOND, FREQUENCIES, seconds
+from recognizer.models.hmm import Hmm
+from recognizer.search.alignment import Interval, align
+from recognizer.search.decoder import Decoded
+from recognizer.targets.model import Sample
+
+log = logging.getLogger(__name__)
+
+MOST_PANELS = 12
+_RUNNERS_UP = 8
+_FORMATS = (".png", ".svg", ".pdf")
+_RANGE_DB = 65
+
+
+class Panel(NamedTuple):
+    title: str
+    speech: Speech
+    tiers: dict[str, list[Interval]]
+    runners_up: Sequence[tuple[str, float]]  # each with its score less the best one's
+
+
+def check_picture(path: PathLike) -> None:
+    """Fail before any work is done if the picture could not be drawn or saved."""
+    if not importlib.util.find_spec("matplotlib"):
+        raise ConfigError("pictures need matplotlib: install it, or recog with its `plot` extra")
+    if Path(path).suffix.lower() not in _FORMATS:
+        raise ConfigError(f"{path}: a picture's name must end in {', '.join(_FORMATS)}")
+    check_writable(path)
+
+
+def word_panel(name: str, hmm: Hmm, speech: Speech, decoded: Decoded) -> Panel:
+    best = decoded.hypotheses[0]
+    runners_up = [(each.word, each.score - best.score) for each in decoded.hypotheses[:_RUNNERS_UP]]
+    return Panel(name, speech, align(hmm, speech, [best.word], [[best.pronunciation]], name), runners_up)
+
+
+def draw_segments(panels: Sequence[Panel], path: PathLike) -> None:
+    if not panels:
+        log.warning("%s: not written, as there is no word to draw", path)
+        return
+    if len(panels) > MOST_PANELS:
+        log.warning("%s: only the first %d spectrograms are drawn", path, MOST_PANELS)
+        panels = panels[:MOST_PANELS]
+    longest = max(len(panel.speech.power) for panel in panels) / FRAMES_A_SECOND
+    figure = _figure(min(40, max(10, 5 * longest)), 3.4 * len(panels))
+    grid = figure.subplots(len(panels), 2, squeeze=False, width_ratios=[max(4, 2 * longest), 1])
+    for panel, (axes, side) in zip(panels, grid):
+        _spectrogram(axes, panel)
+        side.set_visible(bool(panel.runners_up))
+        if panel.runners_up:
+            words, behind = zip(*panel.runners_up)
+            side.bar_label(side.barh(range(len(words)), np.abs(behind), color="#0072b2"), fmt="%.1f", padding=2)
+            side.set_yticks(range(len(words)), words, parse_math=False)
+            side.set(xlabel="log score behind the best", ylim=(max(len(words), 5) - 0.5, -0.5))
+            side.set_xlim(0, 1.3 * max(1, *np.abs(behind)))
+    _save(figure, path)
+
+
+def _spectrogram(axes: Any, panel: Panel) -> None:
+    speech, top = panel.speech, FREQUENCIES[-1] / 1000
+    level = 10 * np.log10(speech.power * (FREQUENCIES + 300) + 1e-20).T  # tilted, so that high formants show
+    extent = (seconds(speech.start), speech.end_seconds, 0, top)
+    axes.imshow(level, cmap="Greys", origin="lower", aspect="auto", extent=extent, vmin=level.max() - _RANGE_DB)
+    tiers = [panel.tiers["words"], panel.tiers["phones"]]
+    if len(panel.tiers["microsegments"]) > len(panel.tiers["phones"]) or any(
+        "-" in each.label for each in panel.tiers["microsegments"]
+    ):
+        tiers.append(panel.tiers["microsegments"])
+    for row, intervals in enumerate(reversed(tiers)):
+        low, high = -1.2 * (row + 1), -1.2 * row
+        for start, end, label in intervals:
+            axes.fill_between([start, end], low, high, facecolor="#e8f1f8", edgecolor="#0072b2", linewidth=0.8)
+            text = label.replace("-", "\n").replace("+", "+\n") if row == 0 and len(tiers) == 3 else label
+            axes.text(
+                (start + end) / 2,
+                (low + high) / 2,
+                text,
+                ha="center",
+                va="center",
+                parse_math=False,
+                size=6 if "\n" in text else 9,
+            )
+            axes.vlines([start, end] if row == 0 else [], 0, top, color="#d55e00", linewidth=0.8)
+    axes.set(ylim=(-1.2 * len(tiers), top), yticks=range(0, int(top) + 1, 2), xlabel="seconds", ylabel="kHz")
+    axes.set_title(panel.title, loc="left", parse_math=False)
+
+
+def draw_samples(title: str, labels: Sequence[str], samples: Sequence[Sample], path: PathLike) -> None:
+    """Draw the first three dimensions of each process. The first sample is bold, and has its segments named."""
+    figure = _figure(10, 8)
+    rows = figure.subplots(3, 1, sharex=True)
+    names = ("targets U", "hidden articulators X", "standardized features Y")
+    for number, sample in enumerate(samples):
+        times = (np.arange(len(sample.targets)) + 0.5) / FRAMES_A_SECOND
+        for axes, values, name in zip(rows, sample[1:], names):
+            for dimension, colour in zip(range(values.shape[1]), ("#0072b2", "#d55e00", "#009e73")):
+                style = (
+                    {"alpha": 0.22, "linewidth": 1}
+                    if number
+                    else {"linewidth": 2, "label": f"dimension {dimension + 1}"}
+                )
+                axes.plot(
+                    times,
+                    values[:, dimension],
+                    color=colour,
+                    drawstyle="steps-mid" if axes is rows[0] else "default",
+                    **style,
+                )
+            axes.set_ylabel(name)
+    ends = np.cumsum(samples[0].segmentation.durations) / FRAMES_A_SECOND
+    for axes in rows:
+        for end in ends:
+            axes.axvline(end, color="#999", linewidth=0.6)
+    middles = ends - samples[0].segmentation.durations / FRAMES_A_SECOND / 2
+    rows[0].secondary_xaxis("top").set_xticks(middles, labels, parse_math=False)
+    rows[0].set_title(title, loc="left", parse_math=False)
+    rows[2].set_xlabel("seconds")
+    figure.legend(*rows[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
+    _save(figure, path)
+
+
+def _figure(width: float, height: float) -> Any:
+    from matplotlib.figure import Figure
+
+    return Figure((width, height), dpi=110, layout="constrained")
+
+
+def _save(figure: Any, path: PathLike) -> None:
+    with replacing(path) as stream:
+        figure.savefig(stream, format=Path(path).suffix[1:].lower())

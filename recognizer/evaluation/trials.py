@@ -1,0 +1,163 @@
+"""Decoding a test set: one trial for each word that was said, and one for each that was inserted."""
+
+import itertools
+import logging
+import time
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from recognizer.corpus import Recording
+from recognizer.corpus.recording import fingerprinted
+from recognizer.errors import AudioError, some
+from recognizer.evaluation.edits import edit_path
+from recognizer.frontend import audio, segmenter
+from recognizer.frontend.spectrum import seconds, spectra
+from recognizer.language.ngram import UNKNOWN
+from recognizer.language.phones import Pronunciation, unstressed
+from recognizer.language.words import tokenize
+from recognizer.parallel import map_processes, progress
+from recognizer.search.decoder import Decoded
+from recognizer.search.recognizer import Engine
+
+log = logging.getLogger(__name__)
+
+
+class Trial(NamedTuple):
+    recording: Recording
+    said: str  # empty for noise, or where a word was inserted
+    heard: str = ""  # empty if no word was found
+    correct: bool = False  # homophones count; so does refusing what is not in the vocabulary
+    inside: bool = False  # the word said is in the vocabulary
+    listed: bool = False  # by the search itself
+    rank: int | None = None  # None if the word is not among the candidates
+    margin: float | None = None
+    confidence: float | None = None
+    said_phones: Pronunciation = ()
+    heard_phones: Pronunciation = ()
+    span: tuple[float, float] | None = None  # within the recording, if that holds several words
+    inserted: bool = False
+
+
+class Run(NamedTuple):
+    trials: list[Trial]
+    failures: list[str]  # recordings that could not be read; their words count as errors
+    seconds_a_word: float
+    force_include: bool
+    reject: bool
+
+
+class _Heard(NamedTuple):
+    words: list[tuple[tuple[int, int], Decoded]]
+    seconds: float
+    fingerprint: int
+    failure: str = ""
+
+
+def run_trials(
+    engine: Engine,
+    recordings: Sequence[Recording],
+    *,
+    force_include: bool = False,
+    reject: bool = False,
+    jobs: int = 1,
+) -> Run:
+    """A recording of one word is decoded as one; a longer transcript's recording is split at its pauses."""
+    transcripts = {each.text: tokenize(each.text, engine.lexicon) for each in recordings}
+    first_rows: dict[tuple, Recording] = {}
+    for each in recordings:
+        first_rows.setdefault(identity(each), each)
+
+    def hear(recording: Recording) -> _Heard:
+        words, started = transcripts[recording.text], time.thread_time()
+        try:
+            with audio.open_file(recording.audio, recording.span) as source:
+                fingerprint, blocks = fingerprinted(audio.conform(source))
+                if len(words) > 1 or not words:
+                    found = [(s.spoken, decoded) for s, decoded in engine.decode_all(segmenter.split(spectra(blocks)))]
+                elif speech := segmenter.trim(spectra(blocks), source.name):
+                    include = engine.decoder.pronunciations_of(words[0]) if force_include else []
+                    found = [(speech.spoken, engine.decoder(speech.power, include=include))]
+                else:
+                    found = []
+        except AudioError as error:
+            return _Heard([], 0.0, 0, str(error))
+        return _Heard([each for each in found if each[1].hypotheses], time.thread_time() - started, fingerprint)
+
+    distinct = list(first_rows.values())
+    hear(distinct[0])  # so that loading the kernels is not timed
+    heard = dict(zip(first_rows, progress(map_processes(hear, distinct, jobs), "decoding", len(distinct))))
+
+    trials = []
+    # A sentence is the rows in a run that have the same `sentence`, one word each.
+    for sentence, group in itertools.groupby(
+        recordings, lambda each: each.sentence * (len(transcripts[each.text]) == 1)
+    ):
+        rows = [(each, heard[identity(each)].words) for each in group]
+        if sentence:
+            ranked = iter(engine.in_sentence(decoded for _, found in rows for _, decoded in found))
+            rows = [(each, [(spoken, next(ranked)) for spoken, _ in found]) for each, found in rows]
+        for recording, found in rows:
+            trials += _compare(engine, recording, transcripts[recording.text], found, reject)
+
+    _warn(engine, trials, heard.values(), reject)
+    words = sum(max(1, len(each.words)) for each in heard.values())
+    failures = [each.failure for each in heard.values() if each.failure]
+    return Run(trials, failures, sum(each.seconds for each in heard.values()) / words, force_include, reject)
+
+
+def identity(recording: Recording) -> tuple:
+    """Rows with the same identity are one recording used again."""
+    return recording.audio, recording.span, recording.text
+
+
+def _compare(
+    engine: Engine,
+    recording: Recording,
+    said: list[str],
+    found: list[tuple[tuple[int, int], Decoded]],
+    reject: bool,
+) -> list[Trial]:
+    heard = [UNKNOWN if reject and engine.rejects(decoded) else decoded.hypotheses[0].word for _, decoded in found]
+    if not said:
+        words = " ".join(word for word in heard if word != UNKNOWN)
+        return [Trial(recording, "", words, correct=not words)]
+    trials = []
+    for i, j in edit_path(said, heard):
+        word = "" if i is None else said[i]
+        trial = Trial(recording, word, inside=engine.decoder.knows(word), inserted=i is None)
+        if j is not None:
+            (start, end), decoded = found[j]
+            span = (seconds(start), seconds(end)) if len(said) > 1 else None
+            trial = _judge(engine, trial._replace(heard=heard[j], span=span), decoded)
+        if reject and not trial.inside and not trial.inserted:
+            trial = trial._replace(correct=trial.correct or trial.heard in ("", UNKNOWN))
+        trials.append(trial)
+    return trials
+
+
+def _judge(engine: Engine, trial: Trial, decoded: Decoded) -> Trial:
+    right = list(map(unstressed, engine.lexicon.get(trial.said, [])))
+    scores: dict[Pronunciation, float] = {}  # homophones take one place in the ranking
+    for each in decoded.hypotheses:
+        scores.setdefault(unstressed(each.pronunciation), each.score)
+    sounds = list(scores)
+    rank = next((place for place, sound in enumerate(sounds, 1) if sound in right), None)
+    rival = next((sound for sound in sounds if sound not in right), None)
+    return trial._replace(
+        correct=rank == 1 and trial.heard != UNKNOWN,
+        listed=any(unstressed(each) in right for each in decoded.listed),
+        rank=rank,
+        margin=scores[sounds[rank - 1]] - scores[rival] if rank and rival else None,
+        confidence=engine.confidence(decoded),
+        said_phones=sounds[rank - 1] if rank else next(iter(right), ()),
+        heard_phones=sounds[0],
+    )
+
+
+def _warn(engine: Engine, trials: list[Trial], heard: Iterable[_Heard], reject: bool) -> None:
+    trained = set(engine.model.recordings.tolist())
+    if seen := sum(each.fingerprint in trained for each in heard):
+        log.warning("the model was trained on %d of the test recordings, so its figures are too good", seen)
+    outside = dict.fromkeys(trial.said for trial in trials if trial.said and not trial.inside)
+    if outside and not reject:
+        log.warning("%d test words are not in the vocabulary, and count as errors: %s", len(outside), some(outside))

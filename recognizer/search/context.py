@@ -1,0 +1,76 @@
+"""An n-gram across the candidate lists of successive words."""
+
+import functools
+import itertools
+import math
+from collections import deque
+from collections.abc import Iterable, Iterator
+
+from recognizer.language.ngram import END, START, Ngram
+from recognizer.search.decoder import Decoded, Hypothesis
+
+_NEIGHBOUR_CANDIDATES = 10
+_BEAM = 12.0  # in log probability
+
+
+def in_context(words: Iterable[Decoded], ngram: Ngram, weight: float, lookahead: int) -> Iterator[Decoded]:
+    """Rank each word's candidates by a sum over what came before it and what the next `lookahead` words may be."""
+    histories = {ngram.advance((), START): 0.0}
+    source = iter(words)
+    window = deque(itertools.islice(source, lookahead))
+    while True:
+        window.extend(itertools.islice(source, 1))
+        if not window:
+            return
+        ends = len(window) <= lookahead
+        current = window.popleft()
+        future = [_plausible(each.hypotheses, weight) for each in window if each.hypotheses]
+        if current.hypotheses:
+            ranked, histories = _step(current.hypotheses, histories, future, ends, ngram, weight)
+            current = current._replace(hypotheses=ranked)
+        yield current
+
+
+def _step(
+    hypotheses: list[Hypothesis],
+    histories: dict[tuple[str, ...], float],
+    future: list[list[Hypothesis]],
+    ends: bool,
+    ngram: Ngram,
+    weight: float,
+) -> tuple[list[Hypothesis], dict[tuple[str, ...], float]]:
+    @functools.cache
+    def onward(history: tuple[str, ...], depth: int) -> float:
+        if depth == len(future):
+            return ngram.log_probability(history, END) if ends else 0.0
+        return _log_sum(
+            (each.acoustic - future[depth][0].acoustic) / weight
+            + ngram.log_probability(history, each.word)
+            + onward(ngram.advance(history, each.word), depth + 1)
+            for each in future[depth]
+        )
+
+    ranked = []
+    reached: dict[tuple[str, ...], list[float]] = {}
+    for each in hypotheses:
+        paths = [
+            (ngram.advance(h, each.word), past + ngram.log_probability(h, each.word)) for h, past in histories.items()
+        ]
+        prior = _log_sum(score + onward(history, 0) for history, score in paths) - onward((), 0)
+        ranked.append(each._replace(score=each.acoustic + weight * prior))
+        for history, score in paths:
+            reached.setdefault(history, []).append(score + each.acoustic / weight)
+    best = sorted(((_log_sum(scores), history) for history, scores in reached.items()), reverse=True)
+    total = _log_sum(score for score, _ in best)
+    kept = {history: score - total for score, history in best[:_NEIGHBOUR_CANDIDATES] if score > best[0][0] - _BEAM}
+    return sorted(ranked, key=lambda each: -each.score), kept
+
+
+def _plausible(hypotheses: list[Hypothesis], weight: float) -> list[Hypothesis]:
+    return [each for each in hypotheses[:_NEIGHBOUR_CANDIDATES] if each.score > hypotheses[0].score - weight * _BEAM]
+
+
+def _log_sum(values: Iterable[float]) -> float:
+    listed = list(values)
+    top = max(listed)
+    return top + math.log(sum(math.exp(value - top) for value in listed))

@@ -1,0 +1,83 @@
+"""What is wrong with a corpus, found before training. Nothing is changed."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from recognizer.corpus import Recording
+from recognizer.errors import AudioError, InputError
+from recognizer.frontend.spectrum import FRAMES_A_SECOND
+from recognizer.hmm import trellis
+from recognizer.language.lexicon import Lexicon
+from recognizer.language.phones import plain
+from recognizer.models.model import Model
+from recognizer.parallel import map_threads, progress
+from recognizer.search.decoder import Decoder
+from recognizer.search.vocabulary import compile_vocabulary
+from recognizer.training.reading import SpeechReader, UnknownWords
+from recognizer.units.transcript import TranscriptGraph
+
+THIN = 10  # tokens of a phone
+_DEVIATIONS = 4.0
+
+
+@dataclass
+class Findings:
+    usable: int = 0
+    minutes: float = 0.0
+    unreadable: list[str] = field(default_factory=list)
+    unknown: list[str] = field(default_factory=list)
+    misfits: list[str] = field(default_factory=list)
+    thin: dict[str, int] = field(default_factory=dict)
+
+
+def check_corpus(recordings: Sequence[Recording], lexicon: Lexicon, model: Model | None, jobs: int) -> Findings:
+    """A recording fits badly if `model` prefers free syllables to its transcript by far more than is usual."""
+    read, findings = SpeechReader(lexicon), Findings()
+    decoder = model and Decoder(model, compile_vocabulary(lexicon, [next(iter(lexicon))], model.allophones))
+
+    def examine(recording: Recording) -> list[tuple[list[str], int, float]] | Exception:
+        try:
+            pieces = read(recording).pieces
+        except (AudioError, InputError) as error:
+            return error
+        return [
+            (words, len(s.power), _gap(decoder, lexicon, words, s.power) if decoder else 0.0) for words, s in pieces
+        ]
+
+    phones: Counter[str] = Counter()
+    gaps = []
+    for recording, result in zip(
+        recordings, progress(map_threads(examine, recordings, jobs), "checking", len(recordings))
+    ):
+        if isinstance(result, UnknownWords):
+            findings.unknown += result.named
+        elif isinstance(result, Exception):
+            findings.unreadable.append(str(result))
+        else:
+            findings.usable += 1
+            for words, frames, gap in result:
+                findings.minutes += frames / FRAMES_A_SECOND / 60
+                phones.update(plain(phone) for word in words for phone in lexicon[word][0])
+                gaps.append((gap, f"{recording.audio}: {' '.join(words)!r} ({recording.source})"))
+    findings.thin = {phone: phones[phone] for phone in lexicon.phones if phones[phone] < THIN}
+    if model and gaps:
+        values = np.minimum([gap for gap, _ in gaps], 1e6)
+        spread = 1.48 * np.median(np.abs(values - np.median(values))) if len(values) >= THIN else 0.0
+        usual = np.median(values) + _DEVIATIONS * spread if spread else 0.0
+        findings.misfits = [
+            name for gap, name in sorted(gaps, reverse=True) if gap > max(usual, model.config.confidence.even_gap)
+        ]
+    return findings
+
+
+def _gap(decoder: Decoder, lexicon: Lexicon, words: list[str], power: np.ndarray) -> float:
+    """Return how much the free syllable network beats the transcript, a frame."""
+    hmm = decoder.model.first_pass
+    observed = hmm.observe(power)
+    scores = hmm.emissions.search_scores(observed, decoder.units.independent_states)
+    graph = TranscriptGraph(decoder.units, [lexicon[word] for word in words])
+    found = trellis.viterbi(graph.arcs, hmm.weights, scores[graph.used], graph.rows)
+    return (decoder.search(observed).free - found[0]) / len(power) if found else np.inf

@@ -1,0 +1,44 @@
+"""The speech of a recording, paired with its words."""
+
+from typing import NamedTuple
+
+from recognizer.corpus import Recording
+from recognizer.corpus.recording import fingerprinted
+from recognizer.errors import AudioError, InputError, some
+from recognizer.frontend import audio, segmenter
+from recognizer.frontend.segmenter import Speech
+from recognizer.frontend.spectrum import spectra
+from recognizer.language.lexicon import HOW_TO_ADD, Lexicon
+from recognizer.language.words import tokenize
+from recognizer.training.takes import TakeReader
+
+
+class Reading(NamedTuple):
+    pieces: list[tuple[list[str], Speech]]  # one, or one for each word of a take
+    fingerprint: int
+
+
+class UnknownWords(InputError):
+    def __init__(self, recording: Recording, words: list[str]) -> None:
+        super().__init__(f"{recording.source}: no pronunciation for {some(map(repr, words))}; {HOW_TO_ADD}")
+        self.named = [f"{word!r} ({recording.source})" for word in words]
+
+
+class SpeechReader:
+    def __init__(self, lexicon: Lexicon) -> None:
+        self.lexicon = lexicon
+        self.takes = TakeReader(lexicon)
+
+    def __call__(self, recording: Recording) -> Reading:
+        if not (words := tokenize(recording.text, self.lexicon)):
+            raise InputError(f"{recording.source}: the transcript is empty")
+        if not recording.take and (unknown := [word for word in words if word not in self.lexicon]):
+            raise UnknownWords(recording, unknown)
+        with audio.open_file(recording.audio, recording.span) as source:
+            fingerprint, blocks = fingerprinted(audio.conform(source))
+            if recording.take:
+                found = self.takes.match(recording, words, spectra(blocks))
+                return Reading([([word], speech) for word, speech in found], fingerprint)
+            if not (speech := segmenter.trim(spectra(blocks), source.name)):
+                raise AudioError(f"{source.name}: no speech was found in it")
+            return Reading([(words, speech)], fingerprint)

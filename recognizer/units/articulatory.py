@@ -1,0 +1,146 @@
+"""States made of overlapping articulatory features (Deng, Ramsay and Sun, 1997, section 5).
+
+A segment has a value, or U for unspecified, on each of five tiers. Its neighbours' values may spread into it,
+from the left or from the right but not both at once. Every such bundle is a state, and one state may follow
+another if no tier's source moves back. Equal bundles share one distribution, in whatever word they arise.
+
+We add the back-off: a bundle that was rare or unseen in training sheds spread features until it is a known one.
+"""
+
+import functools
+import itertools
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import Annotated, Any
+
+import msgspec
+
+from recognizer.hmm import graph
+from recognizer.hmm.graph import CERTAIN, NULL, Graph, Node
+from recognizer.language.phones import Pronunciation, plain, read_table
+from recognizer.options import Choice, Count, Small
+from recognizer.units.base import State, Token, Units
+
+TIERS = ("lips", "blade", "dorsum", "velum", "larynx")
+UNSPECIFIED = "U"
+
+Segment = tuple[str, ...]  # a value on each tier
+Sources = tuple[int, ...]  # for each tier, the offset of the segment that its value comes from
+Window = tuple[Segment | None, ...]  # a segment between `span` neighbours on each side; None is past the edge
+
+
+class ArticulatoryOptions(Choice, frozen=True, tag="articulatory"):
+    span: Annotated[int, msgspec.Meta(ge=0, le=2)] = 1
+    least_tokens: Count = 5
+    home_states: Small = 1  # the paper has one state for a segment's own bundle; more make it last longer
+
+
+@functools.cache
+def segments() -> dict[str, list[Segment]]:
+    """Return each phone's segments: two for a diphthong or an affricate."""
+    table: dict[str, list[Segment]] = {}
+    for row in read_table("articulation.tsv"):
+        table.setdefault(row["phone"], []).append(tuple(row[tier] for tier in TIERS))
+    return table
+
+
+def windows(pronunciation: Pronunciation, span: int) -> list[list[Window]]:
+    """Return the window of each segment of each phone."""
+    phones = [segments().get(phone) or segments()[plain(phone)] for phone in pronunciation]
+    padded = (*[None] * span, *itertools.chain(*phones), *[None] * span)
+    starts = itertools.accumulate(map(len, phones), initial=0)
+    return [
+        [padded[at : at + 2 * span + 1] for at in range(start, start + len(phone))]
+        for start, phone in zip(starts, phones)
+    ]
+
+
+def enumerate_states(window: Window) -> list[Sources]:
+    """Return a segment's states in an order that no transition runs against (the paper's steps 2 and 3)."""
+    states: set[Sources] = set()
+    for side in (-1, 1):
+        states.update(itertools.product(*([0, *_spreading(window, tier, side)] for tier in range(len(TIERS)))))
+    return sorted(states, key=lambda sources: (sum(sources), sources))
+
+
+def precedes(before: Sources, after: Sources) -> bool:
+    """The partial order of transitions, skips included (step 4)."""
+    return before != after and all(map(int.__le__, before, after))
+
+
+def bundle(window: Window, sources: Sources) -> str:
+    """Name a state by its values, with `l:` or `r:` on those that spread from the left or the right."""
+    values = [(window[len(window) // 2 + offset] or ())[tier] for tier, offset in enumerate(sources)]
+    return " ".join(("l:" if offset < 0 else "r:" if offset else "") + value for offset, value in zip(sources, values))
+
+
+def _spreading(window: Window, tier: int, side: int) -> Iterator[int]:
+    """Yield the offsets on one side whose value on a tier reaches the middle segment."""
+    middle = len(window) // 2
+    home = window[middle] or ()
+    for offset in range(side, side * (middle + 1), side):
+        neighbour = window[middle + offset]
+        if neighbour is None or neighbour[tier] == UNSPECIFIED:
+            return
+        if neighbour[tier] != home[tier]:
+            yield offset
+
+
+class Articulatory(Units):
+    Options = ArticulatoryOptions
+    needs_english = "the table of articulatory features"
+
+    @classmethod
+    def learn(cls, options: ArticulatoryOptions, phones: tuple[str, ...], tokens: Iterable[Token]) -> Any:
+        """Return the overlapped bundles that enough tokens may pass through, each with a phone to shrink toward."""
+        seen = Counter(
+            (plain(t.pronunciation[t.place]), w)
+            for t in tokens
+            for w in windows(t.pronunciation, options.span)[t.place]
+        )
+        counts: dict[str, Counter[str]] = {}
+        for (phone, window), count in seen.items():
+            for name in {bundle(window, sources) for sources in enumerate_states(window) if any(sources)}:
+                counts.setdefault(name, Counter())[phone] += count
+        return {
+            name: each.most_common(1)[0][0]
+            for name, each in sorted(counts.items())
+            if each.total() >= options.least_tokens
+        }
+
+    def declare(self) -> None:
+        self._known: dict[str, list[State]] = {}
+        homes = {" ".join(segment): plain(phone) for phone, each in reversed(segments().items()) for segment in each}
+        for name, phone in (homes | self.learned).items():
+            length = self.options.home_states if name in homes else 1
+            self._known[name] = [State(name, position, length, phone) for position in range(length)]
+            for state in self._known[name]:
+                self.state(state)
+        self._segment = functools.lru_cache(1 << 15)(self._build)
+
+    def expand(self, pronunciation: Pronunciation) -> list[Graph]:
+        return [graph.sequence(list(map(self._segment, phone))) for phone in windows(pronunciation, self.options.span)]
+
+    def _build(self, window: Window) -> Graph:
+        """Lay out a segment. It starts in a state that nothing precedes and ends in one that nothing follows."""
+        order = enumerate_states(window)
+        nodes: list[Node] = []
+        labels: list[str] = []
+        exits: list[int] = []  # the null node after each state
+        onward = [sum(precedes(sources, later) for later in order) for sources in order]
+        for index, sources in enumerate(order):
+            earlier = [i for i in range(index) if precedes(order[i], sources)]
+            arcs = [(len(nodes) + 1 - exits[i], graph.share(onward[i])) for i in earlier] or [(len(nodes) + 1, CERTAIN)]
+            for state in self._backed_off(window, sources):
+                nodes.append(Node(self.state(state), [(0, self.loop(state)), *arcs]))
+                arcs = [(1, self.loop(state) + 1)]
+            nodes.append(Node(NULL, arcs))
+            exits.append(len(nodes))
+            labels += [bundle(window, sources)] * (len(nodes) - len(labels))
+        return graph.from_nodes(nodes)._replace(labels=tuple(labels))
+
+    def _backed_off(self, window: Window, sources: Sources) -> list[State]:
+        """Return the states of the known bundle that keeps the most of these spread features."""
+        choices = itertools.product(*([offset, 0] if offset else [0] for offset in sources))
+        names = (bundle(window, each) for each in sorted(choices, key=lambda each: each.count(0)))
+        return next(self._known[name] for name in names if name in self._known)

@@ -1,0 +1,71 @@
+"""Generalized diphones and triphones: allophones by the broad class of their neighbours (Deng et al., 1992).
+
+The paper does not list its classes. Ours are a consonant's place, and the quality of a vowel at the end that
+touches the phone. A context with too few tokens backs off: both sides, the right, the left, then the phone.
+"""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any, Literal
+
+from recognizer.hmm.graph import Graph
+from recognizer.language.phones import EDGE, ENGLISH, Pronunciation, is_vowel, neighbours, plain
+from recognizer.options import Count
+from recognizer.units.base import Token
+from recognizer.units.phones import Allophones, PhoneOptions, Phones
+
+
+class GeneralizedOptions(PhoneOptions, frozen=True, tag="generalized"):
+    sides: Literal["left", "right", "both"] = "both"
+    least_tokens: Count = 10
+
+
+class Generalized(Phones):
+    Options = GeneralizedOptions
+    needs_english = "the table of broad phonetic classes"
+
+    @classmethod
+    def learn(cls, options: GeneralizedOptions, phones: tuple[str, ...], tokens: Iterable[Token]) -> Any:
+        """Keep each context that enough tokens fall in, of those that a narrower context has not taken."""
+        allophones = Allophones(options.split, phones)
+        left = []
+        for token in tokens:
+            before, _, after = neighbours(token.pronunciation)[token.place]
+            name = allophones(token.pronunciation)[token.place]
+            left.append([(name, context) for context in _contexts(before, after, options.sides)])
+        kept: set[tuple[str, str]] = set()
+        for level in range(len(left[0])):
+            counts = Counter(choices[level] for choices in left)
+            kept |= {key for key, count in counts.items() if count >= options.least_tokens}
+            left = [choices for choices in left if choices[level] not in kept]
+        return sorted(kept)
+
+    def declare(self) -> None:
+        super().declare()
+        self._in_context = {
+            (name, context): self.chain(
+                name, self.length(name), self.allophones.phone_of[name], [context] * self.length(name)
+            )
+            for name, context in self.learned
+        }
+
+    def expand(self, pronunciation: Pronunciation) -> list[Graph]:
+        graphs = []
+        for name, (before, _, after) in zip(self.allophones(pronunciation), neighbours(pronunciation)):
+            found = (self._in_context.get((name, context)) for context in _contexts(before, after, self.options.sides))
+            graphs.append(next(filter(None, found), self.models[name]))
+        return graphs
+
+
+def _contexts(before: str, after: str, sides: str) -> list[str]:
+    """Name the contexts that a phone may have, narrowest first."""
+    left, right = _broad_class(before, "ends"), _broad_class(after, "starts")
+    return {
+        "left": [f"{left}_"],
+        "right": [f"_{right}"],
+        "both": [f"{left}_{right}", f"_{right}", f"{left}_"],
+    }[sides]
+
+
+def _broad_class(phone: str, end: str) -> str:
+    return EDGE if phone == EDGE else getattr(ENGLISH[plain(phone)], end if is_vowel(phone) else "place")
