@@ -4,16 +4,19 @@ features:
   streams: [bands]
   bands: 40
   floor_db: 75
+  emphasis: false
 units:
   kind: tied-triphones
-  states: 3
+  states: by-phone
   split: [liquids, schwa, stop-positions]
 emissions:
   kind: neural
 bootstrap: # gives the first alignment and the trees, and is then dropped
   extends: mixture
-  units: {states: 3}
   emissions: {covariance: diagonal, components: 4, frames_a_component: 50, covariance_shrinkage: 20}
   iterations: 12
 search:
+  beam: 115
+  caution: 0.65
+  most_extensions: 5000
   prior_weight: 5

@@ -65,7 +65,8 @@ def command(
             return error
         return found
 
-    failed, panels = False, []
+    failed = False
+    panels: list[Panel] = []
     for name, found in zip(by_file, progress(map_threads(align_file, by_file, jobs), "aligning", len(by_file))):
         if isinstance(found, Exception):
             log.error("%s", found)

@@ -12,7 +12,7 @@ import numpy as np
 
 from recognizer.emissions import tdnn
 from recognizer.emissions.base import Arrays, Emissions
-from recognizer.options import Amount, Choice, Count, Fraction, Natural, Options, Positive, Small
+from recognizer.options import Amount, Choice, Count, Fraction, Options, Positive, Small
 from recognizer.units.base import number
 
 Rate = Annotated[float, msgspec.Meta(ge=0, le=0.9)]
@@ -21,18 +21,18 @@ Rate = Annotated[float, msgspec.Meta(ge=0, le=0.9)]
 class Augmentation(Options, frozen=True):
     """How each training utterance is altered anew in each epoch."""
 
+    balance: Fraction = 0.0
     splices: Amount = 1.0  # how often, on average, an utterance carries on as another one does
     stretch: Rate = 0.2  # the largest change of log duration
     warp: Rate = 0.01  # the largest change of log frequency
     channel_db: Amount = 1.5
     level_db: Amount = 3.0
-    noise: Fraction = 0.1  # the share of utterances that get it, as for the next three
+    noise: Fraction = 0.1  # the share of utterances that get it, as for the next four
+    studio: Fraction = 0.0  # noise reduction and compression
     room: Fraction = 0.0
     telephone: Fraction = 0.0
     no_speech: Fraction = 0.0
     least_snr_db: Amount = 25.0  # below the loudest frame
-    band_masks: Natural = 0
-    time_masks: Natural = 0
 
 
 class NeuralOptions(Choice, frozen=True, tag="neural"):
@@ -40,11 +40,14 @@ class NeuralOptions(Choice, frozen=True, tag="neural"):
     context: Annotated[int, msgspec.Meta(ge=0, le=32)] = 2
     stride: Annotated[int, msgspec.Meta(ge=1, le=4)] = 2
     delays: tuple[Small, ...] = (1, 1, 2)
+    summary: bool = False
     epochs: Count = 18
     most_hours: Positive = 40.0  # of speech over all epochs: a large corpus gets fewer
+    word_repeats: Small = 1  # in an epoch, of a word said alone, against once for a sentence
     realignments: Annotated[int, msgspec.Meta(ge=0, le=20)] = 2
     batch_frames: Count = 1200
     learning_rate: Positive = 0.002
+    orthogonal: bool = False
     weight_decay: Amount = 0.1
     dropout: Rate = 0.1
     label_smoothing: Rate = 0.1
@@ -54,7 +57,7 @@ class NeuralOptions(Choice, frozen=True, tag="neural"):
 
     @property
     def shape(self) -> tdnn.Shape:
-        return tdnn.Shape(self.context, self.stride, self.delays)
+        return tdnn.Shape(self.context, self.stride, self.delays, self.summary)
 
 
 class Neural(Emissions):

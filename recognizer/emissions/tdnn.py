@@ -18,6 +18,7 @@ class Shape(NamedTuple):
     context: int  # frames on each side of the input window's middle
     stride: int
     delays: tuple[int, ...]  # the reach of each later layer, in steps
+    summary: bool  # whether the input layer also reads the whole utterance's mean and peak
 
 
 class Layer(NamedTuple):
@@ -32,7 +33,7 @@ class Layer(NamedTuple):
 
 def initial(shape: Shape, inputs: int, width: int, random: np.random.Generator) -> Arrays:
     arrays = {}
-    for layer, fan_in in enumerate([inputs * (2 * shape.context + shape.stride), *[3 * width] * len(shape.delays)]):
+    for layer, fan_in in enumerate([inputs * (2 * shape.context + shape.stride + 2 * shape.summary), *[3 * width] * len(shape.delays)]):
         arrays[f"weights{layer}"] = random.normal(0, fan_in**-0.5, (fan_in, width)).astype(np.float32)
         arrays[f"bias{layer}"] = np.zeros(width, np.float32)
     return arrays
@@ -56,6 +57,9 @@ def forward(
         else:
             taps = _taps(steps, 1, np.array([-delay, 0, delay]))
         spliced = below.take(taps, axis=0).reshape(len(taps), -1)
+        if layer == 0 and shape.summary:
+            summaries = [np.concatenate([each.mean(axis=0), each.max(axis=0) - 1]) for each in utterances]
+            spliced = np.hstack([spliced, np.repeat(summaries, steps, axis=0)])
         output = spliced @ arrays[f"weights{layer}"]
         output += arrays[f"bias{layer}"]
         if tape is None:

@@ -105,14 +105,17 @@ def calibration_error(outcomes: Sequence[tuple[float, bool]]) -> float | None:
 
 
 def compare(first: Run, second: Run) -> Comparison:
-    """McNemar's exact test, two-sided."""
-    from scipy.special import bdtr
-
     pairs = {(identity(a.recording), a.span, a.said): (a, b) for a, b in zip(tested(first), tested(second))}.values()
     mended = [(a, b) for a, b in pairs if b.correct and not a.correct]
     added = [(a, b) for a, b in pairs if a.correct and not b.correct]
-    tail = bdtr(min(len(mended), len(added)), len(mended) + len(added), 0.5)
-    return Comparison(mended, added, min(1.0, 2 * float(tail)))
+    return Comparison(mended, added, mcnemar(len(mended), len(added)))
+
+
+def mcnemar(mended: int, added: int) -> float:
+    """Return the p-value of McNemar's exact test, two-sided."""
+    from scipy.special import bdtr
+
+    return min(1.0, 2 * float(bdtr(min(mended, added), mended + added, 0.5)))
 
 
 def confusions(run: Run) -> list[tuple[Trial, int]]:

@@ -87,7 +87,7 @@ class Frontend:
     def fitted(self, raw: list[np.ndarray]) -> Self:
         """Return the front end that gives these raw features zero mean and unit variance."""
         count = sum(map(len, raw))
-        mean = sum(block.sum(axis=0, dtype=np.float64) for block in raw) / count
+        mean = np.sum([block.sum(axis=0, dtype=np.float64) for block in raw], axis=0) / count
         covariance = sum((block - mean).T @ (block - mean) for block in raw) / count + 1e-6 * np.eye(self.size)
         projection = np.diag(covariance.diagonal() ** -0.5)
         if self.options.principal_components:

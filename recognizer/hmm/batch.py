@@ -40,7 +40,7 @@ class GraphBatch:
         trusted = totals > _TRUSTED
         result = np.where(trusted, np.log(np.maximum(totals, _FLUSH)) - np.log(_START) + ceiling.sum(), -np.inf)
         if trusted.sum() < (exact or len(totals)):
-            for index in np.flatnonzero(~trusted):
+            for index in np.flatnonzero(~trusted).tolist():
                 graph = Graph(self.graphs[index], ())
                 result[index] = trellis.forward(graph.arcs, weights, scores, self.rows[graph.states])
         return result

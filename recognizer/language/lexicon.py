@@ -103,7 +103,7 @@ def _rows(path: PathLike) -> list[tuple[int, str, Pronunciation]]:
     lines = list(read_lines(path))
     if len(lines) > limits.LEXICON_ENTRIES:
         raise InputError(f"{path}: more than the limit of {limits.LEXICON_ENTRIES:,} entries")
-    rows = []
+    rows: list[tuple[int, str, Pronunciation]] = []
     for number, line in lines:
         if line.startswith((";;;", "# ", "##")) or not (fields := _fields(line)):
             continue

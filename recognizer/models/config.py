@@ -15,7 +15,8 @@ from recognizer.units import UNITS
 from recognizer.units.phones import PhoneOptions
 
 if TYPE_CHECKING:
-    UnitOptions = EmissionOptions = Any
+    UnitOptions = Any
+    EmissionOptions = Any
 else:
     UnitOptions = functools.reduce(operator.or_, (units.Options for units in UNITS.values()))
     EmissionOptions = functools.reduce(operator.or_, (emissions.Options for emissions in EMISSIONS.values()))
@@ -70,6 +71,7 @@ class SearchOptions(Options, frozen=True):
     candidates: Annotated[int, msgspec.Meta(ge=1, le=10_000)] = 70
     beam: Positive = 1000.0
     most_extensions: Count = 20_000
+    caution: Fraction = 0.0
     prior_weight: Positive = 6.0
 
 

@@ -70,7 +70,8 @@ class Decoder:
 
     def search(self, observed: np.ndarray) -> Candidates:
         scores = self.model.first_pass.emissions.search_scores(observed, self.units.independent_states)
-        return self.stack(scores, self.options.candidates, self.options.beam, self.options.most_extensions)
+        options = self.options
+        return self.stack(scores, options.candidates, options.beam, options.most_extensions, options.caution)
 
     def rescore(self, power: np.ndarray, observed: np.ndarray, candidates: list[int]) -> list[Hypothesis]:
         """Rank the words of pronunciations, which are sorted so that neighbours share their beginnings."""

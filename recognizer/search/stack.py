@@ -13,6 +13,7 @@ import numpy as np
 from recognizer.compiled import kernel
 from recognizer.hmm.graph import BACK, STATE, WEIGHT
 from recognizer.search.vocabulary import CODA, JUNCTIONS, NO_EXIT, NUCLEUS, ONSET, Vocabulary
+from recognizer.units.base import SILENCE_STATES
 from recognizer.units.phones import Phones
 
 _NONE = np.float32(-1e30)  # stands for log 0; sums of a few of them are still finite
@@ -56,7 +57,7 @@ class StackSearch:
         self.priors = priors.astype(np.float32)
         self.best_below = _best_below(vocabulary.subtree_end, vocabulary.first_pronunciation, self.priors)
 
-    def __call__(self, scores: np.ndarray, count: int, beam: float, most_extensions: int) -> Candidates:
+    def __call__(self, scores: np.ndarray, count: int, beam: float, most_extensions: int, caution: float = 0.0) -> Candidates:
         """Search (states, frames) scores for the `count` best paths of the tree within `beam` of the best.
 
         After `most_extensions`, the best partial words left on the stack are finished greedily.
@@ -68,6 +69,11 @@ class StackSearch:
         bounds, anywhere, free = _bounds(
             scores, opening, closing, words.allophone, words.parent, words.exit, *chains[:4]
         )
+        if caution:
+            speech = np.cumsum(np.append(scores[:SILENCE_STATES].max(axis=0) < 0, False)[::-1])[::-1]
+            held_back = (caution * beam * speech / max(speech[0], 1)).astype(np.float32)
+            bounds[JUNCTIONS:] -= held_back
+            anywhere = np.maximum(anywhere - held_back, closing)
         most_extensions = min(most_extensions, _MOST_SCORES // len(opening))
         found, found_scores = _search(
             scores, opening, bounds, anywhere, words.allophone, words.network_node, words.subtree_end,
@@ -178,10 +184,12 @@ def _search(
     leaving[0], window[0] = opening, (0, frames + 1)
 
     def best_through(row: int, network: int) -> float:
-        best = _NONE
-        for t in range(window[row, 0], window[row, 1]):
-            best = max(best, leaving[row, t] + bounds[network, t])
-        return np.float64(best)
+        # No score is above 0, and such floats have the reverse order of their bits. A minimum of integers
+        # over unsigned indices vectorizes, which a maximum of floats does not.
+        best, here, there = np.float32(_NONE).view(np.uint32), np.uintp(row), np.uintp(network)
+        for t in range(np.uintp(window[row, 0]), np.uintp(window[row, 1])):
+            best = min(best, np.float32(leaving[here, t] + bounds[there, t]).view(np.uint32))
+        return np.float64(np.uint32(best).view(np.float32))
 
     def extend(parent: int, row: int, network: int, least: float) -> None:
         source, low, high = parent, window[parent, 0], window[parent, 1]

@@ -7,12 +7,12 @@ import numpy as np
 
 from recognizer.emissions.neural import Augmentation
 from recognizer.frontend.features import Frontend
-from recognizer.frontend.segmenter import MARGIN
 from recognizer.frontend.spectrum import FREQUENCIES
 from recognizer.units.base import SILENCE_STATES
 
 _NEPERS = np.log(10) / 10  # in a dB
 _FADE_FRAMES = 4
+_PAD = 7  # frames of silence on each side of a piece
 _SHORTEST_PIECE = 30  # frames
 _SLOWER_ALONE = 0.3  # the log of how much longer a word takes alone than in a sentence
 
@@ -30,12 +30,12 @@ def cut_into_words(sentence: Labelled, words: list[tuple[int, int]], random: np.
     for index, (first, end) in enumerate(words):
         start = first if start is None else start
         after = words[index + 1][0] if index + 1 < len(words) else len(sentence.states)
-        if end - start >= _SHORTEST_PIECE or after - end > MARGIN or index + 1 == len(words):
+        if end - start >= _SHORTEST_PIECE or after - end > _PAD or index + 1 == len(words):
             before = max((each for _, each in words[:index] if each <= start), default=0)
-            low, high = max(before, start - MARGIN), min(after, end + MARGIN)
-            lead, tail = (random.choice(quiet, MARGIN - own) for own in (start - low, high - end))
+            low, high = max(before, start - _PAD), min(after, end + _PAD)
+            lead, tail = (random.choice(quiet, _PAD - own) for own in (start - low, high - end))
             bands = sentence.bands[np.concatenate([lead, np.arange(low, high), tail])]
-            silence = np.arange(MARGIN) * SILENCE_STATES // MARGIN
+            silence = np.arange(_PAD) * SILENCE_STATES // _PAD
             pieces.append(Labelled(bands, np.concatenate([silence, sentence.states[start:end], silence]), True))
             start = None
     return pieces
@@ -90,6 +90,8 @@ class Augmenter:
             power, states = self._no_speech(power, states, random)
         if random.random() < options.room:
             power = self._reverberate(power, random)
+        if random.random() < options.studio:
+            power = self._clean_up(power, random)
         if random.random() < options.noise:
             noise = self._noise(len(power), random)
             snr = random.uniform(options.least_snr_db, options.least_snr_db + 30)
@@ -99,7 +101,7 @@ class Augmenter:
             low, high = random.uniform(50, 350), random.uniform(3300, 3900)
             power /= (1 + (low / self.centres) ** 6) * (1 + (self.centres / high) ** random.uniform(30, 90))
         power *= np.exp(random.normal() * options.level_db * _NEPERS) / self._peak(power)
-        return self._mask(self.frontend.standardize(np.log(power + self.floor)), random), states
+        return self.frontend.standardize(np.log(power + self.floor)), states
 
     def _peak(self, power: np.ndarray) -> float:
         return float((power @ self.widths).max() / self.widths.sum())
@@ -124,7 +126,7 @@ class Augmenter:
 
     def _warp(self, bands: np.ndarray, random: np.random.Generator) -> np.ndarray:
         """Scale the frequency axis, as another vocal tract would, a little differently at its two ends."""
-        change = random.uniform(-1, 1) + 0.3 * np.linspace(*random.uniform(-1, 1, 2), len(self.centres))
+        change = random.uniform(-1, 1) + 0.3 * np.linspace(random.uniform(-1, 1), random.uniform(-1, 1), len(self.centres))
         places = np.interp(
             self.centres * np.exp(self.options.warp * change), self.centres, np.arange(len(self.centres))
         )
@@ -155,15 +157,12 @@ class Augmenter:
         tail = np.where(lags > 0, (1 - decay) * decay ** np.clip(lags, 0, 100), 0).astype(np.float32)
         return power + np.float32(10 ** random.uniform(-1.8, -0.2)) * (tail @ power) * self._curve(3.0, random)
 
-    def _mask(self, features: np.ndarray, random: np.random.Generator) -> np.ndarray:
-        frames, bands = features.shape
-        for _ in range(self.options.band_masks):
-            start = random.integers(bands)
-            features[:, start : start + random.integers(bands // 8 + 1)] = 0
-        for _ in range(self.options.time_masks):
-            start = random.integers(frames)
-            features[start : start + random.integers(6)] = 0
-        return features
+    def _clean_up(self, power: np.ndarray, random: np.random.Generator) -> np.ndarray:
+        """Do what a studio does: turn down whatever is near the noise, and bring weak sounds up toward loud ones."""
+        noise = np.sort(power, axis=0)[len(power) // 8] * random.uniform(2, 8)
+        power = power * np.maximum((power / (power + noise)) ** 3, 10 ** -random.uniform(1, 3))
+        level = np.convolve(power @ self.widths, np.ones(5, np.float32))[2:-2]
+        return power * np.maximum(level / level.max(), 1e-3)[:, None] ** -random.uniform(0, 0.5)
 
 
 def _between_rows(values: np.ndarray, places: np.ndarray) -> np.ndarray:

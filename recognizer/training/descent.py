@@ -16,6 +16,7 @@ from recognizer.training.augmentation import Augmenter, Labelled, Splicer
 _SHARDS = 2  # a batch is always split the same way, so the result does not depend on the number of jobs
 _MOMENTUM, _SQUARE_MOMENTUM = 0.9, 0.98
 _WARM_UP_STEPS = 40
+_NEWTON_SCHULZ_STEPS = 4
 
 
 def loss_and_gradients(
@@ -68,6 +69,10 @@ class Descent:
     def epoch(self, examples: Sequence[Labelled], rate: Callable[[float], float], random: np.random.Generator) -> float:
         """Pass over the examples once and return the loss a frame. `rate` takes the share of the epoch done."""
         splice, most = Splicer(examples), self.network.options.augmentation.splices
+        if power := self.network.options.augmentation.balance:
+            counts = np.diff(splice.bounds)
+            rarity = np.array([(counts[np.unique(each.states)] ** -1.0).mean() for each in examples]) ** power
+            examples = [examples[i] for i in random.choice(len(examples), len(examples), p=rarity / rarity.sum())]
         examples = list(examples)
         for index in random.integers(len(examples), size=round(most * len(examples))):
             examples[index] = splice(examples[index], random)
@@ -103,7 +108,32 @@ class Descent:
             gradient += shard[name]
         unbias = math.sqrt(1 - _SQUARE_MOMENTUM**self.steps) / (1 - _MOMENTUM**self.steps)
         keep = 1 - rate * self.network.options.weight_decay * (values.ndim > 1)
+        if self.network.options.orthogonal and name.startswith("weights"):
+            momentum = self.moments[name][0].reshape(values.shape)
+            momentum *= _MOMENTUM
+            momentum += gradient
+            values *= keep
+            values -= 0.2 * rate * math.sqrt(max(values.shape)) * orthogonalize(gradient + _MOMENTUM * momentum)
+            return
         _adam(values.ravel(), gradient.ravel(), self.moments[name], np.float32(rate * unbias), np.float32(keep))
+
+
+def orthogonalize(matrix: np.ndarray) -> np.ndarray:
+    """Bring a matrix's singular values close to 1, keeping its singular vectors, by Newton-Schulz iteration."""
+    if matrix.shape[0] < matrix.shape[1]:
+        return orthogonalize(matrix.T).T
+    # Each step multiplies on the right by a polynomial in the Gram matrix, so all the work can be done on that.
+    gram = matrix.T @ matrix
+    scale = 1 / (float(np.linalg.norm(gram)) + 1e-20)
+    gram *= scale
+    product = None
+    for step in range(_NEWTON_SCHULZ_STEPS):
+        factor = 2.0315 * (gram @ gram.T) - 4.775 * gram
+        factor.flat[:: len(factor) + 1] += 3.4445
+        product = factor if product is None else product @ factor
+        if step < _NEWTON_SCHULZ_STEPS - 1:
+            gram = factor @ gram @ factor
+    return matrix @ (product * math.sqrt(scale))
 
 
 @kernel

@@ -63,7 +63,7 @@ def train(
                 "epoch %d of %d: loss %.3f",
                 epoch + 1,
                 epochs,
-                descent.epoch(pieces(aligned, random), rate, random),
+                descent.epoch(pieces(aligned, random, options.word_repeats), rate, random),
             )
         return hmm.updated(hmm.emissions.arrays | {"log_priors": _log_priors(descent.network, aligned)}).pack()
 
@@ -107,12 +107,12 @@ def align(
     return aligned, arcs
 
 
-def pieces(aligned: Sequence[Aligned], random: np.random.Generator) -> list[Labelled]:
+def pieces(aligned: Sequence[Aligned], random: np.random.Generator, word_repeats: int = 1) -> list[Labelled]:
     """The network will only ever hear words alone, so sentences are cut up."""
     return [
         piece
         for example, words in aligned
-        for piece in (cut_into_words(example, words, random) if len(words) > 1 else [example])
+        for piece in (cut_into_words(example, words, random) if len(words) > 1 else [example] * word_repeats)
     ]
 
 

@@ -1,0 +1,41 @@
+# `tables`, `bench` and `model` need the corpora that docs/benchmarks.md describes.
+CORPORA ?= $(or $(RECOG_CORPORA),../shared/corpora)
+PYTHON ?= python3
+BIN = .venv/bin
+READY = .venv/installed
+EXAMPLE = --vocab examples/vocab.txt
+
+.PHONY: install demo test lint bench tables model
+
+install: $(READY)
+
+$(READY): pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@
+
+demo: $(READY)
+	$(BIN)/recog decode --nbest 3 examples/audio/tomorrow.flac
+	mkdir -p build
+	$(BIN)/recog train examples/train.tsv -c baseline -o build/baseline.recog
+	$(BIN)/recog train examples/train.tsv -o build/default.recog
+	$(BIN)/recog decode -m build/default.recog $(EXAMPLE) examples/audio/a*.flac
+	$(BIN)/recog eval -m build/baseline.recog -m build/default.recog $(EXAMPLE) unheard=examples/test.tsv
+
+test: $(READY)
+	$(BIN)/pytest
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(READY)
+	$(BIN)/pip install --quiet --editable '.[bench]'
+	$(BIN)/python scripts/benchmark.py $(CORPORA) $(if $(MODEL),-m $(MODEL))
+
+tables: $(READY)
+	$(BIN)/python scripts/tables.py $(CORPORA)
+
+model: $(READY)
+	$(BIN)/python scripts/build_model.py $(CORPORA)

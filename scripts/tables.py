@@ -1,0 +1,106 @@
+"""Fill in the tables of `docs/papers.md`, training and testing whatever `build/tables/` does not hold yet.
+
+    python scripts/tables.py CORPORA
+
+`scripts/tables.yaml` lists the tables. A stopped run goes on where it was; delete `build/tables/` to start over.
+"""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import dataclasses
+import hashlib
+import json
+import re
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import click
+import msgspec
+import yaml
+
+import recognizer
+from recognizer.corpus import read_corpus
+from recognizer.evaluation.measures import mcnemar, measure
+from recognizer.evaluation.tables import markdown_table
+from recognizer.evaluation.trials import run_trials
+from recognizer.files import write_text
+from recognizer.models.config_files import load_config
+from recognizer.models.model import Model
+from recognizer.parallel import cores
+from recognizer.search.recognizer import Engine
+
+ROOT = Path(__file__).resolve().parent.parent
+WORK, PAGE = ROOT / "build/tables", ROOT / "docs/papers.md"
+SETS = {"word list": "dev-wordlist", "prose": "dev-prose", "rest": "rest-3395"}
+
+
+class Row(NamedTuple):
+    label: str
+    config: str
+    set: list[str] = []
+    paper: str = "-"
+    words: int = 1203  # of training: the first of train-1200, or all of train-all
+
+
+def results(row: Row, corpora: Path) -> dict[str, Any]:
+    """Return the row's measures on each set, and which recordings it got right."""
+    key = hashlib.sha256(msgspec.json.encode([load_config(row.config, row.set), row.words])).hexdigest()[:12]
+    saved, model = WORK / f"{row.config}-{key}.json", WORK / f"{row.config}-{key}.recog"
+    if not saved.exists():
+        print("making", row.config, *row.set, f"on {row.words} words", flush=True)
+        if not model.exists():
+            recognizer.train(training_manifest(row.words, corpora), model, config=row.config, settings=row.set)
+        engine, found = Engine(Model.load(model), corpora / "vocab-75k.txt", lm="none"), {}
+        for name, manifest in SETS.items():
+            if row.words <= 1203 or name != "rest":  # train-all holds the rest
+                run = run_trials(engine, read_corpus(corpora / f"words/{manifest}.tsv"), force_include=True, jobs=cores())
+                right = {each.recording.audio.name: each.correct for each in run.trials}
+                found[name] = dataclasses.asdict(measure(run)) | {"right": right}
+        write_text(saved, json.dumps(found))
+    return json.loads(saved.read_text())
+
+
+def training_manifest(words: int, corpora: Path) -> Path:
+    """Return a whole training set, or an even sample of train-1200."""
+    if words >= 1203:
+        return corpora / ("words/train-1200.tsv" if words == 1203 else "words/train-all.tsv")
+    recordings = read_corpus(corpora.resolve() / "words/train-1200.tsv")
+    sample = (recordings[index * len(recordings) // words] for index in range(words))
+    write_text(WORK / f"{words}.tsv", "audio\ttext\n" + "".join(f"{each.audio}\t{each.text}\n" for each in sample))
+    return WORK / f"{words}.tsv"
+
+
+def render(table: dict[str, Any], corpora: Path) -> str:
+    """A row that is `first` is what the rows after it are tested against, on the largest set that they share."""
+    lines = [["Model", table.get("paper", "Paper"), "Word list", "Prose", "Rest", "p"]]
+    first: dict[str, Any] = {}
+    for fields in table["rows"]:
+        starts = fields.pop("first", not first)
+        row = Row(**fields)
+        found = results(row, corpora)
+        first = found if starts else first
+        form = "{correct:.1f} / {rank:.2f} / {margin:.1f}" if table.get("all_measures") else "{correct:.1f}"
+        cells = [form.format(**found[name]) if name in found else "-" for name in SETS]
+        names = [table.get("tested_on", "rest")] if "rest" in found else list(found)
+        pairs = [(first[name]["right"][key], right) for name in names for key, right in found[name]["right"].items()]
+        p_value = mcnemar(pairs.count((False, True)), pairs.count((True, False)))
+        lines.append([row.label, str(row.paper), *cells, "" if starts else "<0.001" if p_value < 0.001 else f"{p_value:.3f}"])
+    return markdown_table(lines)
+
+
+@click.command(help=__doc__)
+@click.argument("corpora", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--only", multiple=True, help="The name of a table.  [default: all]")
+def main(corpora: Path, only: tuple[str, ...]) -> None:
+    WORK.mkdir(parents=True, exist_ok=True)
+    for name, table in yaml.safe_load(Path(__file__).with_suffix(".yaml").read_text()).items():
+        if name in only or not only:
+            text = render(table, corpora)
+            before, _, after = re.split(rf"(?<=<!-- {name} -->\n)((?:\|.*\n)*)", PAGE.read_text())
+            write_text(PAGE, f"{before}{text}\n{after}")
+
+
+if __name__ == "__main__":
+    main()

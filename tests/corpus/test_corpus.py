@@ -1,0 +1,126 @@
+import csv
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from recognizer import InputError
+from recognizer.corpus import read_corpus
+
+EXPECTED = [("Wav/é 1.WAV", "no"), ("Wav/b.wav", "null, nan")]
+
+
+def make(folder, files):
+    for name, text in ({name: "" for name, _ in EXPECTED} | files).items():
+        (folder / name).parent.mkdir(exist_ok=True, parents=True)
+        (folder / name).write_text(text)
+
+
+def rows(path, folder):
+    return [(each.audio.resolve().relative_to(folder).as_posix(), each.text) for each in read_corpus(path)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "audio\ttext\nWav/é 1.WAV\tno\nWav/b.wav\tnull, nan\n",
+        'Text , Audio\r\nno, Wav/é 1.WAV\r\n\r\n"null, nan",Wav/b.wav,,\r\n',
+        "sep=;\nMy words;;\n\naudio;text;\nWav\\é 1.WAV;no;\n;;\nWav\\b.wav;null, nan;\n",
+        '"path"\t"sentence"\n"wav/e\u0301 1.wav"\t"no"\nWAV/B.wav\t"null, nan"',
+        "Wav/é 1.WAV|no\nWav/b.wav|null, nan\n",
+    ],
+)
+def test_every_form_of_manifest_gives_the_same_rows(tmp_path, text):
+    make(tmp_path, {"m.csv": text})
+    assert rows(tmp_path / "m.csv", tmp_path) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("audio,text\na.wav,one, two\n", "m:2: 3 cells under 2 headings"),
+        ('audio,text\na.wav,"one\nb.wav,two\n', "m:2: unbalanced quotes"),
+        ("audio\ttext\na.wav\tone\nb.wav one\n", "m:3: the row has no text"),
+        ("audio,text\n,one\n", "m:2: the row has no audio"),
+        ("audio,text,text\n", "m:1: two columns are named 'text'"),
+        ("hello\n", "m:1: not a manifest"),
+        ("audio,text\n", "no recordings"),
+    ],
+)
+def test_an_ambiguous_manifest_is_refused_by_line(tmp_path, text, cause):
+    make(tmp_path, {"m": text})
+    with pytest.raises(InputError, match=cause):
+        read_corpus(tmp_path / "m")
+
+
+def test_a_stray_quote_in_tsv_does_not_swallow_the_next_row(tmp_path):
+    make(tmp_path, {"m": 'audio\ttext\na.wav\t"one\nb.wav\ttwo"\n'})
+    assert [each.text for each in read_corpus(tmp_path / "m")] == ['"one', 'two"']
+
+
+@given(
+    st.lists(st.text("ab é,;'\"", max_size=8).map(str.strip), min_size=1, max_size=4),
+    st.sampled_from("\t,;"),
+    st.sampled_from(["utf-8-sig", "utf-16", "cp1252"]),
+    st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
+)
+def test_what_a_spreadsheet_writes_is_read_back(tmp_path_factory, texts, delimiter, encoding, quoting):
+    path = tmp_path_factory.getbasetemp() / "sheet"
+    with path.open("w", encoding=encoding, newline="") as stream:
+        csv.writer(stream, delimiter=delimiter, quoting=quoting).writerows([("audio", "text"), *(("a.wav", t) for t in texts)])
+    assert [each.text for each in read_corpus(path)] == texts
+
+
+KALDI = {
+    "data/train/wav.scp": "r1 Wav/é 1.WAV\nr2\tWav/b.wav\n",
+    "data/train/text": "u1 no\nu2 null, nan\n",
+    "data/train/segments": "u1 r1 0.5 1.25\nu2 r2 0 -1\n",
+    "data/train/utt2spk": "u1 ann\n",
+}
+
+
+def test_a_kaldi_folder(tmp_path):
+    make(tmp_path, KALDI)
+    assert rows(tmp_path / "data/train", tmp_path) == EXPECTED
+    assert [(each.span, each.speaker) for each in read_corpus(tmp_path / "data/train")] == [((0.5, 1.25), "ann"), ((0, -1), "")]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        ("wav.scp", "r1 touch ran |\n", "wav.scp:1: this is a shell command"),
+        ("wav.scp", "r1 a.wav\n", "segments:2: 'r2' is not in"),
+        ("text", "u1 a\nu1 b\n", "text:2: 'u1' is already at"),
+        ("segments", "u1 r1 2 1\n", "segments:1: the segment must end after"),
+        ("segments", "u1 r1 0,5 1\n", "segments:1: expected"),
+    ],
+)
+def test_a_bad_kaldi_folder_is_refused_by_line(tmp_path, name, text, cause):
+    make(tmp_path, KALDI | {f"data/train/{name}": text})
+    with pytest.raises(InputError, match=cause):
+        read_corpus(tmp_path / "data/train")
+
+
+@given(st.sampled_from(sorted(KALDI)), st.text("ur12 .-|\n", max_size=25))
+def test_any_kaldi_table_is_read_or_refused(tmp_path_factory, name, text):
+    folder = tmp_path_factory.getbasetemp() / "kaldi"
+    make(folder, KALDI | {name: text})
+    try:
+        assert all(each.span[0] >= 0 for each in read_corpus(folder / "data/train"))
+    except InputError as error:
+        assert str(folder) in str(error)
+
+
+def test_transcripts_beside_the_audio(tmp_path):
+    make(tmp_path, {"Wav/é 1.TXT": "no\n", "Wav/b.lab": "null, nan", "Wav/._b.wav": ""})
+    assert sorted(rows(tmp_path, tmp_path)) == sorted(EXPECTED)
+    (tmp_path / "Wav/b.lab").write_text("one\n\ntwo\n")
+    assert [each.take for each in read_corpus(tmp_path)] == [True, False]
+    (tmp_path / "Wav/b.lab").unlink()
+    with pytest.raises(InputError, match="b.wav: no transcript"):
+        read_corpus(tmp_path)
+
+
+def test_a_folder_for_each_word(tmp_path):
+    make(tmp_path, {"lights_on/1.flac": ""})
+    assert [text for _, text in rows(tmp_path, tmp_path)] == ["Wav", "Wav", "lights on"]

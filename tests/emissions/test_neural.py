@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+from helpers import plain_frontend, with_arrays
+
+from recognizer.emissions import tdnn
+from recognizer.emissions.neural import Neural, NeuralOptions
+from recognizer.training.descent import loss_and_gradients
+from recognizer.units.phones import PhoneOptions, Phones
+
+
+def network(seed, **options):
+    random = np.random.default_rng(seed)
+    model = Neural(NeuralOptions(delays=(1, 2), **options), Phones(PhoneOptions(), ("a", "b")), plain_frontend("bands 1-3"), {})
+    return with_arrays(model, {name: random.normal(0, 0.4, values.shape) for name, values in model.initial(6, random).items()})
+
+
+@pytest.mark.parametrize("options", [{"stride": 1, "dropout": 0.0}, {"stride": 2, "dropout": 0.3}, {"stride": 3, "summary": True}])
+def test_every_gradient_equals_a_finite_difference(options):
+    model, teacher, random = network(0, **options), network(1, **options), np.random.default_rng(2)
+    batch = [(random.normal(size=(frames, 3)), random.integers(9, size=frames)) for frames in (7, 12)]
+
+    def loss():
+        return loss_and_gradients(model, batch, np.random.default_rng(3), teacher, 0.3)
+
+    gradients = loss()[1]
+    assert gradients.keys() == model.arrays.keys()
+    for name, values in model.arrays.items():
+        for index in random.permutation(values.size)[:12]:
+            values.flat[index] += 1e-6
+            above = loss()[0]
+            values.flat[index] -= 2e-6
+            assert gradients[name].flat[index] == pytest.approx((above - loss()[0]) / 2e-6, abs=1e-5), name
+            values.flat[index] += 1e-6
+
+
+def test_utterances_in_a_batch_do_not_see_each_other():
+    model, random = network(0, summary=True), np.random.default_rng(1)
+    utterances = [random.normal(size=(frames, 3)) for frames in (7, 1, 12)]
+    alone = [tdnn.forward(model.arrays, model.options.shape, [each]) for each in utterances]
+    np.testing.assert_allclose(tdnn.forward(model.arrays, model.options.shape, utterances), np.concatenate(alone))

@@ -1,0 +1,74 @@
+"""Paths and small builders that many tests share."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from recognizer.frontend.audio import RATE, read_audio
+from recognizer.frontend.features import FeatureOptions, Frontend
+from recognizer.frontend.spectrum import BINS, power_spectrum
+from recognizer.language.lexicon import Lexicon
+from recognizer.language.phones import ENGLISH
+
+ROOT = Path(__file__).resolve().parent.parent
+EXAMPLES = ROOT / "examples"
+CORPORA = Path(os.environ.get("RECOG_CORPORA", ROOT.parent / "shared" / "corpora"))
+PHONES = tuple(ENGLISH)
+LEXICON = Lexicon()
+VOCABULARY = (EXAMPLES / "vocab.txt").read_text().split()
+
+needs_corpora = pytest.mark.skipif(not CORPORA.is_dir(), reason="set RECOG_CORPORA to the folder of corpora")
+
+
+def audio_of(word):
+    return EXAMPLES / "audio" / f"{word}.flac"
+
+
+def samples_of(word):
+    return read_audio(audio_of(word))
+
+
+def power_of(word):
+    return power_spectrum(samples_of(word))
+
+
+def dictation(words, pause=0.4):
+    """Return the words in a row over faint noise, and the time of each one's middle."""
+    gap = np.zeros(int(pause * RATE), np.float32)
+    parts = [part for word in words for part in (gap, samples_of(word))]
+    ends = np.cumsum([len(part) for part in parts]) / RATE
+    samples = np.concatenate([*parts, gap])
+    return samples + np.random.default_rng(0).normal(0, 2e-4, len(samples)), (ends[::2] + ends[1::2]) / 2
+
+
+def plain_frontend(*streams):
+    """A front end of the right size, for tests that bring their own features."""
+    options = FeatureOptions(streams=streams)
+    size = sum(term.last - term.first + 1 for stream in options.terms() for term in stream)
+    return Frontend(options, np.ones((BINS, 24), np.float32), np.zeros(size), np.eye(size))
+
+
+def statistics_of(emissions, features, states):
+    """Return the statistics of frames whose states are known."""
+    from scipy.sparse import csr_array
+
+    shape = len(emissions.units.states), len(states)
+    occupancy = csr_array((np.ones(len(states)), (states, np.arange(len(states)))), shape=shape)
+    return emissions.statistics(emissions.observe(features), occupancy)
+
+
+def with_arrays(emissions, arrays):
+    return type(emissions)(emissions.options, emissions.units, emissions.frontend, arrays)
+
+
+def paths_through(graph):
+    """Return every sequence of labels from a graph's start to its end, with repeats merged."""
+    arcs, states = graph.arcs, graph.states
+    paths = [{()}] + [set() for _ in graph.labels]
+    for node, (_, back, _, _) in zip(np.cumsum(arcs[:, 3]), arcs):
+        label = (graph.labels[node - 1],) if states[node] >= 0 else ()
+        if back:
+            paths[node] |= {path if path[-1:] == label else path + label for path in paths[node - back]}
+    return paths[-1]

@@ -1,0 +1,98 @@
+import pytest
+from helpers import LEXICON, PHONES
+from hypothesis import given
+from hypothesis import strategies as st
+
+from recognizer import InputError
+from recognizer.language.lexicon import Lexicon
+from recognizer.language.phones import unstressed
+from recognizer.language.prompts import choose_prompts
+from recognizer.language.syllables import syllabify
+from recognizer.language.words import read_word_list, tokenize
+
+
+def read(folder, text):
+    (folder / "lex").write_text(text)
+    return Lexicon.for_training([folder / "lex"])
+
+
+def test_all_of_cmudict_is_there_with_stress_and_variants():
+    assert len(LEXICON) > 126_000
+    assert LEXICON["read"] == [("R", "EH1", "D"), ("R", "IY1", "D")]
+
+
+@pytest.mark.parametrize(
+    ("word", "syllables"),
+    [("extra", "|EH1|K . S T R|AH0|"), ("singer", "S|IH1|NG . |ER0|"), ("atlas", "|AE1|T . L|AH0|S"), ("shh", "||SH")],
+)
+def test_syllables_take_the_longest_onset(word, syllables):
+    assert " . ".join("|".join(map(" ".join, each)) for each in syllabify(LEXICON[word][0])) == syllables
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ";;; old CMUdict\nZORP  Z AO1 R P\nZORP(1)  Z ER1 P\n",
+        "zorp Z AO1 R P # a comment\nzorp(2) Z ER1 P\n",
+        "!SIL SIL\n<unk> SPN\nzorp 1.0 Z AO1 R P\nzorp 0.5 Z ER1 P\n",
+        "zorp\t0.99\t0.1\t1.0\t1.0\tZ AO1 R P\nzorp\t1\t0.1\t1.0\t1.0\tZ ER1 P\n",
+        'word;pronunciation\nZorp;z ao1 r p;;\n;;\n\n"zorp";"Z ER1 P"\n',
+    ],
+)
+def test_every_form_of_lexicon_gives_the_same_entries(tmp_path, text):
+    assert read(tmp_path, text).added == {"zorp": [("Z", "AO1", "R", "P"), ("Z", "ER1", "P")]}
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("a AH\nb B QQ\n", "lex:2: 'QQ' in 'b' is not one of the model's phones"),
+        ("a AH\nb\n", "lex:2: 'b' has no phones"),
+        ("a" + " AH" * 65, "lex:1: more than the limit of 64 phones"),
+        ("\n", "no entries"),
+    ],
+)
+def test_a_bad_lexicon_is_refused_by_line(tmp_path, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(tmp_path, text)
+
+
+def test_another_phone_set_stands_alone(tmp_path):
+    lexicon = read(tmp_path, "ja j aː\nnein n aɪ n\ndoch d ɔ x\n")
+    assert (sorted(lexicon), lexicon.english, "yes" in lexicon) == (["doch", "ja", "nein"], False, False)
+
+
+@given(st.text(" \t\n,;\"#(1).aBZH", max_size=30))
+def test_any_lexicon_is_read_or_refused(tmp_path_factory, text):
+    try:
+        lexicon = read(tmp_path_factory.getbasetemp(), text)
+    except InputError as error:
+        assert "lex" in str(error)
+    else:
+        assert all(set(unstressed(each)) <= set(lexicon.phones) for word in lexicon.added for each in lexicon[word])
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("“Don’t,” she SAID—'no.'", "don't she said no"),
+        ("(get 'em) at 9 a.m.", "get 'em at 9 a.m."),
+        ("Come in.", "come in"),
+        ("green-eyed zebra-fish Café", "green eyed zebra fish cafe"),
+        ("rock & roll", "rock & roll"),
+    ],
+)
+def test_transcripts_lose_only_their_punctuation(text, words):
+    assert tokenize(text, LEXICON) == words.split()
+
+
+def test_a_word_list_keeps_words_that_look_like_values(tmp_path):
+    (tmp_path / "list").write_text('# title\nNo\n\n"on";\nnull, NaN\nin.\n')
+    assert read_word_list(tmp_path / "list", LEXICON) == ["no", "on", "null", "nan", "in."]
+
+
+def test_prompts_cover_every_phone_at_least_twice():
+    prompts = choose_prompts(100)
+    phones = [phone for word in prompts for phone in unstressed(LEXICON[word][0])]
+    assert len(set(prompts)) == 100
+    assert min(map(phones.count, PHONES)) >= 2

@@ -1,0 +1,95 @@
+import io
+import json
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import audio_of
+from hypothesis import given
+from hypothesis import strategies as st
+
+from recognizer import ModelError, Recognizer, limits
+from recognizer.emissions import EMISSIONS
+from recognizer.models.model import Model
+from recognizer.units import UNITS
+
+# Users have files like these. Never make them again: if one stops loading or scoring, the code is wrong.
+FORMAT_1 = Path(__file__).parent / "format-1"
+SCORES = json.loads((FORMAT_1 / "scores.json").read_text())
+TINY = FORMAT_1 / "gaussian.recog"
+
+
+@pytest.mark.parametrize("name", SCORES)
+def test_a_format_1_model_loads_and_scores_the_same(name):
+    model = Recognizer.load(FORMAT_1 / f"{name}.recog", vocabulary=SCORES[name])
+    nbest = model.decode(audio_of("tick"), single=True).words[0].nbest
+    assert {each.word: each.score for each in nbest} == pytest.approx(SCORES[name], abs=0.1)
+
+
+def test_the_stored_models_cover_every_kind():
+    configs = [Model.load(FORMAT_1 / f"{name}.recog").config for name in SCORES]
+    assert {each.emissions.kind for each in configs} == EMISSIONS.keys()
+    assert {each.units.kind for each in configs} == UNITS.keys()
+    assert any(each.rescorers for each in configs)
+
+
+def test_saving_a_loaded_model_gives_the_same_bytes(trained, tmp_path):
+    Model.load(trained("microsegments")).save(tmp_path / "again")
+    assert (tmp_path / "again").read_bytes() == trained("microsegments").read_bytes()
+
+
+def rewritten(changes):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(TINY) as old, zipfile.ZipFile(stream, "w") as new:
+        for name in old.namelist():
+            if (data := changes.get(name, lambda data: data)(old.read(name))) is not None:
+                new.writestr(name, data)
+    return stream.getvalue()
+
+
+def npy(values):
+    stream = io.BytesIO()
+    np.save(stream, values)
+    return lambda _: stream.getvalue()
+
+
+MEANS = "main/emissions/means.npy"
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (TINY.read_bytes()[:-100], "truncated"),
+        (b"hello", "not a recog model"),
+        (rewritten({"header.json": lambda _: None}), "a zip file of something else"),
+        (rewritten({"header.json": lambda _: b"{}"}), "not a recog model"),
+        (rewritten({"header.json": lambda data: data.replace(b'"version": 1', b'"version": 2')}), "format 2 is newer"),
+        (rewritten({MEANS: lambda _: None}), "damaged"),
+        (rewritten({MEANS: npy(np.zeros((2, 2)))}), "damaged"),
+        (rewritten({MEANS: npy(np.array([np.nan]))}), "not finite"),
+        (rewritten({MEANS: npy(np.array([print], object))}), "an array of type object"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_bad_model_is_refused_by_name(tmp_path, data, cause):
+    (tmp_path / "m.recog").write_bytes(data)
+    with pytest.raises(ModelError, match=f"m.recog: .*{cause}"):
+        Model.load(tmp_path / "m.recog")
+
+
+def test_the_unpacked_size_is_limited(monkeypatch):
+    monkeypatch.setattr(limits, "MODEL_BYTES", 1000)
+    with pytest.raises(ModelError, match="unpacks to more than the limit"):
+        Model.load(TINY)
+
+
+@given(st.integers(0, TINY.stat().st_size - 1), st.integers(1, 255))
+def test_a_changed_byte_is_noticed_or_harmless(tmp_path_factory, place, change):
+    data, path = bytearray(TINY.read_bytes()), tmp_path_factory.getbasetemp() / "changed.recog"
+    data[-place // 8 if change % 2 else place] ^= change  # half of the changes hit the zip's directory
+    path.write_bytes(data)
+    try:
+        np.testing.assert_equal(Model.load(path).main.pack(), Model.load(TINY).main.pack())
+    except ModelError as error:
+        assert "changed.recog" in str(error)

@@ -1,0 +1,114 @@
+import errno
+import os
+
+import numpy as np
+import pytest
+from helpers import EXAMPLES, LEXICON, VOCABULARY, audio_of
+
+import recognizer
+from recognizer import ConfigError, OutputError, Recognizer
+from recognizer.models.config_files import shipped_names
+from recognizer.models.model import Model
+from recognizer.training import baum_welch, hybrid
+
+TRAIN = EXAMPLES / "train.tsv"
+QUICK_NETWORK = ("emissions.epochs=3", "emissions.width=32", "bootstrap.iterations=2")
+NO_SMOOTHING = ("emissions.mean_shrinkage=0", "emissions.covariance_shrinkage=0", "transition_smoothing=0")
+
+
+@pytest.mark.parametrize("config", sorted(set(shipped_names()) - {"speaker-independent"}))
+def test_every_config_trains_saves_and_recognizes_unheard_words(trained, config):
+    measures = recognizer.evaluate(Recognizer.load(trained(config), vocabulary=VOCABULARY), EXAMPLES / "test.tsv")
+    assert measures.correct > 45  # chance is 0.5
+
+
+@pytest.mark.parametrize(
+    ("config", "settings"),
+    [
+        *((name, NO_SMOOTHING) for name in ("baseline", "microsegments-cd", "interpolation", "predictive")),
+        *((name, NO_SMOOTHING) for name in ("predictive-diagonal", "triphones", "articulatory")),
+        ("interpolation", (*NO_SMOOTHING, "emissions.vowel_covariance=two")),
+        ("mixture", (*NO_SMOOTHING, "emissions.covariance=diagonal", "emissions.components=1")),
+        ("discrete", ("emissions.shrinkage=0", "emissions.neighbour_share=0", "transition_smoothing=0")),
+        ("semicontinuous", ("emissions.discrete_share=0", "emissions.top=32", "emissions.codewords=32", "emissions.shrinkage=0", "emissions.neighbour_share=0")),
+        ("baseline", ()),
+        ("mixture", ("emissions.growth_starts=0",)),
+    ],
+)
+def test_every_step_raises_the_likelihood(tmp_path, monkeypatch, config, settings):
+    runs, train = [], baum_welch.train
+    monkeypatch.setattr(baum_welch, "train", lambda *arguments: runs.append(train(*arguments)) or runs[-1])
+    recognizer.train(TRAIN, tmp_path / "m", config=config, settings=[*settings, "iterations=7"])
+    history = runs[-1][1]
+    assert len(history) == 7
+    assert np.diff(history).min() > 0
+
+
+@pytest.mark.parametrize(("config", "settings"), [("mixture", ("iterations=4",)), ("default", QUICK_NETWORK)])
+def test_the_model_does_not_depend_on_the_jobs(tmp_path, config, settings):
+    for jobs in (1, 3):
+        recognizer.train(TRAIN, tmp_path / str(jobs), config=config, settings=settings, jobs=jobs)
+    assert (tmp_path / "1").read_bytes() == (tmp_path / "3").read_bytes()
+
+
+def test_a_stopped_run_leaves_the_old_model_and_resumes_to_the_same_result(tmp_path, monkeypatch, trained):
+    path, calls, align = tmp_path / "m.recog", [], hybrid.align
+    path.write_bytes(b"the old model")
+
+    def stop_at_the_third_round(*arguments):
+        calls.append(1)
+        if len(calls) == 3:
+            raise KeyboardInterrupt
+        return align(*arguments)
+
+    expected = trained("default", *QUICK_NETWORK).read_bytes()
+    monkeypatch.setattr(hybrid, "align", stop_at_the_third_round)
+    with pytest.raises(KeyboardInterrupt):
+        recognizer.train(TRAIN, path, settings=QUICK_NETWORK)
+    assert path.read_bytes() == b"the old model"
+    recognizer.train(TRAIN, path, settings=QUICK_NETWORK)
+    assert (len(calls), os.listdir(tmp_path)) == (4, ["m.recog"])
+    assert path.read_bytes() == expected
+
+
+def test_a_full_disk_leaves_the_old_model(tmp_path, monkeypatch, trained):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    model = Model.load(trained("baseline"))
+    (tmp_path / "m").write_bytes(b"the old model")
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(OutputError, match="m: cannot write: No space left"):
+        model.save(tmp_path / "m")
+    assert [each.read_bytes() for each in tmp_path.iterdir()] == [b"the old model"]
+
+
+def test_an_unwritable_output_fails_before_the_corpus_is_read(tmp_path):
+    for output in (tmp_path, tmp_path / "missing/m"):
+        with pytest.raises(OutputError, match="cannot write"):
+            recognizer.train("no such corpus", output)
+
+
+def test_a_phone_set_of_ones_own(tmp_path):
+    spelled = {word: " ".join(f"_{phone.lower().rstrip('012')}" for phone in LEXICON[word][0]) for word in VOCABULARY}
+    (tmp_path / "lexicon").write_text("".join(f"{word} {phones}\n" for word, phones in spelled.items()))
+    arguments = TRAIN, tmp_path / "m"
+    recognizer.train(*arguments, config="triphones-tied", lexicon=tmp_path / "lexicon")
+    best = Recognizer.load(tmp_path / "m").decode(audio_of("seven")).words[0].nbest[0]
+    assert (best.word, best.phones) == ("seven", spelled["seven"])
+    with pytest.raises(ConfigError, match="'microsegments' units need the table of stops"):
+        recognizer.train(*arguments, config="microsegments", lexicon=tmp_path / "lexicon")
+
+
+def test_a_second_hmm_adds_its_weighted_score(trained):
+    paired = trained("baseline", "weight=0.5", "rescorers=[{hmm: predictive, weight: 2}]")
+    scores = [
+        Recognizer.load(path, vocabulary=["seven"]).decode(audio_of("seven")).words[0].nbest[0].score
+        for path in (paired, trained("baseline"), trained("predictive"))
+    ]
+    assert scores[0] == pytest.approx(0.5 * scores[1] + 2 * scores[2], abs=0.03)
+
+
+def test_the_target_model_alone_is_far_above_chance(trained):
+    model = Recognizer.load(trained("targets", "weight=0"), vocabulary=VOCABULARY)
+    assert recognizer.evaluate(model, EXAMPLES / "test.tsv").correct > 35  # one candidate in 70 is 1.4
