@@ -11,3 +11,8 @@ emissions:
   covariance: full
   pooling: phone
 iterations: 16
+search:
+  beam: 250
+  caution: 0.1
+  most_extensions: 12000
+  prior_weight: 6

@@ -3,8 +3,7 @@ description: A hybrid of a time-delay network and tied triphones; the most accur
 features:
   streams: [bands]
   bands: 40
-  floor_db: 75
-  emphasis: false
+  floor_db: 75 # under the loudest frame; low enough to keep the voicing of a closure
 units:
   kind: tied-triphones
   states: by-phone

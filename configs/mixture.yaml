@@ -16,3 +16,8 @@ emissions:
   frames_a_component: 150
   covariance_shrinkage: 100
 iterations: 16
+search:
+  beam: 500
+  caution: 0.45
+  most_extensions: 8000
+  prior_weight: 12

@@ -1,8 +1,6 @@
 description: The default hybrid for many voices, rooms and channels; the bundled model is made with it
 extends: default
 
-features:
-  emphasis: true
 bootstrap:
   units: {states: 3}
 units:
@@ -15,15 +13,12 @@ emissions:
   most_hours: 100
   word_repeats: 2
   realignments: 1
-  orthogonal: true
+  optimizer: muon
   batch_frames: 3000
   learning_rate: 0.004
-  weight_decay: 0.1
   dropout: 0.0
-  label_smoothing: 0.1
   augmentation:
     splices: 0.4
-    stretch: 0.2
     warp: 0.18
     channel_db: 4
     noise: 0.5
@@ -31,4 +26,3 @@ emissions:
     studio: 0.35
     room: 0.25
     telephone: 0.15
-    no_speech: 0.02

@@ -1,6 +1,6 @@
 """Time recog, and PocketSphinx beside it on the same files and vocabulary. Run it on an idle machine.
 
-    python scripts/benchmark.py CORPORA [-m MODEL]... [--only PART]...
+python scripts/benchmark.py CORPORA [-m MODEL]... [--only PART]...
 """
 
 import os
@@ -71,7 +71,9 @@ class Bench:
             timed("rescoring", decoder.rescore, power, observed, sorted(found.pronunciations.tolist()))
             if index == 0:  # which loaded the kernels
                 spent.clear()
-        print("  " + ", ".join(f"{stage} {ns / 1e6 / (len(self.recordings) - 1):.2f} ms" for stage, ns in spent.items()))
+        print(
+            "  " + ", ".join(f"{stage} {ns / 1e6 / (len(self.recordings) - 1):.2f} ms" for stage, ns in spent.items())
+        )
 
     def vocabulary_size(self) -> None:
         tested = {each.text for each in self.recordings}
@@ -91,7 +93,9 @@ class Bench:
         few = run_recog([*self._decode(many[:1000]), *options, "1"])
         one, two = (run_recog([*self._decode(many), *options, jobs]) for jobs in "12")
         same = "identical" if one[2] == two[2] else "DIFFERENT"
-        print(f"  10,000 files: {one[0]:.1f} s with one job, {two[0]:.1f} s with two: {one[0] / two[0]:.2f} times, {same}")
+        print(
+            f"  10,000 files: {one[0]:.1f} s with one job, {two[0]:.1f} s with two: {one[0] / two[0]:.2f} times, {same}"
+        )
         print(f"  memory: {few[1]:.0f} MB for 1,000 files, {one[1]:.0f} MB for 10,000")
 
     def _decode(self, recordings: Iterable[Recording]) -> list[str]:
@@ -147,7 +151,9 @@ def sphinx_decoder(words: list[str]) -> Callable[[Path], str]:
 def run_recog(arguments: list[str]) -> tuple[float, float, bytes]:
     """Return the command's wall time, peak memory in MB and output."""
     # A child of this large process would inherit its peak memory, so a small one stands between them.
-    report = "import resource, subprocess, sys, time; t = time.perf_counter(); subprocess.run(sys.argv[1:], check=True); "
+    report = (
+        "import resource, subprocess, sys, time; t = time.perf_counter(); subprocess.run(sys.argv[1:], check=True); "
+    )
     report += "print(time.perf_counter() - t, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)"
     command = [sys.executable, "-c", report, str(Path(sys.executable).with_name("recog")), *arguments]
     *output, last = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout.splitlines()

@@ -1,6 +1,6 @@
 """Train the bundled speaker-independent model. If stopped, the same command goes on from the last stage.
 
-    python scripts/build_model.py CORPORA
+python scripts/build_model.py CORPORA
 """
 
 import logging

@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 
 import click
 import msgspec
+import numpy as np
 import yaml
 
 import recognizer
@@ -28,12 +29,15 @@ from recognizer.evaluation.trials import run_trials
 from recognizer.files import write_text
 from recognizer.models.config_files import load_config
 from recognizer.models.model import Model
-from recognizer.parallel import cores
+from recognizer.parallel import cores, map_processes
 from recognizer.search.recognizer import Engine
+from recognizer.search.stack import Candidates
 
 ROOT = Path(__file__).resolve().parent.parent
 WORK, PAGE = ROOT / "build/tables", ROOT / "docs/papers.md"
 SETS = {"word list": "dev-wordlist", "prose": "dev-prose", "rest": "rest-3395"}
+PLUS_WEIGHT = 0.2
+CANDIDATES: dict[tuple, dict[bytes, Candidates]] = {}
 
 
 class Row(NamedTuple):
@@ -41,25 +45,52 @@ class Row(NamedTuple):
     config: str
     set: list[str] = []
     paper: str = "-"
-    words: int = 1203  # of training: the first of train-1200, or all of train-all
+    words: int = 1203  # of training: a sample of train-1200, or all of train-all
+    first: bool = False  # the rows after it are tested against it, as they are against a table's top row
+    plus: str = ""  # a config, trained alone, whose model is added as a rescorer
+
+    def name(self) -> str:
+        key = hashlib.sha256(msgspec.json.encode([load_config(self.config, self.set), self.words, self.plus]))
+        return f"{self.config}-{key.hexdigest()[:12]}"
 
 
 def results(row: Row, corpora: Path) -> dict[str, Any]:
     """Return the row's measures on each set, and which recordings it got right."""
-    key = hashlib.sha256(msgspec.json.encode([load_config(row.config, row.set), row.words])).hexdigest()[:12]
-    saved, model = WORK / f"{row.config}-{key}.json", WORK / f"{row.config}-{key}.recog"
+    saved = WORK / f"{row.name()}.json"
     if not saved.exists():
-        print("making", row.config, *row.set, f"on {row.words} words", flush=True)
-        if not model.exists():
-            recognizer.train(training_manifest(row.words, corpora), model, config=row.config, settings=row.set)
-        engine, found = Engine(Model.load(model), corpora / "vocab-75k.txt", lm="none"), {}
+        print("making", row.config, *row.set, row.plus, f"on {row.words} words", flush=True)
+        engine, found = Engine(trained(row, corpora), corpora / "vocab-75k.txt", lm="none"), {}
+        share_search(engine)
         for name, manifest in SETS.items():
             if row.words <= 1203 or name != "rest":  # train-all holds the rest
-                run = run_trials(engine, read_corpus(corpora / f"words/{manifest}.tsv"), force_include=True, jobs=cores())
+                run = run_trials(engine, read_corpus(corpora / f"words/{manifest}.tsv"), force_include=True)
                 right = {each.recording.audio.name: each.correct for each in run.trials}
                 found[name] = dataclasses.asdict(measure(run)) | {"right": right}
         write_text(saved, json.dumps(found))
     return json.loads(saved.read_text())
+
+
+def trained(row: Row, corpora: Path) -> Model:
+    if row.plus:
+        model, other = trained(row._replace(plus=""), corpora), trained(Row("", row.plus), corpora)
+        config = load_config(row.config, [*row.set, f"rescorers=[{{hmm: {row.plus}, weight: {PLUS_WEIGHT}}}]"])
+        return dataclasses.replace(model, config=config, rescorers=(other.main,))
+    if not (path := WORK / f"{row.name()}.recog").exists():
+        recognizer.train(training_manifest(row.words, corpora), path, config=row.config, settings=row.set, jobs=1)
+    return Model.load(path)
+
+
+def share_search(engine: Engine) -> None:
+    """Most rows search with the same baseline model, so find each recording's candidates only once."""
+    decoder: Any = engine.decoder
+    search, model = decoder.search, (decoder.options, decoder.model.first_pass.weights.tobytes())
+    lists = CANDIDATES.setdefault(model, {})
+
+    def remembered(observed: np.ndarray) -> Candidates:
+        key = hashlib.sha256(observed.tobytes()).digest()
+        return lists.get(key) or lists.setdefault(key, search(observed))
+
+    decoder.search = remembered
 
 
 def training_manifest(words: int, corpora: Path) -> Path:
@@ -73,12 +104,11 @@ def training_manifest(words: int, corpora: Path) -> Path:
 
 
 def render(table: dict[str, Any], corpora: Path) -> str:
-    """A row that is `first` is what the rows after it are tested against, on the largest set that they share."""
     lines = [["Model", table.get("paper", "Paper"), "Word list", "Prose", "Rest", "p"]]
     first: dict[str, Any] = {}
     for fields in table["rows"]:
-        starts = fields.pop("first", not first)
         row = Row(**fields)
+        starts = row.first or not first
         found = results(row, corpora)
         first = found if starts else first
         form = "{correct:.1f} / {rank:.2f} / {margin:.1f}" if table.get("all_measures") else "{correct:.1f}"
@@ -86,7 +116,9 @@ def render(table: dict[str, Any], corpora: Path) -> str:
         names = [table.get("tested_on", "rest")] if "rest" in found else list(found)
         pairs = [(first[name]["right"][key], right) for name in names for key, right in found[name]["right"].items()]
         p_value = mcnemar(pairs.count((False, True)), pairs.count((True, False)))
-        lines.append([row.label, str(row.paper), *cells, "" if starts else "<0.001" if p_value < 0.001 else f"{p_value:.3f}"])
+        lines.append(
+            [row.label, str(row.paper), *cells, "" if starts else "<0.001" if p_value < 0.001 else f"{p_value:.3f}"]
+        )
     return markdown_table(lines)
 
 
@@ -95,11 +127,13 @@ def render(table: dict[str, Any], corpora: Path) -> str:
 @click.option("--only", multiple=True, help="The name of a table.  [default: all]")
 def main(corpora: Path, only: tuple[str, ...]) -> None:
     WORK.mkdir(parents=True, exist_ok=True)
-    for name, table in yaml.safe_load(Path(__file__).with_suffix(".yaml").read_text()).items():
-        if name in only or not only:
-            text = render(table, corpora)
-            before, _, after = re.split(rf"(?<=<!-- {name} -->\n)((?:\|.*\n)*)", PAGE.read_text())
-            write_text(PAGE, f"{before}{text}\n{after}")
+    tables = yaml.safe_load(Path(__file__).with_suffix(".yaml").read_text())
+    tables = {name: table for name, table in tables.items() if name in only or not only}
+    rows = {row.name(): row for table in tables.values() for row in (Row(**fields) for fields in table["rows"])}
+    list(map_processes(lambda row: results(row, corpora), list(rows.values()), cores()))
+    for name, table in tables.items():
+        before, _, after = re.split(rf"(?<=<!-- {name} -->\n)((?:\|.*\n)*)", PAGE.read_text())
+        write_text(PAGE, f"{before}{render(table, corpora)}\n{after}")
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ needs_corpora = pytest.mark.skipif(not CORPORA.is_dir(), reason="set RECOG_CORPO
 
 
 def audio_of(word):
-    return EXAMPLES / "audio" / f"{word}.flac"
+    return EXAMPLES / "audio" / (word.replace("'", "") + ".flac")
 
 
 def samples_of(word):

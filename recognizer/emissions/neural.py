@@ -5,7 +5,7 @@ The network has two softmax heads. The *independent* one, over phone states, dri
 """
 
 import functools
-from typing import Annotated
+from typing import Annotated, Literal
 
 import msgspec
 import numpy as np
@@ -16,43 +16,44 @@ from recognizer.options import Amount, Choice, Count, Fraction, Options, Positiv
 from recognizer.units.base import number
 
 Rate = Annotated[float, msgspec.Meta(ge=0, le=0.9)]
+Decibels = Annotated[float, msgspec.Meta(ge=0, le=60)]
 
 
 class Augmentation(Options, frozen=True):
     """How each training utterance is altered anew in each epoch."""
 
-    balance: Fraction = 0.0
-    splices: Amount = 1.0  # how often, on average, an utterance carries on as another one does
+    splices: Annotated[float, msgspec.Meta(ge=0, le=10)] = 2.0  # joins to other utterances, on average
     stretch: Rate = 0.2  # the largest change of log duration
-    warp: Rate = 0.01  # the largest change of log frequency
-    channel_db: Amount = 1.5
-    level_db: Amount = 3.0
-    noise: Fraction = 0.1  # the share of utterances that get it, as for the next four
+    warp: Rate = 0.02  # the largest change of log frequency
+    channel_db: Decibels = 2.0
+    level_db: Decibels = 3.0
+    least_snr_db: Decibels = 25.0  # of added noise, below the loudest frame
+    # The share of utterances that get each of these:
+    noise: Fraction = 0.2
     studio: Fraction = 0.0  # noise reduction and compression
     room: Fraction = 0.0
     telephone: Fraction = 0.0
-    no_speech: Fraction = 0.0
-    least_snr_db: Amount = 25.0  # below the loudest frame
+    no_speech: Fraction = 0.02  # noise and knocks in place of the word
 
 
 class NeuralOptions(Choice, frozen=True, tag="neural"):
     width: Annotated[int, msgspec.Meta(ge=8, le=4096)] = 256
     context: Annotated[int, msgspec.Meta(ge=0, le=32)] = 2
     stride: Annotated[int, msgspec.Meta(ge=1, le=4)] = 2
-    delays: tuple[Small, ...] = (1, 1, 2)
+    delays: tuple[Small, ...] = (1, 1, 1)
     summary: bool = False
-    epochs: Count = 18
-    most_hours: Positive = 40.0  # of speech over all epochs: a large corpus gets fewer
+    epochs: Count = 40
+    most_hours: Positive = 45.0  # of speech over all epochs: a large corpus gets fewer
     word_repeats: Small = 1  # in an epoch, of a word said alone, against once for a sentence
     realignments: Annotated[int, msgspec.Meta(ge=0, le=20)] = 2
-    batch_frames: Count = 1200
-    learning_rate: Positive = 0.002
-    orthogonal: bool = False
-    weight_decay: Amount = 0.1
-    dropout: Rate = 0.1
+    optimizer: Literal["adam", "muon"] = "adam"
+    batch_frames: Count = 1000
+    learning_rate: Annotated[float, msgspec.Meta(gt=0, le=0.1)] = 0.002
+    weight_decay: Fraction = 0.1
+    dropout: Rate = 0.15
     label_smoothing: Rate = 0.1
     augmentation: Augmentation = Augmentation()
-    prior_weight: Amount = 0.7
+    prior_weight: Amount = 0.8
     dependent_weight: Fraction = 0.6
 
     @property

@@ -33,7 +33,9 @@ class Layer(NamedTuple):
 
 def initial(shape: Shape, inputs: int, width: int, random: np.random.Generator) -> Arrays:
     arrays = {}
-    for layer, fan_in in enumerate([inputs * (2 * shape.context + shape.stride + 2 * shape.summary), *[3 * width] * len(shape.delays)]):
+    for layer, fan_in in enumerate(
+        [inputs * (2 * shape.context + shape.stride + 2 * shape.summary), *[3 * width] * len(shape.delays)]
+    ):
         arrays[f"weights{layer}"] = random.normal(0, fan_in**-0.5, (fan_in, width)).astype(np.float32)
         arrays[f"bias{layer}"] = np.zeros(width, np.float32)
     return arrays

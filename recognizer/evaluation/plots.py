@@ -2,6 +2,7 @@
 
 import importlib.util
 import logging
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -56,16 +57,17 @@ def draw_segments(panels: Sequence[Panel], path: PathLike) -> None:
         panels = panels[:MOST_PANELS]
     longest = max(len(panel.speech.power) for panel in panels) / FRAMES_A_SECOND
     figure = _figure(min(40, max(10, 5 * longest)), 3.4 * len(panels))
-    grid = figure.subplots(len(panels), 2, squeeze=False, width_ratios=[max(4, 2 * longest), 1])
-    for panel, (axes, side) in zip(panels, grid):
+    ratios = [max(4, 2 * longest), 1] if panels[0].runners_up else [1]
+    for panel, (axes, *sides) in zip(
+        panels, figure.subplots(len(panels), len(ratios), squeeze=False, width_ratios=ratios)
+    ):
         _spectrogram(axes, panel)
-        side.set_visible(bool(panel.runners_up))
-        if panel.runners_up:
+        for side in sides:
             words, behind = zip(*panel.runners_up)
             side.bar_label(side.barh(range(len(words)), np.abs(behind), color="#0072b2"), fmt="%.1f", padding=2)
             side.set_yticks(range(len(words)), words, parse_math=False)
             side.set(xlabel="log score behind the best", ylim=(max(len(words), 5) - 0.5, -0.5))
-            side.set_xlim(0, 1.3 * max(1, *np.abs(behind)))
+            side.set_xlim(0, 1.4 * max(1, *np.abs(behind)))
     _save(figure, path)
 
 
@@ -74,27 +76,23 @@ def _spectrogram(axes: Any, panel: Panel) -> None:
     level = 10 * np.log10(speech.power * (FREQUENCIES + 300) + 1e-20).T  # tilted, so that high formants show
     extent = (seconds(speech.start), speech.end_seconds, 0, top)
     axes.imshow(level, cmap="Greys", origin="lower", aspect="auto", extent=extent, vmin=level.max() - _RANGE_DB)
-    tiers = [panel.tiers["words"], panel.tiers["phones"]]
-    if len(panel.tiers["microsegments"]) > len(panel.tiers["phones"]) or any(
-        "-" in each.label for each in panel.tiers["microsegments"]
-    ):
-        tiers.append(panel.tiers["microsegments"])
-    for row, intervals in enumerate(reversed(tiers)):
-        low, high = -1.2 * (row + 1), -1.2 * row
+    words, phones, parts = panel.tiers.values()
+    rows = [(phones, 1.2, 9), (words, 1.2, 9)]  # intervals, height and font size
+    if any(not part.label.startswith(phone.label) or part.end != phone.end for part, phone in zip(parts, phones)):
+        rows.insert(0, (parts, 3.0, 6))
+    axes.vlines([time for each in rows[0][0] for time in each[:2]], 0, top, color="#d55e00", linewidth=0.8)
+    high = 0.0
+    for intervals, height, size in rows:
         for start, end, label in intervals:
-            axes.fill_between([start, end], low, high, facecolor="#e8f1f8", edgecolor="#0072b2", linewidth=0.8)
-            text = label.replace("-", "\n").replace("+", "+\n") if row == 0 and len(tiers) == 3 else label
-            axes.text(
-                (start + end) / 2,
-                (low + high) / 2,
-                text,
-                ha="center",
-                va="center",
-                parse_math=False,
-                size=6 if "\n" in text else 9,
+            axes.fill_between(
+                [start, end], high - height, high, facecolor="#e8f1f8", edgecolor="#0072b2", linewidth=0.8
             )
-            axes.vlines([start, end] if row == 0 else [], 0, top, color="#d55e00", linewidth=0.8)
-    axes.set(ylim=(-1.2 * len(tiers), top), yticks=range(0, int(top) + 1, 2), xlabel="seconds", ylabel="kHz")
+            upright = intervals is parts and len(label) > 3
+            text = re.sub(r"(?<=[.+])", "\n", label) if upright else label
+            style = {"ha": "center", "va": "center", "size": size, "rotation": 90 * upright, "parse_math": False}
+            axes.text((start + end) / 2, high - height / 2, text, **style)
+        high -= height
+    axes.set(ylim=(high, top), yticks=range(0, int(top) + 1, 2), xlabel="seconds", ylabel="kHz")
     axes.set_title(panel.title, loc="left", parse_math=False)
 
 

@@ -37,7 +37,7 @@ _FFMPEG_FORMATS = {
     "aac": rb"\xff[\xf0\xf1\xf8\xf9]",
 }
 # libsndfile mends a short file in silence, and says so only in its log.
-_SHORT_CHUNK = re.compile(r"(?:SSND|data|Data Size|Riff size) *: (\d+) \(should be (\d+)\)")
+_SHORT_CHUNK = re.compile(r"(?:SSND|data|Data Size|Riff size|riff) *: (\d+) \(should be (\d+)\)")
 _SHORT_STREAM = re.compile(r"lacks an end-of-stream|ended unexpectedly|Junk after the last page")
 
 

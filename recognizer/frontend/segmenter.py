@@ -30,6 +30,7 @@ SURE_OVER_NOISE, SURE_UNDER_PEAK = 12.0, 34.0
 WORD_UNDER_PEAK = 26.0
 RELEASE_UNDER_WORD = 9.0
 DIGITAL_SILENCE_UNDER_PEAK = 80.0
+FORGETTING = 0.005  # a frame
 
 _EDGES = (120, 1000, 3400, 8001)
 _BANDS = np.stack([(low <= FREQUENCIES) & (high > FREQUENCIES) for low, high in zip(_EDGES, _EDGES[1:])], 1)
@@ -58,7 +59,10 @@ def trim(spectra: Iterable[np.ndarray], name: str) -> Speech | None:
     for block in spectra:
         blocks.append(block)
         if sum(map(len, blocks)) > limits.UTTERANCE_SECONDS * FRAMES_A_SECOND:
-            raise AudioError(f"{name}: longer than the limit of {limits.UTTERANCE_SECONDS} s for one utterance")
+            raise AudioError(
+                f"{name}: longer than the limit of {limits.UTTERANCE_SECONDS} s for one utterance; words with pauses "
+                "between them can be decoded without --single, or trained on with a .txt of one word a line"
+            )
     power = np.concatenate(blocks)
     spans = _spans(power)
     if not spans:
@@ -71,15 +75,16 @@ def split(spectra: Iterable[np.ndarray]) -> Iterator[Speech]:
     """Yield each word of a stream once the pause after it is certain. Memory does not grow with the stream."""
     power = np.zeros((0, BINS), np.float32)
     base = done = 0  # the frame number of `power[0]`, and the end of the last word given
+    last_peak = -np.inf  # that word's; it keeps faint sounds in a long silence from counting as loud
 
     def words(ended: bool) -> Iterator[Speech]:
-        nonlocal done
-        for start, end in _spans(power, done - base):
+        nonlocal done, last_peak
+        for start, end in _spans(power, done - base, last_peak - FORGETTING * (base + len(power) - done)):
             if not ended and end + CLOSURE + 3 > len(power) and end - start < LONGEST_WORD:
                 return
             for at in range(start, end, 2 * LONGEST_WORD):
                 yield _speech(power, base, at, min(end, at + 2 * LONGEST_WORD))
-            done = base + end
+            done, last_peak = base + end, float(_levels(power[start:end]).max())
 
     for block in spectra:
         stale = max(0, min(len(power) - HISTORY, max(done - base, len(power) - 2 * LONGEST_WORD)))
@@ -96,13 +101,17 @@ def _speech(power: np.ndarray, base: int, start: int, end: int) -> Speech:
     return Speech(base + first, power[first : end + MARGIN].copy(), (base + start, base + end))
 
 
-def _spans(power: np.ndarray, first: int = 0) -> list[tuple[int, int]]:
+def _levels(power: np.ndarray) -> np.ndarray:
+    return 10 * np.log10(power @ _BANDS + np.float32(1e-20))
+
+
+def _spans(power: np.ndarray, first: int = 0, least_peak: float = -np.inf) -> list[tuple[int, int]]:
     """Return the (start, end) frames of the words from frame `first` on."""
-    levels = 10 * np.log10(power @ _BANDS + np.float32(1e-20))
+    levels = _levels(power)
     loudest = levels.max(axis=1)
-    peak = float(loudest.max())
+    peak = max(float(loudest.max()), least_peak)
     runs: list[list[int]] = []
-    for start, end in _active_runs(levels, _noise(levels, loudest, peak), peak, max(first, 0)).tolist():
+    for start, end in _active_runs(levels, _noise(levels, loudest), peak, max(first, 0)).tolist():
         if runs and start - runs[-1][1] < PAUSE:
             runs[-1][1] = end
         else:
@@ -119,9 +128,9 @@ def _spans(power: np.ndarray, first: int = 0) -> list[tuple[int, int]]:
     return words
 
 
-def _noise(levels: np.ndarray, loudest: np.ndarray, peak: float) -> np.ndarray:
+def _noise(levels: np.ndarray, loudest: np.ndarray) -> np.ndarray:
     """Estimate each band's noise as a low quantile, lower in a short recording, which may have little silence."""
-    real = levels[loudest > peak - DIGITAL_SILENCE_UNDER_PEAK]
+    real = levels[loudest > loudest.max() - DIGITAL_SILENCE_UNDER_PEAK]
     share = min(0.25, 0.05 + len(real) / 1500)
     return np.sort(real, axis=0)[int(share * len(real))]
 

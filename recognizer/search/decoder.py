@@ -71,6 +71,8 @@ class Decoder:
     def search(self, observed: np.ndarray) -> Candidates:
         scores = self.model.first_pass.emissions.search_scores(observed, self.units.independent_states)
         options = self.options
+        if len(self.vocabulary.network_node) <= options.most_extensions:  # so small that it needs no pruning
+            return self.stack(scores, options.candidates, math.inf, options.most_extensions)
         return self.stack(scores, options.candidates, options.beam, options.most_extensions, options.caution)
 
     def rescore(self, power: np.ndarray, observed: np.ndarray, candidates: list[int]) -> list[Hypothesis]:

@@ -57,7 +57,9 @@ class StackSearch:
         self.priors = priors.astype(np.float32)
         self.best_below = _best_below(vocabulary.subtree_end, vocabulary.first_pronunciation, self.priors)
 
-    def __call__(self, scores: np.ndarray, count: int, beam: float, most_extensions: int, caution: float = 0.0) -> Candidates:
+    def __call__(
+        self, scores: np.ndarray, count: int, beam: float, most_extensions: int, caution: float = 0.0
+    ) -> Candidates:
         """Search (states, frames) scores for the `count` best paths of the tree within `beam` of the best.
 
         After `most_extensions`, the best partial words left on the stack are finished greedily.

@@ -126,7 +126,9 @@ class Augmenter:
 
     def _warp(self, bands: np.ndarray, random: np.random.Generator) -> np.ndarray:
         """Scale the frequency axis, as another vocal tract would, a little differently at its two ends."""
-        change = random.uniform(-1, 1) + 0.3 * np.linspace(random.uniform(-1, 1), random.uniform(-1, 1), len(self.centres))
+        change = random.uniform(-1, 1) + 0.3 * np.linspace(
+            random.uniform(-1, 1), random.uniform(-1, 1), len(self.centres)
+        )
         places = np.interp(
             self.centres * np.exp(self.options.warp * change), self.centres, np.arange(len(self.centres))
         )

@@ -78,6 +78,6 @@ def _gap(decoder: Decoder, lexicon: Lexicon, words: list[str], power: np.ndarray
     hmm = decoder.model.first_pass
     observed = hmm.observe(power)
     scores = hmm.emissions.search_scores(observed, decoder.units.independent_states)
-    graph = TranscriptGraph(decoder.units, [lexicon[word] for word in words])
+    graph = TranscriptGraph(decoder.units.independent, [lexicon[word] for word in words])
     found = trellis.viterbi(graph.arcs, hmm.weights, scores[graph.used], graph.rows)
     return (decoder.search(observed).free - found[0]) / len(power) if found else np.inf

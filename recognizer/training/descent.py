@@ -1,4 +1,8 @@
-"""Gradient descent on the network's frame cross-entropy, by AdamW."""
+"""Gradient descent on the network's frame cross-entropy, by AdamW or Muon.
+
+Muon (Jordan et al., 2024) makes each hidden layer's step an orthogonal matrix. On hours of speech it learns
+several times faster than Adam; on minutes it overfits a little more.
+"""
 
 import itertools
 import math
@@ -68,13 +72,9 @@ class Descent:
 
     def epoch(self, examples: Sequence[Labelled], rate: Callable[[float], float], random: np.random.Generator) -> float:
         """Pass over the examples once and return the loss a frame. `rate` takes the share of the epoch done."""
-        splice, most = Splicer(examples), self.network.options.augmentation.splices
-        if power := self.network.options.augmentation.balance:
-            counts = np.diff(splice.bounds)
-            rarity = np.array([(counts[np.unique(each.states)] ** -1.0).mean() for each in examples]) ** power
-            examples = [examples[i] for i in random.choice(len(examples), len(examples), p=rarity / rarity.sum())]
+        splice, splices = Splicer(examples), self.network.options.augmentation.splices
         examples = list(examples)
-        for index in random.integers(len(examples), size=round(most * len(examples))):
+        for index in random.integers(len(examples), size=round(splices * len(examples))):
             examples[index] = splice(examples[index], random)
         batches = list(self._batches(examples, random))
         loss = 0.0
@@ -108,12 +108,13 @@ class Descent:
             gradient += shard[name]
         unbias = math.sqrt(1 - _SQUARE_MOMENTUM**self.steps) / (1 - _MOMENTUM**self.steps)
         keep = 1 - rate * self.network.options.weight_decay * (values.ndim > 1)
-        if self.network.options.orthogonal and name.startswith("weights"):
+        if self.network.options.optimizer == "muon" and name.startswith("weights"):
             momentum = self.moments[name][0].reshape(values.shape)
             momentum *= _MOMENTUM
             momentum += gradient
             values *= keep
-            values -= 0.2 * rate * math.sqrt(max(values.shape)) * orthogonalize(gradient + _MOMENTUM * momentum)
+            as_large_as_adams = 0.2 * math.sqrt(max(values.shape))
+            values -= rate * as_large_as_adams * orthogonalize(gradient + _MOMENTUM * momentum)
             return
         _adam(values.ravel(), gradient.ravel(), self.moments[name], np.float32(rate * unbias), np.float32(keep))
 
@@ -126,11 +127,11 @@ def orthogonalize(matrix: np.ndarray) -> np.ndarray:
     gram = matrix.T @ matrix
     scale = 1 / (float(np.linalg.norm(gram)) + 1e-20)
     gram *= scale
-    product = None
+    product = np.eye(len(gram), dtype=gram.dtype)
     for step in range(_NEWTON_SCHULZ_STEPS):
         factor = 2.0315 * (gram @ gram.T) - 4.775 * gram
         factor.flat[:: len(factor) + 1] += 3.4445
-        product = factor if product is None else product @ factor
+        product = product @ factor if step else factor
         if step < _NEWTON_SCHULZ_STEPS - 1:
             gram = factor @ gram @ factor
     return matrix @ (product * math.sqrt(scale))

@@ -41,4 +41,6 @@ class SpeechReader:
                 return Reading([([word], speech) for word, speech in found], fingerprint)
             if not (speech := segmenter.trim(spectra(blocks), source.name)):
                 raise AudioError(f"{source.name}: no speech was found in it")
+            if 2 * sum(min(map(len, self.lexicon[word])) for word in words) > len(speech.power):
+                raise AudioError(f"{source.name}: the speech is too short for its transcript ({recording.source})")
             return Reading([(words, speech)], fingerprint)

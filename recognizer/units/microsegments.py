@@ -2,14 +2,15 @@
 
     initial /b d g/   [voice bar] burst
     initial /p t k/   burst+aspiration
-    final /b d g/     voice bar [burst] [final voiced aspiration]
+    final /b d g/     voice bar [burst [final voiced aspiration]]
     final /p t k/     [silence] [burst+aspiration]
     /s/-stop-vowel    silence, then the burst of the voiced stop made at the same place
 
 Brackets are null transitions with trained weights. Any other medial stop is one plain model. With `contexts`,
 the six releases each come in a front and a nonfront form. The paper segmented by hand, and we start from an
-automatic alignment. It lets both parts of a final /p t k/ be absent; we keep at least one, or *high* and
-*height* would be the same word. `medial` is the analysis that it leaves as future work.
+automatic alignment, which needs two constraints. Aspiration comes only after a burst, or the shared aspiration
+model learns to swallow the bursts. A final /p t k/ keeps at least one of its parts, or *high* and *height* would
+be the same word. `medial` is the analysis that the paper leaves as future work.
 """
 
 from recognizer.hmm import graph
@@ -45,13 +46,10 @@ class Microsegments(Phones):
             for voiceless, voiced in _VOICED.items():
                 burst = release("burst", _BURST_STATES, voiced)
                 aspirated = release("burst+aspiration", _VOICELESS_RELEASE_STATES, voiceless)
+                final_release = graph.sequence([burst, self._maybe(aspiration, "final aspiration")])
                 layouts = {
                     (voiced, "initial"): [self._maybe(voice_bar, "initial voice bar"), burst],
-                    (voiced, "final"): [
-                        voice_bar,
-                        self._maybe(burst, "final burst"),
-                        self._maybe(aspiration, "final aspiration"),
-                    ],
+                    (voiced, "final"): [voice_bar, self._maybe(final_release, "final burst")],
                     (voiceless, "initial"): [aspirated],
                     (voiceless, "final"): [self._either_or_both(silence, aspirated)],
                     (voiceless, "after s"): [silence, burst],

@@ -4,6 +4,7 @@ These are the benchmark units of the INRS papers, and the only units that the fa
 The three-way split of the stops is the "three allophones" system of Deng, Lennig and Mermelstein (1990).
 """
 
+import functools
 import itertools
 from typing import ClassVar, Literal
 
@@ -74,6 +75,11 @@ class Phones(Units):
             name: self.chain(name, self.length(name), phone) for name, phone in self.allophones.phone_of.items()
         }
         self.independent_states = len(self.states)
+
+    @functools.cached_property
+    def independent(self) -> "Phones":
+        """These units without their contexts."""
+        return Phones(self.options, self.phones)
 
     def length(self, name: str) -> int:
         return self.allophones.length(name, self.options.states)

@@ -27,7 +27,14 @@ def flawed(tmp_path):
 def test_train_names_and_counts_what_it_skips(recog, flawed, tmp_path):
     status, _, err = recog("train", flawed, "-c", "baseline", "--set", "iterations=1", "-o", tmp_path / "m")
     assert status == 1
-    for part in ("'zorp' (", "m.tsv:171", "--lexicon", "missing.wav: cannot read", "2 recordings skipped", "no training word has"):
+    for part in (
+        "'zorp' (",
+        "m.tsv:171",
+        "--lexicon",
+        "missing.wav: cannot read",
+        "2 recordings skipped",
+        "no training word has",
+    ):
         assert part in err
     assert yaml.safe_load(recog("info", tmp_path / "m").out)["training"]["words"] == 170
 
@@ -53,7 +60,9 @@ def test_eval_has_a_row_a_model_and_compares_them(recog, trained):
     arguments = "eval", "-m", trained("baseline"), "-m", trained("mixture"), *VOCAB, f"a={TEST}", f"b={TEST}"
     data = json.loads(recog(*arguments, "--format", "json", "--errors").out)
     first, _, second, _ = data["results"]
-    assert [(each["model"], each["set"]) for each in data["results"]] == [(m, s) for m in ("baseline", "mixture") for s in "ab"]
+    assert [(each["model"], each["set"]) for each in data["results"]] == [
+        (m, s) for m in ("baseline", "mixture") for s in "ab"
+    ]
     change = len(data["comparisons"][0]["mended"]) - len(data["comparisons"][0]["added"])
     assert len(first["errors"]) - len(second["errors"]) == change
     for form in ("text", "markdown", "tsv"):
@@ -80,11 +89,14 @@ def test_align_writes_three_tiers_that_nest(recog, trained, tmp_path):
     arguments = "align", "-m", trained("microsegments"), tmp_path / "a.wav", "--text", "Tick, papa."
     assert recog(*arguments, "-o", tmp_path / "out").status == 0
     words, phones, parts = (tier.entries for tier in textgrid.openTextgrid(tmp_path / "out/a.TextGrid", False).tiers)
-    assert [each.label for each in (*words, *phones)] == "tick papa T IH K P AA P AH".split()
+    assert [each.label for each in (*words, *phones)] == ["tick", "papa", "T", "IH", "K", "P", "AA", "P", "AH"]
     assert all(each.start < middle < each.end for each, middle in zip(words, middles))
     assert [each.label for each in parts[:4]] == ["T-burst+aspiration", "IH", "closure", "K-burst+aspiration"]
     assert (parts[0].start, parts[3].end) == words[0][:2]
-    assert recog(*arguments, "--tier", "phones").out.split("\n")[0] == f"a 1 {phones[0].start:.3f} {phones[0].end - phones[0].start:.3f} T"
+    assert (
+        recog(*arguments, "--tier", "phones").out.split("\n")[0]
+        == f"a 1 {phones[0].start:.3f} {phones[0].end - phones[0].start:.3f} T"
+    )
 
 
 def test_pictures_are_drawn(recog, trained, tmp_path, monkeypatch):

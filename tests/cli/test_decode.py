@@ -30,7 +30,11 @@ def test_jsonl_has_an_object_a_file_and_a_bad_file_stops_nothing(recog, tmp_path
     assert bad["error"].startswith("not an audio file")
     assert "bad.wav: not an audio file" in err
     (word,) = good["words"]
-    assert (good["audio"], good["text"], list(word)) == (files[1], "seven", ["word", "start", "end", "confidence", "nbest"])
+    assert (good["audio"], good["text"], list(word)) == (
+        files[1],
+        "seven",
+        ["word", "start", "end", "confidence", "nbest"],
+    )
     assert word["nbest"][0] == {"word": "seven", "phones": "S EH V AH N", "score": word["nbest"][0]["score"]}
 
 

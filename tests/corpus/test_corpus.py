@@ -67,7 +67,9 @@ def test_a_stray_quote_in_tsv_does_not_swallow_the_next_row(tmp_path):
 def test_what_a_spreadsheet_writes_is_read_back(tmp_path_factory, texts, delimiter, encoding, quoting):
     path = tmp_path_factory.getbasetemp() / "sheet"
     with path.open("w", encoding=encoding, newline="") as stream:
-        csv.writer(stream, delimiter=delimiter, quoting=quoting).writerows([("audio", "text"), *(("a.wav", t) for t in texts)])
+        csv.writer(stream, delimiter=delimiter, quoting=quoting).writerows(
+            [("audio", "text"), *(("a.wav", t) for t in texts)]
+        )
     assert [each.text for each in read_corpus(path)] == texts
 
 
@@ -82,7 +84,10 @@ KALDI = {
 def test_a_kaldi_folder(tmp_path):
     make(tmp_path, KALDI)
     assert rows(tmp_path / "data/train", tmp_path) == EXPECTED
-    assert [(each.span, each.speaker) for each in read_corpus(tmp_path / "data/train")] == [((0.5, 1.25), "ann"), ((0, -1), "")]
+    assert [(each.span, each.speaker) for each in read_corpus(tmp_path / "data/train")] == [
+        ((0.5, 1.25), "ann"),
+        ((0, -1), ""),
+    ]
 
 
 @pytest.mark.parametrize(

@@ -47,10 +47,14 @@ def test_joint_reestimation_recovers_overlapping_codewords_and_their_weights():
 @pytest.mark.parametrize("covariance", ["diagonal", "full"])
 @pytest.mark.parametrize("top", [1, 3, 8])
 def test_the_score_is_equation_12_over_the_top_codewords(top, covariance):
-    model = trained(Semicontinuous(SemicontinuousOptions(codewords=8, top=top, covariance=covariance), UNITS, FRONTEND, {}), 2)
+    model = trained(
+        Semicontinuous(SemicontinuousOptions(codewords=8, top=top, covariance=covariance), UNITS, FRONTEND, {}), 2
+    )
     expected = 1
     for stream, columns in enumerate(FRONTEND.streams):
-        gaussians = zip(model.arrays[f"codewords{stream}"], model.moments[stream].matrices(model.arrays[f"covariances{stream}"]))
+        gaussians = zip(
+            model.arrays[f"codewords{stream}"], model.moments[stream].matrices(model.arrays[f"covariances{stream}"])
+        )
         densities = np.array([multivariate_normal(*each).pdf(FEATURES[:20, columns]) for each in gaussians])
         expected *= model.arrays[f"outputs{stream}"][4] @ (densities * (densities >= np.sort(densities, axis=0)[-top]))
     np.testing.assert_allclose(model.score(model.observe(FEATURES[:20]), STATES[-1:])[0], np.log(expected), atol=1e-3)

@@ -63,11 +63,20 @@ def test_a_mixture_finds_two_planted_clusters_where_the_data_allows(covariance):
     np.testing.assert_allclose(sorted(model.arrays["means"][mine, 0]), [-3, 3], atol=0.1)
     parts = zip(*(model.arrays[name][mine] for name in ("shares", "means", "covariances")))
     density = sum(w * multivariate_normal(m, model.moments.matrices(c)).pdf(features[:9]) for w, m, c in parts)
-    np.testing.assert_allclose(model.score(model.observe(features[:9]), np.array([thin, state]))[1], np.log(density), atol=1e-3)
+    np.testing.assert_allclose(
+        model.score(model.observe(features[:9]), np.array([thin, state]))[1], np.log(density), atol=1e-3
+    )
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"vowel_covariance": "two"}, {"locus_by_state": True}, {"locus_by_vowel_class": True}, {"weights": (0.8, 0.3)}]
+    "options",
+    [
+        {},
+        {"vowel_covariance": "two"},
+        {"locus_by_state": True},
+        {"locus_by_vowel_class": True},
+        {"weights": (0.8, 0.3)},
+    ],
 )
 def test_planted_loci_are_recovered_even_for_pairs_never_seen(options):
     units, random = Loci(LocusOptions(), PHONES), np.random.default_rng(1)
@@ -94,7 +103,9 @@ def test_planted_loci_are_recovered_even_for_pairs_never_seen(options):
 def test_two_blocks_interpolate_only_the_static_features():
     units = Loci(LocusOptions(), PHONES)
     states = np.resize(np.arange(len(units.states)), 20_000)
-    model = fitted(Interpolated(InterpolatedOptions(vowel_covariance="two-blocks"), units, FRONTEND, {}), noise(20_000), states)
+    model = fitted(
+        Interpolated(InterpolatedOptions(vowel_covariance="two-blocks"), units, FRONTEND, {}), noise(20_000), states
+    )
     first = [i for i in states_of("IY", units) if units.states[i].position == 0]
     assert np.ptp(model.arrays["means"][first, 2]) == 0 < np.ptp(model.arrays["means"][first, 0])
     covariance = model.arrays["covariances"][model.groups[first[0]]]
@@ -109,9 +120,15 @@ def test_planted_regressions_are_recovered(covariance):
     features = noise(40_000)
     for t in range(5, len(features)):
         features[t] += states[t] % 3 + near @ features[t - 2] + far @ features[t - 5]
-    model = fitted(Predictive(PredictiveOptions(lags=(2, 5), covariance=covariance), UNITS, FRONTEND, {}), features, states)
+    model = fitted(
+        Predictive(PredictiveOptions(lags=(2, 5), covariance=covariance), UNITS, FRONTEND, {}), features, states
+    )
     state, group = states[0], model.groups[states[0]]
-    intercept, regression, spread = model.arrays["intercepts"][state], model.arrays["regressions"][group], model.arrays["covariances"][group]
+    intercept, regression, spread = (
+        model.arrays["intercepts"][state],
+        model.arrays["regressions"][group],
+        model.arrays["covariances"][group],
+    )
     np.testing.assert_allclose(regression, np.hstack([near, far]), atol=0.02)
     np.testing.assert_allclose(intercept, state % 3, atol=0.06)
     np.testing.assert_allclose(spread, COVARIANCE * mask, atol=0.03)

@@ -10,11 +10,17 @@ from recognizer.units.phones import PhoneOptions, Phones
 
 def network(seed, **options):
     random = np.random.default_rng(seed)
-    model = Neural(NeuralOptions(delays=(1, 2), **options), Phones(PhoneOptions(), ("a", "b")), plain_frontend("bands 1-3"), {})
-    return with_arrays(model, {name: random.normal(0, 0.4, values.shape) for name, values in model.initial(6, random).items()})
+    model = Neural(
+        NeuralOptions(delays=(1, 2), **options), Phones(PhoneOptions(), ("a", "b")), plain_frontend("bands 1-3"), {}
+    )
+    return with_arrays(
+        model, {name: random.normal(0, 0.4, values.shape) for name, values in model.initial(6, random).items()}
+    )
 
 
-@pytest.mark.parametrize("options", [{"stride": 1, "dropout": 0.0}, {"stride": 2, "dropout": 0.3}, {"stride": 3, "summary": True}])
+@pytest.mark.parametrize(
+    "options", [{"stride": 1, "dropout": 0.0}, {"stride": 2, "dropout": 0.3}, {"stride": 3, "summary": True}]
+)
 def test_every_gradient_equals_a_finite_difference(options):
     model, teacher, random = network(0, **options), network(1, **options), np.random.default_rng(2)
     batch = [(random.normal(size=(frames, 3)), random.integers(9, size=frames)) for frames in (7, 12)]

@@ -44,7 +44,7 @@ def test_calibration_error_by_hand():
 
 
 def test_edits_and_phone_confusions():
-    assert edit_path("abcd", "axcde") == [(0, 0), (1, 1), (2, 2), (3, 3), (None, 4)]
+    assert edit_path(list("abcd"), list("axcde")) == [(0, 0), (1, 1), (2, 2), (3, 3), (None, 4)]
     wrong = trials([0])[0]._replace(said_phones=("S", "P", "IY"), heard_phones=("B", "IY"))
     assert phone_confusions(run([wrong])) == {("S", ""): 1, ("P", "B"): 1}
 
@@ -57,11 +57,17 @@ def test_the_papers_measures_agree_with_decoding_by_hand(tmp_path):
     both = Recognizer.load(vocabulary=["seven", "heaven"])
     best, second = both.decode(audio_of("seven"), single=True).words[0].nbest
     measures = recognizer.evaluate(both, manifest(tmp_path, [(audio_of("seven"), "heaven")]))
-    assert (measures.correct, measures.rank, measures.margin) == (0, 2, pytest.approx(second.score - best.score, abs=0.02))
+    assert (measures.correct, measures.rank, measures.margin) == (
+        0,
+        2,
+        pytest.approx(second.score - best.score, abs=0.02),
+    )
 
 
 def test_a_word_that_the_search_lost_is_an_error_unless_it_is_forced_in(trained):
-    model = Recognizer.load(trained("microsegments", "search.candidates=1"), vocabulary=[*VOCABULARY, *list(LEXICON)[::99]])
+    model = Recognizer.load(
+        trained("microsegments", "search.candidates=1"), vocabulary=[*VOCABULARY, *list(LEXICON)[::99]]
+    )
     lost, forced = (recognizer.evaluate(model, EXAMPLES / "test.tsv", force_include=each) for each in (False, True))
     assert lost.correct == lost.in_list == forced.in_list < forced.correct
 
@@ -74,7 +80,16 @@ def test_dictation_counts_insertions_and_deletions(tmp_path):
 
 
 def test_rejection_counts_false_accepts_and_rejects(tmp_path):
-    rows = [(audio_of(heard), said) for heard, said in [("seven", "seven"), ("foxtrot", "zero"), ("foxtrot", "foxtrot"), ("seven", "golf"), ("backslash", "")]]
+    rows = [
+        (audio_of(heard), said)
+        for heard, said in [
+            ("seven", "seven"),
+            ("foxtrot", "zero"),
+            ("foxtrot", "foxtrot"),
+            ("seven", "golf"),
+            ("backslash", ""),
+        ]
+    ]
     measures = recognizer.evaluate(Recognizer.load(vocabulary=["seven", "zero"]), manifest(tmp_path, rows), reject=True)
     assert (measures.correct, measures.false_rejects, measures.false_accepts) == (60, 50, pytest.approx(100 / 3))
 

@@ -53,7 +53,9 @@ def test_a_centroid_finds_a_tone():
 def test_principal_components_decorrelate_each_stream():
     unfitted = frontend("bilinear-cepstra 1-6", principal_components=True)
     raw = [unfitted.raw(power_of(word)) for word in ("seven", "zero")]
-    np.testing.assert_allclose(np.cov(unfitted.fitted(raw).standardize(np.concatenate(raw)).T, bias=True), np.eye(6), atol=1e-2)
+    np.testing.assert_allclose(
+        np.cov(unfitted.fitted(raw).standardize(np.concatenate(raw)).T, bias=True), np.eye(6), atol=1e-2
+    )
 
 
 def test_levinson_solves_the_normal_equations():

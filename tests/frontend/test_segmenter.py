@@ -16,7 +16,9 @@ def split(samples, block=160_000):
 
 def sound(*parts):
     """Join (seconds, dB) stretches of noise, over a floor at -60 dB."""
-    return np.concatenate([RANDOM.normal(0, 10 ** (max(level, -60) / 20), int(16000 * length)) for length, level in parts])
+    return np.concatenate(
+        [RANDOM.normal(0, 10 ** (max(level, -60) / 20), int(16000 * length)) for length, level in parts]
+    )
 
 
 @pytest.mark.parametrize("block", [640, 160_000])

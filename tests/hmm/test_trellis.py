@@ -78,7 +78,9 @@ def test_kernels_equal_the_sum_over_paths(seed):
 def test_a_batch_with_shared_prefixes_equals_each_graph_alone(spread):
     random = np.random.default_rng(spread)
     parts = [random_graph(random) for _ in range(4)]
-    graphs = sorted(graph.sequence([parts[i] for i in random.integers(4, size=random.integers(1, 4))]) for _ in range(60))
+    graphs = sorted(
+        graph.sequence([parts[i] for i in random.integers(4, size=random.integers(1, 4))]) for _ in range(60)
+    )
     weights, scores = random_weights(random), random.normal(0, spread, (STATES, 50))
     alone = [trellis.forward(each.arcs, weights, scores, each.states) for each in graphs]
     batch = GraphBatch([each.packed for each in graphs], STATES)

@@ -62,7 +62,7 @@ def test_another_phone_set_stands_alone(tmp_path):
     assert (sorted(lexicon), lexicon.english, "yes" in lexicon) == (["doch", "ja", "nein"], False, False)
 
 
-@given(st.text(" \t\n,;\"#(1).aBZH", max_size=30))
+@given(st.text(' \t\n,;"#(1).aBZH', max_size=30))
 def test_any_lexicon_is_read_or_refused(tmp_path_factory, text):
     try:
         lexicon = read(tmp_path_factory.getbasetemp(), text)

@@ -30,7 +30,12 @@ def test_extends_and_set_change_only_what_they_name(tmp_path):
         "rescorers.0.targets.hidden=3",
         "bootstrap.emissions.components=2",
     )
-    assert (config.seed, config.description, config.emissions.covariance, config.emissions.variance_floor) == (3, "no", "full", 0.01)
+    assert (config.seed, config.description, config.emissions.covariance, config.emissions.variance_floor) == (
+        3,
+        "no",
+        "full",
+        0.01,
+    )
     assert (config.rescorers[0].targets.hidden, config.bootstrap.emissions.components) == (3, 2)
     assert config.bootstrap.features == load_config("mixture").features
 
@@ -63,7 +68,10 @@ def test_a_wrong_config_is_refused_by_name(tmp_path, text, cause):
 KEYS = st.sampled_from(["units", "emissions", "kind", "bootstrap", "rescorers", "hmm", "extends", "features", "0", ""])
 
 
-@given(st.lists(KEYS, min_size=1, max_size=4), st.sampled_from(["1", "[]", "{}", "[{}]", "baseline", "null", "[", "{1: 2}"]))
+@given(
+    st.lists(KEYS, min_size=1, max_size=4),
+    st.sampled_from(["1", "[]", "{}", "[{}]", "baseline", "null", "[", "{1: 2}"]),
+)
 def test_any_setting_is_taken_or_refused(keys, value):
     try:
         assert isinstance(load_config("targets", [f"{'.'.join(keys)}={value}"]), Config)

@@ -39,7 +39,9 @@ def test_homophones_are_listed_commonest_first(lm):
 
 def test_an_ngram_chooses_among_homophones_by_context(tmp_path):
     unigrams = "-1 <s> 0\n-1 </s>\n-0.5 for 0\n-2 four 0\n-1 dollars\n-1 friends\n"
-    (tmp_path / "lm").write_text(f"\\data\\\n\\1-grams:\n{unigrams}\\2-grams:\n-0.01 four dollars\n\\end\\\n".replace("-1 dollars", "-4 dollars"))
+    (tmp_path / "lm").write_text(
+        f"\\data\\\n\\1-grams:\n{unigrams}\\2-grams:\n-0.01 four dollars\n\\end\\\n".replace("-1 dollars", "-4 dollars")
+    )
     model = Recognizer.load(vocabulary=["for", "four", "dollars", "friends"], lm=tmp_path / "lm")
     assert model.decode(dictation(["four", "dollars", "four", "friends"])[0]).text == "four dollars for friends"
 

@@ -63,7 +63,9 @@ def test_a_capped_search_on_noise_still_gives_words_with_their_true_scores():
     search = StackSearch(vocabulary, units, units.even_weights(), np.zeros(len(vocabulary.spelled_at) - 1))
     found = search(scores, 20, np.inf, 10)
     assert len(set(found.pronunciations)) == len(found.pronunciations) >= 20
-    np.testing.assert_allclose(found.scores, viterbi_of_all(vocabulary, units, units.even_weights(), scores)[found.pronunciations], atol=0.02)
+    np.testing.assert_allclose(
+        found.scores, viterbi_of_all(vocabulary, units, units.even_weights(), scores)[found.pronunciations], atol=0.02
+    )
 
 
 def test_rescoring_gives_each_candidates_forward_likelihood(trained):
@@ -76,7 +78,9 @@ def test_rescoring_gives_each_candidates_forward_likelihood(trained):
 
 
 def test_fast_and_exhaustive_search_agree(trained):
-    fast, slow = (Recognizer.load(trained("baseline"), vocabulary=WORDS, search=name) for name in ("fast", "exhaustive"))
+    fast, slow = (
+        Recognizer.load(trained("baseline"), vocabulary=WORDS, search=name) for name in ("fast", "exhaustive")
+    )
     for word in ("seven", "monday", "b"):
         a, b = (each.decode(audio_of(word), nbest=2).words[0].nbest for each in (fast, slow))
         assert [(x.word, pytest.approx(x.score, abs=0.02)) for x in a] == [(x.word, x.score) for x in b]

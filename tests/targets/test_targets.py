@@ -41,7 +41,10 @@ def test_with_a_linear_map_the_filter_and_smoother_equal_the_closed_form():
     kalman = Filter(PLANTED)
     expected = multivariate_normal(mean, covariance).logpdf(features.ravel())
     assert kalman.log_likelihood(kalman.whiten(features), symbols, starts) == pytest.approx(expected)
-    smoothed, gain = kalman.smooth(kalman.whiten(features), symbols, starts), spread @ linear.T @ np.linalg.inv(covariance)
+    smoothed, gain = (
+        kalman.smooth(kalman.whiten(features), symbols, starts),
+        spread @ linear.T @ np.linalg.inv(covariance),
+    )
     posterior = spread - gain @ linear @ spread
     np.testing.assert_allclose(smoothed.means[1:, :2].ravel(), hidden @ means + gain @ (features.ravel() - mean))
     np.testing.assert_allclose(smoothed.covariances[3, :2, :2], posterior[4:6, 4:6], atol=1e-10)
@@ -68,7 +71,11 @@ def test_em_recovers_planted_targets_time_constants_and_durations():
 
 
 def test_each_frame_takes_the_map_nearest_to_its_prediction():
-    two = PLANTED._replace(centres=PLANTED.target[:2].copy(), maps=np.stack([PLANTED.maps[0]] * 2), residuals=np.stack([PLANTED.residuals[0]] * 2))
+    two = PLANTED._replace(
+        centres=PLANTED.target[:2].copy(),
+        maps=np.stack([PLANTED.maps[0]] * 2),
+        residuals=np.stack([PLANTED.residuals[0]] * 2),
+    )
     segmentation, kalman = Segmentation(np.array([0, 1]), np.array([10, 10])), Filter(two)
     features = simulate(two, segmentation, np.random.default_rng(0)).features
     assert kalman.smooth(kalman.whiten(features), *segmentation.by_frame()).chosen[[8, 18]].tolist() == [0, 1]

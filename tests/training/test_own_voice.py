@@ -42,7 +42,9 @@ def test_training_takes_a_take_and_sentences(tmp_path):
         soundfile.write(tmp_path / f"{at}.wav", dictation(words[at : at + 8], 0.05)[0], 16000)
         (tmp_path / f"{at}.txt").write_text(" ".join(words[at : at + 8]))
     recognizer.train(tmp_path, tmp_path / "m", config="mixture")
-    assert recognizer.evaluate(Recognizer.load(tmp_path / "m", vocabulary=VOCABULARY), EXAMPLES / "test.tsv").correct > 60
+    assert (
+        recognizer.evaluate(Recognizer.load(tmp_path / "m", vocabulary=VOCABULARY), EXAMPLES / "test.tsv").correct > 60
+    )
 
 
 @pytest.mark.parametrize("config", ["baseline", "mixture", "default"])
@@ -79,6 +81,8 @@ def test_a_splice_joins_two_words_at_a_shared_state():
 
 
 def test_a_sentence_is_cut_at_words_and_padded_with_its_own_silence():
-    pieces = cut_into_words(labelled(0, 5, 6, 6, 6, 7, 7, 7, 0), [(10, 20), (20, 50), (50, 80)], np.random.default_rng(0))
+    pieces = cut_into_words(
+        labelled(0, 5, 6, 6, 6, 7, 7, 7, 0), [(10, 20), (20, 50), (50, 80)], np.random.default_rng(0)
+    )
     assert [set(each.states[each.states > 2]) for each in pieces] == [{5, 6}, {7}]
     assert all((each.bands[:, 0] == np.where(each.states > 2, each.states, 0)).all() for each in pieces)

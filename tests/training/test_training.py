@@ -30,7 +30,16 @@ def test_every_config_trains_saves_and_recognizes_unheard_words(trained, config)
         ("interpolation", (*NO_SMOOTHING, "emissions.vowel_covariance=two")),
         ("mixture", (*NO_SMOOTHING, "emissions.covariance=diagonal", "emissions.components=1")),
         ("discrete", ("emissions.shrinkage=0", "emissions.neighbour_share=0", "transition_smoothing=0")),
-        ("semicontinuous", ("emissions.discrete_share=0", "emissions.top=32", "emissions.codewords=32", "emissions.shrinkage=0", "emissions.neighbour_share=0")),
+        (
+            "semicontinuous",
+            (
+                "emissions.discrete_share=0",
+                "emissions.top=32",
+                "emissions.codewords=32",
+                "emissions.shrinkage=0",
+                "emissions.neighbour_share=0",
+            ),
+        ),
         ("baseline", ()),
         ("mixture", ("emissions.growth_starts=0",)),
     ],

@@ -39,14 +39,19 @@ def test_beaming_has_the_papers_state_counts():
 
 
 def test_transitions_follow_the_partial_order_with_skips():
-    paths = {tuple(TEN.index(label) + 1 for label in path) for path in paths_through(units_for("ten").expand(LEXICON["ten"][0])[1])}
+    paths = {
+        tuple(TEN.index(label) + 1 for label in path)
+        for path in paths_through(units_for("ten").expand(LEXICON["ten"][0])[1])
+    }
     assert paths == {(1, *a, *b, *c, 7) for a in ((), (2,), (3,)) for b in ((), (4,)) for c in ((), (5,), (6,))}
 
 
 def test_a_segments_paths_have_probabilities_that_sum_to_one():
     units = units_for("ten", home_states=2)
     graph, weights = units.expand(LEXICON["ten"][0])[1], units.even_weights()
-    totals = [trellis.forward(graph.arcs, weights, np.zeros((len(units.states), n)), graph.states) for n in range(1, 70)]
+    totals = [
+        trellis.forward(graph.arcs, weights, np.zeros((len(units.states), n)), graph.states) for n in range(1, 70)
+    ]
     assert np.exp(totals).sum() == pytest.approx(1)
 
 

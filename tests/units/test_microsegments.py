@@ -16,7 +16,6 @@ def test_bib():
     assert layouts("bib", 2) == {
         "voice-bar",
         "voice-bar B-burst",
-        "voice-bar voiced-aspiration",
         "voice-bar B-burst voiced-aspiration",
     }
 
@@ -71,5 +70,7 @@ def test_the_medial_analysis_leaves_only_flaps_whole():
 def test_the_paths_of_a_final_stop_have_probabilities_that_sum_to_one(word):
     units = Microsegments(MicrosegmentOptions(), PHONES)
     graph, weights = units.expand(LEXICON[word][0])[2], units.even_weights()
-    totals = [trellis.forward(graph.arcs, weights, np.zeros((len(units.states), n)), graph.states) for n in range(1, 70)]
+    totals = [
+        trellis.forward(graph.arcs, weights, np.zeros((len(units.states), n)), graph.states) for n in range(1, 70)
+    ]
     assert np.exp(totals).sum() == pytest.approx(1)
