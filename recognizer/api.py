@@ -34,11 +34,7 @@ def train(
 
 
 def evaluate(
-    recognizer: Recognizer,
-    corpus: PathLike | Iterable[PathLike],
-    *,
-    force_include: bool = False,
-    reject: bool = False,
+    recognizer: Recognizer, corpus: PathLike | Iterable[PathLike], *, force_include: bool = False, reject: bool = False
 ) -> Measures:
     """Decode a corpus and compare the result with its transcripts. Unreadable audio raises `AudioError`."""
     run = run_trials(recognizer._engine, read_corpora(paths(corpus)), force_include=force_include, reject=reject)

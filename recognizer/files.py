@@ -54,7 +54,15 @@ def write_text(path: PathLike, text: str) -> None:
         stream.write(text.encode(errors="surrogateescape"))
 
 
-def check_writable(path: PathLike) -> None:
-    """Fail now, before long work, if `path` could not be written afterwards."""
-    with _beside(Path(path)) as temporary:
+def check_writable(path: PathLike, suffix: str, start: bytes = b"") -> None:
+    """Fail now, before long work, if `path` could not be written afterwards.
+
+    A file of another kind, with neither the usual `suffix` nor the usual `start`, is a slip on the command line.
+    """
+    path = Path(path)
+    with _beside(path) as temporary:
         temporary.write_bytes(b"\0")
+        if path.suffix.lower() not in ("", suffix) and path.exists():
+            with path.open("rb") as stream:
+                if not start.startswith(stream.read(len(start))):
+                    raise OutputError(f"{path}: not replaced, because it is not a {suffix} file; choose another name")

@@ -83,12 +83,13 @@ def trained(row: Row, corpora: Path) -> Model:
 def share_search(engine: Engine) -> None:
     """Most rows search with the same baseline model, so find each recording's candidates only once."""
     decoder: Any = engine.decoder
+    decoder.misfit = lambda words, found: 0.0  # the tables show no confidence, so the bulky scores need not be kept
     search, model = decoder.search, (decoder.options, decoder.model.first_pass.weights.tobytes())
     lists = CANDIDATES.setdefault(model, {})
 
     def remembered(observed: np.ndarray) -> Candidates:
         key = hashlib.sha256(observed.tobytes()).digest()
-        return lists.get(key) or lists.setdefault(key, search(observed))
+        return lists.get(key) or lists.setdefault(key, search(observed)._replace(emissions=None))
 
     decoder.search = remembered
 

@@ -24,9 +24,16 @@ log = logging.getLogger(__name__)
 @options.lexicon
 @options.jobs
 def command(
-    corpora: tuple[str, ...], model: str | None, text: str | None, form: str | None, tier: str, output: str | None,
-    plot: str | None, lexicons: tuple[str, ...], jobs: int,
-) -> int:  # fmt: skip
+    corpora: tuple[str, ...],
+    model: str | None,
+    text: str | None,
+    form: str | None,
+    tier: str,
+    output: str | None,
+    plot: str | None,
+    lexicons: tuple[str, ...],
+    jobs: int,
+) -> int:
     """Find the times of a transcript's words, phones and microsegments."""
     from recognizer.cli.output import ctm_row, utterance_ids
     from recognizer.corpus import Recording, read_corpora

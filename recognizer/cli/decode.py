@@ -25,9 +25,7 @@ _NBEST = 5
 @options.vocab
 @options.words
 @click.option(
-    "--lm",
-    metavar="none|unigram|FILE.arpa",
-    help="The word prior.  [default: unigram; none with a vocabulary]",
+    "--lm", metavar="none|unigram|FILE.arpa", help="The word prior.  [default: unigram; none with a vocabulary]"
 )
 @click.option("--nbest", type=click.IntRange(min=1), help=f"Show the runners-up too.  [default: {_NBEST} in jsonl]")
 @click.option("--single", is_flag=True, help="Each file holds one word: do not split at pauses.")
@@ -39,9 +37,21 @@ _NBEST = 5
 @options.lexicon
 @options.jobs
 def command(
-    inputs: tuple[str, ...], model: str | None, vocab: str | None, words: str | None, lm: str | None, nbest: int | None,
-    single: bool, reject: bool, search: str, form: str, rate: int | None, plot: str | None, lexicons: tuple[str, ...], jobs: int,
-) -> int:  # fmt: skip
+    inputs: tuple[str, ...],
+    model: str | None,
+    vocab: str | None,
+    words: str | None,
+    lm: str | None,
+    nbest: int | None,
+    single: bool,
+    reject: bool,
+    search: str,
+    form: str,
+    rate: int | None,
+    plot: str | None,
+    lexicons: tuple[str, ...],
+    jobs: int,
+) -> int:
     """Recognize the words in recordings. AUDIO is a file, a folder, or - for standard input."""
     from recognizer.cli.output import TSV_HEADER, Printer, utterance_ids
     from recognizer.evaluation import plots
@@ -53,9 +63,9 @@ def command(
     if plot:
         plots.check_picture(plot)
     engine = Engine(Model.load(model), options.vocabulary(vocab, words), lexicons, lm, search)
-    files = [
-        file for each in inputs for file in ((isdir(each) and list(map(str, audio.audio_files(Path(each))))) or [each])
-    ]
+    files = []
+    for each in inputs:  # an empty folder stays in the list, to be reported in its turn
+        files += list(map(str, audio.audio_files(Path(each)) if isdir(each) else [])) or [each]
     ids = utterance_ids(files) if form in ("ctm", "trn") else {}
     printer = Printer(form, ids, named=files != list(inputs[:1]), alternatives=(nbest or 1) > 1)
     panels: list[Panel] = []

@@ -13,12 +13,7 @@ log = logging.getLogger(__name__)
 @click.command("eval")
 @click.argument("corpora", metavar="[NAME=]CORPUS...", nargs=-1, required=True)
 @click.option(
-    "-m",
-    "--model",
-    "models",
-    metavar="MODEL",
-    multiple=True,
-    help="One for each row.  [default: the bundled model]",
+    "-m", "--model", "models", metavar="MODEL", multiple=True, help="One for each row.  [default: the bundled model]"
 )
 @options.vocab
 @options.words
@@ -32,9 +27,20 @@ log = logging.getLogger(__name__)
 @options.lexicon
 @options.jobs
 def command(
-    corpora: tuple[str, ...], models: tuple[str, ...], vocab: str | None, words: str | None, lm: str, search: str,
-    reject: bool, force_include: bool, errors: bool, form: str, report: str | None, lexicons: tuple[str, ...], jobs: int,
-) -> int:  # fmt: skip
+    corpora: tuple[str, ...],
+    models: tuple[str, ...],
+    vocab: str | None,
+    words: str | None,
+    lm: str,
+    search: str,
+    reject: bool,
+    force_include: bool,
+    errors: bool,
+    form: str,
+    report: str | None,
+    lexicons: tuple[str, ...],
+    jobs: int,
+) -> int:
     """Measure accuracy: a row for each model, and columns for each corpus.
 
     Every model after the first is also compared with the first, word by word.
@@ -49,7 +55,7 @@ def command(
 
     vocabulary = options.vocabulary(vocab, words)
     if report:
-        check_writable(report)
+        check_writable(report, ".html", b"<!doctype html>")
     given = [each.split("=", 1) if "=" in each and not exists(each) else ["", each] for each in corpora]
     names = _row_names([path for _, path in given], [name for name, _ in given])
     sets = {name: read_corpus(path) for name, (_, path) in zip(names, given)}

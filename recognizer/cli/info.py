@@ -32,7 +32,4 @@ def command(path: str | None, model: str | None, only_config: bool) -> None:
         "added_words": len(loaded.lexicon.added),
         "training": loaded.summary,
     }
-    click.echo(
-        yaml.safe_dump(facts, sort_keys=False, default_flow_style=None, allow_unicode=True, width=200),
-        nl=False,
-    )
+    click.echo(yaml.safe_dump(facts, sort_keys=False, default_flow_style=None, allow_unicode=True, width=200), nl=False)

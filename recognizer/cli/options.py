@@ -19,10 +19,7 @@ jobs = click.option(
 vocab = click.option("--vocab", metavar="FILE", help="Listen only for these words.  [default: the whole lexicon]")
 words = click.option("--words", metavar="A,B,C", help="The same, given here.")
 search = click.option(
-    "--search",
-    type=click.Choice(["fast", "exhaustive"]),
-    default="fast",
-    help="`exhaustive` scores every word.",
+    "--search", type=click.Choice(["fast", "exhaustive"]), default="fast", help="`exhaustive` scores every word."
 )
 reject = click.option("--reject", is_flag=True, help="Give <unk> for speech that is not in the vocabulary.")
 plot = click.option("--plot", metavar="FILE.png", help="Draw spectrograms with their segments.")

@@ -16,10 +16,16 @@ TSV_HEADER = "audio\tword\tstart\tend\tconfidence\trank\tphones\tscore"
 def utterance_ids(paths: Sequence[str]) -> dict[str, str]:
     """Name files for sclite, which allows no spaces or brackets: by stem, or by whole path where stems clash."""
     stems = Counter(Path(path).stem for path in set(paths))
-    ids = {path: Path(path).stem if stems[Path(path).stem] == 1 else path for path in paths}
-    return {
-        path: "stdin" if path == "-" else re.sub(r"[\s()/\\;]+", "_", name).strip("_") for path, name in ids.items()
-    }
+    ids: dict[str, str] = {}
+    taken: set[str] = set()
+    for path in dict.fromkeys(paths):
+        name = "stdin" if path == "-" else Path(path).stem if stems[Path(path).stem] == 1 else path
+        name = re.sub(r"[\s()/\\;]+", "_", name).strip("_")
+        while name.lower() in taken:
+            name += "_"
+        ids[path] = name
+        taken.add(name.lower())
+    return ids
 
 
 def ctm_row(name: str, start: float, end: float, label: str, confidence: float | None = None) -> str:
@@ -59,5 +65,7 @@ class Printer:
                 yield f"{text} ({self.ids[audio]})".lstrip() if self.form == "trn" else prefix + text
 
     def failure(self, audio: str, message: str) -> list[str]:
+        if self.form == "trn":  # an empty line, so that sclite counts the words as lost
+            return [f"({self.ids[audio]})"]
         cause = message.removeprefix(f"{audio}: ")
         return [json.dumps({"audio": audio, "error": cause})] if self.form == "jsonl" else []

@@ -15,16 +15,12 @@ log = logging.getLogger(__name__)
 @options.lexicon
 @options.jobs
 def command(
-    corpora: tuple[str, ...],
-    output: str,
-    config: str,
-    settings: tuple[str, ...],
-    lexicons: tuple[str, ...],
-    jobs: int,
+    corpora: tuple[str, ...], output: str, config: str, settings: tuple[str, ...], lexicons: tuple[str, ...], jobs: int
 ) -> int:
     """Train a model from recordings and their spellings.
 
-    A CORPUS is a TSV or CSV manifest, a Kaldi data folder, a folder of recordings, or one recording with a .txt beside it.
+    A CORPUS is a TSV or CSV manifest, a Kaldi data folder, a folder of recordings, or one recording with a .txt
+    beside it.
     """
     from recognizer.models.config_files import load_config
     from recognizer.training.stages import train_model

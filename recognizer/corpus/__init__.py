@@ -15,7 +15,9 @@ __all__ = ["Recording", "read_corpora", "read_corpus"]
 
 
 def read_corpora(locations: Iterable[PathLike]) -> list[Recording]:
-    return [recording for location in locations for recording in read_corpus(location)]
+    if not (recordings := [recording for location in locations for recording in read_corpus(location)]):
+        raise InputError("no corpus was given")
+    return recordings
 
 
 def read_corpus(location: PathLike) -> list[Recording]:

@@ -56,13 +56,17 @@ def _columns(header: list[str]) -> dict[str, int]:
 
 def _find_header(lines: list[str], path: Path) -> tuple[int, str, list[str]]:
     """Return the number of lines before the first row, the delimiter and the headings."""
-    for number, line in enumerate(lines[:_TITLE_LINES]):
-        for delimiter in _DELIMITERS:
-            cells = [cell.strip().strip("\"'").strip().lower() for cell in line.split(delimiter)]
-            if {"audio", "text"} <= _columns(cells).keys():
-                return number + 1, delimiter, cells
-            if len(cells) == 2 and Path(cells[0]).suffix in SUFFIXES:
-                return number, delimiter, ["audio", "text"]
+    starts = [
+        (number, delimiter, [cell.strip().strip("\"'").strip().lower() for cell in line.split(delimiter)])
+        for number, line in enumerate(lines[:_TITLE_LINES])
+        for delimiter in _DELIMITERS
+    ]
+    for number, delimiter, cells in starts:
+        if {"audio", "text"} <= _columns(cells).keys():
+            return number + 1, delimiter, cells
+    for number, delimiter, cells in starts:  # with no header, the first row starts with a recording's name
+        if len(cells) > 1 and Path(cells[0]).suffix in SUFFIXES:
+            return number, delimiter, ["audio", "text"]
     raise InputError(f"{path}:1: not a manifest: no header row names the columns 'audio' and 'text'")
 
 

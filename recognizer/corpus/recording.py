@@ -11,8 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.frontend.audio import RATE
-
 
 class Recording(NamedTuple):
     audio: Path
@@ -27,7 +25,7 @@ class Recording(NamedTuple):
 def fingerprinted(blocks: Iterator[np.ndarray]) -> tuple[int, Iterator[np.ndarray]]:
     """Return a number that tells a recording by its first samples, whatever its name or container, and its blocks."""
     first = next(blocks)
-    rounded = np.round(first[: 3 * RATE] * 4096.0).astype(np.int64)
+    rounded = np.round(first * 4096.0).astype(np.int64)
     digest = hashlib.blake2b(rounded.tobytes(), digest_size=7).digest()
     return int.from_bytes(digest), itertools.chain([first], blocks)
 

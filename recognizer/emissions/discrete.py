@@ -88,19 +88,12 @@ class Discrete(Reestimated):
         entries = occupancy.tocoo()
         for stream, columns in enumerate(self.columns):
             joint = csr_array(observed[:, columns])[entries.col].tocoo()  # a row for each entry of the occupancy
-            states, frames, weights = (
-                entries.row[joint.row],
-                entries.col[joint.row],
-                joint.data.astype(np.float64),
-            )
+            states, frames, weights = (entries.row[joint.row], entries.col[joint.row], joint.data.astype(np.float64))
             if f"outputs{stream}" in self.arrays:
                 weights *= self.arrays[f"outputs{stream}"][states, joint.col]
             weights *= (entries.data / np.bincount(joint.row, weights))[joint.row]
             by_state = coo_array((weights, (states, joint.col)), shape=(occupancy.shape[0], joint.shape[1]))
-            yield (
-                by_state.toarray(),
-                csr_array((weights, (joint.col, frames)), shape=(joint.shape[1], len(observed))),
-            )
+            yield (by_state.toarray(), csr_array((weights, (joint.col, frames)), shape=(joint.shape[1], len(observed))))
 
     def update(self, statistics: Arrays, progress: float) -> Arrays:
         arrays = dict(self.arrays)

@@ -47,7 +47,7 @@ class Comparison:
 
 def measure(run: Run) -> Measures:
     tests = tested(run)
-    inside = [each for each in tests if each.inside]
+    read = [each for each in tests if not each.unreadable]
     words = [each for each in tests if each.said]
     deletions = sum(not each.heard for each in words)
     substitutions = sum(each.heard != each.said for each in words) - deletions
@@ -56,7 +56,7 @@ def measure(run: Run) -> Measures:
         words=len(tests),
         correct=100 * sum(each.correct for each in tests) / len(tests),
         interval=interval(tests),
-        exact=100 * sum(each.heard == each.said or (each.correct and refused(each)) for each in tests) / len(tests),
+        exact=100 * sum(each.correct and (each.heard == each.said or refused(each)) for each in tests) / len(tests),
         rank=_mean(each.rank for each in tests if each.rank),
         margin=_mean(each.margin for each in tests if each.margin is not None),
         in_list=_mean(100 * each.listed for each in words),
@@ -64,8 +64,8 @@ def measure(run: Run) -> Measures:
         deletions=deletions,
         insertions=insertions,
         word_error=100 * (substitutions + deletions + insertions) / len(words) if words else None,
-        false_accepts=_mean(100 * (not refused(each)) for each in tests if not each.inside),
-        false_rejects=_mean(100 * refused(each) for each in inside),
+        false_accepts=_mean(100 * (not refused(each)) for each in read if not each.inside),
+        false_rejects=_mean(100 * refused(each) for each in read if each.inside),
         calibration_error=calibration_error(
             [(t.confidence, t.rank == 1) for t in run.trials if t.confidence is not None]
         ),

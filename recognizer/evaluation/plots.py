@@ -39,7 +39,7 @@ def check_picture(path: PathLike) -> None:
         raise ConfigError("pictures need matplotlib: install it, or recog with its `plot` extra")
     if Path(path).suffix.lower() not in _FORMATS:
         raise ConfigError(f"{path}: a picture's name must end in {', '.join(_FORMATS)}")
-    check_writable(path)
+    check_writable(path, Path(path).suffix.lower())
 
 
 def word_panel(name: str, hmm: Hmm, speech: Speech, decoded: Decoded) -> Panel:

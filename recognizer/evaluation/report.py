@@ -39,7 +39,9 @@ def as_html(results: Results) -> str:
     headings = _row(["model", *results.headings() * len(results.sets)], "th")
     parts = [
         _HEAD,
-        f'<div class="wide"><table><tr><th></th>{titles}</tr>{headings}{"".join(map(_row, results.rows()))}</table></div>',
+        f'<div class="wide"><table><tr><th></th>{titles}</tr>{headings}',
+        *map(_row, results.rows()),
+        "</table></div>",
         *(f"<p>{escape(note)}</p>" for note in results.notes()),
         "<h2>Percent correct, with 95% intervals</h2>",
         _chart(results),
@@ -62,7 +64,8 @@ def _chart(results: Results) -> str:
         return round(left + 560 * (percent - lowest) / (100 - lowest), 1)
 
     marks = [
-        f'<path d="M{x(tick)} 0V{height}" stroke="#ddd"/><text x="{x(tick)}" y="{height + 16}" text-anchor="middle">{tick}</text>'
+        f'<path d="M{x(tick)} 0V{height}" stroke="#ddd"/>'
+        f'<text x="{x(tick)}" y="{height + 16}" text-anchor="middle">{tick}</text>'
         for tick in range(lowest, 101, 10 if lowest < 70 else 5)
     ]
     for index, (model, name) in enumerate(keys):
@@ -83,13 +86,7 @@ def _details(run: Run) -> str:
     shown = f"<small>, the first {_MOST_ERRORS} of {len(errors)}</small>" if len(errors) > _MOST_ERRORS else ""
     words = [
         _row(
-            [
-                t.said or "(nothing)",
-                t.heard or "(nothing)",
-                " ".join(t.heard_phones),
-                str(t.rank or "-"),
-                str(n),
-            ],
+            [t.said or "(nothing)", t.heard or "(nothing)", " ".join(t.heard_phones), str(t.rank or "-"), str(n)],
             extra=_player(t),
         )
         for t, n in errors[:_MOST_ERRORS]
@@ -101,7 +98,8 @@ def _details(run: Run) -> str:
     return (
         f'<div class="pair"><div><h3>Errors{shown}</h3><table>'
         f"{_row(['said', 'heard', 'phones heard', 'rank', 'times', 'listen'], 'th')}{''.join(words)}</table></div>"
-        f"<div><h3>Phone confusions</h3><table>{_row(['said', 'heard', 'times'], 'th')}{''.join(phones)}</table></div></div>"
+        f"<div><h3>Phone confusions</h3><table>"
+        f"{_row(['said', 'heard', 'times'], 'th')}{''.join(phones)}</table></div></div>"
     )
 
 

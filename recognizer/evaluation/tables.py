@@ -59,10 +59,7 @@ class Results:
 
     def rows(self) -> Rows:
         return [
-            [
-                model,
-                *(_cell(self.measures[model, name], column) for name in self.sets for column in self.columns),
-            ]
+            [model, *(_cell(self.measures[model, name], column) for name in self.sets for column in self.columns)]
             for model in self.models
         ]
 
@@ -70,7 +67,8 @@ class Results:
         forced = any(run.force_include for run in self.runs.values())
         lost = "was added to every list (--force-include)" if forced else "counts as an error when the search lost it"
         return [f"Homophones count as correct, but not as exact. The right word {lost}."] + [
-            f"{model} against {self.models[0]} on {name}: mends {len(each.mended)}, adds {len(each.added)}, p = {each.p_value:.2g}"
+            f"{model} against {self.models[0]} on {name}: "
+            f"mends {len(each.mended)}, adds {len(each.added)}, p = {each.p_value:.2g}"
             for (model, name), each in self.comparisons.items()
         ]
 
@@ -80,10 +78,7 @@ class Results:
             changes = [("mended", pair) for pair in each.mended] + [("added", pair) for pair in each.added]
             rows = [[_said(a), _heard(a), _heard(b), change] for change, (a, b) in changes]
             if rows:
-                yield (
-                    f"{model} against {self.models[0]} on {name}",
-                    [["said", self.models[0], model, "error"], *rows],
-                )
+                yield (f"{model} against {self.models[0]} on {name}", [["said", self.models[0], model, "error"], *rows])
         for (model, name), run in self.runs.items() if errors else ():
             rows = [
                 [_said(trial), _heard(trial), str(trial.rank or "-"), str(count)] for trial, count in confusions(run)
@@ -98,10 +93,7 @@ def as_text(results: Results, errors: bool) -> str:
 
     def line(row: list[str]) -> list[str]:
         cells = [cell.rjust(width) for cell, width in zip(row, widths)]
-        return [
-            row[0].ljust(widths[0]),
-            *("  ".join(cells[at : at + size]) for at in range(1, len(cells), size)),
-        ]
+        return [row[0].ljust(widths[0]), *("  ".join(cells[at : at + size]) for at in range(1, len(cells), size))]
 
     groups = [line(row) for row in rows]
     parts = [_aligned([["", *results.titles()], *groups], " | "), "\n".join(results.notes())]

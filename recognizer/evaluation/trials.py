@@ -18,6 +18,7 @@ from recognizer.language.words import tokenize
 from recognizer.parallel import map_processes, progress
 from recognizer.search.decoder import Decoded
 from recognizer.search.recognizer import Engine
+from recognizer.units.base import number
 
 log = logging.getLogger(__name__)
 
@@ -36,6 +37,7 @@ class Trial(NamedTuple):
     heard_phones: Pronunciation = ()
     span: tuple[float, float] | None = None  # within the recording, if that holds several words
     inserted: bool = False
+    unreadable: bool = False
 
 
 class Run(NamedTuple):
@@ -54,12 +56,7 @@ class _Heard(NamedTuple):
 
 
 def run_trials(
-    engine: Engine,
-    recordings: Sequence[Recording],
-    *,
-    force_include: bool = False,
-    reject: bool = False,
-    jobs: int = 1,
+    engine: Engine, recordings: Sequence[Recording], *, force_include: bool = False, reject: bool = False, jobs: int = 1
 ) -> Run:
     """A recording of one word is decoded as one; a longer transcript's recording is split at its pauses."""
     transcripts = {each.text: tokenize(each.text, engine.lexicon) for each in recordings}
@@ -88,21 +85,26 @@ def run_trials(
     heard = dict(zip(first_rows, progress(map_processes(hear, distinct, jobs), "decoding", len(distinct))))
 
     trials = []
-    # A sentence is the rows in a run that have the same `sentence`, one word each.
-    for sentence, group in itertools.groupby(
-        recordings, lambda each: each.sentence * (len(transcripts[each.text]) == 1)
-    ):
+    for group in _sentences(recordings, transcripts):
         rows = [(each, heard[identity(each)].words) for each in group]
-        if sentence:
+        if len(transcripts[rows[0][0].text]) == 1:
             ranked = iter(engine.in_sentence(decoded for _, found in rows for _, decoded in found))
             rows = [(each, [(spoken, next(ranked)) for spoken, _ in found]) for each, found in rows]
         for recording, found in rows:
-            trials += _compare(engine, recording, transcripts[recording.text], found, reject)
+            compared = _compare(engine, recording, transcripts[recording.text], found, reject)
+            failed = heard[identity(recording)].failure
+            trials += [each._replace(correct=False, unreadable=True) for each in compared] if failed else compared
 
     _warn(engine, trials, heard.values(), reject)
     words = sum(max(1, len(each.words)) for each in heard.values())
     failures = [each.failure for each in heard.values() if each.failure]
     return Run(trials, failures, sum(each.seconds for each in heard.values()) / words, force_include, reject)
+
+
+def _sentences(recordings: Sequence[Recording], transcripts: dict[str, list[str]]) -> list[list[Recording]]:
+    """Group one-word rows in a run that have the same `sentence`. Any other row stands alone."""
+    keys = [(each.sentence if len(transcripts[each.text]) == 1 else "") or row for row, each in enumerate(recordings)]
+    return [[each for _, each in group] for _, group in itertools.groupby(zip(keys, recordings), lambda pair: pair[0])]
 
 
 def identity(recording: Recording) -> tuple:
@@ -111,18 +113,15 @@ def identity(recording: Recording) -> tuple:
 
 
 def _compare(
-    engine: Engine,
-    recording: Recording,
-    said: list[str],
-    found: list[tuple[tuple[int, int], Decoded]],
-    reject: bool,
+    engine: Engine, recording: Recording, said: list[str], found: list[tuple[tuple[int, int], Decoded]], reject: bool
 ) -> list[Trial]:
     heard = [UNKNOWN if reject and engine.rejects(decoded) else decoded.hypotheses[0].word for _, decoded in found]
     if not said:
         words = " ".join(word for word in heard if word != UNKNOWN)
         return [Trial(recording, "", words, correct=not words)]
     trials = []
-    for i, j in edit_path(said, heard):
+    spoken = {word: unstressed(engine.lexicon.get(word, [(word,)])[0]) for word in (*said, *heard)}
+    for i, j in edit_path(said, heard, dict(zip(spoken, number(spoken.values()).tolist()))):
         word = "" if i is None else said[i]
         trial = Trial(recording, word, inside=engine.decoder.knows(word), inserted=i is None)
         if j is not None:

@@ -1,11 +1,11 @@
 """Any recording, as blocks of mono samples at 16 kHz."""
 
+import os
 import re
-import shutil
-import subprocess
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -16,7 +16,7 @@ import soxr
 from recognizer import limits
 from recognizer.errors import AudioError
 from recognizer.files import PathLike
-from recognizer.frontend import wav
+from recognizer.frontend import ffmpeg, wav
 
 RATE = 16000
 SUFFIXES = frozenset(
@@ -28,14 +28,6 @@ _LIVE_BLOCK_SECONDS = 0.04
 _SHORTEST_SECONDS = 0.1
 _UNKNOWN_LENGTH = 1 << 62
 
-# The start of each container that only ffmpeg reads, with the name of its demuxer.
-_FFMPEG_FORMATS = {
-    "mov": rb"....ftyp",
-    "matroska": rb"\x1a\x45\xdf\xa3",
-    "amr": rb"#!AMR",
-    "asf": rb"\x30\x26\xb2\x75",
-    "aac": rb"\xff[\xf0\xf1\xf8\xf9]",
-}
 # libsndfile mends a short file in silence, and says so only in its log.
 _SHORT_CHUNK = re.compile(r"(?:SSND|data|Data Size|Riff size|riff) *: (\d+) \(should be (\d+)\)")
 _SHORT_STREAM = re.compile(r"lacks an end-of-stream|ended unexpectedly|Junk after the last page")
@@ -51,8 +43,12 @@ class Source(NamedTuple):
 
 def audio_files(folder: Path) -> list[Path]:
     """Return the recordings under a folder, sorted, without hidden files such as macOS's `._x.wav`."""
-    found = (path for path in folder.rglob("*") if path.suffix.lower() in SUFFIXES and not path.is_dir())
-    return sorted(p for p in found if not any(part.startswith(".") for part in p.relative_to(folder).parts))
+    found, seen = [], set()
+    for root, folders, names in os.walk(folder, followlinks=True):
+        seen.add(Path(root).resolve())
+        folders[:] = sorted(name for name in folders if name[0] != "." and Path(root, name).resolve() not in seen)
+        found += [Path(root, name) for name in names if name[0] != "." and Path(name).suffix.lower() in SUFFIXES]
+    return sorted(found)
 
 
 def read_audio(path: PathLike, span: tuple[float, float] | None = None) -> np.ndarray:
@@ -72,19 +68,19 @@ def open_file(path: PathLike, span: tuple[float, float] | None = None) -> Iterat
             raise AudioError(f"{name}: cannot read: {getattr(error, 'strerror', error)}") from None
         if not start:
             raise AudioError(f"{name}: empty file")
-        if wav.is_wav(start) and (start[:4] == b"RIFF" or not stream.seekable()):
+        if wav.is_wav(start):
             layout = _checked_layout(stream, name)
             if layout.size is None or not stream.seekable():
                 blocks = wav.read_samples(stream, layout, name, _FILE_BLOCK_SECONDS)
                 yield Source(name, layout.rate, _between(blocks, layout.rate, span, name))
                 return
-        demuxer = next((key for key, mark in _FFMPEG_FORMATS.items() if re.match(mark, start, re.S)), None)
-        if demuxer:
+        elif not stream.seekable():
+            raise AudioError(f"{name}: only WAV can be read from a pipe")
+        elif demuxer := ffmpeg.find_demuxer(stream):
             folder = stack.enter_context(tempfile.TemporaryDirectory())
-            stream = stack.enter_context(_convert(name, demuxer, Path(folder) / "audio.wav").open("rb"))
+            stream = stack.enter_context(ffmpeg.convert(name, demuxer, Path(folder, "audio.wav")).open("rb"))
         try:
-            with open(stream.fileno(), "rb", buffering=0, closefd=False) as raw:
-                raw.seek(0)
+            os.lseek(stream.fileno(), 0, os.SEEK_SET)
             sound = stack.enter_context(soundfile.SoundFile(stream.fileno(), closefd=False))
         except (soundfile.SoundFileError, OSError) as error:
             cause = getattr(error, "error_string", error)
@@ -101,6 +97,8 @@ def open_stream(stream: BinaryIO, rate: int | None, name: str = "-") -> Source:
         return Source(name, layout.rate, wav.read_samples(stream, layout, name, _LIVE_BLOCK_SECONDS))
     if not start:
         raise AudioError(f"{name}: empty input")
+    if re.match(rb"fLaC|OggS|ID3[\2-\4]|FORM|NIST|....ftyp", start):
+        raise AudioError(f"{name}: only WAV and raw samples can be read as a stream; give this one as a file")
     if rate is None:
         raise AudioError(f"{name}: not a WAV stream; for raw 16-bit mono samples, give --rate")
 
@@ -119,7 +117,7 @@ def open_array(samples: np.ndarray, rate: int) -> Source:
     if 0 < columns.shape[0] < columns.shape[1]:
         columns = columns.T
     step = max(1, int(rate * _FILE_BLOCK_SECONDS))
-    blocks = (columns[at : at + step].astype(np.float32) for at in range(0, len(columns), step))
+    blocks = (columns[at : at + step].astype(np.float32) for at in range(0, len(columns) if columns.size else 0, step))
     return Source("array", rate, blocks)
 
 
@@ -152,11 +150,17 @@ def conform(source: Source) -> Iterator[np.ndarray]:
 
 def _checked_layout(stream: BinaryIO, name: str) -> wav.Layout:
     layout = wav.read_header(stream, name)
-    if layout.size is not None and stream.seekable():
-        present = Path(name).stat().st_size - stream.tell()
-        if present < layout.size:
-            raise AudioError(f"{name}: truncated: {present:,} of {layout.size:,} bytes of samples are there")
-    return layout
+    if layout.size is None or not stream.seekable():
+        return layout
+    start = stream.tell()
+    if (present := os.fstat(stream.fileno()).st_size - start) < layout.size:
+        raise AudioError(f"{name}: truncated: {present:,} of {layout.size:,} bytes of samples are there")
+    stream.seek(start + layout.size)
+    after = stream.read(16)
+    stream.seek(start)
+    # More samples, and not another chunk, mean that the recorder stopped before it updated the header.
+    stale = len(after) == 16 and layout.subtype and not re.match(rb"\0?(TAG|ID3|[\w ]{4})", after)
+    return replace(layout, size=None) if stale else layout
 
 
 def _check_whole(sound: soundfile.SoundFile, name: str) -> None:
@@ -186,9 +190,17 @@ def _sound_blocks(sound: soundfile.SoundFile, span: tuple[float, float] | None, 
             yield block
     except soundfile.SoundFileError as error:
         raise AudioError(f"{name}: truncated or damaged: {getattr(error, 'error_string', error)}") from None
+    if sound.format == "MP3" and span is None and _unread_share(sound) > 0.05:
+        raise AudioError(f"{name}: the length of this MP3 cannot be told: {ffmpeg.HOW_TO_CONVERT}")
     # An MP3 without a length tag has only an estimated length, so small shortfalls pass.
     if end < _UNKNOWN_LENGTH and at < end * (0.9 if sound.format == "MP3" else 1):
         raise AudioError(f"{name}: truncated: {at / rate:.2f} of {end / rate:.2f} seconds are there")
+
+
+def _unread_share(sound: soundfile.SoundFile) -> float:
+    """A few kilobytes at the end may be tags."""
+    size = os.fstat(sound.name).st_size
+    return (size - os.lseek(sound.name, 0, os.SEEK_CUR) - 4096) / size
 
 
 def _between(
@@ -207,28 +219,3 @@ def _sample_range(span: tuple[float, float], rate: int, length: int, name: str) 
     if start >= min(end, length) or end > length + rate // 2:
         raise AudioError(f"{name}: the segment {span[0]:g}-{span[1]:g} s is outside its {length / rate:.2f} s")
     return start, min(end, length)
-
-
-def _convert(name: str, demuxer: str, output: Path) -> Path:
-    if not (ffmpeg := shutil.which("ffmpeg")):
-        raise AudioError(
-            f"{name}: this format needs ffmpeg: install it, or convert the file elsewhere with "
-            "`ffmpeg -i INPUT OUTPUT.wav`"
-        )
-    # Naming the demuxer and the protocol keeps ffmpeg from following a playlist or a URL.
-    command = [ffmpeg, "-nostdin", "-v", "error", "-xerror", "-protocol_whitelist", "file", "-f", demuxer]
-    command += [
-        "-i",
-        f"file:{name}",
-        "-vn",
-        "-t",
-        str(limits.RECORDING_SECONDS + 1),
-        "-rf64",
-        "auto",
-        str(output),
-    ]
-    done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
-    if done.returncode or done.stderr.strip():
-        cause = done.stderr.strip().partition("\n")[0].rpartition("] ")[2]
-        raise AudioError(f"{name}: truncated or damaged: ffmpeg says: {cause}")
-    return output

@@ -19,6 +19,7 @@ PAUSE = 22  # windows overlap the speech on each side, so a quarter second leave
 CLOSURE = 32  # a longer gap is still a stop's closure if only a release follows it
 RELEASE = 22  # the longest release
 SHORTEST_WORD = 8
+USUAL_WORD = 200
 LONGEST_WORD = 800
 MARGIN = 12  # kept on each side of a word, for sounds that sink into the noise
 HISTORY = 500  # the past that the noise and the peak are measured on
@@ -27,6 +28,7 @@ NO_ROOM_FOR_SILENCE = 50
 # Levels, in dB.
 ACTIVE_OVER_NOISE, ACTIVE_UNDER_PEAK = 7.0, 42.0
 SURE_OVER_NOISE, SURE_UNDER_PEAK = 12.0, 34.0
+PEAK_OVER_LASTING = 15.0
 WORD_UNDER_PEAK = 26.0
 RELEASE_UNDER_WORD = 9.0
 DIGITAL_SILENCE_UNDER_PEAK = 80.0
@@ -79,12 +81,12 @@ def split(spectra: Iterable[np.ndarray]) -> Iterator[Speech]:
 
     def words(ended: bool) -> Iterator[Speech]:
         nonlocal done, last_peak
-        for start, end in _spans(power, done - base, last_peak - FORGETTING * (base + len(power) - done)):
+        for start, end in _word_spans(power, done - base, last_peak - FORGETTING * (base + len(power) - done)):
             if not ended and end + CLOSURE + 3 > len(power) and end - start < LONGEST_WORD:
                 return
             for at in range(start, end, 2 * LONGEST_WORD):
                 yield _speech(power, base, at, min(end, at + 2 * LONGEST_WORD))
-            done, last_peak = base + end, float(_levels(power[start:end]).max())
+            done, last_peak = base + end, _peak(_levels(power[start:end]).max(axis=1))
 
     for block in spectra:
         stale = max(0, min(len(power) - HISTORY, max(done - base, len(power) - 2 * LONGEST_WORD)))
@@ -105,11 +107,26 @@ def _levels(power: np.ndarray) -> np.ndarray:
     return 10 * np.log10(power @ _BANDS + np.float32(1e-20))
 
 
+def _peak(loudest: np.ndarray) -> float:
+    """Return the highest level, but not far above one that lasts as long as a word: a click must not hide speech."""
+    lasting = loudest
+    for shift in (1, 2, 4):
+        lasting = np.minimum(lasting[:-shift], lasting[shift:]) if len(lasting) > shift else lasting
+    return min(float(loudest.max()), float(lasting.max()) + PEAK_OVER_LASTING)
+
+
+def _word_spans(power: np.ndarray, first: int, least_peak: float) -> Iterator[tuple[int, int]]:
+    """A span too long for a word may be several in a noise that has risen, so its noise is measured again."""
+    for start, end in _spans(power, first, least_peak):
+        inner = _spans(power[start:end], 0, least_peak) if end - start > USUAL_WORD else [(0, end - start)]
+        yield from ((start + low, start + high) for low, high in inner)
+
+
 def _spans(power: np.ndarray, first: int = 0, least_peak: float = -np.inf) -> list[tuple[int, int]]:
     """Return the (start, end) frames of the words from frame `first` on."""
     levels = _levels(power)
     loudest = levels.max(axis=1)
-    peak = max(float(loudest.max()), least_peak)
+    peak = max(_peak(loudest), least_peak)
     runs: list[list[int]] = []
     for start, end in _active_runs(levels, _noise(levels, loudest), peak, max(first, 0)).tolist():
         if runs and start - runs[-1][1] < PAUSE:
@@ -130,7 +147,7 @@ def _spans(power: np.ndarray, first: int = 0, least_peak: float = -np.inf) -> li
 
 def _noise(levels: np.ndarray, loudest: np.ndarray) -> np.ndarray:
     """Estimate each band's noise as a low quantile, lower in a short recording, which may have little silence."""
-    real = levels[loudest > loudest.max() - DIGITAL_SILENCE_UNDER_PEAK]
+    real = levels[loudest > _peak(loudest) - DIGITAL_SILENCE_UNDER_PEAK]
     share = min(0.25, 0.05 + len(real) / 1500)
     return np.sort(real, axis=0)[int(share * len(real))]
 

@@ -42,7 +42,7 @@ def is_wav(start: bytes) -> bool:
 
 def read_header(stream: BinaryIO, name: str) -> Layout:
     """Read from just after the first twelve bytes to the first sample."""
-    form = b""
+    form, long_size = b"", 0
     while len(chunk := stream.read(8)) == 8:
         kind, size = struct.unpack("<4sI", chunk)
         if kind == b"data" and len(form) >= 16:
@@ -51,14 +51,17 @@ def read_header(stream: BinaryIO, name: str) -> Layout:
                 tag = int.from_bytes(form[24:26], "little")
             if not 0 < channels <= 256:
                 break
+            size = long_size or size
             # Recorders write 0, -1 or about 2 GiB (less a part of a frame) for "unknown".
-            unknown = size in (0, 0xFFFFFFFF) or 0x7FFFE000 <= size <= 0x80000000
+            unknown = size in (0, 0xFFFFFFFF, (1 << 64) - 1) or 0x7FFFE000 <= size <= 0x80000000
             return Layout(rate, channels, bits, _SUBTYPES.get((tag, bits)), None if unknown else size)
         if size > _LONGEST_CHUNK:
             break
         body = stream.read(size + size % 2)
         if kind == b"fmt ":
             form = body
+        elif kind == b"ds64":
+            long_size = int.from_bytes(body[8:16], "little")
     raise AudioError(f"{name}: truncated or damaged WAV header")
 
 

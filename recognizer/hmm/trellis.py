@@ -52,12 +52,7 @@ def _offsets(arcs: np.ndarray) -> np.ndarray:
 
 
 def _complete_forward(
-    arcs: np.ndarray,
-    offsets: np.ndarray,
-    weights: np.ndarray,
-    scores: np.ndarray,
-    rows: np.ndarray,
-    best: bool,
+    arcs: np.ndarray, offsets: np.ndarray, weights: np.ndarray, scores: np.ndarray, rows: np.ndarray, best: bool
 ) -> np.ndarray | None:
     for beam in (np.inf,) if len(rows) <= _EXACT_NODES else (_BEAM, np.inf):
         alpha = _forward(arcs, offsets, weights, scores, rows, best, beam)
@@ -107,12 +102,7 @@ def _forward(
 
 @kernel
 def _backward(
-    arcs: np.ndarray,
-    offsets: np.ndarray,
-    weights: np.ndarray,
-    scores: np.ndarray,
-    rows: np.ndarray,
-    alpha: np.ndarray,
+    arcs: np.ndarray, offsets: np.ndarray, weights: np.ndarray, scores: np.ndarray, rows: np.ndarray, alpha: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Hand each node's posterior back along its arcs, in proportion to what each brought to its alpha."""
     posterior = np.zeros(alpha.shape)

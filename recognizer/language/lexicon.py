@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import logging
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -13,12 +14,15 @@ from recognizer.language.words import fold
 from recognizer.resources import LEXICON
 from recognizer.text import read_lines
 
+log = logging.getLogger(__name__)
+
 Entries = dict[str, list[Pronunciation]]
 HOW_TO_ADD = "add a line such as `word W ER1 D` to a file and pass it with --lexicon"
 
 _ENGLISH_SYMBOLS = ENGLISH.keys() | {vowel + stress for vowel in VOWELS for stress in "012"}
 _NOT_SPEECH = {"sil", "spn", "nsn", "sp"}  # what Kaldi and MFA lexicons give for <unk>, !SIL and [noise]
-_NUMBER = re.compile(r"\d*[.,]?\d+(e-?\d+)?")
+_NUMBER = re.compile(r"\d*[.,]?\d+([eE]-?\d+)?")
+_HEADER = re.compile(r"(?i)\W*words?\W+(phones|phonemes|pronunciations?|transcription)\W*")
 
 
 class Lexicon(Mapping[str, list[Pronunciation]]):
@@ -43,6 +47,7 @@ class Lexicon(Mapping[str, list[Pronunciation]]):
                 f"{paths[0]}: {len(phones)} different phones, over the limit of {limits.PHONE_SET}; "
                 "are the phones separated by spaces?"
             )
+        log.warning("%s has a phone set of its own, so CMUdict is not used: %s", paths[0], " ".join(phones))
         return cls(tuple(phones)).extended(paths)
 
     def extended(self, paths: Sequence[PathLike]) -> "Lexicon":
@@ -104,15 +109,16 @@ def _rows(path: PathLike) -> list[tuple[int, str, Pronunciation]]:
     if len(lines) > limits.LEXICON_ENTRIES:
         raise InputError(f"{path}: more than the limit of {limits.LEXICON_ENTRIES:,} entries")
     rows: list[tuple[int, str, Pronunciation]] = []
-    for number, line in lines:
-        if line.startswith((";;;", "# ", "##")) or not (fields := _fields(line)):
+    header = next((index for index, (_, line) in enumerate(lines[:3]) if _HEADER.fullmatch(line)), -1)
+    for number, line in lines[header + 1 :]:
+        if line.startswith((";;;", "#")) or not (fields := _fields(line)):
             continue
+        if re.fullmatch(r"[^\t]*\w \w[^\t]*\t[^\t]+", line):
+            raise InputError(f"{path}:{number}: a word cannot hold a space; join its parts with _ or -")
         word, *phones = fields
         while phones and _NUMBER.fullmatch(phones[0]) and (len(phones[0]) > 1 or phones[0] in "01"):
             del phones[0]
         word = fold(re.sub(r"(?<=.)\(\d+\)$", "", word))
-        if not rows and word == "word" and " ".join(phones).lower() in ("phones", "pronunciation"):
-            continue
         if not phones:
             raise InputError(f"{path}:{number}: '{word}' has no phones; write the word, then its phones")
         if len(phones) > limits.PRONUNCIATION_PHONES:

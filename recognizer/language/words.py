@@ -1,5 +1,6 @@
 """From what people type to the lexicon's spellings."""
 
+import logging
 import re
 import unicodedata
 from collections.abc import Container
@@ -8,8 +9,11 @@ from recognizer.errors import InputError
 from recognizer.files import PathLike
 from recognizer.text import read_lines
 
+log = logging.getLogger(__name__)
+
 _PLAIN_MARKS = str.maketrans("’‘ʼ´`‐‑", "'''''--", "\u200b\u00ad")
-_SEPARATORS = re.compile(r"[\s;–—…]+|--+|\.\.\.+|,(?!\d)")
+_SEPARATORS = re.compile(r"[\s;–—…]+|--+|\.\.\.+|,(?!\d)|(?<!\d),")
+_NOT_SPEECH = re.compile(r"[\[<](?:[a-z-]*noise|laugh[a-z]*|cough|breath|sil|silence|spn)[\]>]")
 _SPOKEN_MARKS = "#%&@/"  # punctuation to Unicode, but words to a reader: never dropped in silence
 
 
@@ -23,7 +27,7 @@ def fold(word: str) -> str:
 def tokenize(text: str, known: Container[str]) -> list[str]:
     """Split text into words, without the punctuation round them. Unknown words stay, for the caller to name."""
     words = []
-    for token in _SEPARATORS.split(fold(text)):
+    for token in _SEPARATORS.split(_NOT_SPEECH.sub(" ", fold(text))):
         word = _spelling(token, known)
         parts = word.split("-")
         if word not in known and all(part in known for part in parts):
@@ -34,11 +38,10 @@ def tokenize(text: str, known: Container[str]) -> list[str]:
 
 
 def read_word_list(path: PathLike, known: Container[str]) -> list[str]:
-    """Read words, one a line or separated by commas; a line that starts with `#` is a comment."""
+    """Read words, one a line or separated by commas; `#` starts a comment."""
     words = []
     for _, line in read_lines(path):
-        if not line.startswith("#"):
-            words += listed_words(line, known)
+        words += listed_words(re.sub(r"(^|\s)#.*", "", line), known)
     if not words:
         raise InputError(f"{path}: the word list is empty")
     return words
@@ -46,7 +49,11 @@ def read_word_list(path: PathLike, known: Container[str]) -> list[str]:
 
 def listed_words(text: str, known: Container[str]) -> list[str]:
     """Like `tokenize`, but an entry that the lexicon has as it stands, such as "in.", keeps its full stop."""
-    return [fold(text)] if fold(text) in known else tokenize(text, known)
+    if fold(text) in known:
+        return [fold(text)]
+    if re.search(r"\w +\w", text):
+        log.warning("'%s' in the vocabulary is taken as separate words; a phrase needs a lexicon entry", text)
+    return tokenize(text, known)
 
 
 def _spelling(token: str, known: Container[str]) -> str:

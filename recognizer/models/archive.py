@@ -41,15 +41,7 @@ def read_archive(path: PathLike) -> tuple[dict[str, Any], Arrays]:
             return header, arrays
     except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
         raise ModelError(f"{path}: cannot read: {error.strerror}") from None
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        OSError,
-        EOFError,
-        ValueError,
-        RuntimeError,
-        SyntaxError,
-    ) as error:
+    except (zipfile.BadZipFile, zlib.error, OSError, EOFError, ValueError, RuntimeError, SyntaxError) as error:
         raise ModelError(f"{path}: not a recog model, or a truncated or damaged one ({error})") from None
 
 

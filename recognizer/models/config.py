@@ -49,10 +49,7 @@ class TargetOptions(Options, frozen=True):
     maps: Small = 16
     parts: Annotated[int, msgspec.Meta(ge=1, le=4)] = 1
     iterations: Count = 8
-    shifts: Annotated[tuple[Annotated[int, msgspec.Meta(ge=-10, le=10)], ...], msgspec.Meta(min_length=1)] = (
-        -2,
-        0,
-    )
+    shifts: Annotated[tuple[Annotated[int, msgspec.Meta(ge=-10, le=10)], ...], msgspec.Meta(min_length=1)] = (-2, 0)
 
 
 class RescorerOptions(Options, frozen=True):

@@ -18,6 +18,7 @@ from recognizer.resources import CONFIGS
 from recognizer.text import read_text
 from recognizer.units import UNITS
 
+_FREE_TEXT = ("description", "extends", "bootstrap", "hmm")
 _DEFAULT_KINDS = {"units": "phones", "emissions": "gaussian"}
 
 
@@ -32,7 +33,8 @@ def load_config(name: PathLike, settings: Iterable[str] = ()) -> Config:
         key, equals, text = setting.partition("=")
         if not equals:
             raise ConfigError(f"--set {setting}: expected key.path=value")
-        tree = _set(tree, key.strip().split("."), _parse(text, f"--set {key}"), f"--set {key}")
+        path = key.strip().lower().split(".")
+        tree = _set(tree, path, _parse(text, f"--set {key}", path[-1]), f"--set {key}")
     _check_keys(tree, schema.type_info(Config), "", str(name))
     try:
         return msgspec.convert(tree, Config, strict=False)
@@ -155,24 +157,37 @@ class _Loader(yaml.SafeLoader):
         if isinstance(node, yaml.MappingNode):
             seen = set()
             for key, _ in node.value:
-                if str(key.value) in seen:
+                if str(key.value).lower() in seen:
                     raise yaml.MarkedYAMLError(problem=f"'{key.value}' is given twice", problem_mark=key.start_mark)
-                seen.add(str(key.value))
+                seen.add(str(key.value).lower())
         return node
 
 
-# Only `true` and `false` are truth values, so that `no` and `on` stay words.
-_Loader.yaml_implicit_resolvers = {
-    first: [(tag, re.compile("(?i)^(true|false)$") if tag.endswith(":bool") else rule) for tag, rule in rules]
-    for first, rules in yaml.SafeLoader.yaml_implicit_resolvers.items()
-}
+# Only `true` and `false` are truth values, so that `no` and `on` stay words, and only decimals are numbers.
+_Loader.yaml_implicit_resolvers = {}
+for _tag, _rule in (
+    ("bool", r"(?i)(true|false)$"),
+    ("null", r"(null|~|)$"),
+    ("int", r"[-+]?(0|[1-9]\d*)$"),
+    ("float", r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"),
+):
+    _Loader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(_rule), None)
 
 
-def _parse(text: str, source: str) -> Any:
+def _lowered(value: Any, key: str = "") -> Any:
+    """Put keys and choices in lower case; paths and prose stay as they are."""
+    if isinstance(value, dict):
+        return {str(name).lower(): _lowered(each, str(name).lower()) for name, each in value.items()}
+    if isinstance(value, list):
+        return list(map(_lowered, value))
+    return value.lower() if isinstance(value, str) and key not in _FREE_TEXT else value
+
+
+def _parse(text: str, source: str, key: str = "") -> Any:
     try:
-        return yaml.load(text, _Loader)
+        return _lowered(yaml.load(text, _Loader), key)
     except yaml.MarkedYAMLError as error:
         line = f":{error.problem_mark.line + 1}" if error.problem_mark else ""
         raise ConfigError(f"{source}{line}: bad YAML: {error.problem}") from None
-    except (yaml.YAMLError, ValueError, KeyError) as error:
+    except (yaml.YAMLError, ValueError, KeyError, AttributeError) as error:
         raise ConfigError(f"{source}: bad YAML: {error}") from None

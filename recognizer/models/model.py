@@ -89,15 +89,7 @@ class Model:
             elif options.targets:
                 rescorers.append(TargetModel.unpack(options.targets, main, part))
         lexicon = Lexicon(phones, added)
-        return cls(
-            config,
-            lexicon,
-            main,
-            first_pass,
-            tuple(rescorers),
-            dict(header["training"]),
-            arrays["recordings"],
-        )
+        return cls(config, lexicon, main, first_pass, tuple(rescorers), dict(header["training"]), arrays["recordings"])
 
     def _try_out(self) -> None:
         """Score a few frames, so that arrays of the wrong shape fail here and not in the middle of a job."""

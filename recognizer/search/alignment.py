@@ -24,11 +24,7 @@ class Interval(NamedTuple):
 
 
 def align(
-    hmm: Hmm,
-    speech: Speech,
-    words: Sequence[str],
-    pronunciations: Sequence[Sequence[Pronunciation]],
-    name: str,
+    hmm: Hmm, speech: Speech, words: Sequence[str], pronunciations: Sequence[Sequence[Pronunciation]], name: str
 ) -> dict[str, list[Interval]]:
     """Return each tier's intervals. `microsegments` has the units of the model, which for most are allophones."""
     graph = TranscriptGraph(hmm.units, pronunciations)

@@ -12,9 +12,11 @@ from recognizer.hmm.batch import GraphBatch
 from recognizer.language.phones import Pronunciation
 from recognizer.models.hmm import Hmm
 from recognizer.models.model import Model
+from recognizer.search import confidence
 from recognizer.search.stack import Candidates, StackSearch
 from recognizer.search.vocabulary import Vocabulary
 from recognizer.units.phones import Phones
+from recognizer.units.transcript import TranscriptGraph
 
 _CACHED_GRAPHS = 8192
 
@@ -36,11 +38,7 @@ class Decoder:
     """Holds nothing that one utterance could change for the next, so threads may share it."""
 
     def __init__(
-        self,
-        model: Model,
-        vocabulary: Vocabulary,
-        log_priors: np.ndarray | None = None,
-        exhaustive: bool = False,
+        self, model: Model, vocabulary: Vocabulary, log_priors: np.ndarray | None = None, exhaustive: bool = False
     ) -> None:
         """`log_priors` has one for each word; without them, all words are equally likely."""
         self.model, self.vocabulary, self.exhaustive = model, vocabulary, exhaustive
@@ -63,10 +61,15 @@ class Decoder:
             observed = self.model.main.observe(power)
         listed = self._best_of_all(observed) if self.exhaustive else found.pronunciations.tolist()
         hypotheses = self.rescore(power, observed, sorted({*listed, *include}))
-        gap = (found.free - found.scores.max()) / len(power)
-        confidence = self.model.config.confidence
-        in_vocabulary = 0.5 - 0.5 * math.tanh((gap - confidence.even_gap) / confidence.gap_scale / 2)
-        return Decoded(hypotheses, [self._entry(index)[0] for index in listed], in_vocabulary)
+        if not hypotheses:  # too short for any of them
+            return Decoded([], [], 0.0)
+        gap = self.misfit([[hypotheses[0].pronunciation]], found)
+        offered = [self._entry(index)[0] for index in listed]
+        return Decoded(hypotheses, offered, confidence.in_vocabulary(gap, self.model.config.confidence))
+
+    def misfit(self, words: Sequence[Sequence[Pronunciation]], found: Candidates) -> float:
+        units = self.units.independent
+        return confidence.misfit(TranscriptGraph(units, words), units.loops, self.model.first_pass.weights, found)
 
     def search(self, observed: np.ndarray) -> Candidates:
         scores = self.model.first_pass.emissions.search_scores(observed, self.units.independent_states)

@@ -69,7 +69,11 @@ class Recognizer:
         if nbest < 1:
             raise ConfigError(f"nbest must be at least 1, not {nbest}")
         engine = self._engine
-        with nullcontext(open_array(audio, rate)) if isinstance(audio, np.ndarray) else open_file(audio) as source:
+        with (
+            open_file(audio)
+            if isinstance(audio, str | os.PathLike)
+            else nullcontext(open_array(np.asarray(audio), rate)) as source
+        ):
             found = engine.decode_all(engine.find_speech(source, single))
             return Transcription(tuple(engine.word(speech, decoded, nbest, reject) for speech, decoded in found))
 
@@ -131,11 +135,7 @@ class Engine:
         )
         word = UNKNOWN if reject and self.rejects(decoded) else best[0].word
         return Word(
-            word,
-            seconds(speech.spoken[0]),
-            seconds(speech.spoken[1]),
-            round(self.confidence(decoded), 4),
-            best,
+            word, seconds(speech.spoken[0]), seconds(speech.spoken[1]), round(self.confidence(decoded), 4), best
         )
 
     def in_sentence(self, words: Iterable[Decoded], live: bool = False) -> Iterable[Decoded]:

@@ -51,7 +51,7 @@ def statistics(kalman: Filter, features: np.ndarray, segmentation: Segmentation)
     products = joint[:, :, None] * joint[:, None, :]
     products[:, :hidden, :hidden] += variance[:, :hidden, :hidden]
     by_symbol = symbols == np.arange(count)[:, None]
-    by_map = smoothed.chosen == np.arange(len(kalman.maps))[:, None]
+    by_map = smoothed.chosen == np.arange(len(kalman.system.maps))[:, None]
     return {
         "steps": by_symbol @ np.array(steps),
         "draws": (by_symbol & starts) @ np.array(draws),

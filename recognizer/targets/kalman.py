@@ -44,7 +44,7 @@ class Filter:
     def __init__(self, system: System) -> None:
         self.system = system
         self.whiteners = np.linalg.inv(np.linalg.cholesky(system.residuals))
-        self.maps = self.whiteners @ system.maps
+        self.whitened_system = system._replace(maps=self.whiteners @ system.maps)
         self.constants = -0.5 * np.linalg.slogdet(2 * np.pi * system.residuals)[1]
 
     def whiten(self, features: np.ndarray) -> np.ndarray:
@@ -52,12 +52,12 @@ class Filter:
         return np.ascontiguousarray(features @ self.whiteners.swapaxes(1, 2))
 
     def log_likelihood(self, whitened: np.ndarray, symbols: np.ndarray, starts: np.ndarray) -> float:
-        return _filter(whitened, symbols, starts, *self.system[:5], self.maps, self.constants, False)[0]
+        return _filter(whitened, symbols, starts, self.whitened_system, self.constants, False)[0]
 
     def smooth(self, whitened: np.ndarray, symbols: np.ndarray, starts: np.ndarray) -> Smoothed:
         """Rauch, Tung and Striebel's backward pass."""
         total, means, covariances, chosen = _filter(
-            whitened, symbols, starts, *self.system[:5], self.maps, self.constants, True
+            whitened, symbols, starts, self.whitened_system, self.constants, True
         )
         hidden = self.system.target.shape[1]
         retention, carried, x = self.system.retention[symbols], ~starts[:, None], np.arange(hidden)
@@ -74,11 +74,10 @@ class Filter:
 
 @kernel
 def _filter(
-    whitened: np.ndarray, symbols: np.ndarray, starts: np.ndarray,
-    target: np.ndarray, spread: np.ndarray, retention: np.ndarray, noise: np.ndarray, centres: np.ndarray,
-    maps: np.ndarray, constants: np.ndarray, keep: bool,
-) -> tuple[float, np.ndarray, np.ndarray, np.ndarray]:  # fmt: skip
+    whitened: np.ndarray, symbols: np.ndarray, starts: np.ndarray, system: System, constants: np.ndarray, keep: bool
+) -> tuple[float, np.ndarray, np.ndarray, np.ndarray]:
     """Return the innovations' log likelihood; with `keep`, also the predicted (0) and filtered (1) states."""
+    target, spread, retention, noise, centres, maps, _ = system
     frames, hidden = len(symbols), target.shape[1]
     size = 2 * hidden
     kept = frames + 1 if keep else 1

@@ -79,13 +79,7 @@ class TargetModel:
         self, options: TargetOptions, frontend: Frontend, aligner: Hmm, system: System, rates: np.ndarray
     ) -> None:
         """A segment lasts one frame more than a Poisson draw with its symbol's rate."""
-        self.options, self.frontend, self.aligner, self.system, self.rates = (
-            options,
-            frontend,
-            aligner,
-            system,
-            rates,
-        )
+        self.options, self.frontend, self.aligner, self.system, self.rates = (options, frontend, aligner, system, rates)
         self.symbols = Symbols(options, aligner.units.phones)
         self.filter = Filter(system)
 

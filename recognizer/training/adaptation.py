@@ -26,7 +26,7 @@ from recognizer.training.descent import Descent
 def adapt_model(
     model: Model, corpora: Iterable[PathLike], output: PathLike, lexicons: Sequence[PathLike], jobs: int
 ) -> Model:
-    check_writable(output)
+    check_writable(output, ".recog", b"PK")
     hmms = [model.main, *[model.first_pass] * (model.first_pass is not model.main), *model.rescorers]
     for part in hmms:
         if not isinstance(part, Hmm) or not part.emissions.adaptable:

@@ -9,7 +9,6 @@ import numpy as np
 from recognizer.corpus import Recording
 from recognizer.errors import AudioError, InputError
 from recognizer.frontend.spectrum import FRAMES_A_SECOND
-from recognizer.hmm import trellis
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import plain
 from recognizer.models.model import Model
@@ -17,7 +16,6 @@ from recognizer.parallel import map_threads, progress
 from recognizer.search.decoder import Decoder
 from recognizer.search.vocabulary import compile_vocabulary
 from recognizer.training.reading import SpeechReader, UnknownWords
-from recognizer.units.transcript import TranscriptGraph
 
 THIN = 10  # tokens of a phone
 _DEVIATIONS = 4.0
@@ -74,10 +72,5 @@ def check_corpus(recordings: Sequence[Recording], lexicon: Lexicon, model: Model
 
 
 def _gap(decoder: Decoder, lexicon: Lexicon, words: list[str], power: np.ndarray) -> float:
-    """Return how much the free syllable network beats the transcript, a frame."""
-    hmm = decoder.model.first_pass
-    observed = hmm.observe(power)
-    scores = hmm.emissions.search_scores(observed, decoder.units.independent_states)
-    graph = TranscriptGraph(decoder.units.independent, [lexicon[word] for word in words])
-    found = trellis.viterbi(graph.arcs, hmm.weights, scores[graph.used], graph.rows)
-    return (decoder.search(observed).free - found[0]) / len(power) if found else np.inf
+    found = decoder.search(decoder.model.first_pass.observe(power))
+    return decoder.misfit([lexicon[word] for word in words], found)

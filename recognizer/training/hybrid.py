@@ -55,8 +55,7 @@ def train(
         hmm = hmm.updated(hmm.emissions.arrays, estimate_weights(arcs, hmm.options.transition_smoothing))
         descent = Descent(cast(Neural, hmm.emissions), jobs)
         for epoch in progress(
-            range(number * epochs // rounds, (number + 1) * epochs // rounds),
-            f"network {number + 1}/{rounds}",
+            range(number * epochs // rounds, (number + 1) * epochs // rounds), f"network {number + 1}/{rounds}"
         ):
             rate = functools.partial(falling_rate, options.learning_rate, epochs, epoch)
             log.debug(

@@ -36,7 +36,7 @@ def train_model(
     corpora: Iterable[PathLike], output: PathLike, config: Config, lexicons: Sequence[PathLike], jobs: int
 ) -> Model:
     """Train a model and save it. A run that was stopped goes on from its last finished stage."""
-    check_writable(output)
+    check_writable(output, ".recog", b"PK")
     lexicon = Lexicon.for_training(lexicons)
     for hmm in config.hmms():
         if (lacking := UNITS[hmm.units.kind].needs_english) and not lexicon.english:
@@ -147,7 +147,4 @@ class Trainer:
             plain(p) for each in self.dataset.utterances for word in each.words for variant in word for p in variant
         }
         if unheard := [phone for phone in self.lexicon.phones if phone not in heard]:
-            log.warning(
-                "no training word has %s: words with these phones will be recognized poorly",
-                " ".join(unheard),
-            )
+            log.warning("no training word has %s: words with these phones will be recognized poorly", " ".join(unheard))

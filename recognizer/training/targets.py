@@ -20,12 +20,7 @@ log = logging.getLogger(__name__)
 
 
 def train_targets(
-    options: TargetOptions,
-    frontend: Frontend,
-    aligner: Hmm,
-    utterances: Sequence[Utterance],
-    seed: int,
-    jobs: int,
+    options: TargetOptions, frontend: Frontend, aligner: Hmm, utterances: Sequence[Utterance], seed: int, jobs: int
 ) -> Arrays:
     examples = []
     for utterance in utterances:

@@ -94,6 +94,11 @@ class Units(ABC):
         return graph.even_weights(len(self._pairs))
 
     @functools.cached_property
+    def loops(self) -> np.ndarray:
+        """The loop weight of each state."""
+        return np.array([self.loop(state) for state in self.states])
+
+    @functools.cached_property
     def lineage(self) -> list[np.ndarray]:
         """Ever finer groupings of the states, for backing off: each gives every state its group's number."""
         keys = [

@@ -60,11 +60,7 @@ class Generalized(Phones):
 def _contexts(before: str, after: str, sides: str) -> list[str]:
     """Name the contexts that a phone may have, narrowest first."""
     left, right = _broad_class(before, "ends"), _broad_class(after, "starts")
-    return {
-        "left": [f"{left}_"],
-        "right": [f"_{right}"],
-        "both": [f"{left}_{right}", f"_{right}", f"{left}_"],
-    }[sides]
+    return {"left": [f"{left}_"], "right": [f"_{right}"], "both": [f"{left}_{right}", f"_{right}", f"{left}_"]}[sides]
 
 
 def _broad_class(phone: str, end: str) -> str:

@@ -110,8 +110,7 @@ def test_a_closed_pipe_is_quiet():
 
 
 @pytest.mark.parametrize(
-    ("arguments", "unwanted"),
-    [(["--help"], "numpy"), (["decode", "--words", "one", str(audio_of("one"))], "librosa")],
+    ("arguments", "unwanted"), [(["--help"], "numpy"), (["decode", "--words", "one", str(audio_of("one"))], "librosa")]
 )
 def test_slow_libraries_are_not_imported(arguments, unwanted):
     code = f"import sys, recognizer.cli as c; assert c.run({arguments}) == 0; sys.exit({unwanted!r} in sys.modules)"

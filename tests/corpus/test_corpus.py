@@ -27,6 +27,8 @@ def rows(path, folder):
         'Text , Audio\r\nno, Wav/é 1.WAV\r\n\r\n"null, nan",Wav/b.wav,,\r\n',
         "sep=;\nMy words;;\n\naudio;text;\nWav\\é 1.WAV;no;\n;;\nWav\\b.wav;null, nan;\n",
         '"path"\t"sentence"\n"wav/e\u0301 1.wav"\t"no"\nWAV/B.wav\t"null, nan"',
+        'Wav/é 1.WAV,"no"\nWav/b.wav,"null, nan"\n',
+        'Corpus of take.wav, 2024\naudio,text\nWav/é 1.WAV,no\nWav/b.wav,"null, nan"\n',
         "Wav/é 1.WAV|no\nWav/b.wav|null, nan\n",
     ],
 )
@@ -43,6 +45,7 @@ def test_every_form_of_manifest_gives_the_same_rows(tmp_path, text):
         ("audio\ttext\na.wav\tone\nb.wav one\n", "m:3: the row has no text"),
         ("audio,text\n,one\n", "m:2: the row has no audio"),
         ("audio,text,text\n", "m:1: two columns are named 'text'"),
+        ("a.wav,yes,bob\nb.wav,no\n", "m:1: 3 cells"),
         ("hello\n", "m:1: not a manifest"),
         ("audio,text\n", "no recordings"),
     ],
@@ -129,3 +132,6 @@ def test_transcripts_beside_the_audio(tmp_path):
 def test_a_folder_for_each_word(tmp_path):
     make(tmp_path, {"lights_on/1.flac": ""})
     assert [text for _, text in rows(tmp_path, tmp_path)] == ["Wav", "Wav", "lights on"]
+    make(tmp_path, {"yes/alice/1.flac": ""})
+    with pytest.raises(InputError, match="alice/1.flac: no transcript"):
+        read_corpus(tmp_path)

@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import pytest
@@ -101,3 +102,15 @@ def test_testing_on_training_data_is_noticed_under_another_name(trained, tmp_pat
     soundfile.write(tmp_path / "copy.wav", *soundfile.read(audio_of("added"), dtype="int16"))
     recognizer.evaluate(model, manifest(tmp_path, [("copy.wav", "added")]))
     assert "was trained on 1 of the test recordings" in caplog.text
+
+
+def test_an_unreadable_recording_is_never_a_correct_refusal(recog, tmp_path):
+    rows = [("missing.wav", ""), ("missing.wav", "hotel")]
+    status, out, _ = recog("eval", "--words", "yes,no", "--reject", "--format", "json", manifest(tmp_path, rows))
+    (result,) = json.loads(out)["results"]
+    assert (status, result["correct"], result["exact"], result["false_accepts"]) == (1, 0, 0, None)
+
+
+def test_homophones_pair_up_among_equally_cheap_alignments():
+    sounds = {"four": 0, "for": 0, "nine": 1, "seven": 2}
+    assert edit_path(["four", "nine", "seven"], ["for", "seven"], sounds) == [(0, 0), (1, None), (2, 1)]

@@ -140,3 +140,21 @@ def test_a_mangled_wav_stream_is_read_or_refused(changes, length):
         assert str(error).startswith("pipe: ")
     else:
         assert np.isfinite(np.concatenate(blocks)).all()
+
+
+@needs_ffmpeg
+@pytest.mark.parametrize(
+    "arguments", ["-q:a 4 -write_xing 0 -f mp3", "-f flac", "-f wav -rf64 always", "-c:a flac -f ogg"], ids=str
+)
+def test_files_with_no_length_are_read_whole(tmp_path, arguments):
+    source = saved(tmp_path, encoded(np.concatenate([CLEAN, np.zeros(16000)] * 9)))
+    command = ["ffmpeg", "-v", "error", "-ss", "0.2", "-i", source, *arguments.split(), "-"]
+    path = saved(tmp_path, subprocess.run(command, capture_output=True, check=True).stdout, "piped")
+    assert len(audio.read_audio(path)) == pytest.approx(9 * (len(CLEAN) + 16000) - 3200, abs=2500)
+
+
+def test_a_header_that_was_not_updated_does_not_cut_the_audio(tmp_path):
+    data = bytearray(encoded())
+    assert len(audio.read_audio(saved(tmp_path, data + b"LIST" + struct.pack("<I", 40) + bytes(40)))) == len(CLEAN)
+    struct.pack_into("<I", data, 40, 8000)
+    assert len(audio.read_audio(saved(tmp_path, data))) == len(CLEAN)

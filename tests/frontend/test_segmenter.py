@@ -80,3 +80,15 @@ def test_speech_without_pauses_comes_in_bounded_pieces():
 def test_an_overlong_utterance_is_refused():
     with pytest.raises(AudioError, match="long.wav: longer than the limit of 60 s"):
         segmenter.trim([np.ones((1000, 257), np.float32)] * 7, "long.wav")
+
+
+def test_a_click_does_not_hide_quiet_words():
+    samples = np.concatenate([np.zeros(8000), dictation(WORDS)[0] * 0.02])
+    samples[2000:2400] = RANDOM.uniform(-1, 1, 400)
+    assert len(split(samples)) == len(WORDS)
+
+
+def test_words_stay_apart_when_the_noise_rises():
+    speech = dictation(WORDS)[0]
+    samples = np.concatenate([RANDOM.normal(0, 1e-4, 64000), speech + RANDOM.normal(0, 5e-3, len(speech))])
+    assert len(split(samples)) == len(WORDS)

@@ -36,7 +36,7 @@ def test_syllables_take_the_longest_onset(word, syllables):
         "zorp Z AO1 R P # a comment\nzorp(2) Z ER1 P\n",
         "!SIL SIL\n<unk> SPN\nzorp 1.0 Z AO1 R P\nzorp 0.5 Z ER1 P\n",
         "zorp\t0.99\t0.1\t1.0\t1.0\tZ AO1 R P\nzorp\t1\t0.1\t1.0\t1.0\tZ ER1 P\n",
-        'word;pronunciation\nZorp;z ao1 r p;;\n;;\n\n"zorp";"Z ER1 P"\n',
+        'My words\nword;pronunciation\nZorp;z ao1 r p;;\n;;\n\n"zorp";"Z ER1 P"\n',
     ],
 )
 def test_every_form_of_lexicon_gives_the_same_entries(tmp_path, text):
@@ -49,6 +49,7 @@ def test_every_form_of_lexicon_gives_the_same_entries(tmp_path, text):
         ("a AH\nb B QQ\n", "lex:2: 'QQ' in 'b' is not one of the model's phones"),
         ("a AH\nb\n", "lex:2: 'b' has no phones"),
         ("a" + " AH" * 65, "lex:1: more than the limit of 64 phones"),
+        ("vitamin b\tV AY T\n", "lex:1: a word cannot hold a space"),
         ("\n", "no entries"),
     ],
 )
@@ -79,6 +80,7 @@ def test_any_lexicon_is_read_or_refused(tmp_path_factory, text):
         ("(get 'em) at 9 a.m.", "get 'em at 9 a.m."),
         ("Come in.", "come in"),
         ("green-eyed zebra-fish Café", "green eyed zebra fish cafe"),
+        ("[noise] yes,10", "yes 10"),
         ("rock & roll", "rock & roll"),
     ],
 )
@@ -87,7 +89,7 @@ def test_transcripts_lose_only_their_punctuation(text, words):
 
 
 def test_a_word_list_keeps_words_that_look_like_values(tmp_path):
-    (tmp_path / "list").write_text('# title\nNo\n\n"on";\nnull, NaN\nin.\n')
+    (tmp_path / "list").write_text('# title\nNo # a comment\n\n"on";\nnull, NaN\nin.\n')
     assert read_word_list(tmp_path / "list", LEXICON) == ["no", "on", "null", "nan", "in."]
 
 

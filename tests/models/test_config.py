@@ -25,7 +25,7 @@ def test_extends_and_set_change_only_what_they_name(tmp_path):
     (tmp_path / "base.yaml").write_text("extends: targets\nseed: 3\n")
     config = load(
         tmp_path,
-        "extends: base.yaml\ndescription: no\nbootstrap: mixture\nemissions: {kind: mixture}\n",
+        "Extends: base.yaml\ndescription: no\nbootstrap: mixture\nemissions: {Kind: Mixture}\n",
         "emissions.variance_floor=1e-2",
         "rescorers.0.targets.hidden=3",
         "bootstrap.emissions.components=2",

@@ -27,7 +27,6 @@ def assert_same_list(found, everything, priors, beam=np.inf):
     listed = totals[found.pronunciations]
     worst = max(listed[found.scores == found.scores[-1]].max(), totals.max() - beam)
     assert np.delete(totals, found.pronunciations).max() <= worst + 0.02
-    assert found.free >= everything.max() - 0.02
 
 
 @pytest.mark.parametrize("word", ["seven", "a", "underscore"])

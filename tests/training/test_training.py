@@ -121,3 +121,9 @@ def test_a_second_hmm_adds_its_weighted_score(trained):
 def test_the_target_model_alone_is_far_above_chance(trained):
     model = Recognizer.load(trained("targets", "weight=0"), vocabulary=VOCABULARY)
     assert recognizer.evaluate(model, EXAMPLES / "test.tsv").correct > 35  # one candidate in 70 is 1.4
+
+
+def test_a_recording_is_never_replaced_by_a_model(tmp_path):
+    (tmp_path / "take.flac").write_bytes(audio_of("one").read_bytes())
+    with pytest.raises(OutputError, match="take.flac: not replaced"):
+        recognizer.train(TRAIN, tmp_path / "take.flac")

@@ -13,11 +13,7 @@ def layouts(word, place, **options):
 
 def test_bib():
     assert layouts("bib", 0) == {"B-burst", "voice-bar B-burst"}
-    assert layouts("bib", 2) == {
-        "voice-bar",
-        "voice-bar B-burst",
-        "voice-bar B-burst voiced-aspiration",
-    }
+    assert layouts("bib", 2) == {"voice-bar", "voice-bar B-burst", "voice-bar B-burst voiced-aspiration"}
 
 
 def test_pep():

@@ -1,0 +1,116 @@
+"""The backward Viterbi pass over the looped syllable network.
+
+It gives, for each node of the network and each frame, the best that any string of syllables could earn from
+there to the end. No word can do better. Scores are (states, frames), float32, and none is above 0.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from recognizer.compiled import kernel
+from recognizer.hmm.graph import BACK, STATE, WEIGHT
+from recognizer.search.vocabulary import CODA, JUNCTIONS, NO_EXIT, NUCLEUS, ONSET, Vocabulary
+from recognizer.units.phones import Phones
+
+NONE = np.float32(-1e30)  # stands for log 0; sums of a few of them are still finite
+WORD_END = 0  # the row of `Bounds.entering` that is for ending the word
+
+
+class Network(NamedTuple):
+    """The vocabulary's syllable network, with a model's states."""
+
+    # For each node; its states run from `first` up to `end`:
+    first: np.ndarray
+    end: np.ndarray
+    parent: np.ndarray
+    exit: np.ndarray
+    # For each state:
+    loop: np.ndarray
+    leave: np.ndarray
+    silence: np.ndarray  # its states
+    pauses: np.ndarray  # the weights of taking and skipping silence, before the word and after it
+
+
+class Bounds(NamedTuple):
+    """Best scores, by the number of frames that are past."""
+
+    opening: np.ndarray  # of the silence before a word
+    entering: np.ndarray  # (nodes, frames + 1): of the rest, on entering each node
+    anywhere: np.ndarray  # of the rest, from any state
+
+
+def build_network(vocabulary: Vocabulary, units: Phones, weights: np.ndarray) -> Network:
+    *models, silence = (each.arcs[each.arcs[:, BACK] == 0, STATE] for each in (*units.models.values(), units.silence))
+    first, end = np.array([(states[0], states[-1] + 1) for states in models], np.int64)[vocabulary.allophone].T
+    loops = units.independent.loops
+    takes = np.array([graph.arcs[0, WEIGHT] for graph in (units.opening, units.closing)])
+    weights = weights.astype(np.float32)
+    pauses = weights[takes[:, None] + [0, 1]]
+    return Network(
+        first.copy(),
+        end.copy(),
+        vocabulary.parent,
+        vocabulary.exit,
+        weights[loops],
+        weights[loops + 1],
+        silence,
+        pauses,
+    )
+
+
+def find_bounds(scores: np.ndarray, network: Network) -> Bounds:
+    opening, closing = _silences(scores, network)
+    return Bounds(opening, *_backward(scores, closing, network))
+
+
+@kernel
+def _silences(scores: np.ndarray, network: Network) -> tuple[np.ndarray, np.ndarray]:
+    """Return the score of the silence before a word that starts at each frame, and after one that ends there."""
+    frames, loop, leave = scores.shape[1], network.loop, network.leave
+    opening, closing = np.full(frames + 1, NONE), np.full(frames + 1, NONE)
+    opening[0], closing[frames] = network.pauses[0, 0], network.pauses[1, 0]
+    for state in network.silence:
+        best = NONE
+        for t in range(frames):
+            arriving, opening[t] = opening[t], best + leave[state]
+            best = scores[state, t] + max(best + loop[state], arriving)
+        opening[frames] = best + leave[state]
+    for state in network.silence[::-1]:
+        best, after, closing[frames] = NONE, closing[frames], NONE
+        for t in range(frames - 1, -1, -1):
+            best = scores[state, t] + max(best + loop[state], after + leave[state])
+            after, closing[t] = closing[t], best
+    opening[0], closing[frames] = network.pauses[0, 1], network.pauses[1, 1]
+    return opening, closing
+
+
+@kernel
+def _backward(scores: np.ndarray, closing: np.ndarray, network: Network) -> tuple[np.ndarray, np.ndarray]:
+    first, end, parent, exits, loop, leave = network[:6]
+    frames, nodes = scores.shape[1], len(parent)
+    entering, anywhere = np.full((nodes, frames + 1), NONE), closing.copy()
+    entering[WORD_END] = closing
+    inside = np.full((nodes, (end - first).max()), NONE)  # from each state of each node, a frame later
+    later, now = np.full(nodes, NONE), np.empty(nodes, np.float32)  # from leaving each node or junction
+    frame = np.empty(len(scores), np.float32)
+    for t in range(frames, -1, -1):
+        now[:] = NONE
+        if t < frames:
+            for state in range(len(frame)):
+                frame[state] = scores[state, t]
+            top = closing[t]
+            for node in range(JUNCTIONS, nodes):
+                onward = later[node] if exits[node] == NO_EXIT else max(later[node], later[exits[node]])
+                best = NONE
+                for state in range(end[node] - 1, first[node] - 1, -1):
+                    staying = inside[node, state - first[node]]
+                    best = frame[state] + max(staying + loop[state], onward + leave[state])
+                    inside[node, state - first[node]], onward, top = best, staying, max(top, best)
+                entering[node, t], now[parent[node]] = best, max(now[parent[node]], best)
+            anywhere[t] = top
+        # An onset and a coda may be empty, and a word may end where a syllable could begin.
+        now[ONSET] = max(now[ONSET], now[NUCLEUS], closing[t])
+        now[CODA] = max(now[CODA], now[ONSET])
+        later, now = now, later
+    return entering, anywhere
