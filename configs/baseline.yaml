@@ -16,3 +16,6 @@ search:
   caution: 0.1
   most_extensions: 12000
   prior_weight: 6
+confidence:
+  even_gap: 3
+  gap_scale: 0.6

@@ -15,7 +15,8 @@ bootstrap: # gives the first alignment and the trees, and is then dropped
   emissions: {covariance: diagonal, components: 4, frames_a_component: 50, covariance_shrinkage: 20}
   iterations: 12
 search:
-  beam: 115
-  caution: 0.65
-  most_extensions: 5000
+  candidates: 90
+  beam: 110
+  caution: 0.6
+  most_extensions: 6000
   prior_weight: 5

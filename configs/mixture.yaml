@@ -21,3 +21,6 @@ search:
   caution: 0.45
   most_extensions: 8000
   prior_weight: 12
+confidence:
+  even_gap: 6.5
+  gap_scale: 1.2

@@ -17,6 +17,7 @@ emissions:
   batch_frames: 3000
   learning_rate: 0.004
   dropout: 0.0
+  prior_weight: 0.8
   augmentation:
     splices: 0.4
     warp: 0.18
@@ -26,3 +27,5 @@ emissions:
     studio: 0.35
     room: 0.25
     telephone: 0.15
+search:
+  prior_weight: 7

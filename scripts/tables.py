@@ -50,7 +50,9 @@ class Row(NamedTuple):
     plus: str = ""  # a config, trained alone, whose model is added as a rescorer
 
     def name(self) -> str:
-        key = hashlib.sha256(msgspec.json.encode([load_config(self.config, self.set), self.words, self.plus]))
+        config = msgspec.to_builtins(load_config(self.config, self.set))
+        bearing = {key: value for key, value in config.items() if key not in ("description", "confidence", "adaptation")}
+        key = hashlib.sha256(msgspec.json.encode([bearing, self.words, self.plus]))
         return f"{self.config}-{key.hexdigest()[:12]}"
 
 

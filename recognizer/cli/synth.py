@@ -35,7 +35,7 @@ def command(word: str, model: str, output: str | None, samples: int, seed: int, 
     output = output or f"{word}.png"
     plots.check_picture(output)
     random = np.random.default_rng(seed)
-    labels = ["sil", *(phone for phone in unstressed(variants[0]) for _ in range(targets.options.parts)), "sil"]
+    labels = ["sil", *unstressed(variants[0]), "sil"]
     plots.draw_samples(
         f"{word}: {samples} samples", labels, [targets.sample(variants[0], random) for _ in range(samples)], output
     )

@@ -53,7 +53,7 @@ class NeuralOptions(Choice, frozen=True, tag="neural"):
     dropout: Rate = 0.15
     label_smoothing: Rate = 0.1
     augmentation: Augmentation = Augmentation()
-    prior_weight: Amount = 0.8
+    prior_weight: Amount = 1.0
     dependent_weight: Fraction = 0.6
 
     @property

@@ -47,7 +47,6 @@ class TargetOptions(Options, frozen=True):
     features: FeatureOptions = FeatureOptions(streams=("cepstra 0-12",))
     hidden: Small = 8
     maps: Small = 16
-    parts: Annotated[int, msgspec.Meta(ge=1, le=4)] = 1
     iterations: Count = 8
     shifts: Annotated[tuple[Annotated[int, msgspec.Meta(ge=-10, le=10)], ...], msgspec.Meta(min_length=1)] = (-2, 0)
 
@@ -74,16 +73,16 @@ class SearchOptions(Options, frozen=True):
 
 class ConfidenceOptions(Options, frozen=True):
     even_gap: Amount = 2.0
-    gap_scale: Positive = 0.5
-    reject_below: Fraction = 0.5
+    gap_scale: Positive = 0.45
+    reject_below: Fraction = 0.66
 
 
 class AdaptationOptions(Options, frozen=True):
     iterations: Small = 3
     prior_frames: Amount = 20.0
-    epochs: Count = 20
-    learning_rate: Positive = 0.0004
-    anchor: Fraction = 0.2
+    epochs: Count = 40
+    learning_rate: Positive = 0.001
+    anchor: Fraction = 0.3
     augmentation: Augmentation = Augmentation()
 
 

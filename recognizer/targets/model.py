@@ -19,7 +19,7 @@ from recognizer.models.config import TargetOptions
 from recognizer.models.hmm import Hmm, pack_frontend, unpack_frontend
 from recognizer.targets.kalman import Filter, System
 from recognizer.units.phones import Allophones
-from recognizer.units.transcript import PAUSE, Alignment, TranscriptGraph, runs
+from recognizer.units.transcript import PAUSE, Alignment, TranscriptGraph
 
 SILENCE_SYMBOL = 0
 
@@ -44,27 +44,23 @@ class Segmentation(NamedTuple):
 
 
 class Symbols:
-    """Silence, then the `parts` of each allophone."""
+    """Silence, then the allophones."""
 
-    def __init__(self, options: TargetOptions, phones: tuple[str, ...]) -> None:
-        self.parts = options.parts
+    def __init__(self, phones: tuple[str, ...]) -> None:
         self.allophones = Allophones(("liquids", "schwa"), phones)
-        self.first = {name: 1 + index * self.parts for index, name in enumerate(self.allophones.phone_of)}
-        self.count = 1 + len(self.first) * self.parts
+        self.numbers = {name: number for number, name in enumerate(self.allophones.phone_of, 1)}
+        self.count = 1 + len(self.numbers)
 
     def of_word(self, pronunciation: Pronunciation) -> list[int]:
-        return [self.first[name] + part for name in self.allophones(pronunciation) for part in range(self.parts)]
+        return [self.numbers[name] for name in self.allophones(pronunciation)]
 
     def segment(self, alignment: Alignment) -> Segmentation:
-        graph = alignment.graph
-        names = {(w, v): self.allophones(each) for w, word in enumerate(graph.words) for v, each in enumerate(word)}
-        first = np.array(
-            [SILENCE_SYMBOL if s.place == PAUSE else self.first[names[s[:2]][s.place]] for s in graph.slots]
-        )
-        slots = graph.slot_of[alignment.nodes]
-        parts = (graph.progress[alignment.nodes] * self.parts).astype(int) * (first[slots] != SILENCE_SYMBOL)
-        starts, ends = np.array(runs(slots * self.parts + parts)).T
-        return Segmentation((first[slots] + parts)[starts], ends - starts)
+        words = [list(map(self.of_word, variants)) for variants in alignment.graph.words]
+        segments = [
+            (SILENCE_SYMBOL if slot.place == PAUSE else words[slot.word][slot.variant][slot.place], end - start)
+            for slot, start, end in alignment.phones()
+        ]
+        return Segmentation(*np.array(segments).T.copy())
 
 
 class Sample(NamedTuple):
@@ -80,7 +76,7 @@ class TargetModel:
     ) -> None:
         """A segment lasts one frame more than a Poisson draw with its symbol's rate."""
         self.options, self.frontend, self.aligner, self.system, self.rates = (options, frontend, aligner, system, rates)
-        self.symbols = Symbols(options, aligner.units.phones)
+        self.symbols = Symbols(aligner.units.phones)
         self.filter = Filter(system)
 
     def likelihoods(

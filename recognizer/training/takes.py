@@ -24,7 +24,7 @@ from recognizer.search.vocabulary import compile_vocabulary
 log = logging.getLogger(__name__)
 
 _WORST_MATCH = 10.0  # how far a word may be behind the best of the list, in log probability, and still match
-_LEAST_IN_VOCABULARY = 0.002
+_LEAST_IN_VOCABULARY = 0.1
 
 
 class TakeReader:

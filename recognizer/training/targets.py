@@ -27,7 +27,7 @@ def train_targets(
         observed = aligner.emissions.observe(utterance.features(aligner.frontend))
         if alignment := aligner.align(observed, TranscriptGraph(aligner.units, utterance.words)):
             examples.append((utterance.features(frontend), alignment))
-    symbols = Symbols(options, aligner.units.phones)
+    symbols = Symbols(aligner.units.phones)
     rates = estimation.duration_rates([symbols.segment(alignment) for _, alignment in examples], symbols.count)
     system = estimation.initial_system(
         [each for each, _ in examples], options.hidden, options.maps, symbols.count, seed
