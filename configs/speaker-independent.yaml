@@ -28,4 +28,6 @@ emissions:
     room: 0.25
     telephone: 0.15
 search:
+  beam: 85
+  most_extensions: 4000
   prior_weight: 7

@@ -8,8 +8,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 log = logging.getLogger(__name__)
+_FAST_MATH = {"contract", "reassoc", "nsz", "nnan"}
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -24,7 +26,10 @@ class _ForgivingCache(FunctionCache):
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         loaded = None
         try:
-            loaded = super().load_overload(sig, target_context)
+            # numba's own method first imports all that it could need to compile, which takes half a second.
+            # Code that is already compiled needs only its allocator.
+            rtsys.initialize(target_context)
+            loaded = self._load_overload(sig, target_context)
         except Exception:  # unpickling damaged bytes can raise anything
             with suppress(OSError):
                 self.flush()
@@ -38,8 +43,8 @@ class _ForgivingCache(FunctionCache):
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function`. Sums may be reordered so that they vectorize; infinities keep their meaning."""
-    compiled: Any = numba.njit(nogil=True, error_model="numpy", fastmath={"contract", "reassoc", "nsz"})(function)
+    """Compile `function`. Sums may be reordered so that they vectorize. Infinities work; NaN does not."""
+    compiled: Any = numba.njit(nogil=True, error_model="numpy", fastmath=_FAST_MATH)(function)
     with suppress(RuntimeError):  # numba found no folder that it may write to
         compiled._cache = _ForgivingCache(function)
     return cast(Function, compiled)

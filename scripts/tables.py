@@ -51,7 +51,8 @@ class Row(NamedTuple):
 
     def name(self) -> str:
         config = msgspec.to_builtins(load_config(self.config, self.set))
-        bearing = {key: value for key, value in config.items() if key not in ("description", "confidence", "adaptation")}
+        unused = ("description", "confidence", "adaptation")
+        bearing = {key: value for key, value in config.items() if key not in unused}
         key = hashlib.sha256(msgspec.json.encode([bearing, self.words, self.plus]))
         return f"{self.config}-{key.hexdigest()[:12]}"
 

@@ -1,5 +1,6 @@
 """The `recog` command. A command's module imports the heavy parts only when the command runs."""
 
+import gc
 import logging
 import os
 import sys
@@ -34,7 +35,9 @@ def main() -> None:
         os.environ[name] = "1"
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")  # a file's name need not be valid text
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    gc.freeze()  # or leaving would spend a fifth of a second collecting numba's objects
+    sys.exit(status)
 
 
 def run(arguments: list[str]) -> int:

@@ -101,8 +101,9 @@ class Neural(Emissions):
         return np.repeat(scaled, self.options.stride, axis=0)[: len(features)]
 
     def score(self, observed: np.ndarray, states: np.ndarray) -> np.ndarray:
-        weight = self.options.dependent_weight
-        return weight * observed.T[self.heads[1].start + states] + (1 - weight) * observed.T[self.parents[states]]
+        dependent = observed.take(self.heads[1].start + states, axis=1)
+        independent = observed.take(self.parents[states], axis=1)
+        return np.ascontiguousarray((independent + self.options.dependent_weight * (dependent - independent)).T)
 
     def search_scores(self, observed: np.ndarray, count: int) -> np.ndarray:
         return observed[:, :count].T

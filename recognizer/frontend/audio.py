@@ -41,6 +41,13 @@ class Source(NamedTuple):
     blocks: Iterable[np.ndarray]
 
 
+class _Sequential(soundfile.SoundFile):
+    """soundfile seeks after every read of a seekable file, which makes FLAC decode a block again."""
+
+    def seekable(self) -> bool:
+        return False
+
+
 def audio_files(folder: Path) -> list[Path]:
     """Return the recordings under a folder, sorted, without hidden files such as macOS's `._x.wav`."""
     found, seen = [], set()
@@ -81,7 +88,7 @@ def open_file(path: PathLike, span: tuple[float, float] | None = None) -> Iterat
             stream = stack.enter_context(ffmpeg.convert(name, demuxer, Path(folder, "audio.wav")).open("rb"))
         try:
             os.lseek(stream.fileno(), 0, os.SEEK_SET)
-            sound = stack.enter_context(soundfile.SoundFile(stream.fileno(), closefd=False))
+            sound = stack.enter_context(_Sequential(stream.fileno(), closefd=False))
         except (soundfile.SoundFileError, OSError) as error:
             cause = getattr(error, "error_string", error)
             raise AudioError(f"{name}: not an audio file, or a damaged one: {cause}") from None

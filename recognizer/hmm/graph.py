@@ -12,6 +12,7 @@ node is a null end, and no arc runs backwards. An arc says how far back its sour
 graphs are put in sequence by joining their bytes.
 """
 
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -67,7 +68,7 @@ def chain(states: Sequence[int], loops: Sequence[int], label: str = "") -> Graph
 
 
 def sequence(graphs: Sequence[Graph]) -> Graph:
-    return Graph(b"".join(g.packed for g in graphs), tuple(label for g in graphs for label in g.labels))
+    return Graph(b"".join(g.packed for g in graphs), tuple(itertools.chain(*(g.labels for g in graphs))))
 
 
 def optional(graph: Graph, take: int) -> Graph:

@@ -19,12 +19,12 @@ def misfit(graph: TranscriptGraph, loops: np.ndarray, weights: np.ndarray, found
     if not (best := trellis.viterbi(graph.arcs, weights, found.emissions[graph.used], graph.rows)):
         return math.inf
     nodes = best[1]
-    states, leaves = graph.states[nodes], np.append(nodes[1:] != nodes[:-1], True)
+    states, leaves = graph.states[nodes], np.concatenate([nodes[1:] != nodes[:-1], [True]])
     own = found.emissions[states, np.arange(len(states))] + weights[loops[states] + leaves]
-    behind = np.append(0, np.cumsum(own)) + found.free
+    behind = (np.concatenate([[0], own.cumsum()]) + found.free).tolist()
     phones = Alignment(graph, nodes, best[0]).phones()
     gaps = [(behind[start] - behind[end]) / (end - start) for slot, start, end in phones if slot.place != PAUSE]
-    return float(sum(gaps) / len(gaps))
+    return sum(gaps) / len(gaps)
 
 
 def in_vocabulary(gap: float, options: ConfidenceOptions) -> float:

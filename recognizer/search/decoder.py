@@ -18,7 +18,7 @@ from recognizer.search.vocabulary import Vocabulary
 from recognizer.units.phones import Phones
 from recognizer.units.transcript import TranscriptGraph
 
-_CACHED_GRAPHS = 8192
+_CACHED_GRAPHS = 4096
 
 
 class Hypothesis(NamedTuple):

@@ -100,14 +100,16 @@ def _backward(scores: np.ndarray, closing: np.ndarray, network: Network) -> tupl
             for state in range(len(frame)):
                 frame[state] = scores[state, t]
             top = closing[t]
-            for node in range(JUNCTIONS, nodes):
-                onward = later[node] if exits[node] == NO_EXIT else max(later[node], later[exits[node]])
+            for node in range(np.uintp(JUNCTIONS), np.uintp(nodes)):  # unsigned indices need no test for wrapping
+                onward = later[node] if exits[node] == NO_EXIT else max(later[node], later[np.uintp(exits[node])])
                 best = NONE
-                for state in range(end[node] - 1, first[node] - 1, -1):
-                    staying = inside[node, state - first[node]]
+                for back in range(end[node] - first[node]):
+                    slot, state = np.uintp(back), np.uintp(end[node] - 1 - back)
+                    staying = inside[node, slot]
                     best = frame[state] + max(staying + loop[state], onward + leave[state])
-                    inside[node, state - first[node]], onward, top = best, staying, max(top, best)
-                entering[node, t], now[parent[node]] = best, max(now[parent[node]], best)
+                    inside[node, slot], onward, top = best, staying, max(top, best)
+                before = np.uintp(parent[node])
+                entering[node, np.uintp(t)], now[before] = best, max(now[before], best)
             anywhere[t] = top
         # An onset and a coda may be empty, and a word may end where a syllable could begin.
         now[ONSET] = max(now[ONSET], now[NUCLEUS], closing[t])

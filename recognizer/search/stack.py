@@ -15,16 +15,22 @@ from recognizer.units.phones import Phones
 
 _POSSIBLE = -1e29  # any lower score has passed through NONE
 _MOST_SCORES = 1 << 24  # floats that the stack may hold, whatever the utterance's length
+_NODE = np.dtype(
+    [
+        ("place", np.int32),  # in the syllable network
+        ("children", np.int32),  # they run up to the next node's
+        ("best_prior", np.float32),  # of all the words under it
+        ("first_word", np.int32),  # the pronunciations that end here
+        ("end_word", np.int32),
+    ]
+)
 
 
 class Tree(NamedTuple):
-    """The vocabulary's tree, with a weighted log prior for each pronunciation and the best under each node."""
+    """The vocabulary's tree in breadth-first order, so that the children of a node lie together in memory."""
 
-    network_node: np.ndarray
-    subtree_end: np.ndarray
-    first_pronunciation: np.ndarray
-    priors: np.ndarray
-    best_below: np.ndarray
+    nodes: np.ndarray  # _NODE records; a last one closes the ranges
+    priors: np.ndarray  # weighted, for each pronunciation
 
 
 class Candidates(NamedTuple):
@@ -38,8 +44,8 @@ class Candidates(NamedTuple):
 class StackSearch:
     def __init__(self, vocabulary: Vocabulary, units: Phones, weights: np.ndarray, priors: np.ndarray) -> None:
         self.network = build_network(vocabulary, units, weights)
-        arrays = vocabulary.subtree_end, vocabulary.first_pronunciation, priors.astype(np.float32)
-        self.tree = Tree(vocabulary.network_node, *arrays, _best_below(*arrays))
+        self.tree = Tree(np.zeros(len(vocabulary.subtree_end) + 1, _NODE), priors.astype(np.float32))
+        _lay_out(self.tree, vocabulary.network_node, vocabulary.subtree_end, vocabulary.first_pronunciation)
 
     def __call__(
         self, scores: np.ndarray, count: int, beam: float, most_extensions: int, caution: float = 0.0
@@ -65,11 +71,20 @@ class StackSearch:
 
 
 @kernel
-def _best_below(subtree_end: np.ndarray, first_pronunciation: np.ndarray, priors: np.ndarray) -> np.ndarray:
-    best = np.empty(len(subtree_end), np.float32)
-    for node in range(len(best)):
-        best[node] = priors[first_pronunciation[node] : first_pronunciation[subtree_end[node]]].max()
-    return best
+def _lay_out(tree: Tree, network_node: np.ndarray, subtree_end: np.ndarray, first_pronunciation: np.ndarray) -> None:
+    """Fill in `tree.nodes` from the vocabulary's preorder."""
+    queue, queued = np.zeros(len(subtree_end), np.int64), 1
+    for index in range(len(queue)):
+        node, old = tree.nodes[index], queue[index]
+        node.place, node.children = network_node[old], queued
+        node.first_word, node.end_word = first_pronunciation[old], first_pronunciation[old + 1]
+        node.best_prior = NONE
+        for pronunciation in range(node.first_word, first_pronunciation[subtree_end[old]]):
+            node.best_prior = max(node.best_prior, tree.priors[pronunciation])
+        child = old + 1
+        while child < subtree_end[old]:
+            queue[queued], queued, child = child, queued + 1, subtree_end[child]
+    tree.nodes[-1].children = queued
 
 
 @kernel
@@ -83,7 +98,7 @@ def _search(
     """
     frames, (opening, entering, anywhere) = scores.shape[1], bounds
     first, end, loop, leave = network.first, network.end, network.loop, network.leave
-    network_node, subtree_end, first_pronunciation, priors, best_below = tree
+    nodes, priors = tree
     leaving = np.empty((most_extensions + 3, frames + 1), np.float32)
     window = np.empty((most_extensions + 3, 2), np.int64)
     leaving[0], window[0] = opening, (0, frames + 1)
@@ -104,9 +119,10 @@ def _search(
             low += 1
         for state in range(first[place], end[place]):
             stay, go, best, t = loop[state], leave[state], NONE, low
-            while t < frames and (t < high or best + anywhere[t] >= least):
-                arriving, leaving[row, t] = leaving[source, t] if t < high else NONE, best + go
-                best = max(best + stay, arriving) + scores[state, t]
+            while t < frames and (t < high or best + anywhere[np.uintp(t)] >= least):
+                at = np.uintp(t)
+                arriving, leaving[np.uintp(row), at] = leaving[np.uintp(source), at] if t < high else NONE, best + go
+                best = max(best + stay, arriving) + scores[np.uintp(state), at]
                 t += 1
             leaving[row, t] = best + go
             source, low, high = row, min(low + 1, t), t + 1
@@ -125,28 +141,26 @@ def _search(
                 # A greedy descent keeps nothing, so it takes turns with the two spare rows.
                 parent, row = row, rows + (row == rows) if greedy else rows
                 rows += not greedy
-                extend(parent, row, network_node[node], least - best_below[node])
+                extend(parent, row, nodes[node].place, least - nodes[node].best_prior)
             best = (np.inf, 0, row)
-            if first_pronunciation[node] < first_pronunciation[node + 1]:
-                prior = priors[first_pronunciation[node] : first_pronunciation[node + 1]].max()
+            if nodes[node].first_word < nodes[node].end_word:
+                prior = priors[nodes[node].first_word : nodes[node].end_word].max()
                 best = (-best_through(row, WORD_END) - prior, -node, row)
                 if not greedy and -best[0] >= least:
                     heapq.heappush(stack, best)
-            child = node + 1
-            while child < subtree_end[node]:
-                entry = (-best_through(row, network_node[child]) - best_below[child], child, row)
+            for child in range(np.int64(nodes[node].children), nodes[node + 1].children):
+                entry = (-best_through(row, nodes[child].place) - nodes[child].best_prior, child, row)
                 if greedy and entry < best:
                     best = entry
                 elif not greedy and -entry[0] >= least:
                     heapq.heappush(stack, entry)
-                child = subtree_end[child]
             if not greedy or -best[0] < least:
                 break
             node = best[1]
         finished += greedy or node < 0
         if node < 0:
             score = best_through(row, WORD_END)
-            for pronunciation in range(first_pronunciation[-node], first_pronunciation[-node + 1]):
+            for pronunciation in range(np.int64(nodes[-node].first_word), nodes[-node].end_word):
                 found.append(pronunciation)
                 found_scores.append(score)
                 least = max(least, score + priors[pronunciation] - beam)

@@ -52,11 +52,14 @@ class Vocabulary(NamedTuple):
     log_frequency: np.ndarray
     words: list[str]
 
+    # A memoryview gives plain numbers, several times faster than indexing an array does.
     def pronunciation(self, index: int) -> Pronunciation:
-        return tuple(self.spelled[self.spelled_at[index] : self.spelled_at[index + 1]].tobytes().decode().split())
+        at = self.spelled_at.data
+        return tuple(str(self.spelled.data[at[index] : at[index + 1]], "utf-8").split())
 
     def words_of(self, index: int) -> list[int]:
-        return self.homophones[self.homophones_at[index] : self.homophones_at[index + 1]].tolist()
+        at = self.homophones_at.data
+        return self.homophones.data[at[index] : at[index + 1]].tolist()
 
 
 def load_vocabulary(lexicon: Lexicon, words: Sequence[str] | None, allophones: Allophones) -> Vocabulary:

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from typing import Any, Literal
 
 from recognizer.hmm.graph import Graph
-from recognizer.language.phones import EDGE, ENGLISH, Pronunciation, is_vowel, neighbours, plain
+from recognizer.language.phones import EDGE, ENGLISH, is_vowel, neighbours, plain
 from recognizer.options import Count
 from recognizer.units.base import Token
 from recognizer.units.phones import Allophones, PhoneOptions, Phones
@@ -42,19 +42,17 @@ class Generalized(Phones):
 
     def declare(self) -> None:
         super().declare()
-        self._in_context = {
+        self._allophones = {
             (name, context): self.chain(
                 name, self.length(name), self.allophones.phone_of[name], [context] * self.length(name)
             )
             for name, context in self.learned
         }
 
-    def expand(self, pronunciation: Pronunciation) -> list[Graph]:
-        graphs = []
-        for name, (before, _, after) in zip(self.allophones(pronunciation), neighbours(pronunciation)):
-            found = (self._in_context.get((name, context)) for context in _contexts(before, after, self.options.sides))
-            graphs.append(next(filter(None, found), self.models[name]))
-        return graphs
+    def in_context(self, left: str, phone: str, right: str) -> Graph:
+        name = self.allophones.name(left, phone, right)
+        found = (self._allophones.get((name, context)) for context in _contexts(left, right, self.options.sides))
+        return next(filter(None, found), self.models[name])
 
 
 def _contexts(before: str, after: str, sides: str) -> list[str]:

@@ -7,7 +7,7 @@ A transitional state's context names the locus that it leans toward. Beside a wo
 from typing import Literal
 
 from recognizer.hmm.graph import Graph
-from recognizer.language.phones import ENGLISH, VOWELS, Pronunciation, neighbours, plain
+from recognizer.language.phones import ENGLISH, VOWELS, plain
 from recognizer.units.base import State
 from recognizer.units.phones import PhoneOptions, Phones
 
@@ -33,22 +33,16 @@ class Loci(Phones):
 
     def declare(self) -> None:
         super().declare()
-        self._vowels: dict[tuple[str, str, str], Graph] = {}
         transitional = list(filter(is_transitional, self.states))
         self._interpolated = {state.model for state in transitional}
         for state in transitional:
             for consonant in _HAS_LOCUS:
                 self.state(state._replace(context=consonant))
 
-    def expand(self, pronunciation: Pronunciation) -> list[Graph]:
-        return [
-            self._vowel(plain(left), name, plain(right)) if name in self._interpolated else self.models[name]
-            for name, (left, _, right) in zip(self.allophones(pronunciation), neighbours(pronunciation))
-        ]
-
-    def _vowel(self, left: str, name: str, right: str) -> Graph:
-        if (left, name, right) not in self._vowels:
-            before, after = ([side if side in _HAS_LOCUS else ""] * TRANSITIONAL for side in (left, right))
-            contexts = before + [""] * (self.length(name) - 2 * TRANSITIONAL) + after
-            self._vowels[left, name, right] = self.chain(name, len(contexts), self.allophones.phone_of[name], contexts)
-        return self._vowels[left, name, right]
+    def in_context(self, left: str, phone: str, right: str) -> Graph:
+        name = self.allophones.name(left, phone, right)
+        if name not in self._interpolated:
+            return self.models[name]
+        before, after = ([side if side in _HAS_LOCUS else ""] * TRANSITIONAL for side in (left, right))
+        contexts = before + [""] * (self.length(name) - 2 * TRANSITIONAL) + after
+        return self.chain(name, len(contexts), plain(phone), contexts)

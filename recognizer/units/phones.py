@@ -9,7 +9,17 @@ import itertools
 from typing import ClassVar, Literal
 
 from recognizer.hmm.graph import Graph
-from recognizer.language.phones import ENGLISH, STOPS, VOWELS, Pronunciation, is_english, is_vowel, plain
+from recognizer.language.phones import (
+    EDGE,
+    ENGLISH,
+    STOPS,
+    VOWELS,
+    Pronunciation,
+    is_english,
+    is_vowel,
+    neighbours,
+    plain,
+)
 from recognizer.options import Choice, Small
 from recognizer.units.base import Units
 
@@ -42,18 +52,17 @@ class Allophones:
             self.phone_of |= {phone + kind + place: phone for kind, place in itertools.product(kinds, places)}
 
     def __call__(self, pronunciation: Pronunciation) -> list[str]:
-        names = []
-        last = len(pronunciation) - 1
-        for index, symbol in enumerate(pronunciation):
-            name = phone = plain(symbol)
-            if symbol in self._weak:
-                name += ".weak"
-            elif phone in self._liquids and (index == last or not is_vowel(pronunciation[index + 1])):
-                name += ".coda"
-            if phone in self._placed and index in (0, last):
-                name += ".final" if index == last else ".initial"
-            names.append(name)
-        return names
+        return [self.name(*context) for context in neighbours(pronunciation)]
+
+    def name(self, left: str, symbol: str, right: str) -> str:
+        name = phone = plain(symbol)
+        if symbol in self._weak:
+            name += ".weak"
+        elif phone in self._liquids and not is_vowel(right):
+            name += ".coda"
+        if phone in self._placed and EDGE in (left, right):
+            name += ".final" if right == EDGE else ".initial"
+        return name
 
     def length(self, name: str, states: int | str) -> int:
         """Return how many states an allophone has under a config's `states`."""
@@ -75,6 +84,7 @@ class Phones(Units):
             name: self.chain(name, self.length(name), phone) for name, phone in self.allophones.phone_of.items()
         }
         self.independent_states = len(self.states)
+        self._in_context = functools.cache(self.in_context)
 
     @functools.cached_property
     def independent(self) -> "Phones":
@@ -85,4 +95,8 @@ class Phones(Units):
         return self.allophones.length(name, self.options.states)
 
     def expand(self, pronunciation: Pronunciation) -> list[Graph]:
-        return [self.models[name] for name in self.allophones(pronunciation)]
+        return list(map(self._in_context, (EDGE, *pronunciation), pronunciation, (*pronunciation[1:], EDGE)))
+
+    def in_context(self, left: str, phone: str, right: str) -> Graph:
+        """Return a phone's graph between two neighbours. Each context is asked for once."""
+        return self.models[self.allophones.name(left, phone, right)]

@@ -1,5 +1,6 @@
 """Word-internal triphones whose states are tied by decision trees, so that every context has a model."""
 
+import functools
 import itertools
 from collections import defaultdict
 from collections.abc import Iterable
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from recognizer.hmm.graph import Graph
-from recognizer.language.phones import EDGE, ENGLISH, Pronunciation, is_english, unstressed
+from recognizer.language.phones import EDGE, ENGLISH, is_english, plain, unstressed
 from recognizer.options import Count, Natural
 from recognizer.units import tree
 from recognizer.units.base import State, Token
@@ -55,27 +56,24 @@ class TiedTriphones(Phones):
 
     def declare(self) -> None:
         super().declare()
-        self._questions = [set(question) for question in self.learned["questions"]]
-        self._triphones: dict[tuple[str, str, str], Graph] = {}
-        self._tied: dict[tuple[str, ...], Graph] = {}
+        symbols = [*self.phones, EDGE]
+        self._numbers = {symbol: number for number, symbol in enumerate(symbols)}
+        questions = np.array([[symbol in question for symbol in symbols] for question in self.learned["questions"]])
+        tables: dict[str, list[np.ndarray]] = defaultdict(list)
         for state in self.states[: self.independent_states]:
-            for leaf in tree.leaves(self._tree(state.model, state.position)):
+            root = self.learned["trees"].get(f"{state.model} {state.position}", 0)
+            tables[state.model].append(tree.tabulate(root, questions))
+            for leaf in tree.leaves(root):
                 self.state(State(*state[:4], str(leaf or "")))
+        self._leaves = {name: np.stack(each, axis=2) for name, each in tables.items()}  # (left, right, position)
+        self._tied = functools.cache(self._chain_of)
 
-    def expand(self, pronunciation: Pronunciation) -> list[Graph]:
-        padded = (EDGE, *unstressed(pronunciation), EDGE)
-        keys = zip(padded, self.allophones(pronunciation), padded[2:])
-        return [self._triphones.get(key) or self._triphone(*key) for key in keys]
+    def in_context(self, left: str, phone: str, right: str) -> Graph:
+        name = self.allophones.name(left, phone, right)
+        return self._tied(name, *self._leaves[name][self._numbers[plain(left)], self._numbers[plain(right)]].tolist())
 
-    def _tree(self, name: str, position: int) -> tree.Tree:
-        return self.learned["trees"].get(f"{name} {position}", 0)
-
-    def _triphone(self, left: str, name: str, right: str) -> Graph:
-        trees = [self._tree(name, position) for position in range(self.length(name))]
-        leaves = [str(tree.descend(each, self._questions, (left, right)) or "") for each in trees]
-        if (key := (name, *leaves)) not in self._tied:
-            self._tied[key] = self.chain(name, len(leaves), self.allophones.phone_of[name], leaves)
-        return self._triphones.setdefault((left, name, right), self._tied[key])
+    def _chain_of(self, name: str, *leaves: int) -> Graph:
+        return self.chain(name, len(leaves), self.allophones.phone_of[name], [str(leaf or "") for leaf in leaves])
 
 
 def _class_questions() -> list[list[str]]:

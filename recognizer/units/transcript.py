@@ -1,5 +1,6 @@
 """The graph of a whole transcript: words in a row, with alternative pronunciations and optional silence."""
 
+import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -22,7 +23,7 @@ class Slot(NamedTuple):
 
 
 class TranscriptGraph:
-    """Arcs, and for each node its state, label and slot, and how far through that slot it lies."""
+    """Arcs, and for each node its state, label and slot."""
 
     def __init__(self, units: Units, words: Sequence[Sequence[Pronunciation]]) -> None:
         self.words = words
@@ -48,14 +49,17 @@ class TranscriptGraph:
         self.arcs, self.states, self.labels = whole.arcs, whole.states, ("", *whole.labels)
         self.slot_of = np.array(slot_of)
         emitting = np.flatnonzero(self.states != NULL)
-        self.used, rows = np.unique(self.states[emitting], return_inverse=True)
+        self.used = np.array(sorted(set(self.states[emitting].tolist())))
         self.rows = np.full(len(self.states), NULL)  # each node's place in `used`
-        self.rows[emitting] = rows
+        self.rows[emitting] = self.used.searchsorted(self.states[emitting])
+
+    @functools.cached_property
+    def progress(self) -> np.ndarray:
+        """How far through its slot each emitting node lies, from 0 to 1."""
+        emitting, progress = self.states != NULL, np.zeros(len(self.states))
         slots = self.slot_of[emitting]
-        self.progress = np.zeros(len(self.states))
-        self.progress[emitting] = (np.arange(len(slots)) - np.searchsorted(slots, slots) + 0.5) / np.bincount(slots)[
-            slots
-        ]
+        progress[emitting] = (np.arange(len(slots)) - np.searchsorted(slots, slots) + 0.5) / np.bincount(slots)[slots]
+        return progress
 
 
 class Alignment(NamedTuple):

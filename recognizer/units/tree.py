@@ -52,11 +52,12 @@ def leaves(tree: Tree) -> list[int]:
     return [tree] if isinstance(tree, int) else leaves(tree[2]) + leaves(tree[3])
 
 
-def descend(tree: Tree, questions: list[set[str]], neighbours: tuple[str, str]) -> int:
-    while not isinstance(tree, int):
-        side, question, yes, no = tree
-        tree = yes if neighbours[side] in questions[question] else no
-    return tree
+def tabulate(tree: Tree, questions: np.ndarray) -> np.ndarray:
+    """Return the leaf for every left and right neighbour, (phones, phones)."""
+    if isinstance(tree, int):
+        return np.full((questions.shape[1],) * 2, tree, np.int32)
+    side, question, yes, no = tree
+    return np.where(np.expand_dims(questions[question], 1 - side), tabulate(yes, questions), tabulate(no, questions))
 
 
 def _best_split(leaf: Contexts, questions: np.ndarray, least_frames: float) -> tuple[float, int, int]:
