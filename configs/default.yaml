@@ -10,13 +10,15 @@ units:
   split: [liquids, schwa, stop-positions]
 emissions:
   kind: neural
+  dependent_weight: 0.5
+  transition_weight: 2.5 # neighbouring frames are not independent evidence, so durations count for more
 bootstrap: # gives the first alignment and the trees, and is then dropped
   extends: mixture
   emissions: {covariance: diagonal, components: 4, frames_a_component: 50, covariance_shrinkage: 20}
   iterations: 12
 search:
-  candidates: 90
-  beam: 110
+  candidates: 100
+  beam: 120
   caution: 0.6
   most_extensions: 6000
   prior_weight: 5

@@ -18,6 +18,8 @@ emissions:
   learning_rate: 0.004
   dropout: 0.0
   prior_weight: 0.8
+  dependent_weight: 0.6
+  transition_weight: 1
   augmentation:
     splices: 0.4
     warp: 0.18
@@ -28,6 +30,7 @@ emissions:
     room: 0.25
     telephone: 0.15
 search:
+  candidates: 90
   beam: 85
   most_extensions: 4000
   prior_weight: 7

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, NullCache
 from numba.core.runtime import rtsys
 
 log = logging.getLogger(__name__)
@@ -16,8 +16,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 @functools.cache
-def _announce() -> None:
-    log.info("compiling kernels for this machine; later runs start faster")
+def _announce(outlook: str) -> None:
+    log.info("compiling kernels for this machine; %s", outlook)
 
 
 class _ForgivingCache(FunctionCache):
@@ -34,7 +34,7 @@ class _ForgivingCache(FunctionCache):
             with suppress(OSError):
                 self.flush()
         if loaded is None:
-            _announce()
+            _announce("later runs start faster")
         return loaded
 
     def save_overload(self, sig: Any, data: Any) -> None:
@@ -42,9 +42,16 @@ class _ForgivingCache(FunctionCache):
             super().save_overload(sig, data)
 
 
+class _NoCache(NullCache):
+    def load_overload(self, sig: Any, target_context: Any) -> None:
+        _announce("no cache folder can be written; set NUMBA_CACHE_DIR to keep them")
+
+
 def kernel(function: Function) -> Function:
     """Compile `function`. Sums may be reordered so that they vectorize. Infinities work; NaN does not."""
     compiled: Any = numba.njit(nogil=True, error_model="numpy", fastmath=_FAST_MATH)(function)
-    with suppress(RuntimeError):  # numba found no folder that it may write to
+    try:
         compiled._cache = _ForgivingCache(function)
+    except RuntimeError:  # numba found no folder that it may write to
+        compiled._cache = _NoCache()
     return cast(Function, compiled)

@@ -65,6 +65,8 @@ def _find_header(lines: list[str], path: Path) -> tuple[int, str, list[str]]:
         if {"audio", "text"} <= _columns(cells).keys():
             return number + 1, delimiter, cells
     for number, delimiter, cells in starts:  # with no header, the first row starts with a recording's name
+        if "audio" in _columns(cells):
+            raise InputError(f"{path}:{number + 1}: the header names no 'text' column")
         if len(cells) > 1 and Path(cells[0]).suffix in SUFFIXES:
             return number, delimiter, ["audio", "text"]
     raise InputError(f"{path}:1: not a manifest: no header row names the columns 'audio' and 'text'")

@@ -54,6 +54,7 @@ class NeuralOptions(Choice, frozen=True, tag="neural"):
     label_smoothing: Rate = 0.1
     augmentation: Augmentation = Augmentation()
     prior_weight: Amount = 1.0
+    transition_weight: Amount = 1.0
     dependent_weight: Fraction = 0.6
 
     @property

@@ -97,8 +97,8 @@ def _backward(scores: np.ndarray, closing: np.ndarray, network: Network) -> tupl
     for t in range(frames, -1, -1):
         now[:] = NONE
         if t < frames:
-            for state in range(len(frame)):
-                frame[state] = scores[state, t]
+            for row in range(len(frame)):
+                frame[row] = scores[row, t]
             top = closing[t]
             for node in range(np.uintp(JUNCTIONS), np.uintp(nodes)):  # unsigned indices need no test for wrapping
                 onward = later[node] if exits[node] == NO_EXIT else max(later[node], later[np.uintp(exits[node])])

@@ -69,7 +69,7 @@ def train(
     for number in range(rounds):
         arrays = checkpoint.stage(f"{name}, round {number + 1}", functools.partial(run, hmm, number))
         hmm = Hmm.unpack(hmm.options, hmm.units.phones, {key: values.copy() for key, values in arrays.items()})
-    return hmm
+    return hmm.updated(hmm.emissions.arrays, options.transition_weight * hmm.weights)
 
 
 def falling_rate(highest: float, epochs: int, epoch: int, done: float) -> float:

@@ -46,6 +46,7 @@ def test_every_form_of_manifest_gives_the_same_rows(tmp_path, text):
         ("audio,text\n,one\n", "m:2: the row has no audio"),
         ("audio,text,text\n", "m:1: two columns are named 'text'"),
         ("a.wav,yes,bob\nb.wav,no\n", "m:1: 3 cells"),
+        ("audio,speaker\na.wav,ann\n", "m:1: the header names no 'text' column"),
         ("hello\n", "m:1: not a manifest"),
         ("audio,text\n", "no recordings"),
     ],

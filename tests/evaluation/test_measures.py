@@ -67,7 +67,8 @@ def test_the_papers_measures_agree_with_decoding_by_hand(tmp_path):
 
 def test_a_word_that_the_search_lost_is_an_error_unless_it_is_forced_in(trained):
     model = Recognizer.load(
-        trained("microsegments", "search.candidates=1"), vocabulary=[*VOCABULARY, *list(LEXICON)[::99]]
+        trained("microsegments", "search.candidates=1", "bootstrap.features.streams=[cepstra 1-2]"),
+        vocabulary=[*VOCABULARY, *list(LEXICON)[::99]],
     )
     lost, forced = (recognizer.evaluate(model, EXAMPLES / "test.tsv", force_include=each) for each in (False, True))
     assert lost.correct == lost.in_list == forced.in_list < forced.correct

@@ -1,0 +1,45 @@
+import os
+import subprocess
+import sys
+
+PROGRAM = """
+import logging
+import numpy as np
+from recognizer.compiled import kernel
+
+logging.basicConfig(level=logging.INFO)
+
+@kernel
+def total(count):
+    return np.ones(count).sum()
+
+assert total(3) == 3
+"""
+
+
+def start(folder, **environment):
+    inherited = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
+    return subprocess.Popen([sys.executable, folder / "a.py"], env=inherited | environment, stderr=subprocess.PIPE)
+
+
+def compiled(process):
+    messages = process.communicate()[1]
+    assert process.returncode == 0, messages
+    return b"compiling" in messages
+
+
+def test_two_first_runs_at_once_then_a_warm_cache_then_a_damaged_one(tmp_path):
+    (tmp_path / "a.py").write_text(PROGRAM)
+    assert any([compiled(each) for each in [start(tmp_path), start(tmp_path)]])  # noqa: C419 - wait for both
+    assert not compiled(start(tmp_path))
+    for pattern in ("*.nbc", "*.nbi"):
+        for path in (tmp_path / "__pycache__").glob(pattern):
+            path.write_bytes(path.read_bytes()[:40])
+        assert compiled(start(tmp_path))
+    assert not compiled(start(tmp_path))
+
+
+def test_nowhere_to_write_a_cache(tmp_path):
+    (tmp_path / "a.py").write_text(PROGRAM)
+    (tmp_path / "__pycache__").write_text("a file in the way, which stops even root")
+    assert compiled(start(tmp_path, HOME=os.devnull, XDG_CACHE_HOME=os.devnull))
