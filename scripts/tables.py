@@ -120,9 +120,7 @@ def render(table: dict[str, Any], corpora: Path) -> str:
         names = [table.get("tested_on", "rest")] if "rest" in found else list(found)
         pairs = [(first[name]["right"][key], right) for name in names for key, right in found[name]["right"].items()]
         p_value = mcnemar(pairs.count((False, True)), pairs.count((True, False)))
-        lines.append(
-            [row.label, str(row.paper), *cells, "" if starts else "<0.001" if p_value < 0.001 else f"{p_value:.3f}"]
-        )
+        lines.append([row.label, str(row.paper), *cells, "" if starts else f"{p_value:.3f}"])
     return markdown_table(lines)
 
 
