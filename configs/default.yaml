@@ -17,8 +17,7 @@ bootstrap: # gives the first alignment and the trees, and is then dropped
   emissions: {covariance: diagonal, components: 4, frames_a_component: 50, covariance_shrinkage: 20}
   iterations: 12
 search:
-  candidates: 100
-  beam: 120
-  caution: 0.6
-  most_extensions: 6000
+  beam: 105
+  caution: 0.62
+  most_extensions: 4000
   prior_weight: 5

@@ -30,7 +30,7 @@ emissions:
     room: 0.25
     telephone: 0.15
 search:
-  candidates: 90
-  beam: 85
-  most_extensions: 4000
+  beam: 62
+  caution: 0.55
+  most_extensions: 3000
   prior_weight: 7

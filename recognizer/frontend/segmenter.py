@@ -19,6 +19,7 @@ PAUSE = 22  # windows overlap the speech on each side, so a quarter second leave
 CLOSURE = 32  # a longer gap is still a stop's closure if only a release follows it
 RELEASE = 22  # the longest release
 SHORTEST_WORD = 8
+FEWEST_FRAMES = 24  # a clipped word repeats its last frame up to this, or its states would not fit
 USUAL_WORD = 200
 LONGEST_WORD = 800
 MARGIN = 12  # kept on each side of a word, for sounds that sink into the noise
@@ -100,7 +101,9 @@ def split(spectra: Iterable[np.ndarray]) -> Iterator[Speech]:
 
 def _speech(power: np.ndarray, base: int, start: int, end: int) -> Speech:
     first = max(0, start - MARGIN)
-    return Speech(base + first, power[first : end + MARGIN].copy(), (base + start, base + end))
+    last = min(end + MARGIN, len(power))
+    frames = np.minimum(np.arange(first, max(last, first + FEWEST_FRAMES)), last - 1)
+    return Speech(base + first, power[frames], (base + start, base + end))
 
 
 def _levels(power: np.ndarray) -> np.ndarray:

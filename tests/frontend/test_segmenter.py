@@ -92,3 +92,10 @@ def test_words_stay_apart_when_the_noise_rises():
     speech = dictation(WORDS)[0]
     samples = np.concatenate([RANDOM.normal(0, 1e-4, 64000), speech + RANDOM.normal(0, 5e-3, len(speech))])
     assert len(split(samples)) == len(WORDS)
+
+
+def test_a_clipped_word_gets_enough_frames_for_its_states():
+    power = power_spectrum(sound((0.14, 0)))
+    speech = segmenter.trim([power], "x")
+    assert (len(speech.power), speech.spoken) == (segmenter.FEWEST_FRAMES, (0, len(power)))
+    np.testing.assert_array_equal(speech.power[: len(power)], power)
