@@ -12,6 +12,8 @@ emissions:
   kind: neural
   dependent_weight: 0.5
   transition_weight: 2.5 # neighbouring frames are not independent evidence, so durations count for more
+  sequence: {weight: 10, scale: 0.1, boost: 0.1}
+durations: {weight: 4.5}
 bootstrap: # gives the first alignment and the trees, and is then dropped
   extends: mixture
   emissions: {covariance: diagonal, components: 4, frames_a_component: 50, covariance_shrinkage: 20}

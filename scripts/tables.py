@@ -86,7 +86,8 @@ def trained(row: Row, corpora: Path) -> Model:
 def share_search(engine: Engine) -> None:
     """Most rows search with the same baseline model, so find each recording's candidates only once."""
     decoder: Any = engine.decoder
-    decoder.misfit = lambda words, found: 0.0  # the tables show no confidence, so the bulky scores need not be kept
+    # The tables show no confidence, so the bulky scores need not be kept.
+    decoder._gap = lambda pronunciation, found: 0.0
     search, model = decoder.search, (decoder.options, decoder.model.first_pass.weights.tobytes())
     lists = CANDIDATES.setdefault(model, {})
 

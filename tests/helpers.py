@@ -6,11 +6,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from recognizer.emissions.neural import Neural, NeuralOptions
 from recognizer.frontend.audio import RATE, read_audio
 from recognizer.frontend.features import FeatureOptions, Frontend
 from recognizer.frontend.spectrum import BINS, power_spectrum
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import ENGLISH
+from recognizer.units.tied import TiedOptions, TiedTriphones
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "examples"
@@ -72,3 +74,14 @@ def paths_through(graph):
         if back:
             paths[node] |= {path if path[-1:] == label else path + label for path in paths[node - back]}
     return paths[-1]
+
+
+def tied_network(**options):
+    """A random network over the phones a and b, one state each, with a second state for a after b."""
+    learned = {"questions": [["b"]], "trees": {"a 0": [0, 0, 1, 0]}}
+    units = TiedTriphones(TiedOptions(states=1), ("a", "b"), learned)
+    model = Neural(NeuralOptions(delays=(1,), **options), units, plain_frontend("bands 1-3"), {})
+    random = np.random.default_rng(0)
+    shapes = {name: values.shape for name, values in model.initial(6, random).items()}
+    shapes["log_priors"] = shapes["output_bias"]
+    return with_arrays(model, {name: random.normal(0, 0.4, shape) for name, shape in shapes.items()})

@@ -2,6 +2,9 @@
 
 The network has two softmax heads. The *independent* one, over phone states, drives the fast search. The
 *dependent* one is over all the units' states, and rescoring uses a weighted mean of the two.
+
+A softmax takes the same amount off every state's logit at a frame, which favours no path. So scoring leaves it
+out, and works out only the states that it is asked for.
 """
 
 import functools
@@ -36,6 +39,14 @@ class Augmentation(Options, frozen=True):
     no_speech: Fraction = 0.02  # noise and knocks in place of the word
 
 
+class SequenceOptions(Options, frozen=True):
+    """A further loss in the last round of training, which compares whole strings of states."""
+
+    weight: Amount = 0.0  # against the frames' cross-entropy
+    scale: Annotated[float, msgspec.Meta(gt=0, le=1)] = 0.2  # of frame scores, against the bigram of the states
+    boost: Fraction = 0.0  # a rival's head start for each frame in a wrong phone
+
+
 class NeuralOptions(Choice, frozen=True, tag="neural"):
     width: Annotated[int, msgspec.Meta(ge=8, le=4096)] = 256
     context: Annotated[int, msgspec.Meta(ge=0, le=32)] = 2
@@ -53,6 +64,7 @@ class NeuralOptions(Choice, frozen=True, tag="neural"):
     dropout: Rate = 0.15
     label_smoothing: Rate = 0.1
     augmentation: Augmentation = Augmentation()
+    sequence: SequenceOptions = SequenceOptions()
     prior_weight: Amount = 1.0
     transition_weight: Amount = 1.0
     dependent_weight: Fraction = 0.6
@@ -87,6 +99,11 @@ class Neural(Emissions):
             "output_bias": np.zeros(outputs, np.float32),
         }
 
+    def mix(self, outputs: np.ndarray) -> np.ndarray:
+        """Turn a column for each output into one for each state: the weighted mean of its two."""
+        share = self.options.dependent_weight
+        return share * outputs[:, self.heads[1]] + (1 - share) * outputs.take(self.parents, axis=1)
+
     def log_posteriors(self, hidden: np.ndarray) -> np.ndarray:
         logits = hidden @ self.arrays["output"]
         logits += self.arrays["output_bias"]
@@ -97,14 +114,26 @@ class Neural(Emissions):
         return logits
 
     def observe(self, features: np.ndarray) -> np.ndarray:
-        scaled = self.log_posteriors(tdnn.forward(self.arrays, self.options.shape, [features]))
-        scaled -= self.options.prior_weight * self.arrays["log_priors"]
-        return np.repeat(scaled, self.options.stride, axis=0)[: len(features)]
+        """Return the top hidden layer, with each step repeated for its frames."""
+        hidden = tdnn.forward(self.arrays, self.options.shape, [features])
+        return hidden.repeat(self.options.stride, axis=0)[: len(features)]
 
     def score(self, observed: np.ndarray, states: np.ndarray) -> np.ndarray:
-        dependent = observed.take(self.heads[1].start + states, axis=1)
-        independent = observed.take(self.parents[states], axis=1)
-        return np.ascontiguousarray((independent + self.options.dependent_weight * (dependent - independent)).T)
+        weights, biases = self._scorers[1]
+        return self._apply(weights.take(states, axis=0), biases.take(states, axis=0), observed)
 
     def search_scores(self, observed: np.ndarray, count: int) -> np.ndarray:
-        return observed[:, :count].T
+        return self._apply(*self._scorers[0], observed)
+
+    def _apply(self, weights: np.ndarray, biases: np.ndarray, observed: np.ndarray) -> np.ndarray:
+        scores = weights @ observed[:: self.options.stride].T
+        scores += biases
+        return scores.take(np.arange(len(observed)) // self.options.stride, axis=1)
+
+    @functools.cached_property
+    def _scorers(self) -> tuple[tuple[np.ndarray, np.ndarray], ...]:
+        """The weights and biases, a row a state, of the independent head and of the two heads' mean."""
+        biases = self.arrays["output_bias"] - self.options.prior_weight * self.arrays["log_priors"]
+        both = self.arrays["output"], biases[None]
+        independent, mixed = [each[:, self.heads[0]] for each in both], [self.mix(each) for each in both]
+        return tuple((weights.T.copy(), bias.T.copy()) for weights, bias in (independent, mixed))

@@ -20,6 +20,7 @@ _MARKS = {
     "caf": rb"caff.{24}(aac |alac)",
     "flac": rb"fLaC.{18}\0\0\0\0",  # written to a pipe, so with no length
 }
+_ANY_MARK = re.compile(b"|".join(b"(?P<%b>%b)" % (name.encode(), mark) for name, mark in _MARKS.items()), re.DOTALL)
 _MPEG_FRAME = re.compile(rb"\xff[\xe2\xe3\xf2\xf3\xfa\xfb]")
 _HEAD = 200
 HOW_TO_CONVERT = "install ffmpeg, or convert the file elsewhere with `ffmpeg -i INPUT OUTPUT.wav`"
@@ -35,7 +36,7 @@ def find_demuxer(stream: BinaryIO) -> str | None:
     # libsndfile stops at its guess of an untagged MP3's length, which can be half of it.
     if _MPEG_FRAME.match(head) and not re.search(rb"Xing|Info", head) and shutil.which("ffmpeg"):
         return "mp3"
-    return next((name for name, mark in _MARKS.items() if re.match(mark, head, re.DOTALL)), None)
+    return found.lastgroup if (found := _ANY_MARK.match(head)) else None
 
 
 def convert(name: str, demuxer: str, output: Path) -> Path:

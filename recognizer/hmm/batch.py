@@ -5,7 +5,7 @@ could never have mattered to a result that is itself far above underflow. Other 
 the log domain. Nodes are filled one at a time, so a graph reuses the prefix that it shares with the last.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -27,14 +27,11 @@ class GraphBatch:
         self.bounds = np.cumsum([0, *map(len, graphs)]) // self.arcs.strides[0]
         self.states, self.rows = _used_states(self.arcs, state_count)
 
-    def likelihoods(
-        self, weights: np.ndarray, score: Callable[[np.ndarray], np.ndarray], exact: int | None = None
-    ) -> np.ndarray:
-        """Return each graph's log likelihood. `score` gives (states, frames) for the states it is asked for.
+    def likelihoods(self, weights: np.ndarray, scores: np.ndarray, exact: int | None = None) -> np.ndarray:
+        """Return each graph's log likelihood, given (states, frames) scores of `self.states`.
 
         With `exact`, a graph that is hopelessly far behind that many others may get -inf.
         """
-        scores = score(self.states)
         ceiling = scores.max(axis=0).astype(np.float64)
         totals = _forward(self.arcs, self.bounds, np.exp(weights), np.exp(scores - ceiling), self.rows)
         trusted = totals > _TRUSTED
@@ -44,6 +41,12 @@ class GraphBatch:
                 graph = Graph(self.graphs[index], ())
                 result[index] = trellis.forward(graph.arcs, weights, scores, self.rows[graph.states])
         return result
+
+    def best_path(self, index: int, weights: np.ndarray, scores: np.ndarray) -> np.ndarray | None:
+        """Return one graph's node at each frame."""
+        graph = Graph(self.graphs[index], ())
+        best = trellis.viterbi(graph.arcs, weights, scores, self.rows[graph.states])
+        return best[1] if best else None
 
 
 @kernel

@@ -71,6 +71,12 @@ class SearchOptions(Options, frozen=True):
     prior_weight: Positive = 6.0
 
 
+class DurationOptions(Options, frozen=True):
+    weight: Amount = 0.0
+    allowance: Amount = 2.1  # the surprise that each phone is forgiven
+    margin: Amount = 30.0  # candidates further behind the best are not examined
+
+
 class ConfidenceOptions(Options, frozen=True):
     even_gap: Amount = 2.0
     gap_scale: Positive = 0.45
@@ -92,6 +98,7 @@ class Config(HmmOptions, frozen=True):
     weight: Amount = 1.0
     bootstrap: HmmOptions | None = None
     rescorers: Annotated[tuple[RescorerOptions, ...], msgspec.Meta(max_length=8)] = ()
+    durations: DurationOptions = DurationOptions()
     search: SearchOptions = SearchOptions()
     confidence: ConfidenceOptions = ConfidenceOptions()
     adaptation: AdaptationOptions = AdaptationOptions()

@@ -1,6 +1,5 @@
 """An HMM acoustic model: one choice on each axis, and the transition weights."""
 
-import functools
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -46,7 +45,7 @@ class Hmm:
         return GraphBatch(list(map(self.units.word, pronunciations)), len(self.units.states))
 
     def likelihoods(self, observed: np.ndarray, batch: GraphBatch, exact: int | None = None) -> np.ndarray:
-        return batch.likelihoods(self.weights, functools.partial(self.emissions.score, observed), exact)
+        return batch.likelihoods(self.weights, self.emissions.score(observed, batch.states), exact)
 
     def align(self, observed: np.ndarray, graph: TranscriptGraph) -> Alignment | None:
         """Return the best path, or None if there are too few frames for the transcript."""

@@ -12,6 +12,7 @@ from recognizer.frontend.spectrum import BINS
 from recognizer.language.lexicon import Lexicon
 from recognizer.models.archive import nest, read_archive, unnest, write_archive
 from recognizer.models.config import Config
+from recognizer.models.durations import Durations
 from recognizer.models.hmm import Hmm
 from recognizer.resources import BUNDLED_MODEL
 from recognizer.targets.model import TargetModel
@@ -30,6 +31,7 @@ class Model:
     rescorers: tuple[Hmm | TargetModel, ...]
     summary: dict[str, Any]  # of the training
     recordings: np.ndarray  # fingerprints of what it was trained on
+    durations: Durations | None = None
 
     @property
     def allophones(self) -> Allophones:
@@ -50,6 +52,8 @@ class Model:
             arrays |= nest("bootstrap", self.first_pass.pack())
         for index, rescorer in enumerate(self.rescorers):
             arrays |= nest(f"rescorer{index}", rescorer.pack())
+        if self.durations:
+            arrays |= nest("durations", self.durations.pack())
         write_archive(path, header, arrays)
 
     @classmethod
@@ -88,8 +92,9 @@ class Model:
                 rescorers.append(Hmm.unpack(options.hmm, phones, part))
             elif options.targets:
                 rescorers.append(TargetModel.unpack(options.targets, main, part))
-        lexicon = Lexicon(phones, added)
-        return cls(config, lexicon, main, first_pass, tuple(rescorers), dict(header["training"]), arrays["recordings"])
+        durations = Durations.unpack(part) if (part := unnest("durations", arrays)) else None
+        lexicon, summary = Lexicon(phones, added), dict(header["training"])
+        return cls(config, lexicon, main, first_pass, tuple(rescorers), summary, arrays["recordings"], durations)
 
     def _try_out(self) -> None:
         """Score a few frames, so that arrays of the wrong shape fail here and not in the middle of a job."""

@@ -4,27 +4,56 @@ import math
 
 import numpy as np
 
+from recognizer.compiled import kernel
 from recognizer.hmm import trellis
+from recognizer.hmm.graph import Graph
 from recognizer.models.config import ConfidenceOptions
 from recognizer.search.stack import Candidates
-from recognizer.units.transcript import PAUSE, Alignment, TranscriptGraph
+from recognizer.units.base import SILENCE_STATES
+from recognizer.units.phones import Phones
 
 
-def misfit(graph: TranscriptGraph, loops: np.ndarray, weights: np.ndarray, found: Candidates) -> float:
-    """Return by how much a frame the free syllable network beats a transcript, on average over its phones.
+class Misfit:
+    """By how much a frame the free syllable network beats a transcript, on average over its phones.
 
     Every phone counts alike, so that a wrong word cannot hide by hurrying through the phones that do not fit.
-    `loops` has each state's loop weight.
     """
-    if not (best := trellis.viterbi(graph.arcs, weights, found.emissions[graph.used], graph.rows)):
-        return math.inf
-    nodes = best[1]
-    states, leaves = graph.states[nodes], np.concatenate([nodes[1:] != nodes[:-1], [True]])
-    own = found.emissions[states, np.arange(len(states))] + weights[loops[states] + leaves]
-    behind = (np.concatenate([[0], own.cumsum()]) + found.free).tolist()
-    phones = Alignment(graph, nodes, best[0]).phones()
-    gaps = [(behind[start] - behind[end]) / (end - start) for slot, start, end in phones if slot.place != PAUSE]
-    return sum(gaps) / len(gaps)
+
+    def __init__(self, units: Phones, weights: np.ndarray) -> None:
+        self.units, self.weights = units.independent, weights
+        self.begins_phone = np.array([state.position == 0 for state in self.units.states])
+
+    def __call__(self, packed: bytes, found: Candidates) -> float:
+        """`packed` is the transcript's graph in `self.units`."""
+        graph = Graph(packed, ())
+        states = graph.states
+        if not (best := trellis.viterbi(graph.arcs, self.weights, found.emissions, states)):
+            return math.inf
+        return _mean_gap(
+            best[1], states, self.begins_phone, self.units.loops, self.weights, found.emissions, found.free
+        )
+
+
+@kernel
+def _mean_gap(
+    path: np.ndarray,
+    states: np.ndarray,
+    begins_phone: np.ndarray,
+    loops: np.ndarray,
+    weights: np.ndarray,
+    emissions: np.ndarray,
+    free: np.ndarray,
+) -> float:
+    total, phones, start, own = 0.0, 0, 0, 0.0
+    for t in range(len(path)):
+        state, last = states[path[t]], t + 1 == len(path)
+        leaves = last or path[t + 1] != path[t]
+        own += emissions[state, t] + weights[loops[state] + leaves]
+        if last or (leaves and begins_phone[states[path[t + 1]]]):
+            if state >= SILENCE_STATES:
+                total, phones = total + (free[start] - free[t + 1] - own) / (t + 1 - start), phones + 1
+            start, own = t + 1, 0.0
+    return total / phones
 
 
 def in_vocabulary(gap: float, options: ConfidenceOptions) -> float:

@@ -14,9 +14,9 @@ from recognizer.models.hmm import Hmm
 from recognizer.models.model import Model
 from recognizer.search import confidence
 from recognizer.search.stack import Candidates, StackSearch
+from recognizer.search.timing import timing_scores
 from recognizer.search.vocabulary import Vocabulary
 from recognizer.units.phones import Phones
-from recognizer.units.transcript import TranscriptGraph
 
 _CACHED_GRAPHS = 4096
 
@@ -49,6 +49,7 @@ class Decoder:
         self.priors = np.maximum.reduceat(self.word_priors[vocabulary.homophones], vocabulary.homophones_at[:-1])
         self.units = cast(Phones, model.first_pass.units)
         self.stack = StackSearch(vocabulary, self.units, model.first_pass.weights, self.priors)
+        self.misfit = confidence.Misfit(self.units, model.first_pass.weights)
         self._entry = functools.lru_cache(_CACHED_GRAPHS)(self._look_up)
 
     def __call__(self, power: np.ndarray, *, include: Sequence[int] = ()) -> Decoded:
@@ -63,13 +64,9 @@ class Decoder:
         hypotheses = self.rescore(power, observed, sorted({*listed, *include}))
         if not hypotheses:  # too short for any of them
             return Decoded([], [], 0.0)
-        gap = self.misfit([[hypotheses[0].pronunciation]], found)
+        gap = self._gap(hypotheses[0].pronunciation, found)
         offered = [self._entry(index)[0] for index in listed]
         return Decoded(hypotheses, offered, confidence.in_vocabulary(gap, self.model.config.confidence))
-
-    def misfit(self, words: Sequence[Sequence[Pronunciation]], found: Candidates) -> float:
-        units = self.units.independent
-        return confidence.misfit(TranscriptGraph(units, words), units.loops, self.model.first_pass.weights, found)
 
     def search(self, observed: np.ndarray) -> Candidates:
         scores = self.model.first_pass.emissions.search_scores(observed, self.units.independent_states)
@@ -82,13 +79,16 @@ class Decoder:
         """Rank the words of pronunciations, which are sorted so that neighbours share their beginnings."""
         main, config = self.model.main, self.model.config
         pronunciations, graphs, words = zip(*map(self._entry, candidates))
-        likelihoods = main.likelihoods(observed, GraphBatch(graphs, len(main.units.states)))
-        scores = config.weight * likelihoods if config.weight else np.zeros(len(candidates))
+        batch = GraphBatch(graphs, len(main.units.states))
+        emissions = main.emissions.score(observed, batch.states)
+        scores = config.weight * batch.likelihoods(main.weights, emissions) if config.weight else np.zeros(len(graphs))
         for options, rescorer in zip(config.rescorers, self.model.rescorers):
             if options.weight and isinstance(rescorer, Hmm):
                 scores += options.weight * rescorer.likelihoods(rescorer.observe(power), rescorer.batch(pronunciations))
             elif options.weight and not isinstance(rescorer, Hmm):
                 scores += options.weight * rescorer.likelihoods(power, observed, pronunciations)
+        if self.model.durations:
+            scores += timing_scores(self.model, pronunciations, scores + self.priors[candidates], batch, emissions)
         ranked = sorted(
             (-score - prior, rarity, word, score, pronunciation)
             for score, pronunciation, homophones in zip(scores.tolist(), pronunciations, words)
@@ -113,7 +113,10 @@ class Decoder:
         places = np.flatnonzero(vocabulary.homophones == bisect.bisect_left(vocabulary.words, word))
         return (np.searchsorted(vocabulary.homophones_at, places, "right") - 1).tolist()
 
-    def _look_up(self, index: int) -> tuple[Pronunciation, bytes, list[tuple[str, float, float]]]:
+    def _gap(self, pronunciation: Pronunciation, found: Candidates) -> float:
+        return self.misfit(self.misfit.units.word(pronunciation), found)
+
+    def _look_up(self, index: int) -> tuple[Pronunciation, bytes, tuple[tuple[str, float, float], ...]]:
         """Return a pronunciation, its graph, and each of its words with its prior and its rarity."""
         vocabulary = self.vocabulary
         pronunciation = vocabulary.pronunciation(index)
@@ -121,7 +124,7 @@ class Decoder:
             (vocabulary.words[word], self.word_priors.item(word), -vocabulary.log_frequency.item(word))
             for word in vocabulary.words_of(index)
         ]
-        return pronunciation, self.model.main.units.word(pronunciation), words
+        return pronunciation, self.model.main.units.word(pronunciation), tuple(words)
 
     def _best_of_all(self, observed: np.ndarray) -> list[int]:
         count = self.options.candidates

@@ -18,12 +18,16 @@ WORD_END = 0  # the row of `Bounds.entering` that is for ending the word
 
 
 class Network(NamedTuple):
-    """The vocabulary's syllable network, with a model's states."""
+    """The vocabulary's syllable network, with a model's states.
 
+    Nodes with the same future, such as the R of "pr" and of "tr", have the same bounds and are merged.
+    """
+
+    merged: np.ndarray  # what each of the vocabulary's nodes became
+    links: np.ndarray  # rows of (a node or junction, a node that may follow it)
     # For each node; its states run from `first` up to `end`:
     first: np.ndarray
     end: np.ndarray
-    parent: np.ndarray
     exit: np.ndarray
     # For each state:
     loop: np.ndarray
@@ -42,21 +46,29 @@ class Bounds(NamedTuple):
 
 def build_network(vocabulary: Vocabulary, units: Phones, weights: np.ndarray) -> Network:
     *models, silence = (each.arcs[each.arcs[:, BACK] == 0, STATE] for each in (*units.models.values(), units.silence))
-    first, end = np.array([(states[0], states[-1] + 1) for states in models], np.int64)[vocabulary.allophone].T
+    merged = _merge(vocabulary)
+    kept = np.unique(merged, return_index=True)[1]
+    links = np.array(sorted({*zip(merged[vocabulary.parent[JUNCTIONS:]].tolist(), merged[JUNCTIONS:].tolist())}))
+    spans = np.array([(states[0], states[-1] + 1) for states in models], np.int64)
+    first, end = spans[vocabulary.allophone[kept]].T.copy()
     loops = units.independent.loops
     takes = np.array([graph.arcs[0, WEIGHT] for graph in (units.opening, units.closing)])
     weights = weights.astype(np.float32)
     pauses = weights[takes[:, None] + [0, 1]]
-    return Network(
-        first.copy(),
-        end.copy(),
-        vocabulary.parent,
-        vocabulary.exit,
-        weights[loops],
-        weights[loops + 1],
-        silence,
-        pauses,
-    )
+    exits = vocabulary.exit[kept]
+    return Network(merged, links, first, end, exits, weights[loops], weights[loops + 1], silence, pauses)
+
+
+def _merge(vocabulary: Vocabulary) -> np.ndarray:
+    """Number the nodes by their allophone, exit and children. A child always comes after its parent."""
+    merged = np.arange(len(vocabulary.parent), dtype=np.int32)
+    children: list[set[int]] = [set() for _ in merged]
+    futures: dict[tuple[int, int, frozenset[int]], int] = {}
+    for node in range(len(merged) - 1, JUNCTIONS - 1, -1):
+        future = vocabulary.allophone.item(node), vocabulary.exit.item(node), frozenset(children[node])
+        merged[node] = number = futures.setdefault(future, JUNCTIONS + len(futures))
+        children[vocabulary.parent[node]].add(number)
+    return merged
 
 
 def find_bounds(scores: np.ndarray, network: Network) -> Bounds:
@@ -87,13 +99,13 @@ def _silences(scores: np.ndarray, network: Network) -> tuple[np.ndarray, np.ndar
 
 @kernel
 def _backward(scores: np.ndarray, closing: np.ndarray, network: Network) -> tuple[np.ndarray, np.ndarray]:
-    first, end, parent, exits, loop, leave = network[:6]
-    frames, nodes = scores.shape[1], len(parent)
+    links, first, end, exits, loop, leave = network[1:7]
+    frames, nodes = scores.shape[1], len(first)
     entering, anywhere = np.full((nodes, frames + 1), NONE), closing.copy()
     entering[WORD_END] = closing
     inside = np.full((nodes, (end - first).max()), NONE)  # from each state of each node, a frame later
     later, now = np.full(nodes, NONE), np.empty(nodes, np.float32)  # from leaving each node or junction
-    frame = np.empty(len(scores), np.float32)
+    frame, entered = np.empty(len(scores), np.float32), np.empty(nodes, np.float32)
     for t in range(frames, -1, -1):
         now[:] = NONE
         if t < frames:
@@ -108,8 +120,10 @@ def _backward(scores: np.ndarray, closing: np.ndarray, network: Network) -> tupl
                     staying = inside[node, slot]
                     best = frame[state] + max(staying + loop[state], onward + leave[state])
                     inside[node, slot], onward, top = best, staying, max(top, best)
-                before = np.uintp(parent[node])
-                entering[node, np.uintp(t)], now[before] = best, max(now[before], best)
+                entering[node, np.uintp(t)] = entered[node] = best
+            for link in range(len(links)):
+                before, after = np.uintp(links[link, 0]), np.uintp(links[link, 1])
+                now[before] = max(now[before], entered[after])
             anywhere[t] = top
         # An onset and a coda may be empty, and a word may end where a syllable could begin.
         now[ONSET] = max(now[ONSET], now[NUCLEUS], closing[t])

@@ -45,7 +45,8 @@ class StackSearch:
     def __init__(self, vocabulary: Vocabulary, units: Phones, weights: np.ndarray, priors: np.ndarray) -> None:
         self.network = build_network(vocabulary, units, weights)
         self.tree = Tree(np.zeros(len(vocabulary.subtree_end) + 1, _NODE), priors.astype(np.float32))
-        _lay_out(self.tree, vocabulary.network_node, vocabulary.subtree_end, vocabulary.first_pronunciation)
+        places = self.network.merged[vocabulary.network_node]
+        _lay_out(self.tree, places, vocabulary.subtree_end, vocabulary.first_pronunciation)
 
     def __call__(
         self, scores: np.ndarray, count: int, beam: float, most_extensions: int, caution: float = 0.0
@@ -55,19 +56,44 @@ class StackSearch:
         `caution` is the share of the beam that is held back at first, and released as the speech goes by.
         After `most_extensions`, the best partial words left on the stack are finished greedily.
         """
-        ceiling = scores.max(axis=0)  # taken off so that float32 sums stay precise
-        scores = np.subtract(scores, ceiling, order="C", dtype=np.float32)
+        scores, offset = _under_ceiling(np.ascontiguousarray(scores, np.float32))
         bounds = find_bounds(scores, self.network)
-        free = bounds.anywhere
+        free = bounds.anywhere.copy()
         if caution:
-            speech_left = np.cumsum(np.append(scores[self.network.silence].max(axis=0) < 0, False)[::-1])[::-1]
-            held_back = (caution * beam * speech_left / max(speech_left[0], 1)).astype(np.float32)
-            bounds.entering[JUNCTIONS:] -= held_back
-            bounds = bounds._replace(anywhere=np.maximum(free - held_back, bounds.entering[WORD_END]))
+            _hold_back(bounds, scores, self.network.silence, caution * beam)
         most_extensions = min(most_extensions, _MOST_SCORES // len(bounds.opening))
         found, found_scores = _search(scores, bounds, self.network, self.tree, count, beam, most_extensions)
-        offset = float(ceiling.sum(dtype=np.float64))
         return Candidates(found, found_scores + offset, bounds.opening.item(-1) + offset, scores, free)
+
+
+@kernel
+def _under_ceiling(scores: np.ndarray) -> tuple[np.ndarray, float]:
+    """Take each frame's best off its scores, so that float32 sums stay precise. Also return the total taken."""
+    ceiling, lowered = scores[0].copy(), np.empty_like(scores)
+    for row in scores:
+        for t in range(len(row)):
+            ceiling[t] = max(ceiling[t], row[t])
+    for state in range(len(scores)):
+        for t in range(len(ceiling)):
+            lowered[state, t] = scores[state, t] - ceiling[t]
+    return lowered, ceiling.astype(np.float64).sum()
+
+
+@kernel
+def _hold_back(bounds: Bounds, scores: np.ndarray, silence: np.ndarray, most: float) -> None:
+    """Lower the bounds of unfinished words, in proportion to the speech that is left."""
+    left = np.zeros(len(bounds.anywhere), np.float32)
+    for t in range(len(left) - 2, -1, -1):
+        quiet = False
+        for state in silence:
+            quiet |= scores[state, t] == 0
+        left[t] = left[t + 1] + (not quiet)
+    left *= most / max(left[0], 1)
+    for node in range(JUNCTIONS, len(bounds.entering)):
+        for t in range(len(left)):
+            bounds.entering[node, t] -= left[t]
+    for t in range(len(left)):
+        bounds.anywhere[t] = max(bounds.anywhere[t] - left[t], bounds.entering[WORD_END, t])
 
 
 @kernel

@@ -62,15 +62,15 @@ def adapt_hmm(hmm: Hmm, utterances: Sequence[Utterance], options: AdaptationOpti
 def _fine_tune(hmm: Hmm, utterances: Sequence[Utterance], options: AdaptationOptions, jobs: int) -> Hmm:
     """Train a little more, with part of each target taken from the original network (Yu et al., 2013)."""
     teacher = cast(Neural, hmm.emissions)
-    adapted = hmm.updated({name: values.copy() for name, values in teacher.arrays.items()})
+    arrays = {name: values.copy() for name, values in teacher.arrays.items()}
     gentle = msgspec.structs.replace(teacher.options, augmentation=options.augmentation)
-    descent = Descent(Neural(gentle, hmm.units, hmm.frontend, adapted.emissions.arrays), jobs, teacher, options.anchor)
+    descent = Descent(Neural(gentle, hmm.units, hmm.frontend, arrays), jobs, teacher, options.anchor)
     random = np.random.default_rng(0)
     for epoch in progress(range(options.epochs), "adapting"):
         if epoch % -(-options.epochs // options.iterations) == 0:
-            aligned, _ = hybrid.align(adapted, utterances, jobs)
+            aligned, _ = hybrid.align(hmm.updated(arrays), utterances, jobs)
             if not aligned:
                 raise InputError("every recording is too short for its transcript")
         rate = functools.partial(hybrid.falling_rate, options.learning_rate, options.epochs, epoch)
         descent.epoch(hybrid.pieces(aligned, random), rate, random)
-    return adapted
+    return hmm.updated(arrays)

@@ -16,6 +16,7 @@ from recognizer.parallel import map_threads, progress
 from recognizer.search.decoder import Decoder
 from recognizer.search.vocabulary import compile_vocabulary
 from recognizer.training.reading import SpeechReader, UnknownWords
+from recognizer.units.transcript import TranscriptGraph
 
 THIN = 10  # tokens of a phone
 _DEVIATIONS = 4.0
@@ -73,4 +74,5 @@ def check_corpus(recordings: Sequence[Recording], lexicon: Lexicon, model: Model
 
 def _gap(decoder: Decoder, lexicon: Lexicon, words: list[str], power: np.ndarray) -> float:
     found = decoder.search(decoder.model.first_pass.observe(power))
-    return decoder.misfit([lexicon[word] for word in words], found)
+    graph = TranscriptGraph(decoder.misfit.units, [lexicon[word] for word in words])
+    return decoder.misfit(graph.arcs.tobytes(), found)

@@ -16,6 +16,7 @@ from recognizer.emissions import tdnn
 from recognizer.emissions.base import Arrays
 from recognizer.emissions.neural import Neural
 from recognizer.training.augmentation import Augmenter, Labelled, Splicer
+from recognizer.training.sequence import SequenceLoss
 
 _SHARDS = 2  # a batch is always split the same way, so the result does not depend on the number of jobs
 _MOMENTUM, _SQUARE_MOMENTUM = 0.9, 0.98
@@ -29,10 +30,12 @@ def loss_and_gradients(
     random: np.random.Generator | None = None,
     teacher: Neural | None = None,
     anchor: float = 0.0,
+    sequence: SequenceLoss | None = None,
 ) -> tuple[float, Arrays]:
     """Return both heads' cross-entropy, summed over the steps of (features, states) pairs, and its gradient.
 
     A step's target is the mean of its frames' labels, smoothed, with the share `anchor` taken from `teacher`.
+    The gradient also has that of `sequence`, whose own value is never needed.
     """
     options, arrays = network.options, network.arrays
     features = [each for each, _ in batch]
@@ -55,6 +58,8 @@ def loss_and_gradients(
         targets += anchor * (taught - targets)
 
     error = np.exp(log_posteriors) - targets
+    if sequence:
+        error += sequence.gradient(log_posteriors, [states for _, states in batch])
     gradients = tdnn.backward(arrays, tape, error @ arrays["output"].T)
     loss = -float(np.vdot(targets, log_posteriors))
     return loss, gradients | {"output": hidden.T @ error, "output_bias": error.sum(axis=0)}
@@ -63,8 +68,15 @@ def loss_and_gradients(
 class Descent:
     """Changes a network's arrays in place."""
 
-    def __init__(self, network: Neural, jobs: int, teacher: Neural | None = None, anchor: float = 0.0) -> None:
-        self.network, self.teacher, self.anchor = network, teacher, anchor
+    def __init__(
+        self,
+        network: Neural,
+        jobs: int,
+        teacher: Neural | None = None,
+        anchor: float = 0.0,
+        sequence: SequenceLoss | None = None,
+    ) -> None:
+        self.network, self.teacher, self.anchor, self.sequence = network, teacher, anchor, sequence
         self.jobs = min(jobs, _SHARDS)
         self.augment = Augmenter(network.options.augmentation, network.frontend)
         self.moments = {name: np.zeros((2, values.size), np.float32) for name, values in network.arrays.items()}
@@ -99,7 +111,7 @@ class Descent:
 
     def _shard(self, shard: list[Labelled], random: np.random.Generator) -> tuple[float, Arrays]:
         batch = [self.augment(example, random) for example in shard]
-        return loss_and_gradients(self.network, batch, random, self.teacher, self.anchor)
+        return loss_and_gradients(self.network, batch, random, self.teacher, self.anchor, self.sequence)
 
     def _step(self, name: str, shards: Sequence[Arrays], rate: float) -> None:
         values = self.network.arrays[name]

@@ -1,4 +1,7 @@
-"""Training a hybrid: rounds of gradient descent, each on the alignment that the model before it gives."""
+"""Training a hybrid: rounds of gradient descent, each on the alignment that the model before it gives.
+
+The last round adds the sequence loss to cross-entropy.
+"""
 
 import functools
 import logging
@@ -20,6 +23,7 @@ from recognizer.training.checkpoint import Checkpoint
 from recognizer.training.data import Utterance
 from recognizer.training.descent import Descent
 from recognizer.training.guides import Guide
+from recognizer.training.sequence import SequenceLoss
 from recognizer.units.transcript import Alignment, TranscriptGraph
 
 log = logging.getLogger(__name__)
@@ -53,7 +57,12 @@ def train(
         if not number:
             hmm = hmm.updated(cast(Neural, hmm.emissions).initial(width, random))
         hmm = hmm.updated(hmm.emissions.arrays, estimate_weights(arcs, hmm.options.transition_smoothing))
-        descent = Descent(cast(Neural, hmm.emissions), jobs)
+        network = cast(Neural, hmm.emissions)
+        network.arrays["log_priors"] = _log_priors(network, aligned)
+        sequence = None
+        if options.sequence.weight and number == rounds - 1:
+            sequence = SequenceLoss(network, [each.states for each in pieces(aligned, random, options.word_repeats)])
+        descent = Descent(network, jobs, sequence=sequence)
         for epoch in progress(
             range(number * epochs // rounds, (number + 1) * epochs // rounds), f"network {number + 1}/{rounds}"
         ):
@@ -64,7 +73,7 @@ def train(
                 epochs,
                 descent.epoch(pieces(aligned, random, options.word_repeats), rate, random),
             )
-        return hmm.updated(hmm.emissions.arrays | {"log_priors": _log_priors(descent.network, aligned)}).pack()
+        return hmm.pack()
 
     for number in range(rounds):
         arrays = checkpoint.stage(f"{name}, round {number + 1}", functools.partial(run, hmm, number))

@@ -24,6 +24,7 @@ from recognizer.targets.model import TargetModel
 from recognizer.training import baum_welch, guides, hybrid
 from recognizer.training.checkpoint import Checkpoint
 from recognizer.training.data import Dataset, Utterance, bandwidth, load_dataset
+from recognizer.training.durations import train_durations
 from recognizer.training.targets import train_targets
 from recognizer.units import UNITS
 
@@ -43,7 +44,8 @@ def train_model(
             raise ConfigError(f"'{hmm.units.kind}' units need {lacking}, which exists only for CMUdict's phones")
     recordings = read_corpora(corpora)
     features = [each.features for each in (*config.hmms(), *(r.targets for r in config.rescorers)) if each]
-    frontends = [Frontend.create(options, bandwidth(recordings)) for options in dict.fromkeys(features)]
+    highest = bandwidth(recordings)
+    frontends = [Frontend.create(options, highest) for options in dict.fromkeys(features)]
     with threadpool_limits(1):
         dataset = load_dataset(recordings, lexicon, frontends, jobs)
         key = hashlib.sha256(msgspec.json.encode([config, lexicon.phones, dataset.digest()])).hexdigest()
@@ -95,7 +97,9 @@ class Trainer:
                 rescorers.append(TargetModel.unpack(options, main, self.checkpoint.stage(name, run)))
         first_pass = first if config.searches_with_bootstrap else main
         recordings = np.unique(self.dataset.fingerprints)
-        return Model(config, self.lexicon, main, first_pass, tuple(rescorers), self.dataset.summary(), recordings)
+        durations = train_durations(main, self.dataset.utterances, self.jobs) if config.durations.weight else None
+        summary = self.dataset.summary()
+        return Model(config, self.lexicon, main, first_pass, tuple(rescorers), summary, recordings, durations)
 
     def _flat_start(self, options: HmmOptions) -> Hmm:
         utterances = self.dataset.utterances

@@ -1,6 +1,7 @@
 """What every phonological model does: turn a pronunciation into a graph of states."""
 
 import functools
+import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar, NamedTuple
@@ -70,6 +71,12 @@ class Units(ABC):
         """Return the packed graph of a word alone, with optional silence on each side."""
         phones = [phone.packed for phone in self.expand(pronunciation)]
         return b"".join([self.opening.packed, *phones, self.closing.packed])
+
+    def phone_lengths(self, pronunciation: Pronunciation, path: np.ndarray) -> list[int]:
+        """Return the frames that a path through the graph of `word` spends in each phone."""
+        sizes = [1 + len(self.opening.labels), *(len(phone.labels) for phone in self.expand(pronunciation))]
+        starts = path.searchsorted(list(itertools.accumulate(sizes))).tolist()
+        return [end - start for start, end in itertools.pairwise(starts)]
 
     def state(self, state: State) -> int:
         if state not in self._ids:

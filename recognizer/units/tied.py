@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from recognizer.hmm.graph import Graph
+from recognizer.hmm.graph import STATE, Graph
 from recognizer.language.phones import EDGE, ENGLISH, is_english, plain, unstressed
 from recognizer.options import Count, Natural
 from recognizer.units import tree
@@ -62,18 +62,23 @@ class TiedTriphones(Phones):
         tables: dict[str, list[np.ndarray]] = defaultdict(list)
         for state in self.states[: self.independent_states]:
             root = self.learned["trees"].get(f"{state.model} {state.position}", 0)
-            tables[state.model].append(tree.tabulate(root, questions))
-            for leaf in tree.leaves(root):
-                self.state(State(*state[:4], str(leaf or "")))
-        self._leaves = {name: np.stack(each, axis=2) for name, each in tables.items()}  # (left, right, position)
-        self._tied = functools.cache(self._chain_of)
+            leaves = tree.leaves(root)
+            ids = np.zeros(max(leaves) + 1, np.int32)
+            ids[leaves] = [self.state(State(*state[:4], str(leaf or ""))) for leaf in leaves]
+            tables[state.model].append(ids[tree.tabulate(root, questions)])
+        self._states = {name: np.stack(each, axis=2) for name, each in tables.items()}  # (left, right, position)
+        self._tied = functools.cache(self._with_states)
 
     def in_context(self, left: str, phone: str, right: str) -> Graph:
         name = self.allophones.name(left, phone, right)
-        return self._tied(name, *self._leaves[name][self._numbers[plain(left)], self._numbers[plain(right)]].tolist())
+        return self._tied(name, self._states[name][self._numbers[plain(left)], self._numbers[plain(right)]].tobytes())
 
-    def _chain_of(self, name: str, *leaves: int) -> Graph:
-        return self.chain(name, len(leaves), self.allophones.phone_of[name], [str(leaf or "") for leaf in leaves])
+    def _with_states(self, name: str, states: bytes) -> Graph:
+        """Return an allophone's chain with other states in it. Each state has two arcs, and the null end one."""
+        model = self.models[name]
+        arcs = model.arcs.copy()
+        arcs[:-1:2, STATE] = arcs[1::2, STATE] = np.frombuffer(states, np.int32)
+        return Graph(arcs.tobytes(), model.labels)
 
 
 def _class_questions() -> list[list[str]]:

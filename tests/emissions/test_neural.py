@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from helpers import plain_frontend, with_arrays
+from helpers import plain_frontend, tied_network, with_arrays
 
 from recognizer.emissions import tdnn
 from recognizer.emissions.neural import Neural, NeuralOptions
@@ -37,6 +37,21 @@ def test_every_gradient_equals_a_finite_difference(options):
             values.flat[index] -= 2e-6
             assert gradients[name].flat[index] == pytest.approx((above - loss()[0]) / 2e-6, abs=1e-5), name
             values.flat[index] += 1e-6
+
+
+def test_scores_differ_from_the_heads_mean_scaled_posterior_by_one_number_a_frame():
+    model = tied_network(dependent_weight=0.3, prior_weight=0.7)
+    features = np.random.default_rng(1).normal(size=(7, 3))
+    hidden = tdnn.forward(model.arrays, model.options.shape, [features])
+    scaled = (model.log_posteriors(hidden) - 0.7 * model.arrays["log_priors"]).repeat(2, axis=0)[:7].T
+    independent, dependent = (scaled[head] for head in model.heads)
+    observed, states = model.observe(features), np.array([len(dependent) - 1, 4, 0])
+    assert model.parents[states[0]] != states[0]
+    for found, expected in (
+        (model.score(observed, states), 0.3 * dependent[states] + 0.7 * independent[model.parents[states]]),
+        (model.search_scores(observed, len(independent)), independent),
+    ):
+        np.testing.assert_allclose(found - found[0], expected - expected[0], atol=1e-9)
 
 
 def test_utterances_in_a_batch_do_not_see_each_other():

@@ -71,7 +71,8 @@ def test_kernels_equal_the_sum_over_paths(seed):
     best, nodes = trellis.viterbi(network.arcs, weights, scores, network.states)
     assert best == pytest.approx(max(path[0] for path in paths))
     assert nodes.tolist() in [path[1] for path in paths if path[0] > best - 1e-9]
-    assert GraphBatch([network.packed], STATES).likelihoods(weights, scores.__getitem__) == pytest.approx([total])
+    batch = GraphBatch([network.packed], STATES)
+    assert batch.likelihoods(weights, scores[batch.states]) == pytest.approx([total])
 
 
 @pytest.mark.parametrize("spread", [1, 25, 400])  # the larger ones underflow in the linear domain
@@ -84,7 +85,7 @@ def test_a_batch_with_shared_prefixes_equals_each_graph_alone(spread):
     weights, scores = random_weights(random), random.normal(0, spread, (STATES, 50))
     alone = [trellis.forward(each.arcs, weights, scores, each.states) for each in graphs]
     batch = GraphBatch([each.packed for each in graphs], STATES)
-    np.testing.assert_allclose(batch.likelihoods(weights, scores.__getitem__), alone, rtol=1e-9)
+    np.testing.assert_allclose(batch.likelihoods(weights, scores[batch.states]), alone, rtol=1e-9)
 
 
 def test_too_few_frames_have_no_path():

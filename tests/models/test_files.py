@@ -32,6 +32,7 @@ def test_the_stored_models_cover_every_kind():
     assert {each.emissions.kind for each in configs} == EMISSIONS.keys()
     assert {each.units.kind for each in configs} == UNITS.keys()
     assert any(each.rescorers for each in configs)
+    assert Model.load(FORMAT_1 / "durations.recog").durations
 
 
 def test_saving_a_loaded_model_gives_the_same_bytes(trained, tmp_path):

@@ -1,0 +1,27 @@
+import numpy as np
+import pytest
+from helpers import LEXICON, VOCABULARY, power_of
+
+from recognizer.hmm import trellis
+from recognizer.models.model import Model
+from recognizer.search.decoder import Decoder
+from recognizer.search.vocabulary import compile_vocabulary
+from recognizer.units.transcript import PAUSE, Alignment, TranscriptGraph
+
+
+@pytest.mark.parametrize("words", [["seven"], ["monday"], ["a", "seven"]])
+def test_misfit_is_the_mean_over_phones_of_the_free_networks_lead_a_frame(trained, words):
+    model = Model.load(trained("baseline"))
+    hmm, decoder = model.main, Decoder(model, compile_vocabulary(LEXICON, sorted(VOCABULARY), model.allophones))
+    found = decoder.search(hmm.observe(power_of("seven")))
+    graph = TranscriptGraph(hmm.units, [LEXICON[word] for word in words])
+    score, nodes = trellis.viterbi(graph.arcs, hmm.weights, found.emissions, graph.states)
+    leads = []
+    for slot, start, end in Alignment(graph, nodes, score).phones():
+        if slot.place != PAUSE:
+            own = found.emissions[graph.states[nodes[start:end]], np.arange(start, end)].sum()
+            for node, frames in zip(*np.unique(nodes[start:end], return_counts=True)):
+                loop = hmm.units.loops[graph.states[node]]
+                own += (frames - 1) * hmm.weights[loop] + hmm.weights[loop + 1]
+            leads.append((found.free[start] - found.free[end] - own) / (end - start))
+    assert decoder.misfit(graph.arcs.tobytes(), found) == pytest.approx(np.mean(leads), abs=1e-3)
