@@ -31,6 +31,7 @@ from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import unstressed
 
 TEST_SETS = ("words/dev-general.tsv", "words/dev-wordlist.tsv")
+TURN = 50  # files
 LEXICON = Lexicon()
 
 
@@ -40,14 +41,19 @@ class Bench:
         self.vocabulary = corpora / "vocab-75k.txt"
         self.words = self.vocabulary.read_text().split()
         self.recordings = read_corpora(corpora / name for name in TEST_SETS)
+        self.warm_up = read_corpora([corpora / "words/dev-unlisted.tsv"])[:5]  # to load the kernels
 
     def speed(self) -> None:
         """CPU time a word, from file to ranked list."""
-        print("  recog, 75,000 words: {:.2f} ms a word, {:.1f}% correct".format(*self._recog(self.words)))
+        print(
+            "  recog, 75,000 words: {:.2f} ms a word, {:.1f}% correct".format(
+                *self._measure(self._recog(self.words))[0]
+            )
+        )
 
     def pocketsphinx(self) -> None:
         """The same for PocketSphinx's own model at its fast settings, and the ratio."""
-        ours, theirs = self._recog(self.words), self._measure(sphinx_decoder(self.words))
+        ours, theirs = self._measure(self._recog(self.words), sphinx_decoder(self.words))
         print("  PocketSphinx, 75,000 words: {:.1f} ms a word, {:.1f}% correct".format(*theirs))
         print(f"  recog: {ours[0]:.2f} ms, {theirs[0] / ours[0]:.1f} times as fast")
 
@@ -78,7 +84,7 @@ class Bench:
     def vocabulary_size(self) -> None:
         tested = {each.text for each in self.recordings}
         small = sorted(self.words, key=lambda word: (word not in tested, -log_frequency(word)))[:7500]
-        few, many = self._recog(small)[0], self._recog(self.words)[0]
+        (few, _), (many, _) = self._measure(self._recog(small), self._recog(self.words))
         print(f"  7,500 words: {few:.2f} ms; 75,000 words: {many:.2f} ms; ratio {many / few:.2f}")
 
     def start_up(self) -> None:
@@ -101,18 +107,28 @@ class Bench:
     def _decode(self, recordings: Iterable[Recording]) -> list[str]:
         return ["decode", *(["-m", self.model] if self.model else []), *(str(each.audio) for each in recordings)]
 
-    def _recog(self, words: list[str]) -> tuple[float, float]:
+    def _recog(self, words: list[str]) -> Callable[[Path], str]:
         recognizer = Recognizer.load(self.model, vocabulary=words)
-        return self._measure(lambda path: recognizer.decode(path, single=True).text)
+        return lambda path: recognizer.decode(path, single=True).text
 
-    def _measure(self, decode: Callable[[Path], str]) -> tuple[float, float]:
-        """Return CPU milliseconds a word and percent correct. Each file is decoded once, so no cache has seen it."""
-        decode(self.recordings[0].audio)
-        started = time.process_time()
-        heard = [decode(each.audio) for each in self.recordings[1:]]
-        elapsed = time.process_time() - started
-        right = [bool(sounds(word) & sounds(each.text)) for word, each in zip(heard, self.recordings[1:])]
-        return 1000 * elapsed / len(heard), 100 * statistics.mean(right)
+    def _measure(self, *decoders: Callable[[Path], str]) -> list[tuple[float, float]]:
+        """Return each one's CPU milliseconds a word and percent correct.
+
+        They take turns, so that a change in the machine's load falls on all alike. Each decodes a file once,
+        so no cache has seen it.
+        """
+        spent, right = np.zeros((2, len(decoders)))
+        for decode in decoders:
+            for each in self.warm_up:
+                decode(each.audio)
+        for start in range(0, len(self.recordings), TURN):
+            turn = self.recordings[start : start + TURN]
+            for index, decode in enumerate(decoders):
+                started = time.process_time()
+                heard = [decode(each.audio) for each in turn]
+                spent[index] += time.process_time() - started
+                right[index] += sum(bool(sounds(word) & sounds(each.text)) for word, each in zip(heard, turn))
+        return list(zip(1000 * spent / len(self.recordings), 100 * right / len(self.recordings)))
 
 
 def sounds(word: str) -> set[tuple[str, ...]]:

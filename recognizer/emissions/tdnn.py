@@ -52,27 +52,27 @@ def forward(
     """Return the top layer, (steps, width), for utterances end to end. `tape` records it for `backward`."""
     lengths = np.array([len(features) for features in utterances])
     steps = -(-lengths // shape.stride)
-    below, scales, total = np.concatenate(utterances), np.zeros(0), np.zeros(0)
+    below, scales = np.concatenate(utterances), np.zeros(0)
+    total = np.zeros((steps.sum(), len(arrays["bias0"])), below.dtype)
     for layer, delay in enumerate((0, *shape.delays)):
         if layer == 0:
-            taps = _taps(lengths, shape.stride, np.arange(-shape.context, shape.context + shape.stride))
+            taps = _taps(lengths, shape.stride, -shape.context, 1, 2 * shape.context + shape.stride)
         else:
-            taps = _taps(steps, 1, np.array([-delay, 0, delay]))
+            taps = _taps(steps, 1, -delay, delay, 3)
         spliced = below.take(taps, axis=0).reshape(len(taps), -1)
         if layer == 0 and shape.summary:
-            summaries = [np.concatenate([each.mean(axis=0), each.max(axis=0) - 1]) for each in utterances]
-            spliced = np.hstack([spliced, np.repeat(summaries, steps, axis=0)])
-        output = spliced @ arrays[f"weights{layer}"]
-        output += arrays[f"bias{layer}"]
+            spliced = np.concatenate([spliced, _summaries(below, lengths).repeat(steps, axis=0)], axis=1)
+        output, bias = spliced @ arrays[f"weights{layer}"], arrays[f"bias{layer}"]
         if tape is None:
-            np.maximum(output, 0, out=output)
+            _add_rectified(total, output, bias)
         else:
+            output += bias
             passed = output > 0
             if random is not None and dropout:
                 passed &= random.random(output.shape, np.float32) >= dropout
             tape.append(Layer(below, scales, taps, spliced, passed * output.dtype.type(1 / (1 - dropout))))
             output *= tape[-1].gate
-        total = total + output if layer else output
+            total += output
         below, scales = _normalize(total)
     if tape is not None:
         tape.append(Layer(below, scales, taps, below, below))
@@ -95,17 +95,40 @@ def backward(arrays: Arrays, tape: list[Layer], gradient: np.ndarray) -> Arrays:
 
 
 @kernel
-def _taps(lengths: np.ndarray, stride: int, offsets: np.ndarray) -> np.ndarray:
-    """Return the rows that each step reads, kept within its own utterance."""
-    taps = np.empty((((lengths + stride - 1) // stride).sum(), len(offsets)), np.int64)
+def _taps(lengths: np.ndarray, stride: int, first: int, spacing: int, count: int) -> np.ndarray:
+    """Return the `count` rows that each step reads, kept within its own utterance."""
+    taps = np.empty((((lengths + stride - 1) // stride).sum(), count), np.int64)
     step = start = 0
     for length in lengths:
         for t in range(0, length, stride):
-            for k in range(len(offsets)):
-                taps[step, k] = start + min(max(t + offsets[k], 0), length - 1)
+            for k in range(count):
+                taps[step, k] = start + min(max(t + first + k * spacing, 0), length - 1)
             step += 1
         start += length
     return taps
+
+
+@kernel
+def _summaries(features: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """Return each utterance's mean and peak, side by side. The peak is lowered by 1, to bring it near 0."""
+    size, start = features.shape[1], 0
+    summaries = np.zeros((len(lengths), 2 * size), features.dtype)
+    for index, length in enumerate(lengths):
+        mean, peak = summaries[index, :size], summaries[index, size:]
+        peak[:] = -np.inf
+        for t in range(start, start + length):
+            for i in range(size):
+                mean[i] += features[t, i] / length
+                peak[i] = max(peak[i], features[t, i] - 1)
+        start += length
+    return summaries
+
+
+@kernel
+def _add_rectified(total: np.ndarray, output: np.ndarray, bias: np.ndarray) -> None:
+    for t in range(len(total)):
+        for i in range(len(bias)):
+            total[t, i] += max(output[t, i] + bias[i], np.float32(0))
 
 
 @kernel

@@ -110,12 +110,14 @@ def _levels(power: np.ndarray) -> np.ndarray:
     return 10 * np.log10(power @ _BANDS + np.float32(1e-20))
 
 
+@kernel
 def _peak(loudest: np.ndarray) -> float:
     """Return the highest level, but not far above one that lasts as long as a word: a click must not hide speech."""
-    lasting = loudest
-    for shift in (1, 2, 4):
-        lasting = np.minimum(lasting[:-shift], lasting[shift:]) if len(lasting) > shift else lasting
-    return min(float(loudest.max()), float(lasting.max()) + PEAK_OVER_LASTING)
+    span = min(SHORTEST_WORD, len(loudest))
+    lasting = -np.inf
+    for start in range(len(loudest) - span + 1):
+        lasting = max(lasting, loudest[start : start + span].min())
+    return min(loudest.max(), lasting + PEAK_OVER_LASTING)
 
 
 def _word_spans(power: np.ndarray, first: int, least_peak: float) -> Iterator[tuple[int, int]]:

@@ -46,9 +46,15 @@ def viterbi(
     return None if alpha is None else (float(alpha[-1, -1]), _trace(arcs, offsets, weights, rows, alpha))
 
 
+@kernel
 def _offsets(arcs: np.ndarray) -> np.ndarray:
     """The arcs into `node` are `offsets[node]` up to `offsets[node + 1]`."""
-    return np.concatenate([[0], np.flatnonzero(arcs[:, OPENS]), [len(arcs)]])
+    offsets, nodes = np.zeros(len(arcs) + 2, np.int64), 1
+    for arc in range(len(arcs)):
+        offsets[nodes] = arc
+        nodes += arcs[arc, OPENS]
+    offsets[nodes] = len(arcs)
+    return offsets[: nodes + 1]
 
 
 def _complete_forward(
