@@ -13,6 +13,7 @@ emissions:
   dependent_weight: 0.5
   transition_weight: 2.5 # neighbouring frames are not independent evidence, so durations count for more
   sequence: {weight: 10, scale: 0.1, boost: 0.1}
+  most_hours: 30
 durations: {weight: 4.5}
 bootstrap: # gives the first alignment and the trees, and is then dropped
   extends: mixture
@@ -20,6 +21,6 @@ bootstrap: # gives the first alignment and the trees, and is then dropped
   iterations: 12
 search:
   beam: 105
-  caution: 0.62
+  caution: 0.55
   most_extensions: 4000
   prior_weight: 5

@@ -1,6 +1,6 @@
 """Training a hybrid: rounds of gradient descent, each on the alignment that the model before it gives.
 
-The last round adds the sequence loss to cross-entropy.
+The sequence loss joins cross-entropy once the network has realigned, or from the start if it never will.
 """
 
 import functools
@@ -60,7 +60,7 @@ def train(
         network = cast(Neural, hmm.emissions)
         network.arrays["log_priors"] = _log_priors(network, aligned)
         sequence = None
-        if options.sequence.weight and number == rounds - 1:
+        if options.sequence.weight and (number or rounds == 1):
             sequence = SequenceLoss(network, [each.states for each in pieces(aligned, random, options.word_repeats)])
         descent = Descent(network, jobs, sequence=sequence)
         for epoch in progress(
