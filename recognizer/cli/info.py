@@ -25,6 +25,7 @@ def command(path: str | None, model: str | None, only_config: bool) -> None:
         "units": loaded.config.units.kind,
         "emissions": loaded.config.emissions.kind,
         "rescorers": [each.hmm.emissions.kind if each.hmm else "targets" for each in loaded.config.rescorers],
+        "durations": loaded.durations is not None,
         "states": len(loaded.main.units.states),
         "parameters": sum(values.size for values in loaded.main.emissions.arrays.values()),
         "bandwidth_hz": loaded.main.frontend.bandwidth,

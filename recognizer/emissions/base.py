@@ -38,7 +38,7 @@ class Emissions(ABC):
 
     @abstractmethod
     def score(self, observed: np.ndarray, states: np.ndarray) -> np.ndarray:
-        """Return float32 log likelihoods, (states, frames)."""
+        """Return float32 log likelihoods, (states, frames). All of a frame's may be off by one constant."""
 
     def search_scores(self, observed: np.ndarray, count: int) -> np.ndarray:
         """Return the scores of the `count` context-independent states, for the fast search."""

@@ -40,7 +40,7 @@ class Augmentation(Options, frozen=True):
 
 
 class SequenceOptions(Options, frozen=True):
-    """A further loss, after the first round of training, that compares whole strings of states."""
+    """A further loss that compares whole strings of states; `training/sequence.py` has it."""
 
     weight: Amount = 0.0  # against the frames' cross-entropy
     scale: Annotated[float, msgspec.Meta(gt=0, le=1)] = 0.2  # of frame scores, against the bigram of the states

@@ -37,7 +37,6 @@ SCHWA = "AH0"
 
 
 @functools.cache
-@functools.cache
 def plain(phone: str) -> str:
     """Return a phone without its stress."""
     return phone[:-1] if phone[:-1] in VOWELS and phone[-1] in "012" else phone

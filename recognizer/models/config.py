@@ -73,7 +73,7 @@ class SearchOptions(Options, frozen=True):
 
 class DurationOptions(Options, frozen=True):
     weight: Amount = 0.0
-    allowance: Amount = 2.1  # the surprise that each phone is forgiven
+    allowance: Amount = 2.1  # a phone's credit; above the usual surprise, or words with fewer phones would gain
     margin: Amount = 30.0  # candidates further behind the best are not examined
 
 

@@ -68,6 +68,11 @@ class Decoder:
         offered = [self._entry(index)[0] for index in listed]
         return Decoded(hypotheses, offered, confidence.in_vocabulary(gap, self.model.config.confidence))
 
+    def warm_up(self, power: np.ndarray) -> None:
+        """Take every step once, even if `power` is only noise."""
+        self._gap(self.vocabulary.pronunciation(0)[:1], self.search(self.model.first_pass.observe(power)))
+        self.rescore(power, self.model.main.observe(power), [0])
+
     def search(self, observed: np.ndarray) -> Candidates:
         scores = self.model.first_pass.emissions.search_scores(observed, self.units.independent_states)
         options = self.options

@@ -107,9 +107,7 @@ class Engine:
         """Load the kernels now, so that a live stream's first word is not late."""
         power = power_spectrum(np.random.default_rng(0).normal(size=RATE // 2))
         list(segmenter.split([power]))
-        observed = self.model.main.observe(power)
-        self.decoder.search(self.model.first_pass.observe(power))
-        self.decoder.rescore(power, observed, [0])
+        self.decoder.warm_up(power)
 
     @staticmethod
     def find_speech(source: Source, single: bool) -> Iterable[Speech]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 class Alternative:
     word: str
     phones: str
-    score: float  # the total log score: acoustic, plus the weighted prior
+    score: float  # the total log score: acoustic and duration, plus the weighted prior
 
 
 @dataclass(frozen=True)

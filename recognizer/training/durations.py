@@ -28,7 +28,7 @@ def train_durations(hmm: Hmm, utterances: Sequence[Utterance], jobs: int) -> Dur
 
     alone = [each for each in utterances if len(each.words) == 1]
     if len(alone) < _FEWEST_WORDS:
-        log.debug("no duration model: it needs %d words said alone", _FEWEST_WORDS)
+        log.info("the duration model is left out: it needs %d words said alone", _FEWEST_WORDS)
         return None
     words = list(filter(None, map_threads(measure, alone[:: 1 + len(alone) // _MOST_WORDS], jobs)))
     return Durations.fit(words) if words else None

@@ -3,7 +3,7 @@
 Cross-entropy judges each frame alone, so a phone inserted for a few frames costs it little. This loss is
 -log P(the utterance's string of states | its frames), summed over all timings, against every string that a
 bigram of the states allows. That paper's rivals come from a phone 4-gram. A state bigram needs no lexicon,
-and it is exactly the source that spliced utterances are drawn from.
+and spliced utterances are close to draws from it.
 """
 
 from collections.abc import Sequence
@@ -48,7 +48,8 @@ class SequenceLoss:
             np.add.at(end, states[speech[-1] :], 1)
         totals = np.maximum(counts.sum(axis=1), 1)
         self.stay = np.clip(counts.diagonal() / totals, 0.01, 1)
-        source, target = np.nonzero(counts)
+        self.follows = counts > 0
+        source, target = np.nonzero(self.follows)
         first = np.searchsorted(source, np.arange(len(phones) + 1))
         self.rivals = Chain(first, target, counts[source, target] / totals[source], start / start.sum(), end / totals)
 
@@ -65,14 +66,20 @@ class SequenceLoss:
 
     def _by_scores(self, scores: np.ndarray, states: np.ndarray) -> np.ndarray:
         """Return the derivative by the (steps, states) scores of one utterance."""
+        string = states[np.append(True, states[1:] != states[:-1])]
+        if not self._among_rivals(string):  # augmentation made a step that the bigram lacks: the loss has no floor
+            return np.zeros_like(scores)
         likelihoods = np.exp(self.scale * (scores - scores.max(axis=1, keepdims=True)))
         gradient = occupancy(self.rivals, likelihoods * self.handicaps[states], _NEGLIGIBLE)
-        string = states[np.append(True, states[1:] != states[:-1])]
         own = occupancy(self._in_order(string), likelihoods.take(string, axis=1), 0.0)
         if not gradient.any() or not own.any():
             return np.zeros_like(gradient)
         np.subtract.at(gradient.T, string, own.T)
         return self.scale * gradient
+
+    def _among_rivals(self, string: np.ndarray) -> bool:
+        ends_fit = self.rivals.start[string[0]] and self.rivals.end[string[-1]]
+        return bool(ends_fit and self.follows[string[:-1], string[1:]].all())
 
     def _in_order(self, string: np.ndarray) -> Chain:
         """Return the chain of all timings of a string. Every path takes each step on, so those need no weight."""

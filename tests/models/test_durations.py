@@ -3,7 +3,7 @@ from dataclasses import replace
 import msgspec
 import numpy as np
 import pytest
-from helpers import LEXICON, VOCABULARY, power_of
+from helpers import EXAMPLES, LEXICON, VOCABULARY, power_of
 from scipy import stats
 
 from recognizer.language.phones import is_vowel
@@ -45,6 +45,21 @@ def test_surprise_is_a_drop_in_students_density_after_allowing_for_tempo():
     density = stats.t(5, scale=0.25).logpdf
     expected = (density(0) - density(errors - np.log(2) / 5)).sum()
     assert model.surprise(("K", "AE1", "T"), [5, 20, 20]) == pytest.approx(expected)
+
+
+def test_training_learns_that_a_stressed_vowel_outlasts_a_schwa(trained):
+    durations = Model.load(trained("baseline", "durations.weight=2")).durations
+    schwa, _, vowel = durations.expected(("AH0", "W", "EY1"))
+    assert vowel > schwa + np.log(1.5)
+    assert Model.load(trained("baseline")).durations is None
+
+
+def test_too_few_words_give_no_duration_model_and_say_so(recog, tmp_path):
+    outcome = recog(
+        "train", EXAMPLES / "test.tsv", "-c", "baseline", "--set", "durations.weight=2", "-o", tmp_path / "m"
+    )
+    assert "the duration model is left out" in outcome.err
+    assert "durations: false" in recog("info", tmp_path / "m").out
 
 
 @pytest.mark.parametrize("config", ["baseline", "microsegments"])

@@ -48,6 +48,13 @@ def test_the_rivals_are_the_bigram_of_the_labels(monkeypatch):
     np.testing.assert_allclose(rivals.start, np.array([2, 2, 0, 2, 1, 0]) / 7)
 
 
+@pytest.mark.parametrize(("states", "possible"), [("0445", True), ("0554", False), ("5552", False), ("0011", False)])
+def test_a_string_that_the_bigram_rules_out_gives_no_gradient(states, possible):
+    model = tied_network(stride=1, sequence=SequenceOptions(weight=1))
+    gradient = SequenceLoss(model, LABELS).gradient(np.zeros((4, model.heads[1].stop)), [np.array([*map(int, states)])])
+    assert gradient.any() == possible
+
+
 @pytest.mark.parametrize("boost", [0.0, 0.2])
 def test_the_gradient_is_that_of_the_loss_over_every_path(boost, monkeypatch):
     monkeypatch.setattr(sequence, "_NEGLIGIBLE", 0.0)
