@@ -12,15 +12,16 @@ emissions:
   kind: neural
   dependent_weight: 0.5
   transition_weight: 2.5 # neighbouring frames are not independent evidence, so durations count for more
-  sequence: {weight: 10, scale: 0.1, boost: 0.1}
+  sequence: {weight: 30, scale: 0.05, boost: 0.05} # a low scale keeps rivals alive on words that it knows well
   most_hours: 30
-durations: {weight: 4.5}
+durations: {weight: 6, margin: 45}
 bootstrap: # gives the first alignment and the trees, and is then dropped
   extends: mixture
   emissions: {covariance: diagonal, components: 4, frames_a_component: 50, covariance_shrinkage: 20}
   iterations: 12
 search:
-  beam: 105
-  caution: 0.55
+  beam: 220
+  caution: 0.65
   most_extensions: 4000
-  prior_weight: 5
+  prior_weight: 8
+confidence: {even_gap: 3.2, gap_scale: 0.5} # sequence training spreads the scores

@@ -15,6 +15,7 @@ from recognizer.units.phones import Phones
 
 _POSSIBLE = -1e29  # any lower score has passed through NONE
 _MOST_SCORES = 1 << 24  # floats that the stack may hold, whatever the utterance's length
+_SPARE = 5  # caution makes words come out of order, so that many times more are found and the best kept
 _NODE = np.dtype(
     [
         ("place", np.int32),  # in the syllable network
@@ -62,7 +63,11 @@ class StackSearch:
         if caution:
             _hold_back(bounds, scores, self.network.silence, caution * beam)
         most_extensions = min(most_extensions, _MOST_SCORES // len(bounds.opening))
-        found, found_scores = _search(scores, bounds, self.network, self.tree, count, beam, most_extensions)
+        wanted = _SPARE * count if caution else count
+        found, found_scores = _search(scores, bounds, self.network, self.tree, wanted, beam, most_extensions)
+        if caution and len(found) > count:
+            best = np.argsort(-found_scores - self.tree.priors[found], kind="stable")[:count]
+            found, found_scores = found[best], found_scores[best]
         return Candidates(found, found_scores + offset, bounds.opening.item(-1) + offset, scores, free)
 
 

@@ -55,6 +55,17 @@ def test_the_search_is_exact_within_its_beam_with_a_prior(seed, beam):
     assert len(found.scores) >= min(50, (everything + priors > (everything + priors).max() - beam + 0.02).sum())
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_cautious_search_keeps_the_best_words_and_not_the_first(seed):
+    random, units = np.random.default_rng(seed), Phones(PhoneOptions(states=1), PHONES)
+    vocabulary = compile_vocabulary(LEXICON, WORDS, units.allophones)
+    scores = random.normal(0, 3, (len(units.states), 12)).astype(np.float32)
+    priors = random.uniform(-5, 0, len(vocabulary.spelled_at) - 1)
+    found = StackSearch(vocabulary, units, units.even_weights(), priors)(scores, 20, 100.0, 10**6, 0.1)
+    totals = viterbi_of_all(vocabulary, units, units.even_weights(), scores) + priors
+    assert set(found.pronunciations) == set(np.argsort(-totals)[:20])
+
+
 def test_a_capped_search_on_noise_still_gives_words_with_their_true_scores():
     units = Phones(PhoneOptions(), PHONES)
     vocabulary = compile_vocabulary(LEXICON, WORDS, units.allophones)
