@@ -14,7 +14,7 @@ emissions:
   transition_weight: 2.5 # neighbouring frames are not independent evidence, so durations count for more
   sequence: {weight: 30, scale: 0.05, boost: 0.05} # a low scale keeps rivals alive on words that it knows well
   most_hours: 30
-durations: {weight: 6, margin: 45}
+durations: {weight: 7, margin: 45}
 bootstrap: # gives the first alignment and the trees, and is then dropped
   extends: mixture
   emissions: {covariance: diagonal, components: 4, frames_a_component: 50, covariance_shrinkage: 20}
@@ -22,6 +22,7 @@ bootstrap: # gives the first alignment and the trees, and is then dropped
 search:
   beam: 220
   caution: 0.65
+  spare: 5
   most_extensions: 4000
   prior_weight: 8
 confidence: {even_gap: 3.2, gap_scale: 0.5} # sequence training spreads the scores

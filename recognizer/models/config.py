@@ -68,6 +68,7 @@ class SearchOptions(Options, frozen=True):
     beam: Positive = 1000.0
     most_extensions: Count = 20_000
     caution: Fraction = 0.0
+    spare: Small = 1
     prior_weight: Positive = 6.0
 
 

@@ -21,12 +21,14 @@ _DEGREES_OF_FREEDOM = 5
 _LEAST_SPREAD = 0.15
 _TEMPO_PHONES = 2.0  # a word's tempo is estimated as if this many more of its phones had the usual one
 _MOST_SYLLABLES = 4
+_HALF_TRUSTED_WORDS = 300
 
 
 @dataclass(frozen=True)
 class Durations:
     effects: dict[str, float]  # on the log of a phone's frames
     spread: float
+    trust: float = 1.0  # the share of its weight that a model of so many words deserves
 
     @classmethod
     def fit(cls, words: Sequence[tuple[Pronunciation, Sequence[int]]]) -> Self:
@@ -42,7 +44,8 @@ class Durations:
         effects = inverse @ np.bincount(columns.ravel(), logs.repeat(columns.shape[1]))
         # Each phone's error had it been left out, or a small corpus would seem very regular.
         errors = (logs - effects[columns].sum(axis=1)) / (1 - inverse[pairs].sum(axis=(1, 2)))
-        return cls(dict(zip(numbers, effects.tolist())), max(math.sqrt(np.mean(errors**2)), _LEAST_SPREAD))
+        spread = max(math.sqrt(np.mean(errors**2)), _LEAST_SPREAD)
+        return cls(dict(zip(numbers, effects.tolist())), spread, len(words) / (len(words) + _HALF_TRUSTED_WORDS))
 
     def expected(self, pronunciation: Pronunciation) -> list[float]:
         """Return the log of each phone's usual frames."""
@@ -56,12 +59,13 @@ class Durations:
         return (_DEGREES_OF_FREEDOM + 1) / 2 * sum(math.log1p((error - tempo) ** 2 / scale) for error in errors)
 
     def pack(self) -> Arrays:
-        return {"traits": pack_json(list(self.effects)), "values": np.array([self.spread, *self.effects.values()])}
+        values = np.array([self.spread, self.trust, *self.effects.values()])
+        return {"traits": pack_json(list(self.effects)), "values": values}
 
     @classmethod
     def unpack(cls, arrays: Arrays) -> Self:
-        spread, *effects = arrays["values"].tolist()
-        return cls(dict(zip(unpack_json(arrays["traits"]), effects, strict=True)), spread)
+        spread, trust, *effects = arrays["values"].tolist()
+        return cls(dict(zip(unpack_json(arrays["traits"]), effects, strict=True)), spread, trust)
 
 
 def _traits(pronunciation: Pronunciation) -> list[list[str]]:

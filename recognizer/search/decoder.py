@@ -78,7 +78,9 @@ class Decoder:
         options = self.options
         if len(self.vocabulary.network_node) <= options.most_extensions:  # so small that it needs no pruning
             return self.stack(scores, options.candidates, math.inf, options.most_extensions)
-        return self.stack(scores, options.candidates, options.beam, options.most_extensions, options.caution)
+        return self.stack(
+            scores, options.candidates, options.beam, options.most_extensions, options.caution, options.spare
+        )
 
     def rescore(self, power: np.ndarray, observed: np.ndarray, candidates: list[int]) -> list[Hypothesis]:
         """Rank the words of pronunciations, which are sorted so that neighbours share their beginnings."""

@@ -15,7 +15,6 @@ from recognizer.units.phones import Phones
 
 _POSSIBLE = -1e29  # any lower score has passed through NONE
 _MOST_SCORES = 1 << 24  # floats that the stack may hold, whatever the utterance's length
-_SPARE = 5  # caution makes words come out of order, so that many times more are found and the best kept
 _NODE = np.dtype(
     [
         ("place", np.int32),  # in the syllable network
@@ -50,11 +49,12 @@ class StackSearch:
         _lay_out(self.tree, places, vocabulary.subtree_end, vocabulary.first_pronunciation)
 
     def __call__(
-        self, scores: np.ndarray, count: int, beam: float, most_extensions: int, caution: float = 0.0
+        self, scores: np.ndarray, count: int, beam: float, most_extensions: int, caution: float = 0.0, spare: int = 1
     ) -> Candidates:
         """Search (states, frames) scores for the `count` best paths of the tree within `beam` of the best.
 
         `caution` is the share of the beam that is held back at first, and released as the speech goes by.
+        Words then come out of order, so `spare` times as many may be found, and the best kept.
         After `most_extensions`, the best partial words left on the stack are finished greedily.
         """
         scores, offset = _under_ceiling(np.ascontiguousarray(scores, np.float32))
@@ -63,9 +63,8 @@ class StackSearch:
         if caution:
             _hold_back(bounds, scores, self.network.silence, caution * beam)
         most_extensions = min(most_extensions, _MOST_SCORES // len(bounds.opening))
-        wanted = _SPARE * count if caution else count
-        found, found_scores = _search(scores, bounds, self.network, self.tree, wanted, beam, most_extensions)
-        if caution and len(found) > count:
+        found, found_scores = _search(scores, bounds, self.network, self.tree, spare * count, beam, most_extensions)
+        if spare > 1 and len(found) > count:
             best = np.argsort(-found_scores - self.tree.priors[found], kind="stable")[:count]
             found, found_scores = found[best], found_scores[best]
         return Candidates(found, found_scores + offset, bounds.opening.item(-1) + offset, scores, free)

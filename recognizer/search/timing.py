@@ -24,7 +24,7 @@ def timing_scores(
         if (path := batch.best_path(index, hmm.weights, emissions)) is not None:
             phones = pronunciations[index]
             surprise = model.durations.surprise(phones, hmm.units.phone_lengths(phones, path))
-            scores[index] = options.weight * (options.allowance * len(phones) - surprise)
+            scores[index] = model.durations.trust * options.weight * (options.allowance * len(phones) - surprise)
     for index, score in scores.items():
         added[index] = score - sum(scores.values()) / len(scores)
     return added

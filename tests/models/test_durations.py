@@ -79,7 +79,7 @@ def test_close_candidates_are_rescored_by_the_lengths_in_their_alignments(traine
         return 2.0 * len(pronunciation) - durations.surprise(pronunciation, lengths)
 
     first, second, *others = before
-    gain = 3.0 * (timing(first) - timing(second))
+    gain = 3.0 * 200 / 500 * (timing(first) - timing(second))
     assert abs(gain) > 0.1
     assert after[first] - after[second] == pytest.approx(ranked[0].score - ranked[1].score + gain)
     assert [after[word] for word in others] == [before[word].score for word in others]

@@ -61,7 +61,7 @@ def test_a_cautious_search_keeps_the_best_words_and_not_the_first(seed):
     vocabulary = compile_vocabulary(LEXICON, WORDS, units.allophones)
     scores = random.normal(0, 3, (len(units.states), 12)).astype(np.float32)
     priors = random.uniform(-5, 0, len(vocabulary.spelled_at) - 1)
-    found = StackSearch(vocabulary, units, units.even_weights(), priors)(scores, 20, 100.0, 10**6, 0.1)
+    found = StackSearch(vocabulary, units, units.even_weights(), priors)(scores, 20, 100.0, 10**6, 0.1, 5)
     totals = viterbi_of_all(vocabulary, units, units.even_weights(), scores) + priors
     assert set(found.pronunciations) == set(np.argsort(-totals)[:20])
 
