@@ -20,9 +20,10 @@ bootstrap: # gives the first alignment and the trees, and is then dropped
   emissions: {covariance: diagonal, components: 4, frames_a_component: 50, covariance_shrinkage: 20}
   iterations: 12
 search:
-  beam: 220
-  caution: 0.65
-  spare: 5
-  most_extensions: 4000
+  candidates: 50
+  beam: 200
+  caution: 0.7
+  spare: 7
+  most_extensions: 3000
   prior_weight: 8
 confidence: {even_gap: 3.2, gap_scale: 0.5} # sequence training spreads the scores

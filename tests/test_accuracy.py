@@ -27,19 +27,19 @@ def test_training_on_1200_words(tmp_path, config, settings, correct, in_list):
 
 def test_a_strangers_voice_before_and_after_adapting(tmp_path):
     adapt_model(Model.load(), [CORPORA / "second-voice/enroll-100.tsv"], tmp_path / "m", [], 2)
-    for model, correct in ((None, 50), (tmp_path / "m", 73)):
+    for model, correct in ((None, 72), (tmp_path / "m", 84)):
         assert evaluate(Recognizer.load(model, vocabulary=LARGE), CORPORA / "second-voice/dev.tsv").correct >= correct
 
 
 def test_commands_are_kept_and_other_sounds_refused():
     model = Recognizer.load(vocabulary=CORPORA / "commands/vocab.txt")
-    assert evaluate(model, CORPORA / "commands/dev.tsv").correct >= 92
+    assert evaluate(model, CORPORA / "commands/dev.tsv").correct >= 94
     for name in ("dev", "dev-other", "dev-noise"):
-        assert evaluate(model, CORPORA / f"commands/{name}.tsv", reject=True).correct >= 83
+        assert evaluate(model, CORPORA / f"commands/{name}.tsv", reject=True).correct >= 85
 
 
 def test_dictation_with_a_trigram(tmp_path):
     subprocess.run([sys.executable, ROOT / "scripts/dictation.py", CORPORA, tmp_path], check=True)
     measures = evaluate(Recognizer.load(vocabulary=LARGE, lm=CORPORA / "books-3gram.arpa.gz"), tmp_path)
     assert measures.deletions + measures.insertions <= 5
-    assert measures.word_error <= 6
+    assert measures.word_error <= 4

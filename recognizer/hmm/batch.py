@@ -6,12 +6,13 @@ the log domain. Nodes are filled one at a time, so a graph reuses the prefix tha
 """
 
 from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 
 from recognizer.compiled import kernel
 from recognizer.hmm import trellis
-from recognizer.hmm.graph import BACK, NULL, OPENS, STATE, WEIGHT, Graph, unpack
+from recognizer.hmm.graph import BACK, NULL, OPENS, STATE, WEIGHT, node_states, unpack
 
 _START = 1e300  # starting high doubles the range of a float
 _FLUSH = 1e-290
@@ -19,13 +20,17 @@ _TRUSTED = 1e-270
 
 
 class GraphBatch:
-    """Packed graphs, with the states that they use."""
+    """Graphs end to end, with the states that they use. A graph's arcs run from its bound up to the next."""
 
-    def __init__(self, graphs: Sequence[bytes], state_count: int) -> None:
-        self.graphs = graphs
-        self.arcs = unpack(b"".join(graphs))
-        self.bounds = np.cumsum([0, *map(len, graphs)]) // self.arcs.strides[0]
-        self.states, self.rows = _used_states(self.arcs, state_count)
+    def __init__(self, arcs: np.ndarray, bounds: np.ndarray, state_count: int) -> None:
+        arcs.flags.writeable = False  # like all other arcs, or numba would compile each kernel twice
+        self.arcs, self.bounds = arcs, bounds
+        self.states, self.rows = _used_states(arcs, state_count)
+
+    @classmethod
+    def of(cls, packed: Sequence[bytes], state_count: int) -> Self:
+        arcs = unpack(b"".join(packed))
+        return cls(arcs, np.cumsum([0, *map(len, packed)]) // arcs.strides[0], state_count)
 
     def likelihoods(self, weights: np.ndarray, scores: np.ndarray, exact: int | None = None) -> np.ndarray:
         """Return each graph's log likelihood, given (states, frames) scores of `self.states`.
@@ -38,15 +43,20 @@ class GraphBatch:
         result = np.where(trusted, np.log(np.maximum(totals, _FLUSH)) - np.log(_START) + ceiling.sum(), -np.inf)
         if trusted.sum() < (exact or len(totals)):
             for index in np.flatnonzero(~trusted).tolist():
-                graph = Graph(self.graphs[index], ())
-                result[index] = trellis.forward(graph.arcs, weights, scores, self.rows[graph.states])
+                arcs, rows = self._graph(index)
+                result[index] = trellis.forward(arcs, weights, scores, rows)
         return result
 
     def best_path(self, index: int, weights: np.ndarray, scores: np.ndarray) -> np.ndarray | None:
         """Return one graph's node at each frame."""
-        graph = Graph(self.graphs[index], ())
-        best = trellis.viterbi(graph.arcs, weights, scores, self.rows[graph.states])
+        arcs, rows = self._graph(index)
+        best = trellis.viterbi(arcs, weights, scores, rows)
         return best[1] if best else None
+
+    def _graph(self, index: int) -> tuple[np.ndarray, np.ndarray]:
+        """Return one graph's arcs, and each node's row of the scores."""
+        arcs = self.arcs[self.bounds[index] : self.bounds[index + 1]]
+        return arcs, self.rows[node_states(arcs)]
 
 
 @kernel

@@ -18,6 +18,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recognizer.compiled import kernel
+
 STATE, BACK, WEIGHT, OPENS = range(4)  # an arc's columns; OPENS is 1 on the first arc of a node
 NULL = -1
 SHARES = 256
@@ -42,8 +44,16 @@ class Graph(NamedTuple):
     @property
     def states(self) -> np.ndarray:
         """The state of each node, the start included."""
-        arcs = self.arcs
-        return np.concatenate([[NULL], arcs[arcs[:, OPENS] == 1, STATE]])
+        return node_states(self.arcs)
+
+
+@kernel
+def node_states(arcs: np.ndarray) -> np.ndarray:
+    states, nodes = np.full(len(arcs) + 1, NULL), 1
+    for arc in range(len(arcs)):
+        if arcs[arc, OPENS]:
+            states[nodes], nodes = arcs[arc, STATE], nodes + 1
+    return states[:nodes]
 
 
 def unpack(packed: bytes) -> np.ndarray:

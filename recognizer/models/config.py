@@ -82,6 +82,7 @@ class ConfidenceOptions(Options, frozen=True):
     even_gap: Amount = 2.0
     gap_scale: Positive = 0.45
     reject_below: Fraction = 0.66
+    least_lead: Amount = 0.0  # of the best word over silence alone, or the sound is only noise
 
 
 class AdaptationOptions(Options, frozen=True):

@@ -1,7 +1,6 @@
 """An HMM acoustic model: one choice on each axis, and the transition weights."""
 
 import zlib
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -12,7 +11,6 @@ from recognizer.emissions.base import Arrays, Emissions
 from recognizer.frontend.features import FeatureOptions, Frontend
 from recognizer.hmm import trellis
 from recognizer.hmm.batch import GraphBatch
-from recognizer.language.phones import Pronunciation
 from recognizer.models.archive import nest, pack_json, unnest, unpack_json
 from recognizer.models.config import HmmOptions
 from recognizer.units import UNITS
@@ -40,9 +38,6 @@ class Hmm:
 
     def observe(self, power: np.ndarray) -> np.ndarray:
         return self.emissions.observe(self.frontend(power))
-
-    def batch(self, pronunciations: Sequence[Pronunciation]) -> GraphBatch:
-        return GraphBatch(list(map(self.units.word, pronunciations)), len(self.units.states))
 
     def likelihoods(self, observed: np.ndarray, batch: GraphBatch, exact: int | None = None) -> np.ndarray:
         return batch.likelihoods(self.weights, self.emissions.score(observed, batch.states), exact)

@@ -18,7 +18,7 @@ from recognizer.search.timing import timing_scores
 from recognizer.search.vocabulary import Vocabulary
 from recognizer.units.phones import Phones
 
-_CACHED_GRAPHS = 4096
+_CACHED_ENTRIES = 4096
 
 
 class Hypothesis(NamedTuple):
@@ -50,13 +50,13 @@ class Decoder:
         self.units = cast(Phones, model.first_pass.units)
         self.stack = StackSearch(vocabulary, self.units, model.first_pass.weights, self.priors)
         self.misfit = confidence.Misfit(self.units, model.first_pass.weights)
-        self._entry = functools.lru_cache(_CACHED_GRAPHS)(self._look_up)
+        self._entry = functools.lru_cache(_CACHED_ENTRIES)(self._look_up)
 
     def __call__(self, power: np.ndarray, *, include: Sequence[int] = ()) -> Decoded:
         """Decode one word. `include` has pronunciations to rescore whether or not the search finds them."""
         observed = self.model.first_pass.observe(power)
         found = self.search(observed)
-        if not len(found.scores) or found.silence >= found.scores.max():
+        if not len(found.scores) or found.scores.max() <= found.silence + self.model.config.confidence.least_lead:
             return Decoded([], [], 0.0)
         if self.model.main is not self.model.first_pass:
             observed = self.model.main.observe(power)
@@ -85,13 +85,14 @@ class Decoder:
     def rescore(self, power: np.ndarray, observed: np.ndarray, candidates: list[int]) -> list[Hypothesis]:
         """Rank the words of pronunciations, which are sorted so that neighbours share their beginnings."""
         main, config = self.model.main, self.model.config
-        pronunciations, graphs, words = zip(*map(self._entry, candidates))
-        batch = GraphBatch(graphs, len(main.units.states))
+        pronunciations, words = zip(*map(self._entry, candidates))
+        batch = main.units.batch(pronunciations)
         emissions = main.emissions.score(observed, batch.states)
-        scores = config.weight * batch.likelihoods(main.weights, emissions) if config.weight else np.zeros(len(graphs))
+        scores = config.weight * batch.likelihoods(main.weights, emissions) if config.weight else np.zeros(len(words))
         for options, rescorer in zip(config.rescorers, self.model.rescorers):
             if options.weight and isinstance(rescorer, Hmm):
-                scores += options.weight * rescorer.likelihoods(rescorer.observe(power), rescorer.batch(pronunciations))
+                theirs = rescorer.units.batch(pronunciations)
+                scores += options.weight * rescorer.likelihoods(rescorer.observe(power), theirs)
             elif options.weight and not isinstance(rescorer, Hmm):
                 scores += options.weight * rescorer.likelihoods(power, observed, pronunciations)
         if self.model.durations:
@@ -123,15 +124,15 @@ class Decoder:
     def _gap(self, pronunciation: Pronunciation, found: Candidates) -> float:
         return self.misfit(self.misfit.units.word(pronunciation), found)
 
-    def _look_up(self, index: int) -> tuple[Pronunciation, bytes, tuple[tuple[str, float, float], ...]]:
-        """Return a pronunciation, its graph, and each of its words with its prior and its rarity."""
+    def _look_up(self, index: int) -> tuple[Pronunciation, tuple[tuple[str, float, float], ...]]:
+        """Return a pronunciation, and each of its words with its prior and its rarity."""
         vocabulary = self.vocabulary
         pronunciation = vocabulary.pronunciation(index)
         words = [
             (vocabulary.words[word], self.word_priors.item(word), -vocabulary.log_frequency.item(word))
             for word in vocabulary.words_of(index)
         ]
-        return pronunciation, self.model.main.units.word(pronunciation), tuple(words)
+        return pronunciation, tuple(words)
 
     def _best_of_all(self, observed: np.ndarray) -> list[int]:
         count = self.options.candidates
@@ -140,4 +141,4 @@ class Decoder:
 
     @functools.cached_property
     def _every_graph(self) -> GraphBatch:
-        return self.model.main.batch([self.vocabulary.pronunciation(index) for index in range(len(self.priors))])
+        return self.model.main.units.batch(list(map(self.vocabulary.pronunciation, range(len(self.priors)))))

@@ -121,7 +121,9 @@ def _lay_out(tree: Tree, network_node: np.ndarray, subtree_end: np.ndarray, firs
 def _search(
     scores: np.ndarray, bounds: Bounds, network: Network, tree: Tree, count: int, beam: float, most_extensions: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """An entry of the stack is (-bound, tree node, its parent's row), or has -node and its own row for a word.
+    """An entry is (-bound, tree node, its parent's row), or has -node and its own row for a word.
+
+    The stack holds integers, which sort faster: the bits of an entry's -bound above its place in `entries`.
 
     A row of `leaving` has a partial word's score for each frame at which it may end. Only the frames in the
     row's `window` are filled in: at the others, no completion could come within the beam.
@@ -148,11 +150,14 @@ def _search(
         while low < high and leaving[parent, low] + entering[place, low] < least:
             low += 1
         for state in range(first[place], end[place]):
-            stay, go, best, t = loop[state], leave[state], NONE, low
-            while t < frames and (t < high or best + anywhere[np.uintp(t)] >= least):
-                at = np.uintp(t)
-                arriving, leaving[np.uintp(row), at] = leaving[np.uintp(source), at] if t < high else NONE, best + go
-                best = max(best + stay, arriving) + scores[np.uintp(state), at]
+            stay, go, best, here, which = loop[state], leave[state], NONE, np.uintp(row), np.uintp(state)
+            t = max(low, min(high, frames))
+            for at in range(np.uintp(low), np.uintp(t)):
+                arriving, leaving[here, at] = leaving[np.uintp(source), at], best + go
+                best = max(best + stay, arriving) + scores[which, at]
+            while t < frames and best + anywhere[np.uintp(t)] >= least:  # nothing arrives now, but paths may stay
+                leaving[here, np.uintp(t)] = best + go
+                best += stay + scores[which, np.uintp(t)]
                 t += 1
             leaving[row, t] = best + go
             source, low, high = row, min(low + 1, t), t + 1
@@ -160,11 +165,18 @@ def _search(
                 high -= 1
         window[row] = low, high
 
-    stack = [(0.0, 0, 0)]
+    stack, entries = [0], [(0.0, 0, 0)]
+
+    def push(entry: tuple[float, int, int]) -> None:
+        heapq.heappush(stack, np.int64(np.float32(abs(entry[0])).view(np.uint32)) << 32 | len(entries))
+        entries.append(entry)
+
     found, found_scores = [0][:0], [0.0][:0]
     rows, finished, least = 1, 0, _POSSIBLE
-    while stack and finished < count and -stack[0][0] >= least:
-        _, node, row = heapq.heappop(stack)
+    while stack and finished < count:
+        cost, node, row = entries[heapq.heappop(stack) & 0xFFFFFFFF]
+        if -cost < least:
+            break
         greedy = rows > most_extensions
         while node >= 0:
             if node > 0:
@@ -177,13 +189,13 @@ def _search(
                 prior = priors[nodes[node].first_word : nodes[node].end_word].max()
                 best = (-best_through(row, WORD_END) - prior, -node, row)
                 if not greedy and -best[0] >= least:
-                    heapq.heappush(stack, best)
+                    push(best)
             for child in range(np.int64(nodes[node].children), nodes[node + 1].children):
                 entry = (-best_through(row, nodes[child].place) - nodes[child].best_prior, child, row)
                 if greedy and entry < best:
                     best = entry
                 elif not greedy and -entry[0] >= least:
-                    heapq.heappush(stack, entry)
+                    push(entry)
             if not greedy or -best[0] < least:
                 break
             node = best[1]

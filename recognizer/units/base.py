@@ -9,11 +9,13 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from recognizer.hmm import graph
+from recognizer.hmm.batch import GraphBatch
 from recognizer.hmm.graph import Graph
 from recognizer.language.phones import ENGLISH, SILENCE, Pronunciation
 from recognizer.options import Choice
 
 SILENCE_STATES = 3
+_CACHED_WORDS = 4096
 
 
 class State(NamedTuple):
@@ -52,6 +54,7 @@ class Units(ABC):
         self.opening, self.pause, self.closing = (
             graph.optional(self.silence, self.pair(f"silence {where}")) for where in ("before", "between", "after")
         )
+        self._cached_word = functools.lru_cache(_CACHED_WORDS)(self.word)
         self.declare()
 
     @classmethod
@@ -71,6 +74,10 @@ class Units(ABC):
         """Return the packed graph of a word alone, with optional silence on each side."""
         phones = [phone.packed for phone in self.expand(pronunciation)]
         return b"".join([self.opening.packed, *phones, self.closing.packed])
+
+    def batch(self, pronunciations: Sequence[Pronunciation]) -> GraphBatch:
+        """Return the graph of `word` for each."""
+        return GraphBatch.of(list(map(self._cached_word, pronunciations)), len(self.states))
 
     def phone_lengths(self, pronunciation: Pronunciation, path: np.ndarray) -> list[int]:
         """Return the frames that a path through the graph of `word` spends in each phone."""

@@ -3,15 +3,17 @@
 import functools
 import itertools
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from recognizer.hmm.graph import STATE, Graph
-from recognizer.language.phones import EDGE, ENGLISH, is_english, plain, unstressed
+from recognizer.hmm.batch import GraphBatch
+from recognizer.hmm.graph import NULL, STATE, Graph
+from recognizer.language.phones import EDGE, ENGLISH, Pronunciation, is_english, plain, unstressed
 from recognizer.options import Count, Natural
 from recognizer.units import tree
+from recognizer.units.assembler import Assembler
 from recognizer.units.base import State, Token
 from recognizer.units.phones import Allophones, PhoneOptions, Phones
 
@@ -59,26 +61,27 @@ class TiedTriphones(Phones):
         symbols = [*self.phones, EDGE]
         self._numbers = {symbol: number for number, symbol in enumerate(symbols)}
         questions = np.array([[symbol in question for symbol in symbols] for question in self.learned["questions"]])
-        tables: dict[str, list[np.ndarray]] = defaultdict(list)
-        for state in self.states[: self.independent_states]:
+        # What each context-independent state becomes between two phones. A last entry maps NULL to NULL.
+        self._tying = np.full((len(symbols), len(symbols), self.independent_states + 1), NULL, np.int32)
+        for index, state in enumerate(self.states[: self.independent_states]):
             root = self.learned["trees"].get(f"{state.model} {state.position}", 0)
             leaves = tree.leaves(root)
             ids = np.zeros(max(leaves) + 1, np.int32)
             ids[leaves] = [self.state(State(*state[:4], str(leaf or ""))) for leaf in leaves]
-            tables[state.model].append(ids[tree.tabulate(root, questions)])
-        self._states = {name: np.stack(each, axis=2) for name, each in tables.items()}  # (left, right, position)
-        self._tied = functools.cache(self._with_states)
+            self._tying[:, :, index] = ids[tree.tabulate(root, questions)]
 
     def in_context(self, left: str, phone: str, right: str) -> Graph:
-        name = self.allophones.name(left, phone, right)
-        return self._tied(name, self._states[name][self._numbers[plain(left)], self._numbers[plain(right)]].tobytes())
-
-    def _with_states(self, name: str, states: bytes) -> Graph:
-        """Return an allophone's chain with other states in it. Each state has two arcs, and the null end one."""
-        model = self.models[name]
+        model = super().in_context(left, phone, right)
         arcs = model.arcs.copy()
-        arcs[:-1:2, STATE] = arcs[1::2, STATE] = np.frombuffer(states, np.int32)
+        arcs[:, STATE] = self._tying[self._numbers[plain(left)], self._numbers[plain(right)]].take(arcs[:, STATE])
         return Graph(arcs.tobytes(), model.labels)
+
+    def batch(self, pronunciations: Sequence[Pronunciation]) -> GraphBatch:
+        return self._assembler(pronunciations)
+
+    @functools.cached_property
+    def _assembler(self) -> Assembler:
+        return Assembler(self, self._tying)
 
 
 def _class_questions() -> list[list[str]]:

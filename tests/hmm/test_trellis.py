@@ -71,7 +71,7 @@ def test_kernels_equal_the_sum_over_paths(seed):
     best, nodes = trellis.viterbi(network.arcs, weights, scores, network.states)
     assert best == pytest.approx(max(path[0] for path in paths))
     assert nodes.tolist() in [path[1] for path in paths if path[0] > best - 1e-9]
-    batch = GraphBatch([network.packed], STATES)
+    batch = GraphBatch.of([network.packed], STATES)
     assert batch.likelihoods(weights, scores[batch.states]) == pytest.approx([total])
 
 
@@ -84,7 +84,7 @@ def test_a_batch_with_shared_prefixes_equals_each_graph_alone(spread):
     )
     weights, scores = random_weights(random), random.normal(0, spread, (STATES, 50))
     alone = [trellis.forward(each.arcs, weights, scores, each.states) for each in graphs]
-    batch = GraphBatch([each.packed for each in graphs], STATES)
+    batch = GraphBatch.of([each.packed for each in graphs], STATES)
     np.testing.assert_allclose(batch.likelihoods(weights, scores[batch.states]), alone, rtol=1e-9)
 
 

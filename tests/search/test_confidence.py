@@ -1,12 +1,26 @@
+from dataclasses import replace
+
+import msgspec
 import numpy as np
 import pytest
 from helpers import LEXICON, VOCABULARY, power_of
 
 from recognizer.hmm import trellis
+from recognizer.models.config import ConfidenceOptions
 from recognizer.models.model import Model
 from recognizer.search.decoder import Decoder
 from recognizer.search.vocabulary import compile_vocabulary
 from recognizer.units.transcript import PAUSE, Alignment, TranscriptGraph
+
+
+def test_a_word_must_beat_silence_by_the_least_lead(trained):
+    model, power = Model.load(trained("baseline")), power_of("seven")
+    vocabulary = compile_vocabulary(LEXICON, ["seven"], model.allophones)
+    found = Decoder(model, vocabulary).search(model.main.observe(power))
+    for extra, words in ((-1, 1), (1, 0)):
+        options = ConfidenceOptions(least_lead=found.scores.max() - found.silence + extra)
+        strict = replace(model, config=msgspec.structs.replace(model.config, confidence=options))
+        assert len(Decoder(strict, vocabulary)(power).hypotheses) == words
 
 
 @pytest.mark.parametrize("words", [["seven"], ["monday"], ["a", "seven"]])

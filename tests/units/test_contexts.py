@@ -1,6 +1,8 @@
 import numpy as np
+import pytest
 from helpers import LEXICON, PHONES
 
+from recognizer.models.model import Model
 from recognizer.units.base import Token
 from recognizer.units.generalized import Generalized, GeneralizedOptions
 from recognizer.units.loci import Loci, LocusOptions
@@ -44,3 +46,18 @@ def test_the_tree_finds_a_planted_class_and_covers_unseen_contexts():
     assert len(units.states) == units.independent_states + 1
     assert contexts(units, "bang", 1) == contexts(units, "can", 1) != contexts(units, "cat", 1)
     assert contexts(units, "can", 1)[:2] == ["", ""]
+
+
+@pytest.mark.parametrize("split", [(), ("liquids", "schwa", "stop-positions"), ("stress", "positions")])
+def test_a_batch_of_tied_words_has_each_words_own_graph(split):
+    learned = Model.load().main.units.learned
+    allophones = Allophones(split, PHONES).phone_of
+    trees = {
+        f"{name} {i}": learned["trees"].get(f"{phone} {i}", 0) for name, phone in allophones.items() for i in range(3)
+    }
+    units = TiedTriphones(TiedOptions(split=split), PHONES, learned | {"trees": trees})
+    assert len(units.states) > 2 * units.independent_states
+    pronunciations = [("AH0",), *(LEXICON[word][-1] for word in list(LEXICON)[::200]), ("T",), ("AH", "L")]
+    batch = units.batch(pronunciations)
+    graphs = [arcs.tobytes() for arcs in np.split(batch.arcs, batch.bounds[1:-1])]
+    assert graphs == list(map(units.word, pronunciations))
