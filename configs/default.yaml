@@ -10,10 +10,11 @@ units:
   split: [liquids, schwa, stop-positions]
 emissions:
   kind: neural
+  delays: [1, 2]
   dependent_weight: 0.5
   transition_weight: 2.5 # neighbouring frames are not independent evidence, so durations count for more
   sequence: {weight: 30, scale: 0.05, boost: 0.05} # a low scale keeps rivals alive on words that it knows well
-  most_hours: 30
+  most_hours: 36
 durations: {weight: 7, margin: 45}
 bootstrap: # gives the first alignment and the trees, and is then dropped
   extends: mixture

@@ -9,8 +9,8 @@ units:
 emissions:
   delays: [1, 2, 3]
   summary: true
-  epochs: 11
-  most_hours: 100
+  epochs: 24
+  most_hours: 200
   word_repeats: 2
   realignments: 1
   optimizer: muon
@@ -20,6 +20,7 @@ emissions:
   prior_weight: 0.8
   dependent_weight: 0.6
   transition_weight: 1
+  sequence: {weight: 10, scale: 0.2, boost: 0.15}
   augmentation:
     splices: 0.4
     warp: 0.18
@@ -29,8 +30,9 @@ emissions:
     studio: 0.35
     room: 0.25
     telephone: 0.15
+durations: {weight: 2, margin: 30} # other speakers keep other time
 search:
-  beam: 62
-  caution: 0.55
-  most_extensions: 3000
+  beam: 60
+  caution: 0.6
   prior_weight: 7
+confidence: {even_gap: 2.0, gap_scale: 0.45, least_lead: 20}

@@ -35,6 +35,7 @@ def main() -> None:
         os.environ[name] = "1"
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")  # a file's name need not be valid text
+    gc.set_threshold(50_000)  # importing numba makes many objects and no garbage
     status = run(sys.argv[1:])
     gc.freeze()  # or leaving would spend a fifth of a second collecting numba's objects
     sys.exit(status)

@@ -144,7 +144,7 @@ def _judge(engine: Engine, trial: Trial, decoded: Decoded) -> Trial:
     rival = next((sound for sound in sounds if sound not in right), None)
     return trial._replace(
         correct=rank == 1 and trial.heard != UNKNOWN,
-        listed=any(unstressed(each) in right for each in decoded.listed),
+        listed=any(unstressed(engine.decoder.vocabulary.pronunciation(each)) in right for each in decoded.listed),
         rank=rank,
         margin=scores[sounds[rank - 1]] - scores[rival] if rank and rival else None,
         confidence=engine.confidence(decoded),

@@ -184,23 +184,25 @@ def _check_whole(sound: soundfile.SoundFile, name: str) -> None:
 
 
 def _sound_blocks(sound: soundfile.SoundFile, span: tuple[float, float] | None, name: str) -> Iterator[np.ndarray]:
-    rate = sound.samplerate
+    rate, mp3 = sound.samplerate, sound.format == "MP3"
+    whole_numbers = sound.subtype == "PCM_16"  # NumPy scales them several times faster than libsndfile does
     at, end = (0, sound.frames) if span is None else _sample_range(span, rate, sound.frames, name)
     try:
         if at:
             sound.seek(at)
         while at < end:
-            block = sound.read(min(end - at, int(rate * _FILE_BLOCK_SECONDS)), "float32", always_2d=True)
+            count = min(end - at, int(rate * _FILE_BLOCK_SECONDS))
+            block = sound.read(count, "int16" if whole_numbers else "float32", always_2d=True)
             if not len(block):
                 break
             at += len(block)
-            yield block
+            yield block * np.float32(1 / 32768) if whole_numbers else block
     except soundfile.SoundFileError as error:
         raise AudioError(f"{name}: truncated or damaged: {getattr(error, 'error_string', error)}") from None
-    if sound.format == "MP3" and span is None and _unread_share(sound) > 0.05:
+    if mp3 and span is None and _unread_share(sound) > 0.05:
         raise AudioError(f"{name}: the length of this MP3 cannot be told: {ffmpeg.HOW_TO_CONVERT}")
     # An MP3 without a length tag has only an estimated length, so small shortfalls pass.
-    if end < _UNKNOWN_LENGTH and at < end * (0.9 if sound.format == "MP3" else 1):
+    if end < _UNKNOWN_LENGTH and at < end * (0.9 if mp3 else 1):
         raise AudioError(f"{name}: truncated: {at / rate:.2f} of {end / rate:.2f} seconds are there")
 
 

@@ -18,8 +18,6 @@ from recognizer.search.timing import timing_scores
 from recognizer.search.vocabulary import Vocabulary
 from recognizer.units.phones import Phones
 
-_CACHED_ENTRIES = 4096
-
 
 class Hypothesis(NamedTuple):
     word: str
@@ -30,7 +28,7 @@ class Hypothesis(NamedTuple):
 
 class Decoded(NamedTuple):
     hypotheses: list[Hypothesis]  # best first, one for each word; none if there was only noise
-    listed: list[Pronunciation]  # what the search itself offered
+    listed: list[int]  # the numbers of the pronunciations that the search itself offered
     in_vocabulary: float  # the probability that the speech is a word of the vocabulary at all
 
 
@@ -50,7 +48,6 @@ class Decoder:
         self.units = cast(Phones, model.first_pass.units)
         self.stack = StackSearch(vocabulary, self.units, model.first_pass.weights, self.priors)
         self.misfit = confidence.Misfit(self.units, model.first_pass.weights)
-        self._entry = functools.lru_cache(_CACHED_ENTRIES)(self._look_up)
 
     def __call__(self, power: np.ndarray, *, include: Sequence[int] = ()) -> Decoded:
         """Decode one word. `include` has pronunciations to rescore whether or not the search finds them."""
@@ -65,8 +62,7 @@ class Decoder:
         if not hypotheses:  # too short for any of them
             return Decoded([], [], 0.0)
         gap = self._gap(hypotheses[0].pronunciation, found)
-        offered = [self._entry(index)[0] for index in listed]
-        return Decoded(hypotheses, offered, confidence.in_vocabulary(gap, self.model.config.confidence))
+        return Decoded(hypotheses, listed, confidence.in_vocabulary(gap, self.model.config.confidence))
 
     def warm_up(self, power: np.ndarray) -> None:
         """Take every step once, even if `power` is only noise."""
@@ -85,10 +81,12 @@ class Decoder:
     def rescore(self, power: np.ndarray, observed: np.ndarray, candidates: list[int]) -> list[Hypothesis]:
         """Rank the words of pronunciations, which are sorted so that neighbours share their beginnings."""
         main, config = self.model.main, self.model.config
-        pronunciations, words = zip(*map(self._entry, candidates))
+        pronunciations = list(map(self.vocabulary.pronunciation, candidates))
         batch = main.units.batch(pronunciations)
         emissions = main.emissions.score(observed, batch.states)
-        scores = config.weight * batch.likelihoods(main.weights, emissions) if config.weight else np.zeros(len(words))
+        scores = np.zeros(len(candidates))
+        if config.weight:
+            scores += config.weight * batch.likelihoods(main.weights, emissions)
         for options, rescorer in zip(config.rescorers, self.model.rescorers):
             if options.weight and isinstance(rescorer, Hmm):
                 theirs = rescorer.units.batch(pronunciations)
@@ -97,16 +95,23 @@ class Decoder:
                 scores += options.weight * rescorer.likelihoods(power, observed, pronunciations)
         if self.model.durations:
             scores += timing_scores(self.model, pronunciations, scores + self.priors[candidates], batch, emissions)
+        return self._rank(candidates, pronunciations, scores.tolist())
+
+    def _rank(
+        self, candidates: list[int], pronunciations: list[Pronunciation], scores: list[float]
+    ) -> list[Hypothesis]:
+        """Give each word its best pronunciation. Among equals, the commoner word comes first."""
+        vocabulary, priors, frequencies = self.vocabulary, self.word_priors.data, self.vocabulary.log_frequency.data
         ranked = sorted(
-            (-score - prior, rarity, word, score, pronunciation)
-            for score, pronunciation, homophones in zip(scores.tolist(), pronunciations, words)
+            (-score - priors[word], -frequencies[word], word, score, pronunciation)
+            for candidate, pronunciation, score in zip(candidates, pronunciations, scores)
             if score > -math.inf
-            for word, prior, rarity in homophones
+            for word in vocabulary.words_of(candidate)
         )
-        best: dict[str, Hypothesis] = {}
+        best: dict[int, Hypothesis] = {}
         for total, _, word, score, pronunciation in ranked:
             if word not in best:
-                best[word] = Hypothesis(word, pronunciation, score, -total)
+                best[word] = Hypothesis(vocabulary.words[word], pronunciation, score, -total)
         return list(best.values())
 
     def knows(self, word: str) -> bool:
@@ -123,16 +128,6 @@ class Decoder:
 
     def _gap(self, pronunciation: Pronunciation, found: Candidates) -> float:
         return self.misfit(self.misfit.units.word(pronunciation), found)
-
-    def _look_up(self, index: int) -> tuple[Pronunciation, tuple[tuple[str, float, float], ...]]:
-        """Return a pronunciation, and each of its words with its prior and its rarity."""
-        vocabulary = self.vocabulary
-        pronunciation = vocabulary.pronunciation(index)
-        words = [
-            (vocabulary.words[word], self.word_priors.item(word), -vocabulary.log_frequency.item(word))
-            for word in vocabulary.words_of(index)
-        ]
-        return pronunciation, tuple(words)
 
     def _best_of_all(self, observed: np.ndarray) -> list[int]:
         count = self.options.candidates

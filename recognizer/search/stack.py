@@ -168,7 +168,8 @@ def _search(
     stack, entries = [0], [(0.0, 0, 0)]
 
     def push(entry: tuple[float, int, int]) -> None:
-        heapq.heappush(stack, np.int64(np.float32(abs(entry[0])).view(np.uint32)) << 32 | len(entries))
+        bits = np.int64(np.float32(abs(entry[0])).view(np.uint32))
+        heapq.heappush(stack, int(bits << 32 | len(entries)))
         entries.append(entry)
 
     found, found_scores = [0][:0], [0.0][:0]
