@@ -126,6 +126,8 @@ def _summaries(features: np.ndarray, lengths: np.ndarray) -> np.ndarray:
 
 @kernel
 def _add_rectified(total: np.ndarray, output: np.ndarray, bias: np.ndarray) -> None:
+    if output.shape != total.shape or len(bias) != total.shape[1]:  # a kernel checks no indices
+        raise ValueError("the network's layers differ in width")
     for t in range(len(total)):
         for i in range(len(bias)):
             total[t, i] += max(output[t, i] + bias[i], np.float32(0))

@@ -54,6 +54,13 @@ def test_scores_differ_from_the_heads_mean_scaled_posterior_by_one_number_a_fram
         np.testing.assert_allclose(found - found[0], expected - expected[0], atol=1e-9)
 
 
+@pytest.mark.parametrize("name", ["bias0", "bias1", "weights2"])
+def test_a_layer_of_the_wrong_width_is_an_error(name):
+    model = network(0)
+    with pytest.raises(ValueError, match="differ in width"):
+        tdnn.forward(model.arrays | {name: model.arrays[name][..., 1:].copy()}, model.options.shape, [np.ones((4, 3))])
+
+
 def test_utterances_in_a_batch_do_not_see_each_other():
     model, random = network(0, summary=True), np.random.default_rng(1)
     utterances = [random.normal(size=(frames, 3)) for frames in (7, 1, 12)]
