@@ -45,11 +45,8 @@ class Bench:
 
     def speed(self) -> None:
         """CPU time a word, from file to ranked list."""
-        print(
-            "  recog, 75,000 words: {:.2f} ms a word, {:.1f}% correct".format(
-                *self._measure(self._recog(self.words))[0]
-            )
-        )
+        ((milliseconds, correct),) = self._measure(self._recog(self.words))
+        print(f"  recog, 75,000 words: {milliseconds:.2f} ms a word, {correct:.1f}% correct")
 
     def pocketsphinx(self) -> None:
         """The same for PocketSphinx's own model at its fast settings, and the ratio."""

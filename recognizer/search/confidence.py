@@ -6,7 +6,7 @@ import numpy as np
 
 from recognizer.compiled import kernel
 from recognizer.hmm import trellis
-from recognizer.hmm.graph import Graph
+from recognizer.hmm.graph import node_states
 from recognizer.models.config import ConfidenceOptions
 from recognizer.search.stack import Candidates
 from recognizer.units.base import SILENCE_STATES
@@ -23,11 +23,10 @@ class Misfit:
         self.units, self.weights = units.independent, weights
         self.begins_phone = np.array([state.position == 0 for state in self.units.states])
 
-    def __call__(self, packed: bytes, found: Candidates) -> float:
-        """`packed` is the transcript's graph in `self.units`."""
-        graph = Graph(packed, ())
-        states = graph.states
-        if not (best := trellis.viterbi(graph.arcs, self.weights, found.emissions, states)):
+    def __call__(self, arcs: np.ndarray, found: Candidates) -> float:
+        """`arcs` are of the transcript's graph in `self.units`."""
+        states = node_states(arcs)
+        if not (best := trellis.viterbi(arcs, self.weights, found.emissions, states)):
             return math.inf
         return _mean_gap(
             best[1], states, self.begins_phone, self.units.loops, self.weights, found.emissions, found.free

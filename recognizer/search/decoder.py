@@ -9,6 +9,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from recognizer.hmm.batch import GraphBatch
+from recognizer.hmm.graph import unpack
 from recognizer.language.phones import Pronunciation
 from recognizer.models.hmm import Hmm
 from recognizer.models.model import Model
@@ -66,7 +67,8 @@ class Decoder:
 
     def warm_up(self, power: np.ndarray) -> None:
         """Take every step once, even if `power` is only noise."""
-        self._gap(self.vocabulary.pronunciation(0)[:1], self.search(self.model.first_pass.observe(power)))
+        one_phone = self.vocabulary.pronunciation(0)[:1]  # a whole word might not fit the frames
+        self._gap(one_phone, self.search(self.model.first_pass.observe(power)))
         self.rescore(power, self.model.main.observe(power), [0])
 
     def search(self, observed: np.ndarray) -> Candidates:
@@ -127,7 +129,7 @@ class Decoder:
         return (np.searchsorted(vocabulary.homophones_at, places, "right") - 1).tolist()
 
     def _gap(self, pronunciation: Pronunciation, found: Candidates) -> float:
-        return self.misfit(self.misfit.units.word(pronunciation), found)
+        return self.misfit(unpack(self.misfit.units.word(pronunciation)), found)
 
     def _best_of_all(self, observed: np.ndarray) -> list[int]:
         count = self.options.candidates

@@ -75,4 +75,4 @@ def check_corpus(recordings: Sequence[Recording], lexicon: Lexicon, model: Model
 def _gap(decoder: Decoder, lexicon: Lexicon, words: list[str], power: np.ndarray) -> float:
     found = decoder.search(decoder.model.first_pass.observe(power))
     graph = TranscriptGraph(decoder.misfit.units, [lexicon[word] for word in words])
-    return decoder.misfit(graph.arcs.tobytes(), found)
+    return decoder.misfit(graph.arcs, found)

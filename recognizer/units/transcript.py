@@ -49,9 +49,9 @@ class TranscriptGraph:
         self.arcs, self.states, self.labels = whole.arcs, whole.states, ("", *whole.labels)
         self.slot_of = np.array(slot_of)
         emitting = np.flatnonzero(self.states != NULL)
-        self.used = np.array(sorted(set(self.states[emitting].tolist())))
+        self.used, rows = np.unique(self.states[emitting], return_inverse=True)
         self.rows = np.full(len(self.states), NULL)  # each node's place in `used`
-        self.rows[emitting] = self.used.searchsorted(self.states[emitting])
+        self.rows[emitting] = rows
 
     @functools.cached_property
     def progress(self) -> np.ndarray:

@@ -38,4 +38,4 @@ def test_misfit_is_the_mean_over_phones_of_the_free_networks_lead_a_frame(traine
                 loop = hmm.units.loops[graph.states[node]]
                 own += (frames - 1) * hmm.weights[loop] + hmm.weights[loop + 1]
             leads.append((found.free[start] - found.free[end] - own) / (end - start))
-    assert decoder.misfit(graph.arcs.tobytes(), found) == pytest.approx(np.mean(leads), abs=1e-3)
+    assert decoder.misfit(graph.arcs, found) == pytest.approx(np.mean(leads), abs=1e-3)
