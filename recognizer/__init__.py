@@ -12,8 +12,8 @@ from recognizer.errors import AudioError, ConfigError, InputError, ModelError, O
 if TYPE_CHECKING:
     from recognizer.api import evaluate, train
     from recognizer.evaluation.measures import Measures
-    from recognizer.search.recognizer import Recognizer
-    from recognizer.search.results import Alternative, Transcription, Word
+    from recognizer.recognition.recognizer import Recognizer
+    from recognizer.recognition.results import Alternative, Transcription, Word
 
 __all__ = [
     "Alternative",
@@ -32,11 +32,11 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Alternative": "search.results",
+    "Alternative": "recognition.results",
     "Measures": "evaluation.measures",
-    "Recognizer": "search.recognizer",
-    "Transcription": "search.results",
-    "Word": "search.results",
+    "Recognizer": "recognition.recognizer",
+    "Transcription": "recognition.results",
+    "Word": "recognition.results",
     "evaluate": "api",
     "train": "api",
 }

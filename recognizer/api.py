@@ -9,7 +9,7 @@ from recognizer.evaluation.trials import run_trials
 from recognizer.files import PathLike, paths
 from recognizer.models.config_files import load_config
 from recognizer.parallel import cores
-from recognizer.search.recognizer import Recognizer
+from recognizer.recognition.recognizer import Recognizer
 from recognizer.training.stages import train_model
 
 

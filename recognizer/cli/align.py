@@ -41,8 +41,8 @@ def command(
     from recognizer.files import write_text
     from recognizer.models.model import Model
     from recognizer.parallel import map_threads, progress
-    from recognizer.search.alignment import TIERS, align, as_textgrid
-    from recognizer.training.reading import SpeechReader
+    from recognizer.recognition.alignment import TIERS, align, as_textgrid
+    from recognizer.recognition.reading import SpeechReader
 
     form = form or ("textgrid" if output else "ctm")
     if text is not None and len(corpora) > 1:

@@ -13,7 +13,7 @@ from recognizer.errors import AudioError
 
 if TYPE_CHECKING:
     from recognizer.evaluation.plots import Panel
-    from recognizer.search.results import Word
+    from recognizer.recognition.results import Word
 
 log = logging.getLogger(__name__)
 _NBEST = 5
@@ -58,7 +58,7 @@ def command(
     from recognizer.frontend import audio
     from recognizer.models.model import Model
     from recognizer.parallel import map_processes, progress
-    from recognizer.search.recognizer import Engine
+    from recognizer.recognition.recognizer import Engine
 
     if plot:
         plots.check_picture(plot)

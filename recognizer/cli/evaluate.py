@@ -51,7 +51,7 @@ def command(
     from recognizer.evaluation.trials import run_trials
     from recognizer.files import check_writable, write_text
     from recognizer.models.model import Model
-    from recognizer.search.recognizer import Engine
+    from recognizer.recognition.recognizer import Engine
 
     vocabulary = options.vocabulary(vocab, words)
     if report:

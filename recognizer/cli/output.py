@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from recognizer.search.results import Word
+from recognizer.recognition.results import Word
 from recognizer.text import tsv_row
 
 TSV_HEADER = "audio\tword\tstart\tend\tconfidence\trank\tphones\tscore"

@@ -24,7 +24,7 @@ def command(word: str, model: str, output: str | None, samples: int, seed: int, 
     from recognizer.language.phones import unstressed
     from recognizer.language.words import fold
     from recognizer.models.model import Model
-    from recognizer.targets.model import TargetModel
+    from recognizer.models.targets import TargetModel
 
     loaded, word = Model.load(model), fold(word)
     targets = next((each for each in loaded.rescorers if isinstance(each, TargetModel)), None)

@@ -14,9 +14,9 @@ from recognizer.files import PathLike, check_writable, replacing
 from recognizer.frontend.segmenter import Speech
 from recognizer.frontend.spectrum import FRAMES_A_SECOND, FREQUENCIES, seconds
 from recognizer.models.hmm import Hmm
-from recognizer.search.alignment import Interval, align
+from recognizer.models.targets import Sample
+from recognizer.recognition.alignment import Interval, align
 from recognizer.search.decoder import Decoded
-from recognizer.targets.model import Sample
 
 log = logging.getLogger(__name__)
 

@@ -16,8 +16,8 @@ from recognizer.language.ngram import UNKNOWN
 from recognizer.language.phones import Pronunciation, unstressed
 from recognizer.language.words import tokenize
 from recognizer.parallel import map_processes, progress
+from recognizer.recognition.recognizer import Engine
 from recognizer.search.decoder import Decoded
-from recognizer.search.recognizer import Engine
 from recognizer.units.base import number
 
 log = logging.getLogger(__name__)

@@ -11,6 +11,7 @@ from recognizer.emissions.gaussian import GaussianOptions
 from recognizer.emissions.neural import Augmentation
 from recognizer.frontend.features import FeatureOptions
 from recognizer.options import Amount, Count, Fraction, Natural, Options, Positive, Small
+from recognizer.targets.options import TargetOptions
 from recognizer.units import UNITS
 from recognizer.units.phones import PhoneOptions
 
@@ -41,14 +42,6 @@ class HmmOptions(Options, frozen=True):
     @property
     def starts_flat(self) -> bool:
         return self.units.kind == "phones" and self.emissions.kind != "neural"
-
-
-class TargetOptions(Options, frozen=True):
-    features: FeatureOptions = FeatureOptions(streams=("cepstra 0-12",))
-    hidden: Small = 8
-    maps: Small = 16
-    iterations: Count = 8
-    shifts: Annotated[tuple[Annotated[int, msgspec.Meta(ge=-10, le=10)], ...], msgspec.Meta(min_length=1)] = (-2, 0)
 
 
 class RescorerOptions(Options, frozen=True):

@@ -14,8 +14,8 @@ from recognizer.models.archive import nest, read_archive, unnest, write_archive
 from recognizer.models.config import Config
 from recognizer.models.durations import Durations
 from recognizer.models.hmm import Hmm
+from recognizer.models.targets import TargetModel
 from recognizer.resources import BUNDLED_MODEL
-from recognizer.targets.model import TargetModel
 from recognizer.units.phones import Allophones
 
 FORMAT = "recog-model"

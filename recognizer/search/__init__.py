@@ -1,1 +1,1 @@
-"""Finding words: the syllable network, the stack search, rescoring and the recognizer itself."""
+"""One stretch of speech: the vocabulary, the syllable network, the stack search and rescoring."""

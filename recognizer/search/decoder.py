@@ -13,7 +13,7 @@ from recognizer.hmm.graph import unpack
 from recognizer.language.phones import Pronunciation
 from recognizer.models.hmm import Hmm
 from recognizer.models.model import Model
-from recognizer.search import confidence
+from recognizer.search import misfit
 from recognizer.search.stack import Candidates, StackSearch
 from recognizer.search.timing import timing_scores
 from recognizer.search.vocabulary import Vocabulary
@@ -48,7 +48,7 @@ class Decoder:
         self.priors = np.maximum.reduceat(self.word_priors[vocabulary.homophones], vocabulary.homophones_at[:-1])
         self.units = cast(Phones, model.first_pass.units)
         self.stack = StackSearch(vocabulary, self.units, model.first_pass.weights, self.priors)
-        self.misfit = confidence.Misfit(self.units, model.first_pass.weights)
+        self.misfit = misfit.Misfit(self.units, model.first_pass.weights)
 
     def __call__(self, power: np.ndarray, *, include: Sequence[int] = ()) -> Decoded:
         """Decode one word. `include` has pronunciations to rescore whether or not the search finds them."""
@@ -63,7 +63,7 @@ class Decoder:
         if not hypotheses:  # too short for any of them
             return Decoded([], [], 0.0)
         gap = self._gap(hypotheses[0].pronunciation, found)
-        return Decoded(hypotheses, listed, confidence.in_vocabulary(gap, self.model.config.confidence))
+        return Decoded(hypotheses, listed, misfit.in_vocabulary(gap, self.model.config.confidence))
 
     def warm_up(self, power: np.ndarray) -> None:
         """Take every step once, even if `power` is only noise."""

@@ -7,7 +7,7 @@ import numpy as np
 from recognizer.emissions import backoff, codebooks
 from recognizer.emissions.base import Arrays
 from recognizer.targets.kalman import Filter, System
-from recognizer.targets.model import Segmentation
+from recognizer.targets.segmentation import Segmentation
 
 _SHRINKAGE = 3.0  # segments or frames
 _MAP_SHRINKAGE = 30.0  # frames, toward the one map that fits all

@@ -18,9 +18,10 @@ from recognizer.models.config import AdaptationOptions
 from recognizer.models.hmm import Hmm
 from recognizer.models.model import Model
 from recognizer.parallel import progress
-from recognizer.training import baum_welch, hybrid
+from recognizer.training import baum_welch
 from recognizer.training.data import Utterance, load_dataset
-from recognizer.training.descent import Descent
+from recognizer.training.network import hybrid
+from recognizer.training.network.descent import Descent
 
 
 def adapt_model(

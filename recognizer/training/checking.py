@@ -13,9 +13,9 @@ from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import plain
 from recognizer.models.model import Model
 from recognizer.parallel import map_threads, progress
+from recognizer.recognition.reading import SpeechReader, UnknownWords
 from recognizer.search.decoder import Decoder
 from recognizer.search.vocabulary import compile_vocabulary
-from recognizer.training.reading import SpeechReader, UnknownWords
 from recognizer.units.transcript import TranscriptGraph
 
 THIN = 10  # tokens of a phone

@@ -17,7 +17,7 @@ from recognizer.frontend.spectrum import FRAMES_A_SECOND
 from recognizer.language.lexicon import HOW_TO_ADD, Lexicon
 from recognizer.language.phones import Pronunciation
 from recognizer.parallel import map_threads, progress
-from recognizer.training.reading import SpeechReader, UnknownWords
+from recognizer.recognition.reading import SpeechReader, UnknownWords
 
 log = logging.getLogger(__name__)
 

@@ -20,11 +20,12 @@ from recognizer.language.phones import plain
 from recognizer.models.config import Config, HmmOptions
 from recognizer.models.hmm import Hmm
 from recognizer.models.model import Model
-from recognizer.targets.model import TargetModel
-from recognizer.training import baum_welch, guides, hybrid
+from recognizer.models.targets import TargetModel
+from recognizer.training import baum_welch, guides
 from recognizer.training.checkpoint import Checkpoint
 from recognizer.training.data import Dataset, Utterance, bandwidth, load_dataset
 from recognizer.training.durations import train_durations
+from recognizer.training.network import hybrid
 from recognizer.training.targets import train_targets
 from recognizer.units import UNITS
 

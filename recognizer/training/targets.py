@@ -8,11 +8,11 @@ import numpy as np
 
 from recognizer.emissions.base import Arrays, add_arrays
 from recognizer.frontend.features import Frontend
-from recognizer.models.config import TargetOptions
 from recognizer.models.hmm import Hmm
+from recognizer.models.targets import Symbols, TargetModel
 from recognizer.parallel import map_threads, progress
 from recognizer.targets import estimation
-from recognizer.targets.model import Symbols, TargetModel
+from recognizer.targets.options import TargetOptions
 from recognizer.training.data import Utterance
 from recognizer.units.transcript import Alignment, TranscriptGraph
 

@@ -4,7 +4,7 @@ from helpers import plain_frontend, tied_network, with_arrays
 
 from recognizer.emissions import tdnn
 from recognizer.emissions.neural import Neural, NeuralOptions
-from recognizer.training.descent import loss_and_gradients
+from recognizer.training.network.descent import loss_and_gradients
 from recognizer.units.phones import PhoneOptions, Phones
 
 

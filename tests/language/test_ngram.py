@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from recognizer import InputError
 from recognizer.language.ngram import Ngram
-from recognizer.search.context import in_context
+from recognizer.recognition.context import in_context
 from recognizer.search.decoder import Decoded, Hypothesis
 
 ARPA = """\\data\\

@@ -6,9 +6,9 @@ from scipy.linalg import block_diag
 from scipy.stats import multivariate_normal
 
 from recognizer.emissions.base import add_arrays
+from recognizer.models.targets import Segmentation, simulate
 from recognizer.targets import estimation
 from recognizer.targets.kalman import Filter, System
-from recognizer.targets.model import Segmentation, simulate
 
 PLANTED = System(
     target=np.array([[2.0, -1.0], [-2.0, 0.5], [0.0, 2.0]]),

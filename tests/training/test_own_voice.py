@@ -7,9 +7,9 @@ import recognizer
 from recognizer import InputError, ModelError, Recognizer
 from recognizer.corpus import read_corpus
 from recognizer.models.model import Model
+from recognizer.recognition.reading import SpeechReader
 from recognizer.training.adaptation import adapt_model
-from recognizer.training.augmentation import Labelled, Splicer, cut_into_words
-from recognizer.training.reading import SpeechReader
+from recognizer.training.network.augmentation import Labelled, Splicer, cut_into_words
 
 LISTED = ["april", "bravo", "calling", "dollars", "echo", "friday", "golf", "hotel"]
 

@@ -7,9 +7,9 @@ from scipy.special import logsumexp
 
 from recognizer.emissions import tdnn
 from recognizer.emissions.neural import SequenceOptions
-from recognizer.training import sequence
-from recognizer.training.descent import loss_and_gradients
-from recognizer.training.sequence import Chain, SequenceLoss, occupancy
+from recognizer.training.network import sequence
+from recognizer.training.network.descent import loss_and_gradients
+from recognizer.training.network.sequence import Chain, SequenceLoss, occupancy
 
 LABELS = [np.array([0, 0, 4, 4, 4, 4, 5, 5, 2]), np.array([1, 1, 3, 3, 4, 4, 4]), np.array([3, 3, 3, 3, 2, 2])]
 

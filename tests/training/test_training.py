@@ -9,7 +9,8 @@ import recognizer
 from recognizer import ConfigError, OutputError, Recognizer
 from recognizer.models.config_files import shipped_names
 from recognizer.models.model import Model
-from recognizer.training import baum_welch, hybrid
+from recognizer.training import baum_welch
+from recognizer.training.network import hybrid
 
 TRAIN = EXAMPLES / "train.tsv"
 QUICK_NETWORK = ("emissions.epochs=3", "emissions.width=32", "bootstrap.iterations=2")

@@ -19,9 +19,9 @@ from recognizer.language.ngram import UNKNOWN, Ngram
 from recognizer.language.phones import unstressed
 from recognizer.language.words import listed_words, read_word_list
 from recognizer.models.model import Model
-from recognizer.search.context import in_context
+from recognizer.recognition.context import in_context
+from recognizer.recognition.results import Alternative, Transcription, Word
 from recognizer.search.decoder import Decoded, Decoder
-from recognizer.search.results import Alternative, Transcription, Word
 from recognizer.search.vocabulary import load_vocabulary
 
 SearchName = Literal["fast", "exhaustive"]

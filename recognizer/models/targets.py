@@ -15,32 +15,14 @@ import numpy as np
 from recognizer.emissions.base import Arrays
 from recognizer.frontend.features import Frontend
 from recognizer.language.phones import Pronunciation
-from recognizer.models.config import TargetOptions
 from recognizer.models.hmm import Hmm, pack_frontend, unpack_frontend
 from recognizer.targets.kalman import Filter, System
+from recognizer.targets.options import TargetOptions
+from recognizer.targets.segmentation import Segmentation
 from recognizer.units.phones import Allophones
 from recognizer.units.transcript import PAUSE, Alignment, TranscriptGraph
 
 SILENCE_SYMBOL = 0
-
-
-class Segmentation(NamedTuple):
-    symbols: np.ndarray  # one a segment
-    durations: np.ndarray
-
-    def by_frame(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return each frame's symbol, and whether it starts a segment."""
-        starts = np.zeros(self.durations.sum(), bool)
-        starts[np.cumsum(self.durations) - self.durations] = True
-        return np.repeat(self.symbols, self.durations), starts
-
-    def shifted(self, frames: int) -> "Segmentation":
-        """Move every boundary, as far as leaves the first and the last segment a frame."""
-        durations = self.durations.copy()
-        frames = min(max(frames, 1 - durations[0]), durations[-1] - 1)
-        durations[0] += frames
-        durations[-1] -= frames
-        return Segmentation(self.symbols, durations)
 
 
 class Symbols:

@@ -15,8 +15,8 @@ from recognizer.compiled import kernel
 from recognizer.emissions import tdnn
 from recognizer.emissions.base import Arrays
 from recognizer.emissions.neural import Neural
-from recognizer.training.augmentation import Augmenter, Labelled, Splicer
-from recognizer.training.sequence import SequenceLoss
+from recognizer.training.network.augmentation import Augmenter, Labelled, Splicer
+from recognizer.training.network.sequence import SequenceLoss
 
 _SHARDS = 2  # a batch is always split the same way, so the result does not depend on the number of jobs
 _MOMENTUM, _SQUARE_MOMENTUM = 0.9, 0.98

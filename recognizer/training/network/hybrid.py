@@ -18,12 +18,12 @@ from recognizer.hmm import trellis
 from recognizer.hmm.graph import estimate_weights
 from recognizer.models.hmm import Hmm
 from recognizer.parallel import map_threads, progress
-from recognizer.training.augmentation import Labelled, cut_into_words
 from recognizer.training.checkpoint import Checkpoint
 from recognizer.training.data import Utterance
-from recognizer.training.descent import Descent
 from recognizer.training.guides import Guide
-from recognizer.training.sequence import SequenceLoss
+from recognizer.training.network.augmentation import Labelled, cut_into_words
+from recognizer.training.network.descent import Descent
+from recognizer.training.network.sequence import SequenceLoss
 from recognizer.units.transcript import Alignment, TranscriptGraph
 
 log = logging.getLogger(__name__)

@@ -10,7 +10,7 @@ from recognizer.frontend.segmenter import Speech
 from recognizer.frontend.spectrum import spectra
 from recognizer.language.lexicon import HOW_TO_ADD, Lexicon
 from recognizer.language.words import tokenize
-from recognizer.training.takes import TakeReader
+from recognizer.recognition.takes import TakeReader
 
 
 class Reading(NamedTuple):

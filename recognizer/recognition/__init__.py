@@ -1,0 +1,1 @@
+"""From recordings to words: finding them, their confidence, context and times, and matching takes."""

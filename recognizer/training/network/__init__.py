@@ -1,0 +1,1 @@
+"""All that trains a network: its batches, augmentation, losses and optimizers."""
