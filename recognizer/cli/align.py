@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 from recognizer.cli import options
-from recognizer.errors import AudioError, InputError, OutputError
+from recognizer.errors import OutputError
 
 if TYPE_CHECKING:
     from recognizer.evaluation.plots import Panel
@@ -35,58 +35,51 @@ def command(
     jobs: int,
 ) -> int:
     """Find the times of a transcript's words, phones and microsegments."""
-    from recognizer.cli.output import ctm_row, utterance_ids
+    from recognizer.cli.output import ctm_row, in_ctm_order, utterance_ids
     from recognizer.corpus import Recording, read_corpora
     from recognizer.evaluation import plots
     from recognizer.files import write_text
     from recognizer.models.model import Model
     from recognizer.parallel import map_threads, progress
-    from recognizer.recognition.alignment import TIERS, align, as_textgrid
+    from recognizer.recognition.alignment import as_textgrid
     from recognizer.recognition.reading import SpeechReader
+    from recognizer.recognition.tracks import align_track, tracks_by_file
 
     form = form or ("textgrid" if output else "ctm")
     if text is not None and len(corpora) > 1:
         raise click.UsageError("--text goes with one recording")
     recordings = read_corpora(corpora) if text is None else [Recording(Path(corpora[0]), text, "--text")]
-    by_file: dict[str, list[Recording]] = {}
-    for recording in recordings:
-        by_file.setdefault(str(recording.audio), []).append(recording)
-    if form == "textgrid" and not output and len(by_file) > 1:
+    by_file = tracks_by_file(recordings)
+    ids = utterance_ids(list(by_file))
+    tracks = [track for name in in_ctm_order(by_file, ids) for track in by_file[name]]
+    if form == "textgrid" and not output and len(tracks) > 1:
         raise click.UsageError("TextGrids of several recordings need -o FOLDER")
     if plot:
         plots.check_picture(plot)
     if output:
         _make_folder(output)
     loaded = Model.load(model)
-    read, ids = SpeechReader(loaded.lexicon.extended(lexicons)), utterance_ids(list(by_file))
-
-    def align_file(name: str) -> "list[Panel] | Exception":
-        found = []
-        try:
-            for recording in {each.span: each for each in by_file[name]}.values():
-                for words, speech in read(recording).pieces:
-                    speech = speech.delayed(recording.span[0] if recording.span else 0.0)
-                    tiers = align(loaded.main, speech, words, [read.lexicon[word] for word in words], name)
-                    found.append(plots.Panel(name, speech, tiers, ()))
-        except (AudioError, InputError) as error:
-            return error
-        return found
+    read = SpeechReader(loaded.lexicon.extended(lexicons))
 
     failed = False
     panels: list[Panel] = []
-    for name, found in zip(by_file, progress(map_threads(align_file, by_file, jobs), "aligning", len(by_file))):
-        if isinstance(found, Exception):
-            log.error("%s", found)
+    aligned = map_threads(lambda track: align_track(loaded.main, read, track), tracks, jobs)
+    for track, found in zip(tracks, progress(aligned, "aligning", len(tracks))):
+        for failure in found.failures:
+            log.error("%s", failure)
             failed = True
+        if not found.pieces:
             continue
-        panels += found[: plots.MOST_PANELS + 1 - len(panels)]
-        tiers = {each: sorted(interval for panel in found for interval in panel.tiers[each]) for each in TIERS}
+        for speech, tiers in found.pieces[: plots.MOST_PANELS + 1 - len(panels)]:
+            panels.append(plots.Panel(track.name, speech, tiers, ()))
+        name, channel = ids[track.name], track.channel or 0
         if form == "ctm":
-            result = "".join(ctm_row(ids[name], *interval) + "\n" for interval in tiers[tier])
+            result = "".join(ctm_row(name, *interval, channel=channel) + "\n" for interval in found.tiers()[tier])
         else:
-            result = as_textgrid(tiers, max(panel.speech.end_seconds for panel in found))
+            result = as_textgrid(found.tiers(), track.seconds() or found.end_seconds())
         if output:
-            write_text(Path(output, ids[name] + (".ctm" if form == "ctm" else ".TextGrid")), result)
+            stem = name if len(by_file[track.name]) == 1 else f"{name}-channel-{channel + 1}"
+            write_text(Path(output, stem + (".ctm" if form == "ctm" else ".TextGrid")), result)
         else:
             click.echo(result, nl=False)
     if plot:

@@ -12,7 +12,6 @@ from recognizer.cli import options
 from recognizer.errors import AudioError
 
 if TYPE_CHECKING:
-    from recognizer.evaluation.plots import Panel
     from recognizer.recognition.results import Word
 
 log = logging.getLogger(__name__)
@@ -25,7 +24,9 @@ _NBEST = 5
 @options.vocab
 @options.words
 @click.option(
-    "--lm", metavar="none|unigram|FILE.arpa", help="The word prior.  [default: unigram; none with a vocabulary]"
+    "--lm",
+    metavar="none|unigram|FILE",
+    help="The word prior; FILE is ARPA or plain text.  [default: unigram; none with a vocabulary]",
 )
 @click.option("--nbest", type=click.IntRange(min=1), help=f"Show the runners-up too.  [default: {_NBEST} in jsonl]")
 @click.option("--single", is_flag=True, help="Each file holds one word: do not split at pauses.")
@@ -53,22 +54,22 @@ def command(
     jobs: int,
 ) -> int:
     """Recognize the words in recordings. AUDIO is a file, a folder, or - for standard input."""
-    from recognizer.cli.output import TSV_HEADER, Printer, utterance_ids
-    from recognizer.evaluation import plots
+    from recognizer.cli.output import TSV_HEADER, Printer, in_ctm_order, utterance_ids
+    from recognizer.evaluation.overview import DecodingPicture
     from recognizer.frontend import audio
     from recognizer.models.model import Model
     from recognizer.parallel import map_processes, progress
     from recognizer.recognition.recognizer import Engine
 
-    if plot:
-        plots.check_picture(plot)
+    picture = DecodingPicture(plot) if plot else None
     engine = Engine(Model.load(model), options.vocabulary(vocab, words), lexicons, lm, search)
     files = []
     for each in inputs:  # an empty folder stays in the list, to be reported in its turn
         files += list(map(str, audio.audio_files(Path(each)) if isdir(each) else [])) or [each]
     ids = utterance_ids(files) if form in ("ctm", "trn") else {}
+    if form == "ctm":
+        files = in_ctm_order(files, ids)
     printer = Printer(form, ids, named=files != list(inputs[:1]), alternatives=(nbest or 1) > 1)
-    panels: list[Panel] = []
 
     def recognize(name: str) -> Iterator["Word"]:
         if isdir(name):
@@ -76,10 +77,13 @@ def command(
         if name == "-":
             engine.warm_up()
         with nullcontext(audio.open_stream(sys.stdin.buffer, rate)) if name == "-" else audio.open_file(name) as source:
+            if picture:
+                source = picture.watch(source)
             for speech, decoded in engine.decode_all(engine.find_speech(source, single), live=name == "-"):
-                if plot and len(panels) <= plots.MOST_PANELS:
-                    panels.append(plots.word_panel(name, engine.model.main, speech, decoded))
-                yield engine.word(speech, decoded, nbest or _NBEST, reject)
+                word = engine.word(speech, decoded, nbest or _NBEST, reject)
+                if picture:
+                    picture.add(word, engine.model, speech, decoded)
+                yield word
 
     def lines(name: str) -> Iterator[str | AudioError]:
         try:
@@ -100,6 +104,6 @@ def command(
                 failed = True
             else:
                 click.echo(line)
-    if plot:
-        plots.draw_segments(panels, plot)
+    if picture:
+        picture.save()
     return int(failed)

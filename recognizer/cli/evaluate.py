@@ -12,12 +12,10 @@ log = logging.getLogger(__name__)
 
 @click.command("eval")
 @click.argument("corpora", metavar="[NAME=]CORPUS...", nargs=-1, required=True)
-@click.option(
-    "-m", "--model", "models", metavar="MODEL", multiple=True, help="One for each row.  [default: the bundled model]"
-)
+@click.option("-m", "--model", "models", metavar="MODEL", multiple=True, help="One for each row.  [default: bundled]")
 @options.vocab
 @options.words
-@click.option("--lm", metavar="none|unigram|FILE.arpa", default="none", help="The word prior.")
+@click.option("--lm", metavar="none|unigram|FILE", default="none", help="The word prior; FILE is ARPA or plain text.")
 @options.search
 @options.reject
 @click.option("--force-include", is_flag=True, help="Add the right word to the search's list, as the papers did.")
@@ -59,7 +57,9 @@ def command(
     given = [each.split("=", 1) if "=" in each and not exists(each) else ["", each] for each in corpora]
     names = _row_names([path for _, path in given], [name for name, _ in given])
     sets = {name: read_corpus(path) for name, (_, path) in zip(names, given)}
-    loaded = dict(zip(_row_names(models, [""] * len(models)), map(Model.load, models))) or {"bundled": Model.load()}
+    models = models or (options.BUNDLED,)
+    row_names = _row_names(models, [""] * len(models))
+    loaded = {name: Model.load(options.model_file(given)) for name, given in zip(row_names, models)}
     runs = {}
     for model_name, model in loaded.items():
         engine = Engine(model, vocabulary, lexicons, lm, search)

@@ -14,7 +14,7 @@ def command(path: str | None, model: str | None, only_config: bool) -> None:
     from recognizer.models.config_files import dump_config
     from recognizer.models.model import VERSION, Model
 
-    loaded = Model.load(path or model)
+    loaded = Model.load(options.model_file(path) or model)
     if only_config:
         click.echo(dump_config(loaded.config), nl=False)
         return

@@ -1,6 +1,10 @@
 """Options that several commands share."""
 
+from os.path import isfile
+
 import click
+
+BUNDLED = "bundled"
 
 
 def _cores() -> int:
@@ -9,8 +13,19 @@ def _cores() -> int:
     return cores()
 
 
+def model_file(given: str | None) -> str | None:
+    """Return what `Model.load` takes: "bundled" names the bundled model, unless a file has that name."""
+    return None if given == BUNDLED and not isfile(given) else given
+
+
 corpora = click.argument("corpora", metavar="CORPUS...", nargs=-1, required=True)
-model = click.option("-m", "--model", metavar="MODEL", help="A model file.  [default: the bundled model]")
+model = click.option(
+    "-m",
+    "--model",
+    metavar="MODEL",
+    callback=lambda context, option, given: model_file(given),
+    help="A model file, or `bundled`.  [default: bundled]",
+)
 output = click.option("-o", "--output", metavar="MODEL", required=True, help="The model file to write.")
 lexicon = click.option("--lexicon", "lexicons", metavar="FILE", multiple=True, help="More pronunciations.")
 jobs = click.option(

@@ -20,7 +20,7 @@ def utterance_ids(paths: Sequence[str]) -> dict[str, str]:
     taken: set[str] = set()
     for path in dict.fromkeys(paths):
         name = "stdin" if path == "-" else Path(path).stem if stems[Path(path).stem] == 1 else path
-        name = re.sub(r"[\s()/\\;]+", "_", name).strip("_")
+        name = re.sub(r"[\s()/\\;]+", "_", name).strip("_") or "audio"
         while name.lower() in taken:
             name += "_"
         ids[path] = name
@@ -28,8 +28,13 @@ def utterance_ids(paths: Sequence[str]) -> dict[str, str]:
     return ids
 
 
-def ctm_row(name: str, start: float, end: float, label: str, confidence: float | None = None) -> str:
-    row = f"{name} 1 {start:.3f} {end - start:.3f} {label.replace(' ', '_')}"
+def in_ctm_order(paths: Iterable[str], ids: dict[str, str]) -> list[str]:
+    """sclite wants each file once, in the order of the ids."""
+    return sorted(set(paths), key=ids.__getitem__)
+
+
+def ctm_row(name: str, start: float, end: float, label: str, confidence: float | None = None, channel: int = 0) -> str:
+    row = f"{name} {channel + 1} {start:.3f} {end - start:.3f} {label.replace(' ', '_')}"
     return row if confidence is None else f"{row} {confidence:.3f}"
 
 

@@ -5,11 +5,14 @@ import hashlib
 import itertools
 import unicodedata
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from os.path import exists  # unlike Path.exists, it never raises
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+
+from recognizer.frontend.audio import Source, open_file
 
 
 class Recording(NamedTuple):
@@ -20,6 +23,11 @@ class Recording(NamedTuple):
     sentence: str = ""
     span: tuple[float, float] | None = None  # seconds
     take: bool = False  # a list of words, one a line, read with pauses
+    channel: int | None = None  # counted from 0; None for all of them together
+
+    def open(self) -> AbstractContextManager[Source]:
+        """Open the part of the audio that this row is about."""
+        return open_file(self.audio, self.span, self.channel)
 
 
 def fingerprinted(blocks: Iterator[np.ndarray]) -> tuple[int, Iterator[np.ndarray]]:

@@ -13,15 +13,12 @@ from recognizer.errors import ConfigError
 from recognizer.files import PathLike, check_writable, replacing
 from recognizer.frontend.segmenter import Speech
 from recognizer.frontend.spectrum import FRAMES_A_SECOND, FREQUENCIES, seconds
-from recognizer.models.hmm import Hmm
 from recognizer.models.targets import Sample
-from recognizer.recognition.alignment import Interval, align
-from recognizer.search.decoder import Decoded
+from recognizer.recognition.alignment import Interval
 
 log = logging.getLogger(__name__)
 
 MOST_PANELS = 12
-_RUNNERS_UP = 8
 _FORMATS = (".png", ".svg", ".pdf")
 _RANGE_DB = 65
 
@@ -30,7 +27,7 @@ class Panel(NamedTuple):
     title: str
     speech: Speech
     tiers: dict[str, list[Interval]]
-    runners_up: Sequence[tuple[str, float]]  # each with its score less the best one's
+    runners_up: Sequence[tuple[str, float]]  # each with its probability
 
 
 def check_picture(path: PathLike) -> None:
@@ -40,12 +37,6 @@ def check_picture(path: PathLike) -> None:
     if Path(path).suffix.lower() not in _FORMATS:
         raise ConfigError(f"{path}: a picture's name must end in {', '.join(_FORMATS)}")
     check_writable(path, Path(path).suffix.lower())
-
-
-def word_panel(name: str, hmm: Hmm, speech: Speech, decoded: Decoded) -> Panel:
-    best = decoded.hypotheses[0]
-    runners_up = [(each.word, each.score - best.score) for each in decoded.hypotheses[:_RUNNERS_UP]]
-    return Panel(name, speech, align(hmm, speech, [best.word], [[best.pronunciation]], name), runners_up)
 
 
 def draw_segments(panels: Sequence[Panel], path: PathLike) -> None:
@@ -63,12 +54,16 @@ def draw_segments(panels: Sequence[Panel], path: PathLike) -> None:
     ):
         _spectrogram(axes, panel)
         for side in sides:
-            words, behind = zip(*panel.runners_up)
-            side.bar_label(side.barh(range(len(words)), np.abs(behind), color="#0072b2"), fmt="%.1f", padding=2)
-            side.set_yticks(range(len(words)), words, parse_math=False)
-            side.set(xlabel="log score behind the best", ylim=(max(len(words), 5) - 0.5, -0.5))
-            side.set_xlim(0, 1.4 * max(1, *np.abs(behind)))
+            _probabilities(side, panel.runners_up)
     _save(figure, path)
+
+
+def _probabilities(axes: Any, candidates: Sequence[tuple[str, float]]) -> None:
+    words, shares = zip(*candidates)
+    bars = axes.barh(range(len(words)), shares, color=["#0072b2"] + ["#8fb8d3"] * (len(words) - 1))
+    axes.bar_label(bars, [f"{share:.2f}" if share >= 0.005 else "<0.01" for share in shares], padding=2)
+    axes.set_yticks(range(len(words)), words, parse_math=False)
+    axes.set(xlabel="probability", xlim=(0, 1.3), xticks=(0, 0.5, 1), ylim=(max(len(words), 5) - 0.5, -0.5))
 
 
 def _spectrogram(axes: Any, panel: Panel) -> None:

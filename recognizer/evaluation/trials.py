@@ -38,6 +38,7 @@ class Trial(NamedTuple):
     span: tuple[float, float] | None = None  # within the recording, if that holds several words
     inserted: bool = False
     unreadable: bool = False
+    noise_confidence: float | None = None  # of the surest word that was heard where nothing was said
 
 
 class Run(NamedTuple):
@@ -67,7 +68,7 @@ def run_trials(
     def hear(recording: Recording) -> _Heard:
         words, started = transcripts[recording.text], time.thread_time()
         try:
-            with audio.open_file(recording.audio, recording.span) as source:
+            with recording.open() as source:
                 fingerprint, blocks = fingerprinted(audio.conform(source))
                 if len(words) > 1 or not words:
                     found = [(s.spoken, decoded) for s, decoded in engine.decode_all(segmenter.split(spectra(blocks)))]
@@ -109,7 +110,7 @@ def _sentences(recordings: Sequence[Recording], transcripts: dict[str, list[str]
 
 def identity(recording: Recording) -> tuple:
     """Rows with the same identity are one recording used again."""
-    return recording.audio, recording.span, recording.text
+    return recording.audio, recording.span, recording.channel, recording.text
 
 
 def _compare(
@@ -118,7 +119,8 @@ def _compare(
     heard = [UNKNOWN if reject and engine.rejects(decoded) else decoded.hypotheses[0].word for _, decoded in found]
     if not said:
         words = " ".join(word for word in heard if word != UNKNOWN)
-        return [Trial(recording, "", words, correct=not words)]
+        surest = max((engine.confidence(decoded) for _, decoded in found), default=None)
+        return [Trial(recording, "", words, correct=not words, noise_confidence=surest)]
     trials = []
     spoken = {word: unstressed(engine.lexicon.get(word, [(word,)])[0]) for word in (*said, *heard)}
     for i, j in edit_path(said, heard, dict(zip(spoken, number(spoken.values()).tolist()))):

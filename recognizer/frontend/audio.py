@@ -18,6 +18,8 @@ from recognizer.errors import AudioError
 from recognizer.files import PathLike
 from recognizer.frontend import ffmpeg, wav
 
+Audio = PathLike | bytes | bytearray | memoryview | BinaryIO | np.ndarray
+
 RATE = 16000
 SUFFIXES = frozenset(
     {".wav", ".wave", ".rf64", ".w64", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aif", ".aiff", ".aifc"}
@@ -64,9 +66,36 @@ def read_audio(path: PathLike, span: tuple[float, float] | None = None) -> np.nd
         return np.concatenate(list(conform(source)))
 
 
+def duration(path: PathLike) -> float:
+    """Return the length of a recording in seconds."""
+    with open_file(path) as source:
+        return sum(map(len, source.blocks)) / source.rate
+
+
 @contextmanager
-def open_file(path: PathLike, span: tuple[float, float] | None = None) -> Iterator[Source]:
-    name = str(path)
+def open_audio(audio: Audio, rate: int) -> Iterator[Source]:
+    """Open a path, a file's contents or a binary file, which state their own rate, or else samples at `rate`."""
+    if isinstance(audio, str | os.PathLike):
+        with open_file(audio) as source:
+            yield source
+    elif isinstance(audio, bytes | bytearray | memoryview) or hasattr(audio, "read"):
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "audio")
+            path.write_bytes(audio.read() if hasattr(audio, "read") else audio)
+            with _open_path(path, None, "bytes") as source:
+                yield source
+    else:
+        yield open_array(np.asarray(audio), rate)
+
+
+@contextmanager
+def open_file(path: PathLike, span: tuple[float, float] | None = None, channel: int | None = None) -> Iterator[Source]:
+    with _open_path(path, span, str(path)) as source:
+        yield source if channel is None else source._replace(blocks=(each[:, [channel]] for each in source.blocks))
+
+
+@contextmanager
+def _open_path(path: PathLike, span: tuple[float, float] | None, name: str) -> Iterator[Source]:
     with ExitStack() as stack:
         try:
             stream = stack.enter_context(Path(path).open("rb"))
@@ -85,7 +114,7 @@ def open_file(path: PathLike, span: tuple[float, float] | None = None) -> Iterat
             raise AudioError(f"{name}: only WAV can be read from a pipe")
         elif demuxer := ffmpeg.find_demuxer(stream):
             folder = stack.enter_context(tempfile.TemporaryDirectory())
-            stream = stack.enter_context(ffmpeg.convert(name, demuxer, Path(folder, "audio.wav")).open("rb"))
+            stream = stack.enter_context(ffmpeg.convert(str(path), demuxer, Path(folder, "audio.wav")).open("rb"))
         try:
             os.lseek(stream.fileno(), 0, os.SEEK_SET)
             sound = stack.enter_context(_Sequential(stream.fileno(), closefd=False))

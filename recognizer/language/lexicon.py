@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import logging
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 
 from recognizer import limits
@@ -32,11 +33,12 @@ class Lexicon(Mapping[str, list[Pronunciation]]):
     def for_training(cls, paths: Sequence[PathLike]) -> "Lexicon":
         """Read users' lexicons. If they have a phone set of their own, they stand alone."""
         rows = [phones for path in paths for _, _, phones in read_entries(path)]
-        foreign = [{phone for phone in phones if phone.upper() not in _ENGLISH_SYMBOLS} for phones in rows]
+        symbols = {phone for row in rows for phone in row}
+        foreign = {phone for phone in symbols if phone.upper() not in _ENGLISH_SYMBOLS}
         # A few strange symbols are slips in an English lexicon, which `extended` reports by line.
-        if len(set().union(*foreign)) < 3 or sum(map(bool, foreign)) < len(rows) / 3:
+        if len(foreign) < 3 or sum(not foreign.isdisjoint(row) for row in rows) < len(rows) / 3:
             return cls().extended(paths)
-        phones = sorted({plain(phone) for row in rows for phone in row})
+        phones = sorted(set(map(plain, symbols)))
         if len(phones) > limits.PHONE_SET:
             raise InputError(
                 f"{paths[0]}: {len(phones)} different phones, over the limit of {limits.PHONE_SET}; "
@@ -51,14 +53,15 @@ class Lexicon(Mapping[str, list[Pronunciation]]):
         known = set(self.phones)
         for path in paths:
             for number, word, phones in read_entries(path):
-                phones = tuple(phone.upper() for phone in phones) if self.english else phones
+                phones = tuple(sys.intern(phone.upper()) for phone in phones) if self.english else phones
                 if strange := [phone for phone in phones if plain(phone) not in known]:
                     raise InputError(
                         f"{path}:{number}: '{strange[0]}' in '{word}' is not one of the model's phones: "
                         + " ".join(self.phones)
                     )
-                if phones not in added.setdefault(word, []):
-                    added[word].append(phones)
+                added.setdefault(word, []).append(phones)
+        for word, variants in added.items():
+            added[word] = list(dict.fromkeys(variants))
         return Lexicon(self.phones, added)
 
     def digest(self) -> str:

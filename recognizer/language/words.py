@@ -13,7 +13,20 @@ log = logging.getLogger(__name__)
 
 _PLAIN_MARKS = str.maketrans("’‘ʼ´`‐‑", "'''''--", "\u200b\u00ad")
 _SEPARATORS = re.compile(r"[\s;–—…]+|--+|\.\.\.+|,(?!\d)|(?<!\d),")
-_NOT_SPEECH = re.compile(r"[\[<](?:[a-z-]*noise|laugh[a-z]*|cough|breath|sil|silence|spn)[\]>]")
+_TAG = re.compile(
+    r"""
+      </s> \s* \( [^\s()]+ \)                    # Sphinx ends a transcript with its id
+    | \[ (?!["']) [^][\n]* \]                    # [door slams], but not a quoted list of words
+    | \{ (?!["']) [^{}\n]* \}
+    | < (?!\s|unk>) [^<>\n]* >                   # <unk> stands for a word
+    | \+\+ [^\s+]+ \+\+ | (?<!\S) \+ \w+ \+      # Sphinx's fillers
+    | (?<!\S) !sil \b                            # Kaldi's silence
+    | (?<=\w) \( \d+ \)                          # the number of a pronunciation
+    # Round brackets usually hold spoken words, so only the customary notes count.
+    | \( (?: noise | laugh\w* | cough\w* | sighs? | breath | applause | music | silence | pause | inaudible ) \)
+    """,
+    re.VERBOSE,
+)
 _SPOKEN_MARKS = "#%&@/"  # punctuation to Unicode, but words to a reader: never dropped in silence
 
 
@@ -25,9 +38,10 @@ def fold(word: str) -> str:
 
 
 def tokenize(text: str, known: Container[str]) -> list[str]:
-    """Split text into words, without the punctuation round them. Unknown words stay, for the caller to name."""
+    """Split text into words, without punctuation or tags. Unknown words stay, for the caller to name."""
     words = []
-    for token in _SEPARATORS.split(_NOT_SPEECH.sub(" ", fold(text))):
+    spoken = _TAG.sub(lambda tag: tag[0] if tag[0] in known else " ", fold(text))
+    for token in _SEPARATORS.split(spoken):
         word = _spelling(token, known)
         parts = word.split("-")
         if word not in known and all(part in known for part in parts):
@@ -35,6 +49,11 @@ def tokenize(text: str, known: Container[str]) -> list[str]:
         elif word:
             words.append(word)
     return words
+
+
+def is_tag(word: str) -> bool:
+    """Tell whether a word is a transcriber's mark for something else than speech, such as "[noise]"."""
+    return bool(_TAG.fullmatch(fold(word)))
 
 
 def read_word_list(path: PathLike, known: Container[str]) -> list[str]:

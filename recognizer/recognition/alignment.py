@@ -54,9 +54,9 @@ def as_textgrid(tiers: dict[str, list[Interval]], end: float) -> str:
     for name, intervals in tiers.items():
         starts = [*(each.start for each in intervals[1:]), end]
         apart = [
-            (each.start, min(each.end, start), each.label)
+            (each.start, min(each.end, start, end), each.label)
             for each, start in zip(intervals, starts)
-            if each.start < start
+            if each.start < min(start, end)
         ]
         grid.addTier(textgrid.IntervalTier(name, apart, 0, end))
     with tempfile.TemporaryDirectory() as folder:

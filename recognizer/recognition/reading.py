@@ -34,7 +34,7 @@ class SpeechReader:
             raise InputError(f"{recording.source}: the transcript is empty")
         if not recording.take and (unknown := [word for word in words if word not in self.lexicon]):
             raise UnknownWords(recording, unknown)
-        with audio.open_file(recording.audio, recording.span) as source:
+        with recording.open() as source:
             fingerprint, blocks = fingerprinted(audio.conform(source))
             if recording.take:
                 found = self.takes.match(recording, words, spectra(blocks))

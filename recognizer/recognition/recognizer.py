@@ -4,7 +4,6 @@ import math
 import os
 from collections import deque
 from collections.abc import Iterable, Iterator
-from contextlib import nullcontext
 from typing import Literal, Self, get_args
 
 import numpy as np
@@ -12,7 +11,7 @@ import numpy as np
 from recognizer.errors import ConfigError, suggest
 from recognizer.files import PathLike, paths
 from recognizer.frontend import segmenter
-from recognizer.frontend.audio import RATE, Source, conform, open_array, open_file
+from recognizer.frontend.audio import RATE, Audio, Source, conform, open_audio
 from recognizer.frontend.segmenter import Speech
 from recognizer.frontend.spectrum import power_spectrum, seconds, spectra
 from recognizer.language.ngram import UNKNOWN, Ngram
@@ -47,21 +46,21 @@ class Recognizer:
         """Load a model file, or else the bundled model.
 
         `vocabulary` is a file of words or the words themselves; without it, the whole lexicon is used.
-        `lexicon` names files of further pronunciations. `lm` is "none", "unigram" or an ARPA file; it
-        defaults to "unigram" for the whole lexicon and to "none" for a vocabulary.
+        `lexicon` names files of further pronunciations. `lm` is "none", "unigram", an ARPA file or a file of
+        plain text; it defaults to "unigram" for the whole lexicon and to "none" for a vocabulary.
         """
         return cls(Engine(Model.load(model), vocabulary, lexicon, lm, search))
 
     def decode(
         self,
-        audio: PathLike | np.ndarray,
+        audio: Audio,
         *,
         rate: int = RATE,
         single: bool = False,
         nbest: int = 5,
         reject: bool = False,
     ) -> Transcription:
-        """Recognize a file, or an array of samples at `rate`.
+        """Recognize a file, given as a path, as its bytes or opened in binary mode, or an array of samples at `rate`.
 
         Words are found by their pauses, unless `single` says that there is only one. With `reject`, speech
         that is not in the vocabulary becomes "<unk>".
@@ -69,11 +68,7 @@ class Recognizer:
         if nbest < 1:
             raise ConfigError(f"nbest must be at least 1, not {nbest}")
         engine = self._engine
-        with (
-            open_file(audio)
-            if isinstance(audio, str | os.PathLike)
-            else nullcontext(open_array(np.asarray(audio), rate)) as source
-        ):
+        with open_audio(audio, rate) as source:
             found = engine.decode_all(engine.find_speech(source, single))
             return Transcription(tuple(engine.word(speech, decoded, nbest, reject) for speech, decoded in found))
 
