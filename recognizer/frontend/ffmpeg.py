@@ -1,52 +1,105 @@
 """What libsndfile cannot read, or reads wrongly, goes through ffmpeg."""
 
+import os
 import re
 import shutil
 import subprocess
 from pathlib import Path
-from typing import BinaryIO
 
 from recognizer import limits
 from recognizer.errors import AudioError
+from recognizer.frontend.containers import Stored, mpeg_end
+from recognizer.frontend.source import Span
 
-# How each such file starts, under the name of ffmpeg's demuxer.
-_MARKS = {
-    "mov": rb"....ftyp",
-    "matroska": rb"\x1a\x45\xdf\xa3",
-    "amr": rb"#!AMR",
-    "asf": rb"\x30\x26\xb2\x75",
-    "aac": rb"\xff[\xf0\xf1\xf8\xf9]",
-    "ogg": rb"OggS.{24}(\x7fFLAC|Speex)",
-    "caf": rb"caff.{24}(aac |alac)",
-    "flac": rb"fLaC.{18}\0\0\0\0",  # written to a pipe, so with no length
-}
-_ANY_MARK = re.compile(b"|".join(b"(?P<%b>%b)" % (name.encode(), mark) for name, mark in _MARKS.items()), re.DOTALL)
-_MPEG_FRAME = re.compile(rb"\xff[\xe2\xe3\xf2\xf3\xfa\xfb]")
-_HEAD = 200
 HOW_TO_CONVERT = "install ffmpeg, or convert the file elsewhere with `ffmpeg -i INPUT OUTPUT.wav`"
 
+# The demuxers that read sound from the one file that they are given. Playlists and devices are left out.
+_DEMUXERS = (
+    "aa aac ac3 ace acm act adx aea aiff alaw amr amrnb amrwb apc ape apm aptx aptx_hd asf ast au avi avr bfstm binka "
+    "brstm caf codec2 daud dfpwm dsf dss dts dtshd dv eac3 epaf flac flv fsb g722 g723_1 g729 gsm gxf hca hcom iff "
+    "ilbc ircam kvag loas matroska mlp mmf mov mp3 mpc mpc8 mpeg mpegts mulaw mxf nistsphere nsp nsv nut ogg oma pvf "
+    "qcp qoa rm rso sbc sds shn sln sox spdif swf tak truehd tta vag voc vqf w64 wav wsaud wsd wtv wv wve xwma"
+)
+_ONLY_FFMPEG = re.compile(
+    rb"....ftyp|\x1a\x45\xdf\xa3|#!AMR|\x30\x26\xb2\x75|\xff[\xf0\xf1\xf8\xf9]|OggS.{24}(\x7fFLAC|Speex)"
+    rb"|caff.{24}(aac |opus)|RIFF....(AVI |WAVE)|FLV\x01|wvpk|MAC |TTA1|\x0b\x77",
+    re.DOTALL,
+)
+_BETTER_WITH_FFMPEG = re.compile(rb"caff.{24}alac|fLaC.{17}[\0\x10\x30\x70\xf0]\0\0\0\0", re.DOTALL)
+_END_TAGS = 256  # bytes
 
-def find_demuxer(stream: BinaryIO) -> str | None:
-    """Return the demuxer for a file that should go through ffmpeg."""
-    stream.seek(0)
-    head = stream.read(_HEAD)
-    if head.startswith(b"ID3"):
-        stream.seek(10 + sum(byte << 7 * place for place, byte in enumerate(reversed(head[6:10]))))
-        head = stream.read(_HEAD)
-    # libsndfile stops at its guess of an untagged MP3's length, which can be half of it.
-    if _MPEG_FRAME.match(head) and not re.search(rb"Xing|Info", head) and shutil.which("ffmpeg"):
-        return "mp3"
-    return found.lastgroup if (found := _ANY_MARK.match(head)) else None
+# ffmpeg reads on after damage, and also grumbles about sound files, so its exit status and its silence prove nothing.
+_DECODING_FAILED = re.compile(r"Error while decoding|Decoding error|Error submitting packet to decoder")
+_CUT = re.compile(
+    r"partial file|ended prematurely|PES packet size mismatch|read_timestamp failed|Input/output error"
+    r"|\[(avi|flv|voc|mpeg|mov\S*) @.*Packet corrupt"
+)
+_PAUSE_IN_AMR = re.compile(r"\[amr[nw]b @.*(dtx|SID|Corrupt bitstream|bad or corrupted frame)")
+_TAG_IN_MP3 = re.compile(r"\[mp[123]\w* @.*Header missing")
 
 
-def convert(name: str, demuxer: str, output: Path) -> Path:
-    if not (ffmpeg := shutil.which("ffmpeg")):
-        raise AudioError(f"{name}: this format needs ffmpeg: {HOW_TO_CONVERT}")
-    # Naming the demuxer and the protocol keeps ffmpeg from following a playlist or a URL.
-    command = [ffmpeg, "-nostdin", "-v", "error", "-xerror", "-protocol_whitelist", "file", "-f", demuxer]
-    command += ["-i", f"file:{name}", "-vn", "-t", str(limits.RECORDING_SECONDS + 1), "-rf64", "auto", str(output)]
-    done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
-    if done.returncode or done.stderr.strip():
-        cause = done.stderr.strip().partition("\n")[0].rpartition("] ")[2]
-        raise AudioError(f"{name}: truncated or damaged: ffmpeg says: {cause}")
+def installed() -> bool:
+    return shutil.which("ffmpeg") is not None
+
+
+def is_needed(stored: Stored) -> bool:
+    """Tell whether a file that libsndfile refused is audio all the same."""
+    return bool(_ONLY_FFMPEG.match(stored.head))
+
+
+def is_better(stored: Stored) -> bool:
+    """Tell whether libsndfile would open a file and then misread it, as it does those that state no length."""
+    if stored.kind == "mpeg":
+        end = mpeg_end(stored)
+        return end is None or stored.size - end > _END_TAGS
+    return bool(_BETTER_WITH_FFMPEG.match(stored.head))
+
+
+def convert(stored: Stored, span: Span | None, folder: Path) -> Path | None:
+    """Write the audio, up to the span's end, as a WAV in `folder`. Return None if ffmpeg does not know the format."""
+    output = folder / "audio.wav"
+    given = _path(stored, folder)
+    seconds = span[1] + 1 if span and span[1] >= 0 else limits.RECORDING_SECONDS + 1
+    as_wav = ["-t", f"{min(seconds, limits.RECORDING_SECONDS + 1):.3f}", "-rf64", "auto", f"file:{output}"]
+    done = _run(given, as_wav)
+    paused = _PAUSE_IN_AMR.search(done.stderr)
+    if paused:  # AMR does not store silence, and ffmpeg drops the frames that stand for it
+        listing = _run(given, ["-c:a", "copy", "-f", "null", "-progress", "pipe:1", os.devnull]).stdout
+        microseconds = max(map(int, re.findall(r"out_time_us=(\d+)", listing)), default=0)
+        filling = f"aresample=async=1:min_hard_comp=0.01:first_pts=0,apad=whole_dur={microseconds}us"
+        done = _run(given, ["-af", filling, *as_wav])
+
+    messages = done.stderr
+    if re.search(r"(does not contain any|matches no) stream", messages):
+        raise AudioError(f"{stored.name}: the file has no sound track")
+    if done.returncode and not (stored.kind or is_needed(stored)):
+        return None
+    explained = paused or _TAG_IN_MP3.search(messages)
+    if done.returncode or _CUT.search(messages) or (_DECODING_FAILED.search(messages) and not explained):
+        raise _failure(done, stored.name, given)
     return output
+
+
+def _path(stored: Stored, folder: Path) -> str:
+    if stored.path is not None:
+        return os.path.realpath(stored.path)  # such as /dev/stdin, which would be another file to ffmpeg
+    with (folder / "given").open("wb") as copy:
+        stored.stream.seek(0)
+        shutil.copyfileobj(stored.stream, copy)
+    return copy.name
+
+
+def _run(path: str, output: list[str]) -> subprocess.CompletedProcess[str]:
+    command = ["ffmpeg", "-nostdin", "-y", "-v", "level+warning", "-max_error_rate", "1"]
+    command += ["-protocol_whitelist", "file", "-format_whitelist", _DEMUXERS.replace(" ", ",")]
+    command += ["-i", f"file:{path}", "-vn", "-sn", "-dn", *output]
+    return subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+
+
+def _failure(done: subprocess.CompletedProcess[str], name: str, path: str) -> AudioError:
+    lines = done.stderr.splitlines()
+    grave = [line for line in lines if _CUT.search(line) or re.search(r"\[(error|fatal)\]", line)]
+    cause = grave[0].rpartition("] ")[2].removeprefix(f"file:{path}: ") if grave else f"exit status {done.returncode}"
+    if re.search(r"No space left|Decoder.*not found|no decoder found", done.stderr):
+        return AudioError(f"{name}: ffmpeg cannot convert it: {cause}")
+    return AudioError(f"{name}: truncated or damaged: ffmpeg says: {cause}")
