@@ -4,10 +4,11 @@ import gc
 import logging
 import os
 import sys
+from contextlib import suppress
 
 import click
 
-from recognizer.cli import adapt, align, check, configs, decode, evaluate, info, prompts, synth, train
+from recognizer.cli import adapt, align, check, configs, decode, evaluate, info, prompts, streams, synth, train
 from recognizer.errors import AudioError, RecogError
 
 _INTERRUPTED = 130
@@ -26,18 +27,24 @@ for _module in (adapt, align, check, configs, decode, evaluate, info, prompts, s
 class _Messages(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         kind = f"{record.levelname.lower()}: " if record.levelno >= logging.WARNING else ""
-        click.echo(f"recog: {kind}{record.getMessage()}", err=True)
+        with suppress(OSError):  # nobody is listening, which is no reason to stop
+            click.echo(f"recog: {kind}{record.getMessage()}", err=True)
 
 
 def main() -> None:
     # `--jobs` spreads the work over the cores, so each matrix product keeps to one.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ[name] = "1"
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a file's name need not be valid text
+    streams.prepare()
     gc.set_threshold(50_000)  # importing numba makes many objects and no garbage
-    status = run(sys.argv[1:])
-    gc.freeze()  # or leaving would spend a fifth of a second collecting numba's objects
+    try:
+        status = run(sys.argv[1:])
+    finally:
+        streams.release()
+    # Freezing saves the fifth of a second that leaving spends on numba's objects. After a failure, though, an
+    # exception may still hold a resampler, whose library would report it as a leak.
+    if status == 0:
+        gc.freeze()
     sys.exit(status)
 
 
@@ -49,13 +56,17 @@ def run(arguments: list[str]) -> int:
     try:
         return recog.main(arguments, "recog", standalone_mode=False) or 0
     except click.ClickException as error:
-        error.show()
+        with suppress(OSError):
+            error.show()
         return 2
     except click.Abort:
         return _INTERRUPTED
     except RecogError as error:
         log.error("%s", error)
         return 1 if isinstance(error, AudioError) else 2
+    except MemoryError:
+        log.error("out of memory; use fewer --jobs or smaller files")
+        return 2
     except OSError as error:  # such as standard output on a full disk; click deals with a closed pipe
         log.error("%s: %s", error.filename or "cannot write the results", error.strerror or error)
         return 2

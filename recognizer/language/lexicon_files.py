@@ -1,51 +1,119 @@
-"""Reading users' lexicons, in CMUdict, Kaldi and Montreal Forced Aligner form."""
+"""Reading users' lexicons, in CMUdict, Sphinx, Kaldi and Montreal Forced Aligner form, or from a spreadsheet."""
 
+import itertools
+import logging
 import re
+import sys
+from collections.abc import Iterator
 
 from recognizer import limits
 from recognizer.errors import InputError
 from recognizer.files import PathLike
 from recognizer.language.phones import EDGE, SILENCE, Pronunciation
-from recognizer.language.words import fold
-from recognizer.text import read_lines
+from recognizer.language.words import fold, is_tag
+from recognizer.text import TextFile
+
+log = logging.getLogger(__name__)
+
+Entry = tuple[int, str, Pronunciation]  # line number, word, phones
 
 _NOT_SPEECH = {"sil", "spn", "nsn", "sp"}  # what Kaldi and MFA lexicons give for <unk>, !SIL and [noise]
-_NUMBER = re.compile(r"\d*[.,]?\d+([eE]-?\d+)?")
+_NUMBER = re.compile(r"(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 _HEADER = re.compile(r"(?i)\W*words?\W+(phones|phonemes|pronunciations?|transcription)\W*")
+_CELLS = re.compile(r'(?:"([^\s"]+)"|([^\s",;]+))\s*[,;](.*)')
+_WORD_WITH_COMMA = re.compile(r"[^\s,;]*\d(,\d{3})+[^\s,;]*\s|\S*[^\s,;]\t")
+_SAMPLED_LINES = 1000
+_MOST_PROBABILITIES = 4  # of the pronunciation, and three about silence beside it
 
 
-def read_entries(path: PathLike) -> list[tuple[int, str, Pronunciation]]:
-    """Return (line number, word, phones) for each entry. Probabilities are read past: variants count equally."""
-    lines = list(read_lines(path))
-    if len(lines) > limits.LEXICON_ENTRIES:
-        raise InputError(f"{path}: more than the limit of {limits.LEXICON_ENTRIES:,} entries")
-    rows: list[tuple[int, str, Pronunciation]] = []
-    header = next((index for index, (_, line) in enumerate(lines[:3]) if _HEADER.fullmatch(line)), -1)
-    for number, line in lines[header + 1 :]:
-        if line.startswith((";;;", "#")) or not (fields := _fields(line)):
-            continue
-        if re.fullmatch(r"[^\t]*\w \w[^\t]*\t[^\t]+", line):
-            raise InputError(f"{path}:{number}: a word cannot hold a space; join its parts with _ or -")
-        word, *phones = fields
-        while phones and _NUMBER.fullmatch(phones[0]) and (len(phones[0]) > 1 or phones[0] in "01"):
-            del phones[0]
-        word = fold(re.sub(r"(?<=.)\(\d+\)$", "", word))
+def read_entries(path: PathLike) -> list[Entry]:
+    """Return each entry for a word. Probabilities are read past: variants count equally."""
+    text = TextFile(path)
+    text.check_entries()
+    rows = list(_rows(text))
+    _drop_probabilities(rows, path)
+    for number, word, phones in rows:
         if not phones:
             raise InputError(f"{path}:{number}: '{word}' has no phones; write the word, then its phones")
         if len(phones) > limits.PRONUNCIATION_PHONES:
-            raise InputError(f"{path}:{number}: more than the limit of {limits.PRONUNCIATION_PHONES} phones")
+            raise _too_many_phones(path, number)
         if SILENCE in phones or EDGE in phones:
             raise InputError(f"{path}:{number}: '{SILENCE}' and '{EDGE}' are reserved and cannot be phones")
-        if len(phones) > 1 or phones[0].lower() not in _NOT_SPEECH:
-            rows.append((number, word, tuple(phones)))
+    rows = [row for row in rows if not _is_filler(row)]
     if not rows:
         raise InputError(f"{path}: the lexicon has no entries")
     return rows
 
 
-def _fields(line: str) -> list[str]:
-    """Split an entry, which a spreadsheet may have quoted and separated by commas or semicolons."""
-    line = re.sub(r"\s#(\s.*)?$", "", line).rstrip(",; \t")
-    if match := re.fullmatch(r'"?([^\s",;]+)"?\s*[,;]\s*(.*)', line):
-        line = f"{match[1]} " + re.sub(r'[";]|,(?!\d)', " ", match[2])
-    return [field.strip('"') for field in line.split()] if line.endswith('"') else line.split()
+def _is_filler(entry: Entry) -> bool:
+    _, word, phones = entry
+    return len(phones) == 1 and (phones[0].lower() in _NOT_SPEECH or word == "<unk>" or is_tag(word))
+
+
+def _too_many_phones(path: PathLike, number: int) -> InputError:
+    return InputError(f"{path}:{number}: more than the limit of {limits.PRONUNCIATION_PHONES} phones")
+
+
+def _entry_lines(text: TextFile) -> Iterator[tuple[int, str]]:
+    """Yield the lines without their comments, from below any title and header."""
+    first_lines = itertools.islice(text.lines(), 3)
+    header = next((number for number, line in first_lines if _HEADER.fullmatch(line)), 0)
+    for number, line in text.lines():
+        if number <= header or line.startswith((";;", "#")):
+            continue
+        if "#" in line:
+            line = re.sub(r"\s#(\s.*)?$", "", line)
+        if line := line.rstrip(",; \t"):
+            yield number, line
+
+
+def _rows(text: TextFile) -> Iterator[Entry]:
+    """Yield each word with the fields after it. A comma or semicolon parts them only if it does so on most lines."""
+    sample = [bool(_as_cells(line)) for _, line in itertools.islice(_entry_lines(text), _SAMPLED_LINES)]
+    from_spreadsheet = 2 * sum(sample) >= len(sample)
+    most_fields = 1 + _MOST_PROBABILITIES + limits.PRONUNCIATION_PHONES
+    for number, line in _entry_lines(text):
+        if from_spreadsheet:
+            line = _as_cells(line) or line
+        fields = line.split(None, most_fields)
+        if len(fields) > most_fields:
+            raise _too_many_phones(text.path, number)
+        if line.endswith('"'):
+            fields = [field.strip('"') for field in fields]
+        if line.count("\t") == 1 and not all(map(_NUMBER.fullmatch, line.partition("\t")[0].split()[1:])):
+            raise InputError(f"{text.path}:{number}: a word cannot hold a space; join its parts with _ or -")
+        word = re.sub(r"(?<=.)\(\d+\)$", "", fields[0]) if fields[0].endswith(")") else fields[0]
+        yield number, fold(word), tuple(map(sys.intern, fields[1:]))
+
+
+def _as_cells(line: str) -> str | None:
+    """Return a spreadsheet's row with spaces between its cells, or None if the line is not such a row."""
+    if not (cells := _CELLS.fullmatch(line)) or _WORD_WITH_COMMA.match(line):
+        return None
+    return f"{cells[1] or cells[2]} " + re.sub(r'[";\t]|,(?!\d)', " ", cells[3])
+
+
+def _drop_probabilities(rows: list[Entry], path: PathLike) -> None:
+    """Remove the numbers after each word. X-SAMPA has digits for vowels, so one that is a phone elsewhere stays."""
+    numbers = {field for field in {field for _, _, fields in rows for field in fields} if _NUMBER.fullmatch(field)}
+    if not numbers:
+        return
+    phones = {field for _, _, fields in rows for field in itertools.dropwhile(numbers.__contains__, fields)}
+    digit_phones = {field for field in numbers & phones if field.isdigit()} | set("23456789")
+    leading = [fields[0] if fields and fields[0] in numbers else None for _, _, fields in rows]
+    in_every_row = all(leading) and not set(leading) & set("23456789")
+    has_fractions = not all(map(str.isdigit, numbers))
+    warned = False
+    for index, (number, word, fields) in enumerate(rows):
+        run = list(itertools.takewhile(numbers.__contains__, fields))
+        count = max((place for place, field in enumerate(run, 1) if field not in digit_phones), default=0)
+        if count > 1 and len(run) >= _MOST_PROBABILITIES:
+            count = max(count, _MOST_PROBABILITIES)
+        count = max(count, int(in_every_row))
+        rows[index] = number, word, fields[count:]
+        # Only a lexicon that gives some words a probability and not others leaves a 1 in doubt.
+        in_doubt = run[:1] == ["1"] and not in_every_row and has_fractions == (count == 0)
+        if in_doubt and not warned:
+            meaning = "a probability" if count else "a phone"
+            log.warning("%s:%d: the 1 after '%s' is taken as %s", path, number, word, meaning)
+            warned = True

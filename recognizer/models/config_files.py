@@ -1,7 +1,7 @@
 """Reading configs from YAML: `extends`, `--set`, and errors that name the key."""
 
-import re
 from collections.abc import Iterable
+from os.path import isfile, realpath
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +14,11 @@ from recognizer.emissions import EMISSIONS
 from recognizer.errors import ConfigError, InputError, suggest
 from recognizer.files import PathLike
 from recognizer.models.config import Config, HmmOptions
+from recognizer.models.yaml_text import parse_yaml
 from recognizer.resources import CONFIGS
 from recognizer.text import read_text
 from recognizer.units import UNITS
 
-_FREE_TEXT = ("description", "extends", "bootstrap", "hmm")
 _DEFAULT_KINDS = {"units": "phones", "emissions": "gaussian"}
 
 
@@ -34,7 +34,7 @@ def load_config(name: PathLike, settings: Iterable[str] = ()) -> Config:
         if not equals:
             raise ConfigError(f"--set {setting}: expected key.path=value")
         path = key.strip().lower().split(".")
-        tree = _set(tree, path, _parse(text, f"--set {key}", path[-1]), f"--set {key}")
+        tree = _set(tree, path, parse_yaml(text, f"--set {key}", path[-1]), f"--set {key}")
     _check_keys(tree, schema.type_info(Config), "", str(name))
     try:
         return msgspec.convert(tree, Config, strict=False)
@@ -51,17 +51,18 @@ def dump_config(config: Config) -> str:
 def _load(name: str, folder: Path, inside: tuple[Path, ...]) -> dict[str, Any]:
     path = CONFIGS / f"{name.lower()}.yaml" if name.lower() in shipped_names() else folder / name.replace("\\", "/")
     where = f"{inside[-1]}: " if inside else ""
-    if not path.suffix and not path.is_file():
+    if not isfile(path) and (not path.suffix or "\0" in name):
         raise ConfigError(f"{where}no config named '{name}'; {suggest(name, shipped_names())}")
-    if path.resolve() in inside or len(inside) > limits.YAML_DEPTH:
+    resolved = Path(realpath(path))
+    if resolved in inside or len(inside) > limits.YAML_DEPTH:
         raise ConfigError(f"{where}'{name}' extends itself, or more than {limits.YAML_DEPTH} configs in a row")
     try:
-        tree = _parse(read_text(path, most_bytes=limits.YAML_BYTES), str(path))
+        tree = parse_yaml(read_text(path, most_bytes=limits.YAML_BYTES), str(path))
     except InputError as error:
         raise ConfigError(str(error)) from None
     if not isinstance(tree, dict):
         raise ConfigError(f"{path}: expected lines of `key: value`")
-    return _resolve(tree, path.parent, (*inside, path.resolve()))
+    return _resolve(tree, path.parent, (*inside, resolved))
 
 
 def _resolve(tree: dict[str, Any], folder: Path, inside: tuple[Path, ...]) -> dict[str, Any]:
@@ -138,56 +139,3 @@ def _check_keys(value: Any, kind: schema.Type, path: str, source: str) -> None:
             elif key != "kind" or tag is None:
                 known = [*fields, "extends" if tag is None else "kind"]
                 raise ConfigError(f"{source}: unknown key '{path}{key}'; {suggest(str(key), known)}")
-
-
-class _Loader(yaml.SafeLoader):
-    """Refuses what PyYAML would take in silence or at great cost: repeated keys, aliases and deep nesting."""
-
-    depth = 0
-
-    def compose_node(self, parent: Any, index: Any) -> Any:
-        mark = self.peek_event().start_mark
-        if self.check_event(yaml.AliasEvent):
-            raise yaml.MarkedYAMLError(problem="aliases are not allowed; use `extends`", problem_mark=mark)
-        if self.depth >= limits.YAML_DEPTH:
-            raise yaml.MarkedYAMLError(problem=f"nested deeper than the limit of {self.depth}", problem_mark=mark)
-        self.depth += 1
-        node = super().compose_node(parent, index)
-        self.depth -= 1
-        if isinstance(node, yaml.MappingNode):
-            seen = set()
-            for key, _ in node.value:
-                if str(key.value).lower() in seen:
-                    raise yaml.MarkedYAMLError(problem=f"'{key.value}' is given twice", problem_mark=key.start_mark)
-                seen.add(str(key.value).lower())
-        return node
-
-
-# Only `true` and `false` are truth values, so that `no` and `on` stay words, and only decimals are numbers.
-_Loader.yaml_implicit_resolvers = {}
-for _tag, _rule in (
-    ("bool", r"(?i)(true|false)$"),
-    ("null", r"(null|~|)$"),
-    ("int", r"[-+]?(0|[1-9]\d*)$"),
-    ("float", r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"),
-):
-    _Loader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(_rule), None)
-
-
-def _lowered(value: Any, key: str = "") -> Any:
-    """Put keys and choices in lower case; paths and prose stay as they are."""
-    if isinstance(value, dict):
-        return {str(name).lower(): _lowered(each, str(name).lower()) for name, each in value.items()}
-    if isinstance(value, list):
-        return list(map(_lowered, value))
-    return value.lower() if isinstance(value, str) and key not in _FREE_TEXT else value
-
-
-def _parse(text: str, source: str, key: str = "") -> Any:
-    try:
-        return _lowered(yaml.load(text, _Loader), key)
-    except yaml.MarkedYAMLError as error:
-        line = f":{error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise ConfigError(f"{source}{line}: bad YAML: {error.problem}") from None
-    except (yaml.YAMLError, ValueError, KeyError, AttributeError) as error:
-        raise ConfigError(f"{source}: bad YAML: {error}") from None

@@ -1,0 +1,62 @@
+"""A cache for compiled kernels that loads faster than numba's own and forgives more.
+
+It rests on numba's private classes. Importing it fails if they have changed, and `compiled` then does without it.
+"""
+
+import functools
+import logging
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from numba.core.caching import FunctionCache, NullCache
+from numba.core.runtime import rtsys
+
+log = logging.getLogger(__name__)
+
+_load_compiled = FunctionCache._load_overload
+_start_allocator = rtsys.initialize
+
+
+def attach(dispatcher: Any, function: Callable[..., Any]) -> None:
+    if not isinstance(dispatcher._cache, NullCache):
+        raise TypeError("numba keeps a kernel's cache in some new way")
+    try:
+        dispatcher._cache = _ForgivingCache(function)
+    except RuntimeError:  # numba found no folder that it may write to
+        dispatcher._cache = _NoCache()
+
+
+@functools.cache
+def _announce(outlook: str) -> None:
+    log.info("compiling kernels for this machine; %s", outlook)
+
+
+class _ForgivingCache(FunctionCache):
+    """numba's cache, except that a damaged file or a full disk costs only a compilation."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        loaded = None
+        try:
+            # numba's own method first imports all that it could need to compile, which takes half a second.
+            # Code that is already compiled needs only its allocator.
+            _start_allocator(target_context)
+            loaded = _load_compiled(self, sig, target_context)
+        except Exception:  # unpickling damaged bytes can raise anything
+            try:
+                loaded = super().load_overload(sig, target_context)  # in case only the short cut has failed
+            except Exception:
+                with suppress(OSError):
+                    self.flush()
+        if loaded is None:
+            _announce("later runs start faster")
+        return loaded
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(sig, data)
+
+
+class _NoCache(NullCache):
+    def load_overload(self, sig: Any, target_context: Any) -> None:
+        _announce("no cache folder can be written; set NUMBA_CACHE_DIR to keep them")
