@@ -9,6 +9,7 @@ WRITING_WORDS = 2_000_000  # of plain text for a language model
 PRONUNCIATION_PHONES = 64
 PHONE_SET = 250
 TEXT_BYTES = 256 << 20
+TRANSCRIPT_BYTES = 32 << 20  # of one recording
 LINE_CHARACTERS = 4 << 20
 YAML_BYTES = 64 << 10
 YAML_DEPTH = 12

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from recognizer.corpus.folders import read_folder, read_recording
+from recognizer.corpus import transcripts
+from recognizer.corpus.folders import read_beside, read_folder
 from recognizer.corpus.kaldi import read_kaldi
 from recognizer.corpus.manifest import read_manifest
 from recognizer.corpus.recording import Recording
@@ -30,7 +31,19 @@ def read_corpus(location: PathLike) -> list[Recording]:
     if path.is_dir():
         recordings = read_kaldi(path) if (path / "wav.scp").exists() else read_folder(path)
     else:
-        recordings = [read_recording(path)] if path.suffix.lower() in SUFFIXES else read_manifest(path)
+        recordings = _read_file(path)
     if not recordings:
         raise InputError(f"{path}: the corpus has no recordings")
     return recordings
+
+
+def _read_file(path: Path) -> list[Recording]:
+    if path.suffix.lower() in SUFFIXES:
+        chapters = [] if transcripts.transcripts_beside(path) else filter(transcripts.is_chapter, path.parent.iterdir())
+        listed = [row for each in chapters for row in transcripts.read_chapter(each) if row.audio.stem == path.stem]
+        return [row._replace(audio=path) for row in listed] or read_beside([path], [])
+    if transcripts.is_chapter(path):
+        return transcripts.read_chapter(path)
+    if path.suffix.lower() in (".textgrid", ".lab"):
+        return transcripts.read_transcript(path, transcripts.audio_beside(path))
+    return read_manifest(path)

@@ -1,39 +1,126 @@
-"""Corpora without a manifest: a transcript beside each recording, or a folder for each word."""
+"""A folder as a corpus: finding out where its transcripts are."""
 
+import itertools
+import logging
+import re
+from contextlib import suppress
 from pathlib import Path
 
-from recognizer.corpus.recording import Recording, locate
-from recognizer.errors import InputError
-from recognizer.frontend.audio import audio_files
-from recognizer.text import read_lines
+from recognizer.corpus import transcripts
+from recognizer.corpus.manifest import read_manifest
+from recognizer.corpus.recording import Recording
+from recognizer.errors import InputError, some
+from recognizer.frontend.audio import SUFFIXES, visible_files
+from recognizer.text import TextFile
+
+log = logging.getLogger(__name__)
+
+_OWN_MANIFESTS = ("validated.tsv", "metadata.csv", "metadata.jsonl")  # Common Voice's, and Hugging Face's
+_TRANSCRIPT_NAME = re.compile(
+    r"(?i).*\.(textgrid|lab|eaf|trs|cha|srt|vtt|stm|ctm|trn|wrd|mlf|transcription)|(text|prompts|transcripts?)(\..*)?"
+)
+_PAPERWORK = re.compile(r"(?i)(readme|licen[cs]e|copying|notice|notes?|authors|credits|change(s|log))(?![a-z])")
+_SAMPLED_LINES = 200
 
 
 def read_folder(folder: Path) -> list[Recording]:
-    files = audio_files(folder)
-    if any(map(_transcript, files)):
-        return list(map(read_recording, files))
-    if loose := [path for path in files if path.parent.parent != folder or path.parent == folder]:
+    files = visible_files(folder)
+    audio = [path for path in files if path.suffix.lower() in SUFFIXES]
+    others = [path for path in files if path.suffix.lower() not in SUFFIXES]
+    chapters = list(filter(transcripts.is_chapter, others))
+    if chapters or (others and any(map(transcripts.transcripts_beside, audio))):
+        return read_beside(audio, chapters)
+    manifests = [path for path in others if path.name in _OWN_MANIFESTS]
+    if len(manifests) == 1:
+        return _read_own_manifest(manifests[0], audio)
+    if not audio:
+        return []
+    if rivals := manifests or _possible_transcripts(others, audio):
+        names = some((str(path.relative_to(folder)) for path in rivals), 5)
         raise InputError(
-            f"{loose[0]}: no transcript: put a .txt or .lab beside it, or put it in a folder that is named for its "
-            f"word and is directly inside {folder}"
+            f"{folder}: the transcripts may be in {names}. Give the manifest or Kaldi folder that you mean as the "
+            "corpus, or put a .txt, .lab or .TextGrid beside each recording. If the folders' names are the words, "
+            "move those files away"
         )
-    words = ("" if path.parent.name.startswith("_") else path.parent.name.replace("_", " ") for path in files)
-    return [Recording(path, text, str(path)) for path, text in zip(files, words)]
+    return _read_word_folders(folder, audio)
 
 
-def read_recording(audio: Path) -> Recording:
-    """A transcript with one word on each of several lines, or between commas, is a list that was read with pauses."""
-    if not (transcript := _transcript(audio)):
-        raise InputError(f"{audio}: no transcript: put its words in {audio.with_suffix('.txt').name} beside it")
-    lines = [line.split() for _, line in read_lines(transcript) if not line.startswith("#")]
-    # TIMIT's transcripts put two sample numbers before a word.
-    lines = [words[2:] if len(words) == 3 and words[0].isdigit() and words[1].isdigit() else words for words in lines]
-    if len(lines) == 1 and len(lines[0]) > 2 and all(word[-1] in ",;" for word in lines[0][:-1]):
-        lines = [[word] for word in lines[0]]
-    take = len(lines) > 1 and sum(len(words) == 1 for words in lines) > 0.8 * len(lines)
-    return Recording(audio, "\n".join(map(" ".join, lines)), str(transcript), take=take)
+def read_beside(audio: list[Path], chapters: list[Path]) -> list[Recording]:
+    """Give each recording its line in a chapter's list, or else the transcript that has its name."""
+    recordings = [row for chapter in chapters for row in transcripts.read_chapter(chapter)]
+    listed = {row.audio.with_suffix("") for row in recordings}
+    passed_over = []
+    for path in audio:
+        if path.with_suffix("") in listed:
+            continue
+        if not (found := transcripts.transcripts_beside(path)):
+            raise transcripts.no_transcript(path)
+        recordings += transcripts.read_transcript(found[0], path)
+        passed_over += [f"{found[0]} is read, not {other.name}" for other in found[1:]]
+    if passed_over:
+        log.warning("a .lab comes before a .txt, and that before a .TextGrid: %s", some(passed_over, 1))
+    return recordings
 
 
-def _transcript(audio: Path) -> Path | None:
-    choices = (locate(audio.parent, audio.stem + suffix) for suffix in (".txt", ".lab"))
-    return next((path for path in choices if path.is_file()), None)
+def _read_own_manifest(path: Path, audio: list[Path]) -> list[Recording]:
+    recordings = read_manifest(path)
+    listed = len({each.audio for each in recordings})
+    log.info("reading %s, which lists %d recordings; the folder has %d", path, listed, len(audio))
+    return recordings
+
+
+def _read_word_folders(folder: Path, audio: list[Path]) -> list[Recording]:
+    if loose := [path for path in audio if path.parent.parent != folder or path.parent == folder]:
+        raise InputError(
+            f"{loose[0]}: no transcript: put a .txt, .lab or .TextGrid beside it, or put it in a folder that is named "
+            f"for its word and is directly inside {folder}"
+        )
+    recordings = [Recording(path, _folder_words(path), str(path)) for path in audio]
+    words = dict.fromkeys(each.text or "(noise)" for each in recordings)
+    log.warning("%s has no transcripts, so its folders' names are taken as the words: %s", folder, some(words))
+    return recordings
+
+
+def _folder_words(audio: Path) -> str:
+    name = audio.parent.name
+    return "" if name.startswith("_") else name.replace("_", " ")
+
+
+def _possible_transcripts(others: list[Path], audio: list[Path]) -> list[Path]:
+    """Return the files that may say what was spoken, by their names, their places or the recordings that they name."""
+    stems = {path.stem.lower() for path in audio}
+    names = stems | {path.name.lower() for path in audio}
+    folders = {path.parent for path in audio}
+    found = []
+    for path in others:
+        if _TRANSCRIPT_NAME.fullmatch(path.name):
+            found.append(path)
+        elif not _PAPERWORK.match(path.name) and (lines := _first_lines(path)):
+            namesake = not names.isdisjoint((path.stem.lower(), path.name.partition(".")[0].lower()))
+            among_audio = path.suffix.lower() == ".txt" and path.parent in folders
+            if namesake or ((among_audio or _gives_words_for(lines, names)) and not _agrees_with_folders(path)):
+                found.append(path)
+    return found
+
+
+def _first_lines(path: Path) -> list[str]:
+    if path.is_file():
+        with suppress(InputError):  # then it is not text
+            return [line for _, line in itertools.islice(TextFile(path).lines(), _SAMPLED_LINES)]
+    return []
+
+
+def _gives_words_for(lines: list[str], names: set[str]) -> bool:
+    """Tell whether many lines name a recording and also hold a word. Lists of files or checksums hold none."""
+    count = 0
+    for line in lines:
+        fields = re.findall(r"""[^\s,;|:()"'{}<>=]+""", line.lower().replace("\\", "/"))
+        rest = [field for field in fields if field.rpartition("/")[2] not in names]
+        count += len(rest) < len(fields) and any(map(str.isalpha, rest))
+    return count >= len(lines) / 10
+
+
+def _agrees_with_folders(manifest: Path) -> bool:
+    with suppress(InputError):
+        return all(each.text.lower() == _folder_words(each.audio).lower() for each in read_manifest(manifest))
+    return False

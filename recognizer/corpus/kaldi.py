@@ -1,35 +1,46 @@
 """Kaldi data folders: `wav.scp`, `text`, and if present `segments` and `utt2spk`."""
 
-import math
+import logging
 from os.path import exists
 from pathlib import Path
 
-from recognizer.corpus.recording import Recording, locate
-from recognizer.errors import InputError
+from recognizer.corpus.recording import Recording, checked_span, locate
+from recognizer.errors import InputError, some
+from recognizer.frontend.source import Span
 from recognizer.text import read_lines
+
+log = logging.getLogger(__name__)
 
 Table = dict[str, tuple[str, str]]  # id -> (file and line, the rest of the line)
 
 
 def read_kaldi(folder: Path) -> list[Recording]:
-    audio = {key: _audio_path(folder, *entry) for key, entry in _table(folder / "wav.scp").items()}
-    segments = _table(folder / "segments") if (folder / "segments").exists() else None
-    speakers = _table(folder / "utt2spk") if (folder / "utt2spk").exists() else {}
+    listed = read_table(folder / "wav.scp")
+    audio = {key: _audio_path(folder, *entry) for key, entry in listed.items()}
+    segments = read_table(folder / "segments") if (folder / "segments").exists() else None
+    speakers = read_table(folder / "utt2spk") if (folder / "utt2spk").exists() else {}
+    texts = read_table(folder / "text")
     recordings = []
-    for utterance, (source, text) in _table(folder / "text").items():
-        recording, span, named_at = utterance, None, source
+    for utterance, (source, text) in texts.items():
+        recording, span, channel, named_at = utterance, None, None, source
         if segments is not None:
             if utterance not in segments:
                 raise InputError(f"{source}: '{utterance}' is not in {folder / 'segments'}")
             named_at = segments[utterance][0]
-            recording, span = _segment(*segments[utterance])
+            recording, span, channel = _segment(*segments[utterance])
         if recording not in audio:
             raise InputError(f"{named_at}: '{recording}' is not in {folder / 'wav.scp'}")
-        recordings.append(Recording(audio[recording], text, source, speakers.get(utterance, ("", ""))[1], span=span))
+        speaker = speakers[utterance][1] if utterance in speakers else ""
+        recordings.append(Recording(audio[recording], text, source, speaker, span=span, channel=channel))
+    utterances = listed if segments is None else segments
+    if untranscribed := [utterance for utterance in utterances if utterance not in texts]:
+        log.warning(
+            "%s has no line for these utterances, so they are left out: %s", folder / "text", some(untranscribed)
+        )
     return recordings
 
 
-def _table(path: Path) -> Table:
+def read_table(path: Path) -> Table:
     table: Table = {}
     for number, line in read_lines(path):
         key, *rest = line.split(None, 1)
@@ -50,12 +61,14 @@ def _audio_path(folder: Path, source: str, written: str) -> Path:
     return next(filter(exists, choices), choices[0])
 
 
-def _segment(source: str, line: str) -> tuple[str, tuple[float, float]]:
+def _segment(source: str, line: str) -> tuple[str, Span, int | None]:
+    """The channel is counted from 0, and -1 leaves it open."""
     try:
-        recording, start, end = line.split()
-        span = float(start), float(end)
+        recording, start, end, *rest = line.split()
+        times = float(start), float(end)
+        (channel,) = map(int, rest or ["-1"])
     except ValueError:
-        raise InputError(f"{source}: expected `utterance recording start end`, in seconds") from None
-    if not (0 <= span[0] < math.inf and (span[0] < span[1] < math.inf or span[1] == -1)):
-        raise InputError(f"{source}: the segment must end after it starts")
-    return recording, span
+        raise InputError(
+            f"{source}: expected `utterance recording start end`, in seconds, and perhaps a channel's number"
+        ) from None
+    return recording, checked_span(*times, source), channel if channel >= 0 else None

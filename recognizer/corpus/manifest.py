@@ -1,34 +1,82 @@
-"""TSV and CSV manifests."""
+"""Manifests: TSV and CSV, Common Voice's among them, and JSON lines as NeMo writes them."""
 
 import csv
-import io
-from collections.abc import Iterator
+import itertools
+import json
+import logging
+import re
+from collections.abc import Iterable, Iterator
+from os.path import isdir, splitext
 from pathlib import Path
 
-from recognizer.corpus.recording import Recording, locate
+from recognizer.corpus.columns import Row, recordings_of, role
+from recognizer.corpus.recording import Recording
 from recognizer.errors import InputError
 from recognizer.frontend.audio import SUFFIXES
-from recognizer.text import read_text
+from recognizer.text import TextFile
 
-# The headers that each column may have, in order of preference.
-_COLUMNS = {
-    "audio": ("audio", "path", "file", "filename", "file_name", "wav", "wav_filename"),
-    "text": ("text", "transcript", "transcription", "word", "label", "sentence"),
-    "speaker": ("speaker",),
-    "sentence": ("sentence",),
-}
+log = logging.getLogger(__name__)
+
 _DELIMITERS = "\t,;|"
 _TITLE_LINES = 20
 
 
 def read_manifest(path: Path) -> list[Recording]:
-    lines = read_text(path).split("\n")
-    skipped, delimiter, header = _find_header(lines, path)
-    columns = _columns(header)
-    if repeated := [header[index] for index in columns.values() if header.count(header[index]) > 1]:
+    text = TextFile(path)
+    text.check_entries()
+    _, first_line = next(text.lines(), (0, ""))
+    if re.match(r'\{\s*("|$)|\[\s*(\{|$)', first_line):
+        headings, rows = _json_rows(text, path)
+        bases = [path.parent, Path()]  # NeMo tries the current folder too
+    else:
+        headings, rows = _table_rows(text, path)
+        bases = [path.parent]
+    if isdir(path.parent / "clips"):  # where Common Voice keeps what its tables name
+        bases.append(path.parent / "clips")
+    return recordings_of(path, headings, rows, bases)
+
+
+def _json_rows(text: TextFile, path: Path) -> tuple[list[str], list[Row]]:
+    rows = []
+    for number, line in text.lines():
+        try:
+            fields = json.loads(line)
+        except (ValueError, RecursionError) as error:
+            cause = getattr(error, "msg", "too large")
+            raise InputError(f"{path}:{number}: not JSON lines, which have one object on each line: {cause}") from None
+        if not isinstance(fields, dict):
+            raise InputError(f"{path}:{number}: a JSON list, not JSON lines; put one object on each line")
+        cells = {}
+        for key, value in fields.items():
+            if role(key.lower()) and value is not None:
+                if isinstance(value, list | dict):
+                    raise InputError(f"{path}:{number}: '{key}' must be text or a number")
+                cells[key.lower()] = str(value).strip()
+        if missing := {"audio", "text"}.difference(map(role, cells)):
+            key = "audio_filepath" if "audio" in missing else "text"
+            raise InputError(f"{path}:{number}: the JSON object has no '{key}'")
+        rows.append((number, cells))
+    return list(dict.fromkeys(key for _, cells in rows for key in cells)), rows
+
+
+def _table_rows(text: TextFile, path: Path) -> tuple[list[str], list[Row]]:
+    top = list(itertools.islice(text.all_lines(), _TITLE_LINES))
+    skipped, delimiter, header = _find_header(top, path)
+    for number, line in enumerate(top[:skipped], 1):
+        if _looks_like_row(line, delimiter):
+            log.warning("%s:%d: taken as a title, not as a row", path, number)
+    read = {index: heading for index, heading in enumerate(header) if role(heading)}
+    if repeated := [heading for heading in read.values() if header.count(heading) > 1]:
         raise InputError(f"{path}:{skipped}: two columns are named '{repeated[0]}'")
-    recordings = []
-    for number, cells in _rows(lines, skipped, delimiter, path):
+    lines = itertools.islice(text.all_lines(), skipped, None)
+    if delimiter == "\t":
+        found: Iterable[tuple[int, list[str]]] = enumerate(
+            (_tsv_cells(line, len(header)) for line in lines), skipped + 1
+        )
+    else:
+        found = _csv_rows(lines, skipped, delimiter, path)
+    rows = []
+    for number, cells in found:
         cells = [cell.strip() for cell in cells]
         if not any(cells) or [cell.lower() for cell in cells] == header:
             continue
@@ -37,55 +85,52 @@ def read_manifest(path: Path) -> list[Recording]:
                 f"{path}:{number}: {len(cells)} cells under {len(header)} headings; "
                 f"put quotes round any text that holds {delimiter!r}"
             )
-        row = {name: cells[index] for name, index in columns.items() if index < len(cells)}
-        if not row.get("audio") or "text" not in row:
-            raise InputError(f"{path}:{number}: the row has no {'text' if row.get('audio') else 'audio'} cell")
-        audio, source = locate(path.parent, row["audio"]), f"{path}:{number}"
-        recordings.append(Recording(audio, row["text"], source, row.get("speaker", ""), row.get("sentence", "")))
-    return recordings
-
-
-def _columns(header: list[str]) -> dict[str, int]:
-    columns: dict[str, int] = {}
-    for column, names in _COLUMNS.items():
-        index = next((header.index(name) for name in names if name in header), None)
-        if index is not None and index not in columns.values():
-            columns[column] = index
-    return columns
+        rows.append((number, {heading: cells[index] for index, heading in read.items() if index < len(cells)}))
+    return header, rows
 
 
 def _find_header(lines: list[str], path: Path) -> tuple[int, str, list[str]]:
     """Return the number of lines before the first row, the delimiter and the headings."""
-    starts = [
-        (number, delimiter, [cell.strip().strip("\"'").strip().lower() for cell in line.split(delimiter)])
-        for number, line in enumerate(lines[:_TITLE_LINES])
-        for delimiter in _DELIMITERS
-    ]
-    for number, delimiter, cells in starts:
-        if {"audio", "text"} <= _columns(cells).keys():
+
+    def splits() -> Iterator[tuple[int, str, list[str]]]:
+        for number, line in enumerate(lines):
+            for delimiter in _DELIMITERS:
+                yield number, delimiter, [cell.strip().strip("\"'").strip().lower() for cell in line.split(delimiter)]
+
+    for number, delimiter, cells in splits():
+        if {"audio", "text"} <= set(map(role, cells)):
             return number + 1, delimiter, cells
-    for number, delimiter, cells in starts:  # with no header, the first row starts with a recording's name
-        if "audio" in _columns(cells):
+    for number, delimiter, cells in splits():  # with no header, the first row starts with a recording's name
+        if "audio" in map(role, cells):
             raise InputError(f"{path}:{number + 1}: the header names no 'text' column")
-        if len(cells) > 1 and Path(cells[0]).suffix in SUFFIXES:
+        if len(cells) > 1 and splitext(cells[0])[1] in SUFFIXES:
             return number, delimiter, ["audio", "text"]
     raise InputError(f"{path}:1: not a manifest: no header row names the columns 'audio' and 'text'")
 
 
-def _rows(lines: list[str], skipped: int, delimiter: str, path: Path) -> Iterator[tuple[int, list[str]]]:
-    if delimiter == "\t":  # quotes in TSV are as often plain text, so one never reaches past its line
-        for number, line in enumerate(lines[skipped:], skipped + 1):
-            try:
-                yield number, next(csv.reader([line], delimiter="\t", strict=True), [])
-            except csv.Error:
-                yield number, line.split("\t")
-        return
-    reader = csv.reader(
-        io.StringIO("\n".join(lines[skipped:])), delimiter=delimiter, skipinitialspace=True, strict=True
-    )
+def _looks_like_row(line: str, delimiter: str) -> bool:
+    return delimiter in line and any(re.fullmatch(r'"?\S+\.[A-Za-z]\w{1,4}"?', cell) for cell in line.split(delimiter))
+
+
+def _tsv_cells(line: str, width: int) -> list[str]:
+    """Quotes in TSV are as often plain text, so one never reaches past its line, or joins cells that fit."""
+    plain = line.split("\t")
+    if '"' not in line:
+        return plain
+    try:
+        unquoted = next(csv.reader([line], delimiter="\t", strict=True), [])
+    except csv.Error:
+        return plain
+    return plain if len(unquoted) < len(plain) <= width else unquoted
+
+
+def _csv_rows(lines: Iterable[str], skipped: int, delimiter: str, path: Path) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True, strict=True)
     number = skipped + 1
     try:
         for cells in reader:
+            if any(_looks_like_row(line, delimiter) for cell in cells if "\n" in cell for line in cell.split("\n")):
+                raise InputError(f"{path}:{number}: unbalanced quotes: a quoted cell takes in the rows below it")
             yield number, cells
             number = skipped + reader.line_num + 1
     except csv.Error as error:

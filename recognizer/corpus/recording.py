@@ -4,15 +4,19 @@ import functools
 import hashlib
 import itertools
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
-from os.path import exists  # unlike Path.exists, it never raises
+from os.path import exists, isfile  # unlike Path's methods, these never raise
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from recognizer.errors import InputError
 from recognizer.frontend.audio import Source, open_file
+from recognizer.frontend.source import Span
+
+_NO_RECORDING_IS_LONGER = 1e9  # seconds
 
 
 class Recording(NamedTuple):
@@ -21,13 +25,20 @@ class Recording(NamedTuple):
     source: str  # the file and line that name it, for messages
     speaker: str = ""
     sentence: str = ""
-    span: tuple[float, float] | None = None  # seconds
+    span: Span | None = None
     take: bool = False  # a list of words, one a line, read with pauses
     channel: int | None = None  # counted from 0; None for all of them together
 
     def open(self) -> AbstractContextManager[Source]:
         """Open the part of the audio that this row is about."""
         return open_file(self.audio, self.span, self.channel)
+
+
+def checked_span(start: float, end: float, source: str) -> Span:
+    """An end of -1 is the recording's end."""
+    if not (0 <= start < _NO_RECORDING_IS_LONGER and (start < end < _NO_RECORDING_IS_LONGER or end == -1)):
+        raise InputError(f"{source}: the segment must end after it starts, and lie within a recording")
+    return start, end
 
 
 def fingerprinted(blocks: Iterator[np.ndarray]) -> tuple[int, Iterator[np.ndarray]]:
@@ -54,13 +65,25 @@ def locate(folder: Path, written: str) -> Path:
     return found
 
 
+def siblings(path: Path, suffixes: Iterable[str]) -> list[Path]:
+    """Return the files beside `path` that have its stem and one of `suffixes`, matched as `locate` would."""
+    listing, found = _listing(path.parent), []
+    for suffix in suffixes:
+        exact = str(path).removesuffix(path.suffix) + suffix
+        if isfile(exact):
+            found.append(Path(exact))
+        elif len(matches := listing.get(_folded(path.stem + suffix), [])) == 1 and isfile(path.parent / matches[0]):
+            found.append(path.parent / matches[0])
+    return found
+
+
 def _folded(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 
 def _listing(folder: Path) -> dict[str, list[str]]:
     try:
-        return _listing_at(folder.resolve(), folder.stat().st_mtime_ns)
+        return _listing_at(folder.absolute(), folder.stat().st_mtime_ns)
     except (OSError, ValueError):
         return {}
 

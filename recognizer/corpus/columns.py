@@ -1,0 +1,117 @@
+"""What the columns of a manifest mean, whether it is a table or JSON lines."""
+
+import itertools
+import logging
+import math
+import re
+from collections.abc import Collection, Sequence
+from os.path import exists
+from pathlib import Path
+
+from recognizer.corpus.recording import Recording, checked_span, locate
+from recognizer.errors import InputError
+from recognizer.frontend.source import Span
+
+log = logging.getLogger(__name__)
+
+Row = tuple[int, dict[str, str]]  # a line's number, and its cells by heading
+
+# The headings that each column may have, in order of preference.
+HEADINGS = {
+    "audio": (
+        *("audio", "path", "file", "filename", "file_name", "wav", "wav_filename"),
+        *("audio_filepath", "audio_file", "audio_path", "file_path", "filepath"),
+    ),
+    "text": ("text", "transcript", "transcription", "word", "label", "sentence"),
+    "speaker": ("speaker", "speaker_id", "client_id"),
+    "sentence": ("sentence",),
+    "duration": ("duration",),
+}
+_UNIT = r"([ _]?time)?([ _]?\(?(s|secs?|seconds|ms)\)?)?"
+_TIMES = {"start": re.compile(f"(start|begin|offset|onset){_UNIT}"), "end": re.compile(f"(end|stop){_UNIT}")}
+_CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,4}):(\d\d(?:\.\d+)?)")
+
+
+def role(heading: str) -> str | None:
+    """Return which column a heading names, or None if it is not read."""
+    named = (column for column, names in HEADINGS.items() if heading in names)
+    timed = (column for column, pattern in _TIMES.items() if pattern.fullmatch(heading))
+    return next(named, None) or next(timed, None)
+
+
+def recordings_of(path: Path, headings: Collection[str], rows: Sequence[Row], bases: Sequence[Path]) -> list[Recording]:
+    """`bases` are the folders that the audio's paths may be relative to."""
+    columns = _columns(path, headings, rows)
+    recordings = []
+    for number, cells in rows:
+        source = f"{path}:{number}"
+        row = {column: cells[heading] for column, heading in columns.items() if heading in cells}
+        if not row.get("audio") or "text" not in row:
+            raise InputError(f"{source}: the row has no {'text' if row.get('audio') else 'audio'} cell")
+        speaker, sentence, span = row.get("speaker", ""), row.get("sentence", ""), _span(row, columns, source)
+        recordings.append(Recording(_find(row["audio"], bases), row["text"], source, speaker, sentence, span))
+    return recordings
+
+
+def _columns(path: Path, headings: Collection[str], rows: Sequence[Row]) -> dict[str, str]:
+    """Map each column to its heading."""
+    columns: dict[str, str] = {}
+    for column, names in HEADINGS.items():
+        if present := [name for name in names if name in headings and name not in columns.values()]:
+            columns[column] = present[0]
+    for heading in headings:
+        if (time := role(heading)) in _TIMES:
+            columns.setdefault(str(time), heading)
+        elif re.match(r"(start|begin)(?![a-z])", heading):
+            log.warning("%s: the column '%s' is not read; times go in 'start' and 'end', in seconds", path, heading)
+    for rival in HEADINGS["text"]:
+        if rival in headings and rival != columns["text"]:
+            _settle(path, columns["text"], rival, rows)
+    return columns
+
+
+def _settle(path: Path, chosen: str, rival: str, rows: Sequence[Row]) -> None:
+    """A column named `text` is the transcript. Between two others that disagree, only the user can choose."""
+    if rival == "sentence":  # beside a transcript, it usually says which words belong together
+        has_words = any(re.search(r"\w \w|^\D+$", cells.get(rival, "")) for _, cells in rows)
+        if chosen == "text" or not has_words:
+            return
+    differing = (n for n, cells in rows if cells.get(rival) and cells[rival].lower() != cells.get(chosen, "").lower())
+    if (number := next(differing, None)) is None:
+        return
+    if chosen != "text":
+        raise InputError(
+            f"{path}:{number}: both '{chosen}' and '{rival}' could be the transcript, and they differ; "
+            "name the right one 'text'"
+        )
+    log.warning("%s:%d: 'text' is taken as the transcript, not '%s', which differs", path, number, rival)
+
+
+def _find(written: str, bases: Sequence[Path]) -> Path:
+    as_written = (base / written for base in bases)
+    loosely = (locate(base, written) for base in bases)
+    return next(filter(exists, itertools.chain(as_written, loosely)), None) or locate(bases[0], written)
+
+
+def _span(row: dict[str, str], columns: dict[str, str], source: str) -> Span | None:
+    """A duration with no start only describes the file."""
+
+    def seconds(column: str) -> float:
+        text = row[column].replace(",", ".")
+        if clock := _CLOCK.fullmatch(text):
+            return 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + float(clock[3])
+        try:
+            value = float(text)
+        except ValueError:
+            value = math.nan
+        if not math.isfinite(value):
+            raise InputError(f"{source}: '{row[column]}' under '{columns[column]}' is not a number of seconds")
+        return value / 1000 if "ms" in columns[column] else value
+
+    if not row.get("start") and not row.get("end"):
+        return None
+    start = seconds("start") if row.get("start") else 0.0
+    if row.get("end"):
+        return checked_span(start, seconds("end"), source)
+    length = seconds("duration") if row.get("duration") else 0.0
+    return checked_span(start, start + length if length else -1, source)

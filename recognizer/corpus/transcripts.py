@@ -1,0 +1,61 @@
+"""Transcripts that lie beside their recordings: a file for each, or LibriSpeech's list for a whole chapter."""
+
+from pathlib import Path
+
+from recognizer import limits
+from recognizer.corpus.kaldi import read_table
+from recognizer.corpus.recording import Recording, siblings
+from recognizer.corpus.textgrid import read_textgrid
+from recognizer.errors import InputError
+from recognizer.frontend.audio import SUFFIXES
+from recognizer.text import TextFile
+
+# The first three are in the Montreal Forced Aligner's order of preference. The last is LibriTTS's.
+_SUFFIXES = (".lab", ".txt", ".TextGrid", ".normalized.txt")
+_CHAPTER = ".trans.txt"
+
+
+def transcripts_beside(audio: Path) -> list[Path]:
+    """Return the files that are named as a recording's transcript, the preferred one first."""
+    return siblings(audio, _SUFFIXES)
+
+
+def no_transcript(audio: Path) -> InputError:
+    return InputError(f"{audio}: no transcript: put its words in {audio.with_suffix('.txt').name} beside it")
+
+
+def read_transcript(path: Path, audio: Path) -> list[Recording]:
+    """A transcript with one word on each of several lines, or between commas, is a list that was read with pauses."""
+    if path.suffix.lower() == ".textgrid":
+        return read_textgrid(path, audio)
+    text = TextFile(path, most_bytes=limits.TRANSCRIPT_BYTES)
+    lines = [_without_times(line.split()) for _, line in text.lines() if not line.startswith("#")]
+    if len(lines) == 1 and len(lines[0]) > 2 and all(word[-1] in ",;" for word in lines[0][:-1]):
+        lines = [[word] for word in lines[0]]
+    take = len(lines) > 1 and sum(len(words) == 1 for words in lines) > 0.8 * len(lines)
+    return [Recording(audio, "\n".join(map(" ".join, lines)), str(path), take=take)]
+
+
+def _without_times(words: list[str]) -> list[str]:
+    """TIMIT's transcripts put two sample numbers before a word or a sentence."""
+    timed = len(words) > 2 and words[0].isdigit() and words[1].isdigit()
+    return words[2:] if timed and (len(words) == 3 or words[0] == "0") else words
+
+
+def audio_beside(transcript: Path) -> Path:
+    if not (found := siblings(transcript, (".wav", ".flac", *sorted(SUFFIXES)))):
+        raise InputError(f"{transcript}: there is no recording of the same name beside it")
+    return found[0]
+
+
+def is_chapter(path: Path) -> bool:
+    return path.name.lower().endswith(_CHAPTER)
+
+
+def read_chapter(path: Path) -> list[Recording]:
+    """Read lines of `speaker-chapter-number WORDS`. A recording that is missing is reported when it is needed."""
+    present = {each.stem: each for each in sorted(path.parent.iterdir()) if each.suffix.lower() in SUFFIXES}
+    return [
+        Recording(present.get(name, path.parent / f"{name}.flac"), text, source, name.partition("-")[0])
+        for name, (source, text) in read_table(path).items()
+    ]
