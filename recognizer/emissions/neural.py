@@ -13,42 +13,21 @@ from typing import Annotated, Literal
 import msgspec
 import numpy as np
 
-from recognizer.emissions import tdnn
+from recognizer.emissions import attention, tdnn
 from recognizer.emissions.base import Arrays, Emissions
-from recognizer.options import Amount, Choice, Count, Fraction, Options, Positive, Small
+from recognizer.emissions.quick import QuickOperations
+from recognizer.emissions.training_options import Augmentation, Rate, SequenceOptions
+from recognizer.options import Amount, Choice, Count, Fraction, Positive, Small
 from recognizer.units.base import number
 
-Rate = Annotated[float, msgspec.Meta(ge=0, le=0.9)]
-Decibels = Annotated[float, msgspec.Meta(ge=0, le=60)]
-
-
-class Augmentation(Options, frozen=True):
-    """How each training utterance is altered anew in each epoch."""
-
-    splices: Annotated[float, msgspec.Meta(ge=0, le=10)] = 2.0  # joins to other utterances, on average
-    stretch: Rate = 0.2  # the largest change of log duration
-    warp: Rate = 0.02  # the largest change of log frequency
-    channel_db: Decibels = 2.0
-    level_db: Decibels = 3.0
-    least_snr_db: Decibels = 25.0  # of added noise, below the loudest frame
-    # The share of utterances that get each of these:
-    noise: Fraction = 0.2
-    studio: Fraction = 0.0  # noise reduction and compression
-    room: Fraction = 0.0
-    telephone: Fraction = 0.0
-    no_speech: Fraction = 0.02  # noise and knocks in place of the word
-
-
-class SequenceOptions(Options, frozen=True):
-    """A further loss that compares whole strings of states; `training/sequence.py` has it."""
-
-    weight: Amount = 0.0  # against the frames' cross-entropy
-    scale: Annotated[float, msgspec.Meta(gt=0, le=1)] = 0.2  # of frame scores, against the bigram of the states
-    boost: Fraction = 0.0  # a rival's head start for each frame in a wrong phone
+# The attention network is trained on words, so it reads longer speech in overlapping windows. In frames:
+_WINDOW, _OVERLAP = 200, 24
 
 
 class NeuralOptions(Choice, frozen=True, tag="neural"):
+    design: Literal["time-delay", "attention"] = "time-delay"
     width: Annotated[int, msgspec.Meta(ge=8, le=4096)] = 256
+    blocks: Small = 6  # of the attention network; the next four keys are the time-delay network's
     context: Annotated[int, msgspec.Meta(ge=0, le=32)] = 2
     stride: Annotated[int, msgspec.Meta(ge=1, le=4)] = 2
     delays: tuple[Small, ...] = (1, 1, 1)
@@ -56,7 +35,14 @@ class NeuralOptions(Choice, frozen=True, tag="neural"):
     epochs: Count = 40
     most_hours: Positive = 45.0  # of speech over all epochs: a large corpus gets fewer
     word_repeats: Small = 1  # in an epoch, of a word said alone, against once for a sentence
+    most_copies: Count = 1_000_000  # of one word; further ones count for less and less
     realignments: Annotated[int, msgspec.Meta(ge=0, le=20)] = 2
+    realign_sentences: bool = True  # they take most of the time, and Gaussians align them well enough
+    first_round: Rate = 0.0  # the share of training before the first realignment; 0 makes the rounds equal
+    drop_worst: Rate = 0.0  # the share of words that a realignment leaves out, for fitting their phones worst
+    framework: Literal["numpy", "torch"] = "numpy"  # what trains the attention network
+    shards: Small = 2  # parts of a batch, each for one core
+    every_core: bool = False  # take more shards if there are more jobs; the model then depends on --jobs
     optimizer: Literal["adam", "muon"] = "adam"
     batch_frames: Count = 1000
     learning_rate: Annotated[float, msgspec.Meta(gt=0, le=0.1)] = 0.002
@@ -68,6 +54,10 @@ class NeuralOptions(Choice, frozen=True, tag="neural"):
     prior_weight: Amount = 1.0
     transition_weight: Amount = 1.0
     dependent_weight: Fraction = 0.6
+
+    def __post_init__(self) -> None:
+        if self.design == "attention" and (self.stride != attention.STRIDE or self.width % attention.HEADS):
+            raise ValueError(f"the attention network needs a stride of 2, and a width that {attention.HEADS} divides")
 
     @property
     def shape(self) -> tdnn.Shape:
@@ -94,7 +84,11 @@ class Neural(Emissions):
 
     def initial(self, width: int, random: np.random.Generator) -> Arrays:
         outputs = self.heads[1].stop
-        return tdnn.initial(self.options.shape, self.frontend.size, width, random) | {
+        if self.options.design == "attention":
+            below = attention.initial(self.frontend.size, width, self.options.blocks, random)
+        else:
+            below = tdnn.initial(self.options.shape, self.frontend.size, width, random)
+        return below | {
             "output": np.zeros((width, outputs), np.float32),
             "output_bias": np.zeros(outputs, np.float32),
         }
@@ -104,19 +98,46 @@ class Neural(Emissions):
         share = self.options.dependent_weight
         return share * outputs[:, self.heads[1]] + (1 - share) * outputs.take(self.parents, axis=1)
 
-    def log_posteriors(self, hidden: np.ndarray) -> np.ndarray:
+    def hidden(self, features: np.ndarray) -> np.ndarray:
+        """Return the top hidden layer of one utterance, a row a step."""
+        if self.options.design == "time-delay":
+            return self._time_delay(features)
+        parts = []
+        kept = _WINDOW if len(features) <= _WINDOW else _WINDOW - 2 * _OVERLAP
+        for start in range(0, len(features), kept):
+            first = max(0, min(start - _OVERLAP, (len(features) - _WINDOW + 1) // 2 * 2))
+            planes = attention.planes(features[None, first : first + _WINDOW])
+            steps = attention.forward(self._operations, planes, self.options.blocks)[0]
+            parts.append(steps[(start - first) // attention.STRIDE :][: kept // attention.STRIDE])
+        return np.concatenate(parts)
+
+    @functools.cached_property
+    def _time_delay(self) -> tdnn.Network:
+        return tdnn.Network(self.arrays, self.options.shape)
+
+    @functools.cached_property
+    def _operations(self) -> QuickOperations:
+        return QuickOperations(self.arrays)
+
+    def logits(self, hidden: np.ndarray) -> np.ndarray:
         logits = hidden @ self.arrays["output"]
         logits += self.arrays["output_bias"]
-        for head in self.heads:
-            part = logits[:, head]
-            part -= part.max(axis=1, keepdims=True)
-            part -= np.log(np.exp(part).sum(axis=1, keepdims=True))
         return logits
+
+    def softmax(self, logits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return both heads' log posteriors, in the memory of `logits`, and their posteriors."""
+        for head in self.heads:
+            logits[:, head] -= logits[:, head].max(axis=1, keepdims=True)
+        posteriors = np.exp(logits)
+        for head in self.heads:
+            totals = posteriors[:, head].sum(axis=1, keepdims=True)
+            posteriors[:, head] /= totals
+            logits[:, head] -= np.log(totals)
+        return logits, posteriors
 
     def observe(self, features: np.ndarray) -> np.ndarray:
         """Return the top hidden layer, with each step repeated for its frames."""
-        hidden = tdnn.forward(self.arrays, self.options.shape, [features])
-        return hidden.repeat(self.options.stride, axis=0)[: len(features)]
+        return self.hidden(features).repeat(self.options.stride, axis=0)[: len(features)]
 
     def score(self, observed: np.ndarray, states: np.ndarray) -> np.ndarray:
         weights, biases = self._scorers[1]

@@ -5,6 +5,7 @@ steps of the one below and adds its rectified output to it. An utterance's first
 those beyond its ends. Parameters are named `weights0`, `bias0`, `weights1` and so on.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ import numpy as np
 
 from recognizer.compiled import kernel
 from recognizer.emissions.base import Arrays
+from recognizer.emissions.dense import Dense
 
 
 class Shape(NamedTuple):
@@ -24,11 +26,11 @@ class Shape(NamedTuple):
 class Layer(NamedTuple):
     """What the backward pass needs from the forward pass."""
 
-    normalized: np.ndarray
-    scales: np.ndarray
     taps: np.ndarray
     spliced: np.ndarray
     gate: np.ndarray  # the derivative of the rectifier and dropout together
+    normalized: np.ndarray
+    scales: np.ndarray
 
 
 def initial(shape: Shape, inputs: int, width: int, random: np.random.Generator) -> Arrays:
@@ -41,51 +43,63 @@ def initial(shape: Shape, inputs: int, width: int, random: np.random.Generator) 
     return arrays
 
 
+class Network:
+    """The forward pass for decoding, with its weights laid out for one word at a time."""
+
+    def __init__(self, arrays: Arrays, shape: Shape) -> None:
+        self.shape = shape
+        self.layers = [Dense(arrays[f"weights{n}"], arrays[f"bias{n}"]) for n in range(1 + len(shape.delays))]
+
+    def __call__(self, features: np.ndarray) -> np.ndarray:
+        total = self.layers[0](_input(self.shape, features, np.array([len(features)])), rectify=True)
+        steps = np.array([len(total)])
+        for layer, delay in zip(self.layers[1:], self.shape.delays):
+            spliced = normalize(total)[0].take(_taps(steps, 1, -delay, delay, 3), axis=0)
+            total = layer(spliced.reshape(len(total), -1), rectify=True, onto=total)
+        return normalize(total)[0]
+
+
 def forward(
-    arrays: Arrays,
-    shape: Shape,
-    utterances: Sequence[np.ndarray],
-    tape: list[Layer] | None = None,
-    dropout: float = 0.0,
-    random: np.random.Generator | None = None,
-) -> np.ndarray:
-    """Return the top layer, (steps, width), for utterances end to end. `tape` records it for `backward`."""
+    arrays: Arrays, shape: Shape, utterances: Sequence[np.ndarray], dropout: float, random: np.random.Generator
+) -> tuple[np.ndarray, list[Layer]]:
+    """Return the top layer, (steps, width), for utterances end to end, and the tape that `backward` needs."""
     lengths = np.array([len(features) for features in utterances])
     steps = -(-lengths // shape.stride)
-    below, scales = np.concatenate(utterances), np.zeros(0)
-    total = np.zeros((steps.sum(), len(arrays["bias0"])), below.dtype)
+    spliced, taps = _input(shape, np.concatenate(utterances), lengths), np.zeros(0)
+    total = below = np.zeros((steps.sum(), len(arrays["bias0"])), spliced.dtype)
+    tape = []
     for layer, delay in enumerate((0, *shape.delays)):
-        if layer == 0:
-            taps = _taps(lengths, shape.stride, -shape.context, 1, 2 * shape.context + shape.stride)
-        else:
+        if layer:
             taps = _taps(steps, 1, -delay, delay, 3)
-        spliced = below.take(taps, axis=0).reshape(len(taps), -1)
-        if layer == 0 and shape.summary:
-            spliced = np.concatenate([spliced, _summaries(below, lengths).repeat(steps, axis=0)], axis=1)
-        output, bias = spliced @ arrays[f"weights{layer}"], arrays[f"bias{layer}"]
-        if tape is None:
-            _add_rectified(total, output, bias)
-        else:
-            output += bias
-            passed = output > 0
-            if random is not None and dropout:
-                passed &= random.random(output.shape, np.float32) >= dropout
-            tape.append(Layer(below, scales, taps, spliced, passed * output.dtype.type(1 / (1 - dropout))))
-            output *= tape[-1].gate
-            total += output
-        below, scales = _normalize(total)
-    if tape is not None:
-        tape.append(Layer(below, scales, taps, below, below))
-    return below
+            spliced = below.take(taps, axis=0).reshape(len(taps), -1)
+        gate = spliced @ arrays[f"weights{layer}"]
+        _add_rectified(total, gate, arrays[f"bias{layer}"], *dropout_draws(gate.shape, dropout, random))
+        below, scales = normalize(total)
+        tape.append(Layer(taps, spliced, gate, below, scales))
+    return below, tape
+
+
+def dropout_draws(shape: tuple[int, ...], dropout: float, random: np.random.Generator) -> tuple[np.ndarray, int]:
+    """Return a random byte for each value, and the least byte that keeps its value."""
+    size = math.prod(shape)
+    return random.bit_generator.random_raw(-(-size // 8)).view(np.uint8)[:size].reshape(shape), round(256 * dropout)
+
+
+def _input(shape: Shape, features: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    taps = _taps(lengths, shape.stride, -shape.context, 1, 2 * shape.context + shape.stride)
+    windows = features.take(taps, axis=0).reshape(len(taps), -1)
+    if not shape.summary:
+        return windows
+    return np.hstack([windows, _summaries(features, lengths).repeat(-(-lengths // shape.stride), axis=0)])
 
 
 def backward(arrays: Arrays, tape: list[Layer], gradient: np.ndarray) -> Arrays:
     """Given the loss's gradient at the top layer, return its gradient for each parameter."""
     gradients = {}
     total = np.zeros_like(gradient)
-    for layer in reversed(range(len(tape) - 1)):
-        here, above = tape[layer], tape[layer + 1]
-        _add_through_normalize(total, gradient, above.normalized, above.scales)
+    for layer in reversed(range(len(tape))):
+        here = tape[layer]
+        add_through_normalize(total, gradient, here.normalized, here.scales)
         gated = total * here.gate
         gradients[f"weights{layer}"] = here.spliced.T @ gated
         gradients[f"bias{layer}"] = gated.sum(axis=0)
@@ -125,16 +139,18 @@ def _summaries(features: np.ndarray, lengths: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _add_rectified(total: np.ndarray, output: np.ndarray, bias: np.ndarray) -> None:
-    if output.shape != total.shape or len(bias) != total.shape[1]:  # a kernel checks no indices
-        raise ValueError("the network's layers differ in width")
+def _add_rectified(total: np.ndarray, output: np.ndarray, bias: np.ndarray, draws: np.ndarray, least: int) -> None:
+    """Add the layer's output to `total`, and leave its gate in `output`."""
+    kept, dropped = np.float32(256 / (256 - least)), np.float32(0)
     for t in range(len(total)):
         for i in range(len(bias)):
-            total[t, i] += max(output[t, i] + bias[i], np.float32(0))
+            value = output[t, i] + bias[i]
+            output[t, i] = kept if (value > 0) & (draws[t, i] >= least) else dropped
+            total[t, i] += value * output[t, i]
 
 
 @kernel
-def _normalize(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def normalize(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Give each row zero mean and unit variance; also return what each was multiplied by."""
     rows, width = values.shape
     normalized, scales = np.empty_like(values), np.empty(rows, values.dtype)
@@ -153,7 +169,7 @@ def _normalize(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 @kernel
-def _add_through_normalize(total: np.ndarray, gradient: np.ndarray, normalized: np.ndarray, scales: np.ndarray) -> None:
+def add_through_normalize(total: np.ndarray, gradient: np.ndarray, normalized: np.ndarray, scales: np.ndarray) -> None:
     rows, width = gradient.shape
     for t in range(rows):
         mean = along = 0.0

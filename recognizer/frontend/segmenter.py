@@ -101,9 +101,16 @@ def split(spectra: Iterable[np.ndarray]) -> Iterator[Speech]:
 
 def _speech(power: np.ndarray, base: int, start: int, end: int) -> Speech:
     first = max(0, start - MARGIN)
-    last = min(end + MARGIN, len(power))
-    frames = np.minimum(np.arange(first, max(last, first + FEWEST_FRAMES)), last - 1)
-    return Speech(base + first, power[frames], (base + start, base + end))
+    return padded(base + first, power[first : end + MARGIN], (base + start, base + end))
+
+
+def with_margins(power: np.ndarray, start: int, end: int) -> Speech:
+    return _speech(power, 0, start, end)
+
+
+def padded(start: int, power: np.ndarray, spoken: tuple[int, int]) -> Speech:
+    frames = np.minimum(np.arange(max(len(power), FEWEST_FRAMES)), len(power) - 1)
+    return Speech(start, power[frames], spoken)
 
 
 def _levels(power: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ import msgspec
 
 from recognizer.emissions import EMISSIONS
 from recognizer.emissions.gaussian import GaussianOptions
-from recognizer.emissions.neural import Augmentation
+from recognizer.emissions.training_options import Augmentation
 from recognizer.frontend.features import FeatureOptions
 from recognizer.options import Amount, Count, Fraction, Natural, Options, Positive, Small
 from recognizer.targets.options import TargetOptions
@@ -83,6 +83,7 @@ class AdaptationOptions(Options, frozen=True):
     prior_frames: Amount = 20.0
     epochs: Count = 40
     learning_rate: Positive = 0.001
+    batch_frames: Natural = 0  # 0 takes the size that the network was trained with
     anchor: Fraction = 0.3
     augmentation: Augmentation = Augmentation()
 

@@ -8,7 +8,7 @@ import yaml
 from recognizer import limits
 from recognizer.errors import ConfigError
 
-_FREE_TEXT = ("description", "extends", "bootstrap", "hmm")
+_FREE_TEXT = ("description", "extends", "bootstrap", "hmm", "noise_folder", "room_folder")
 _SCALARS = {
     "bool": r"(?i)(true|false)$",
     "null": r"(null|Null|NULL|~|)$",

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 from recognizer.corpus import read_corpora
 from recognizer.emissions.base import Reestimated
 from recognizer.emissions.neural import Neural
-from recognizer.errors import InputError, ModelError
+from recognizer.errors import ModelError
 from recognizer.files import PathLike, check_writable
 from recognizer.models.config import AdaptationOptions
 from recognizer.models.hmm import Hmm
@@ -20,8 +20,11 @@ from recognizer.models.model import Model
 from recognizer.parallel import progress
 from recognizer.training import baum_welch
 from recognizer.training.data import Utterance, load_dataset
-from recognizer.training.network import hybrid
+from recognizer.training.network.batches import Portions, portions_an_epoch
 from recognizer.training.network.descent import Descent
+from recognizer.training.network.hybrid import falling_rate
+from recognizer.training.network.labels import align
+from recognizer.training.shelf import Shelf
 
 
 def adapt_model(
@@ -50,7 +53,7 @@ def adapt_model(
     return result
 
 
-def adapt_hmm(hmm: Hmm, utterances: Sequence[Utterance], options: AdaptationOptions, jobs: int) -> Hmm:
+def adapt_hmm(hmm: Hmm, utterances: Shelf[Utterance], options: AdaptationOptions, jobs: int) -> Hmm:
     if isinstance(hmm.emissions, Neural):
         return _fine_tune(hmm, utterances, options, jobs)
     examples, adapted = baum_welch.examples_of(hmm, utterances), hmm
@@ -60,18 +63,26 @@ def adapt_hmm(hmm: Hmm, utterances: Sequence[Utterance], options: AdaptationOpti
     return adapted
 
 
-def _fine_tune(hmm: Hmm, utterances: Sequence[Utterance], options: AdaptationOptions, jobs: int) -> Hmm:
+def _fine_tune(hmm: Hmm, utterances: Shelf[Utterance], options: AdaptationOptions, jobs: int) -> Hmm:
     """Train a little more, with part of each target taken from the original network (Yu et al., 2013)."""
     teacher = cast(Neural, hmm.emissions)
     arrays = {name: values.copy() for name, values in teacher.arrays.items()}
-    gentle = msgspec.structs.replace(teacher.options, augmentation=options.augmentation)
-    descent = Descent(Neural(gentle, hmm.units, hmm.frontend, arrays), jobs, teacher, options.anchor)
-    random = np.random.default_rng(0)
-    for epoch in progress(range(options.epochs), "adapting"):
-        if epoch % -(-options.epochs // options.iterations) == 0:
-            aligned, _ = hybrid.align(hmm.updated(arrays), utterances, jobs)
-            if not aligned:
-                raise InputError("every recording is too short for its transcript")
-        rate = functools.partial(hybrid.falling_rate, options.learning_rate, options.epochs, epoch)
-        descent.epoch(hybrid.pieces(aligned, random), rate, random)
+    gentle = msgspec.structs.replace(
+        teacher.options,
+        augmentation=options.augmentation,
+        batch_frames=options.batch_frames or teacher.options.batch_frames,
+        framework="numpy",
+        word_repeats=1,
+        drop_worst=0.0,
+    )
+    network = Neural(gentle, hmm.units, hmm.frontend, arrays)
+    descent = Descent(network, jobs, teacher, options.anchor)
+    an_epoch = portions_an_epoch(sum(len(each.loudness) for each in utterances))
+    total, random = options.epochs * an_epoch, np.random.default_rng(0)
+    for portion in progress(range(total), "adapting"):
+        if portion % -(-total // options.iterations) == 0:
+            aligner = replace(hmm, emissions=Neural(gentle, hmm.units, hmm.frontend, arrays))
+            portions = Portions(network, utterances, align(aligner, utterances, jobs), seed=0)
+        rate = functools.partial(falling_rate, options.learning_rate, total, portion)
+        descent.run(portions.batches(portion, an_epoch, 2, jobs), rate, random)
     return hmm.updated(arrays)

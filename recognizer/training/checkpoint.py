@@ -1,6 +1,7 @@
-"""Finished stages of a training run, kept in one file beside the output until the model is saved."""
+"""How far a training run has got, kept in one file beside the output until the model is saved."""
 
 import logging
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -12,11 +13,15 @@ from recognizer.models.archive import nest, read_archive, unnest, write_archive
 log = logging.getLogger(__name__)
 
 
+_SECONDS_BETWEEN_SAVES = 60
+
+
 class Checkpoint:
     def __init__(self, path: Path | None = None, key: str = "") -> None:
         """`key` stands for the config and the data: a file from a run with another key is ignored."""
         self.path, self.key = path, key
         self.arrays: Arrays = {}
+        self.saved_at = time.monotonic()
         if path:
             with suppress(ModelError):
                 header, arrays = read_archive(path)
@@ -28,10 +33,27 @@ class Checkpoint:
             log.info("resuming after the stage '%s'", name)
             return done
         result = run()
-        if self.path:
-            self.arrays |= nest(name, result)
-            write_archive(self.path, {"key": self.key}, self.arrays)
+        self._save(nest(name, result))
         return result
+
+    def is_due(self) -> bool:
+        return time.monotonic() - self.saved_at >= _SECONDS_BETWEEN_SAVES
+
+    def save_partial(self, name: str, arrays: Arrays) -> None:
+        self._save(nest(f"partial/{name}", arrays))
+
+    def partial(self, name: str) -> Arrays:
+        """Return what an unfinished stage last saved, if anything."""
+        if saved := unnest(f"partial/{name}", self.arrays):
+            log.info("resuming within the stage '%s'", name)
+        return saved
+
+    def _save(self, arrays: Arrays) -> None:
+        if self.path:
+            finished = {name: values for name, values in self.arrays.items() if not name.startswith("partial/")}
+            self.arrays = finished | arrays
+            write_archive(self.path, {"key": self.key}, self.arrays)
+        self.saved_at = time.monotonic()
 
     def discard(self) -> None:
         if self.path:

@@ -1,10 +1,11 @@
-"""A corpus as training needs it: each utterance's pronunciations and features, in memory."""
+"""A corpus as training needs it: each utterance's pronunciations and features, on disk."""
 
 import hashlib
 import logging
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +14,13 @@ from recognizer.corpus import Recording
 from recognizer.errors import AudioError, InputError, RecogError, some
 from recognizer.frontend import audio
 from recognizer.frontend.features import FeatureOptions, Frontend
-from recognizer.frontend.spectrum import FRAMES_A_SECOND
+from recognizer.frontend.segmenter import Speech
+from recognizer.frontend.spectrum import FRAMES_A_SECOND, HOP, WINDOW
 from recognizer.language.lexicon import HOW_TO_ADD, Lexicon
 from recognizer.language.phones import Pronunciation
 from recognizer.parallel import map_threads, progress
 from recognizer.recognition.reading import SpeechReader, UnknownWords
+from recognizer.training.shelf import Shelf
 
 log = logging.getLogger(__name__)
 
@@ -27,6 +30,7 @@ class Utterance(NamedTuple):
     words: list[list[Pronunciation]]
     loudness: np.ndarray  # dB under the loudest frame
     raw: dict[FeatureOptions, np.ndarray]
+    samples: np.ndarray | None = None  # 16-bit; kept only if the waveform is to be degraded
 
     def features(self, frontend: Frontend) -> np.ndarray:
         return frontend.standardize(self.raw[frontend.options])
@@ -34,15 +38,16 @@ class Utterance(NamedTuple):
 
 @dataclass
 class Dataset:
-    utterances: list[Utterance] = field(default_factory=list)
+    utterances: Shelf[Utterance] = field(default_factory=Shelf)
     fingerprints: list[int] = field(default_factory=list)
     skipped: int = 0  # recordings
 
     def summary(self) -> dict[str, float]:
+        words, frames = np.sum([(len(each.words), len(each.loudness)) for each in self.utterances], axis=0).tolist()
         return {
             "utterances": len(self.utterances),
-            "words": sum(len(each.words) for each in self.utterances),
-            "minutes": round(sum(len(each.loudness) for each in self.utterances) / FRAMES_A_SECOND / 60, 1),
+            "words": words,
+            "minutes": round(frames / FRAMES_A_SECOND / 60, 1),
             "skipped": self.skipped,
         }
 
@@ -65,33 +70,42 @@ def bandwidth(recordings: Iterable[Recording]) -> float:
 
 
 def load_dataset(
-    recordings: Sequence[Recording], lexicon: Lexicon, frontends: Sequence[Frontend], jobs: int
+    recordings: Sequence[Recording],
+    lexicon: Lexicon,
+    frontends: Sequence[Frontend],
+    jobs: int,
+    *,
+    keep_samples: bool = False,
+    folder: Path | None = None,
 ) -> Dataset:
-    """Read every usable recording. The others are named and counted."""
+    """Read every usable recording. The others are named and counted. `folder` is where the features wait."""
     read = SpeechReader(lexicon)
 
     def load(recording: Recording) -> tuple[list[Utterance], int] | RecogError:
         try:
             pieces, fingerprint = read(recording)
+            whole = audio.read_audio(recording.audio, recording.span, recording.channel) if keep_samples else None
         except (AudioError, InputError) as error:
             return error
         utterances = []
         for words, speech in pieces:
             level = 10 * np.log10(speech.power.sum(axis=1) + np.float32(1e-20))
             raw = {frontend.options: frontend.raw(speech.power) for frontend in frontends}
+            samples = None if whole is None else _samples_of(speech, whole)
             utterances.append(
-                Utterance(str(recording.audio), [lexicon[word] for word in words], level - level.max(), raw)
+                Utterance(str(recording.audio), [lexicon[word] for word in words], level - level.max(), raw, samples)
             )
         return utterances, fingerprint
 
-    dataset, unknown = Dataset(), []
+    dataset, unknown = Dataset(Shelf(folder=folder)), []
     for result in progress(map_threads(load, recordings, jobs), "reading", len(recordings)):
         if isinstance(result, UnknownWords):
             unknown.append(result.named)
         elif isinstance(result, RecogError):
             log.warning("%s; skipped", result)
         else:
-            dataset.utterances += result[0]
+            for utterance in result[0]:
+                dataset.utterances.append(utterance)
             dataset.fingerprints.append(result[1])
     dataset.skipped = len(recordings) - len(dataset.fingerprints)
     if unknown:
@@ -100,3 +114,10 @@ def load_dataset(
     if not dataset.utterances:
         raise InputError(f"none of the {len(recordings)} recordings can be used")
     return dataset
+
+
+def _samples_of(speech: Speech, whole: np.ndarray) -> np.ndarray:
+    samples = np.zeros((len(speech.power) - 1) * HOP + WINDOW, np.int16)
+    own = whole[speech.start * HOP :][: len(samples)]
+    samples[: len(own)] = np.round(own * (32767 / max(np.abs(own).max(), 1e-20)))
+    return samples

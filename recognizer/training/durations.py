@@ -1,7 +1,6 @@
 """Fitting the duration model to the words that were said alone."""
 
 import logging
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,15 +8,16 @@ from recognizer.models.durations import Durations
 from recognizer.models.hmm import Hmm
 from recognizer.training.data import Utterance
 from recognizer.training.guides import find_timings
+from recognizer.training.shelf import Shelf
 
 log = logging.getLogger(__name__)
 
 _FEWEST_WORDS, _MOST_WORDS = 100, 8000
 
 
-def train_durations(hmm: Hmm, utterances: Sequence[Utterance], jobs: int) -> Durations | None:
+def train_durations(hmm: Hmm, utterances: Shelf[Utterance], jobs: int) -> Durations | None:
     """Sentences are left out, since their words are far shorter. Returns None if too few words remain."""
-    alone = [each for each in utterances if len(each.words) == 1]
+    alone = utterances.select([place for place, each in enumerate(utterances) if len(each.words) == 1])
     if len(alone) < _FEWEST_WORDS:
         log.info("the duration model is left out: it needs %d words said alone", _FEWEST_WORDS)
         return None

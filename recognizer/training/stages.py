@@ -26,12 +26,16 @@ from recognizer.training.checkpoint import Checkpoint
 from recognizer.training.data import Dataset, Utterance, bandwidth, load_dataset
 from recognizer.training.durations import train_durations
 from recognizer.training.network import hybrid
+from recognizer.training.network.degradation import check_folders
+from recognizer.training.network.descent import check_framework
+from recognizer.training.shelf import Shelf
 from recognizer.training.targets import train_targets
 from recognizer.units import UNITS
 
 log = logging.getLogger(__name__)
 
-_FLAT_START_FRAMES = 500_000  # enough for a model that only has to align; a sample is taken of more
+_SAMPLE_FRAMES = 500_000  # enough to standardize features, and for a model that only has to align
+_ALIGNED_AT_ONCE = 5000  # utterances
 
 
 def train_model(
@@ -47,8 +51,13 @@ def train_model(
     features = [each.features for each in (*config.hmms(), *(r.targets for r in config.rescorers)) if each]
     highest = bandwidth(recordings)
     frontends = [Frontend.create(options, highest) for options in dict.fromkeys(features)]
+    networks = [each.emissions for each in config.hmms() if each.emissions.kind == "neural"]
+    for network in networks:
+        check_framework(network)
+        check_folders(network.augmentation.waveform)
+    degrades = any(network.augmentation.waveform.share for network in networks)
     with threadpool_limits(1):
-        dataset = load_dataset(recordings, lexicon, frontends, jobs)
+        dataset = load_dataset(recordings, lexicon, frontends, jobs, keep_samples=degrades, folder=Path(output).parent)
         key = hashlib.sha256(msgspec.json.encode([config, lexicon.phones, dataset.digest()])).hexdigest()
         checkpoint = Checkpoint(Path(f"{output}.resume"), key)
         model = Trainer(config, lexicon, dataset, frontends, jobs, checkpoint).run()
@@ -67,23 +76,20 @@ class Trainer:
         jobs: int,
         checkpoint: Checkpoint,
     ) -> None:
-        self.config, self.lexicon, self.dataset, self.jobs, self.checkpoint = (
-            config,
-            lexicon,
-            dataset,
-            jobs,
-            checkpoint,
-        )
+        self.config, self.lexicon, self.dataset = config, lexicon, dataset
+        self.jobs, self.checkpoint = jobs, checkpoint
+        frames = sum(len(each.loudness) for each in dataset.utterances)
+        self.sample = dataset.utterances[:: 1 + frames // _SAMPLE_FRAMES]
         self.frontends = {
-            each.options: each.fitted([utterance.raw[each.options] for utterance in dataset.utterances])
-            for each in frontends
+            each.options: each.fitted([utterance.raw[each.options] for utterance in self.sample]) for each in frontends
         }
 
     def run(self) -> Model:
         config = self.config
         self._warn_of_unheard_phones()
         first = self._flat_start(config.bootstrap or config)
-        timings = self._align(first)
+        followed = config.bootstrap or any(rescorer.hmm for rescorer in config.rescorers)
+        timings = self._align(first) if followed else Shelf()
         main = self._follow("main", config, first, timings) if config.bootstrap else first
         rescorers: list[Hmm | TargetModel] = []
         for index, rescorer in enumerate(config.rescorers):
@@ -105,23 +111,33 @@ class Trainer:
     def _flat_start(self, options: HmmOptions) -> Hmm:
         utterances = self.dataset.utterances
         if self.config.bootstrap and not self.config.searches_with_bootstrap:
-            utterances = utterances[:: 1 + sum(len(each.loudness) for each in utterances) // _FLAT_START_FRAMES]
+            utterances = self.sample
         units = UNITS[options.units.kind](options.units, self.lexicon.phones)
         hmm = Hmm.untrained(options, self.frontends[options.features], units)
         return self._reestimate(
             "flat start", hmm, utterances, lambda index: guides.flat_guide(units, utterances[index])
         )
 
-    def _align(self, hmm: Hmm) -> list[guides.Timing]:
+    def _align(self, hmm: Hmm) -> Shelf[guides.Timing]:
         """Return the timing of each utterance, and drop those that have none."""
-        found = list(zip(self.dataset.utterances, guides.find_timings(hmm, self.dataset.utterances, self.jobs)))
-        if short := [utterance.source for utterance, timing in found if timing is None]:
+        utterances = self.dataset.utterances
+        timings: Shelf[guides.Timing] = Shelf(folder=utterances.folder)
+        kept, short = [], []
+        for start in range(0, len(utterances), _ALIGNED_AT_ONCE):
+            found = guides.find_timings(hmm, utterances[start : start + _ALIGNED_AT_ONCE], self.jobs)
+            for place, timing in enumerate(found, start):
+                if timing:
+                    kept.append(place)
+                    timings.append(timing)
+                else:
+                    short.append(utterances[place].source)
+        if short:
             log.warning("too short for their transcripts, so skipped: %s", some(short))
         self.dataset.skipped += len(short)
-        self.dataset.utterances = [utterance for utterance, timing in found if timing]
-        return [timing for _, timing in found if timing]
+        self.dataset.utterances = utterances.select(kept)
+        return timings
 
-    def _follow(self, name: str, options: HmmOptions, first: Hmm, timings: list[guides.Timing]) -> Hmm:
+    def _follow(self, name: str, options: HmmOptions, first: Hmm, timings: Shelf[guides.Timing]) -> Hmm:
         """Train a model that starts from `first`'s alignment."""
         utterances, kind = self.dataset.utterances, UNITS[options.units.kind]
         learned = kind.learn(options.units, self.lexicon.phones, guides.tokens(first, utterances, timings))
@@ -137,7 +153,7 @@ class Trainer:
         return hybrid.train(hmm, utterances, guide, self.config.seed, self.jobs, self.checkpoint, name)
 
     def _reestimate(
-        self, name: str, hmm: Hmm, utterances: list[Utterance], guide: Callable[[int], guides.Guide]
+        self, name: str, hmm: Hmm, utterances: Sequence[Utterance], guide: Callable[[int], guides.Guide]
     ) -> Hmm:
         def run() -> Arrays:
             examples = baum_welch.examples_of(hmm, utterances)

@@ -1,11 +1,15 @@
+import msgspec
 import numpy as np
 import pytest
 from helpers import plain_frontend, tied_network, with_arrays
 
 from recognizer.emissions import tdnn
+from recognizer.emissions.dense import Dense
 from recognizer.emissions.neural import Neural, NeuralOptions
-from recognizer.training.network.descent import loss_and_gradients
+from recognizer.training.network.descent import loss_and_gradients, trace
 from recognizer.units.phones import PhoneOptions, Phones
+
+ATTENTION = {"design": "attention", "blocks": 2, "dropout": 0.25}
 
 
 def network(seed, **options):
@@ -14,16 +18,17 @@ def network(seed, **options):
         NeuralOptions(delays=(1, 2), **options), Phones(PhoneOptions(), ("a", "b")), plain_frontend("bands 1-3"), {}
     )
     return with_arrays(
-        model, {name: random.normal(0, 0.4, values.shape) for name, values in model.initial(6, random).items()}
+        model, {name: random.normal(0, 0.4, values.shape) for name, values in model.initial(8, random).items()}
     )
 
 
 @pytest.mark.parametrize(
-    "options", [{"stride": 1, "dropout": 0.0}, {"stride": 2, "dropout": 0.3}, {"stride": 3, "summary": True}]
+    "options", [{"stride": 1, "dropout": 0.0}, {"stride": 2, "dropout": 0.3}, {"stride": 3, "summary": True}, ATTENTION]
 )
 def test_every_gradient_equals_a_finite_difference(options):
     model, teacher, random = network(0, **options), network(1, **options), np.random.default_rng(2)
-    batch = [(random.normal(size=(frames, 3)), random.integers(9, size=frames)) for frames in (7, 12)]
+    lengths = (11, 11) if options is ATTENTION else (7, 12)
+    batch = [(random.normal(size=(frames, 3)), random.integers(9, size=frames)) for frames in lengths]
 
     def loss():
         return loss_and_gradients(model, batch, np.random.default_rng(3), teacher, 0.3)
@@ -31,7 +36,7 @@ def test_every_gradient_equals_a_finite_difference(options):
     gradients = loss()[1]
     assert gradients.keys() == model.arrays.keys()
     for name, values in model.arrays.items():
-        for index in random.permutation(values.size)[:12]:
+        for index in random.permutation(values.size)[:8]:
             values.flat[index] += 1e-6
             above = loss()[0]
             values.flat[index] -= 2e-6
@@ -42,8 +47,8 @@ def test_every_gradient_equals_a_finite_difference(options):
 def test_scores_differ_from_the_heads_mean_scaled_posterior_by_one_number_a_frame():
     model = tied_network(dependent_weight=0.3, prior_weight=0.7)
     features = np.random.default_rng(1).normal(size=(7, 3))
-    hidden = tdnn.forward(model.arrays, model.options.shape, [features])
-    scaled = (model.log_posteriors(hidden) - 0.7 * model.arrays["log_priors"]).repeat(2, axis=0)[:7].T
+    hidden = model.hidden(features)
+    scaled = (model.softmax(model.logits(hidden))[0] - 0.7 * model.arrays["log_priors"]).repeat(2, axis=0)[:7].T
     independent, dependent = (scaled[head] for head in model.heads)
     observed, states = model.observe(features), np.array([len(dependent) - 1, 4, 0])
     assert model.parents[states[0]] != states[0]
@@ -51,18 +56,67 @@ def test_scores_differ_from_the_heads_mean_scaled_posterior_by_one_number_a_fram
         (model.score(observed, states), 0.3 * dependent[states] + 0.7 * independent[model.parents[states]]),
         (model.search_scores(observed, len(independent)), independent),
     ):
-        np.testing.assert_allclose(found - found[0], expected - expected[0], atol=1e-9)
+        np.testing.assert_allclose(found - found[0], expected - expected[0], atol=1e-6)
 
 
 @pytest.mark.parametrize("name", ["bias0", "bias1", "weights2"])
 def test_a_layer_of_the_wrong_width_is_an_error(name):
     model = network(0)
     with pytest.raises(ValueError, match="differ in width"):
-        tdnn.forward(model.arrays | {name: model.arrays[name][..., 1:].copy()}, model.options.shape, [np.ones((4, 3))])
+        with_arrays(model, model.arrays | {name: model.arrays[name][..., 1:].copy()}).hidden(np.ones((4, 3)))
 
 
 def test_utterances_in_a_batch_do_not_see_each_other():
     model, random = network(0, summary=True), np.random.default_rng(1)
     utterances = [random.normal(size=(frames, 3)) for frames in (7, 1, 12)]
-    alone = [tdnn.forward(model.arrays, model.options.shape, [each]) for each in utterances]
-    np.testing.assert_allclose(tdnn.forward(model.arrays, model.options.shape, utterances), np.concatenate(alone))
+    alone = [model.hidden(each) for each in utterances]
+    np.testing.assert_allclose(
+        tdnn.forward(model.arrays, model.options.shape, utterances, 0.0, random)[0], np.concatenate(alone), atol=1e-5
+    )
+
+
+@pytest.mark.parametrize(("rows", "inputs", "outputs"), [(0, 3, 5), (1, 1, 1), (13, 7, 33), (24, 40, 64)])
+def test_a_layer_equals_a_matrix_product(rows, inputs, outputs):
+    random = np.random.default_rng(0)
+    shapes = (rows, inputs), (inputs, outputs), outputs, (rows, outputs)
+    x, weights, bias, onto = (random.standard_normal(shape, np.float32) for shape in shapes)
+    layer = Dense(weights, bias)
+    np.testing.assert_allclose(layer(x), x @ weights + bias, atol=1e-5)
+    np.testing.assert_allclose(layer(x, True, onto), np.maximum(x @ weights + bias, 0) + onto, atol=1e-5)
+    np.testing.assert_array_equal(layer(x)[3:], layer(x[3:]))  # the word detector relies on this
+    with pytest.raises(ValueError, match="differ in width"):
+        layer(x[:, 1:])
+
+
+def test_decoding_and_training_run_the_same_attention_network():
+    model, random = network(0, **ATTENTION | {"dropout": 0.0}), np.random.default_rng(1)
+    utterances = list(random.normal(size=(2, 21, 3)))
+    alone = [model.logits(model.hidden(each)) for each in utterances]
+    np.testing.assert_allclose(trace(model, utterances, random)[0], np.concatenate(alone), atol=1e-4)
+
+
+def test_pytorch_gives_the_same_gradients(monkeypatch):
+    torch = pytest.importorskip("torch")
+    monkeypatch.setattr("recognizer.training.network.pytorch.PRECISION", torch.float32)
+    random = np.random.default_rng(1)
+    batch = [(random.normal(size=(12, 3)), random.integers(9, size=12)) for _ in range(2)]
+    (loss, ours), (same_loss, theirs) = (
+        loss_and_gradients(network(0, **ATTENTION, framework=name), batch, np.random.default_rng(2))
+        for name in ("numpy", "torch")
+    )
+    assert same_loss == pytest.approx(loss, rel=1e-4)
+    for name, gradient in ours.items():
+        np.testing.assert_allclose(theirs[name], gradient, atol=2e-3, err_msg=name)
+
+
+@pytest.mark.parametrize("frames", [201, 304, 305, 555])
+def test_long_speech_is_read_in_windows_that_keep_time(frames):
+    model = network(0, **ATTENTION | {"blocks": 1})
+    model.arrays["weights.first"][1::2] = 0  # without attention or the mean, a step depends only on what is near it
+    features = np.random.default_rng(1).normal(size=(frames, 3))
+    whole = trace(network_without_dropout(model), [features], np.random.default_rng(0))[0]
+    np.testing.assert_allclose(model.logits(model.hidden(features)), whole, atol=1e-4)
+
+
+def network_without_dropout(model):
+    return Neural(msgspec.structs.replace(model.options, dropout=0.0), model.units, model.frontend, model.arrays)

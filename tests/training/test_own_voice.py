@@ -9,7 +9,6 @@ from recognizer.corpus import read_corpus
 from recognizer.models.model import Model
 from recognizer.recognition.reading import SpeechReader
 from recognizer.training.adaptation import adapt_model
-from recognizer.training.network.augmentation import Labelled, Splicer, cut_into_words
 
 LISTED = ["april", "bravo", "calling", "dollars", "echo", "friday", "golf", "hotel"]
 
@@ -65,24 +64,3 @@ def test_adaptation_learns_a_lower_voice(trained, tmp_path, config):
 def test_a_model_that_cannot_adapt_says_so(trained, tmp_path):
     with pytest.raises(ModelError, match="'discrete' model cannot be adapted"):
         adapt_model(Model.load(trained("discrete")), [EXAMPLES / "test.tsv"], tmp_path / "m", [], 1)
-
-
-def labelled(*states):
-    """Frames whose one band is their state's number, so that a wrong label shows."""
-    states = np.repeat(states, 10)
-    return Labelled(states[:, None].astype(np.float32), states)
-
-
-def test_a_splice_joins_two_words_at_a_shared_state():
-    words, random = [labelled(0, 5, 6, 7, 0), labelled(0, 8, 6, 9, 0)], np.random.default_rng(0)
-    results = [Splicer(words)(words[0], random) for _ in range(100)]
-    assert all((each.bands[:, 0] == each.states).all() for each in results)
-    assert {tuple(dict.fromkeys(each.states[each.states > 0])) for each in results} == {(5, 6, 7), (5, 6, 9), (8, 6, 7)}
-
-
-def test_a_sentence_is_cut_at_words_and_padded_with_its_own_silence():
-    pieces = cut_into_words(
-        labelled(0, 5, 6, 6, 6, 7, 7, 7, 0), [(10, 20), (20, 50), (50, 80)], np.random.default_rng(0)
-    )
-    assert [set(each.states[each.states > 2]) for each in pieces] == [{5, 6}, {7}]
-    assert all((each.bands[:, 0] == np.where(each.states > 2, each.states, 0)).all() for each in pieces)

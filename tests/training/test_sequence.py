@@ -6,7 +6,7 @@ from helpers import tied_network
 from scipy.special import logsumexp
 
 from recognizer.emissions import tdnn
-from recognizer.emissions.neural import SequenceOptions
+from recognizer.emissions.training_options import SequenceOptions
 from recognizer.training.network import sequence
 from recognizer.training.network.descent import loss_and_gradients
 from recognizer.training.network.sequence import Chain, SequenceLoss, occupancy
@@ -68,17 +68,17 @@ def test_the_gradient_is_that_of_the_loss_over_every_path(boost, monkeypatch):
         return [state for state, _ in itertools.groupby(path.tolist())]
 
     def loss():
-        total = loss_and_gradients(model, batch)[0]
+        total = loss_and_gradients(model, batch, random)[0]
         for (features, states), (paths, chances) in zip(batch, rivals):
-            hidden = tdnn.forward(model.arrays, model.options.shape, [features])
-            scores = model.mix(model.log_posteriors(hidden) - model.arrays["log_priors"])
+            hidden = tdnn.forward(model.arrays, model.options.shape, [features], 0.0, random)[0]
+            scores = model.mix(model.softmax(model.logits(hidden))[0] - model.arrays["log_priors"])
             logs = np.log(chances) + 2 * 0.4 * scores[np.arange(len(scores)), paths].sum(axis=1)
             wrong = (phones[paths] != phones[states[::2]]).sum(axis=1)
             own = [string(path) == string(states[::2]) for path in paths]
             total += 3 * (logsumexp(logs + 2 * boost * wrong) - logsumexp(logs[own]))
         return total
 
-    for name, gradient in loss_and_gradients(model, batch, sequence=criterion)[1].items():
+    for name, gradient in loss_and_gradients(model, batch, random, sequence=criterion)[1].items():
         values = model.arrays[name]
         for index in random.permutation(values.size)[:5]:
             values.flat[index] += 1e-6

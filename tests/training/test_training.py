@@ -9,15 +9,15 @@ import recognizer
 from recognizer import ConfigError, OutputError, Recognizer
 from recognizer.models.config_files import shipped_names
 from recognizer.models.model import Model
-from recognizer.training import baum_welch
-from recognizer.training.network import hybrid
+from recognizer.training import baum_welch, checkpoint
+from recognizer.training.network.descent import Descent
 
 TRAIN = EXAMPLES / "train.tsv"
 QUICK_NETWORK = ("emissions.epochs=3", "emissions.width=32", "bootstrap.iterations=2")
 NO_SMOOTHING = ("emissions.mean_shrinkage=0", "emissions.covariance_shrinkage=0", "transition_smoothing=0")
 
 
-@pytest.mark.parametrize("config", sorted(set(shipped_names()) - {"speaker-independent"}))
+@pytest.mark.parametrize("config", sorted(set(shipped_names()) - {"speaker-independent", "accurate"}))
 def test_every_config_trains_saves_and_recognizes_unheard_words(trained, config):
     measures = recognizer.evaluate(Recognizer.load(trained(config), vocabulary=VOCABULARY), EXAMPLES / "test.tsv")
     assert measures.correct > 45  # chance is 0.5
@@ -62,22 +62,24 @@ def test_the_model_does_not_depend_on_the_jobs(tmp_path, config, settings):
 
 
 def test_a_stopped_run_leaves_the_old_model_and_resumes_to_the_same_result(tmp_path, monkeypatch, trained):
-    path, calls, align = tmp_path / "m.recog", [], hybrid.align
+    path, calls, run = tmp_path / "m.recog", [], Descent.run
     path.write_bytes(b"the old model")
 
-    def stop_at_the_third_round(*arguments):
+    def stop_in_the_second_round(*arguments):
         calls.append(1)
-        if len(calls) == 3:
+        if len(calls) == 4:
             raise KeyboardInterrupt
-        return align(*arguments)
+        return run(*arguments)
 
-    expected = trained("default", *QUICK_NETWORK).read_bytes()
-    monkeypatch.setattr(hybrid, "align", stop_at_the_third_round)
+    settings = (*QUICK_NETWORK, "emissions.epochs=6")
+    expected = trained("default", *settings).read_bytes()
+    monkeypatch.setattr(Descent, "run", stop_in_the_second_round)
+    monkeypatch.setattr(checkpoint, "_SECONDS_BETWEEN_SAVES", 0)
     with pytest.raises(KeyboardInterrupt):
-        recognizer.train(TRAIN, path, settings=QUICK_NETWORK)
+        recognizer.train(TRAIN, path, settings=settings)
     assert path.read_bytes() == b"the old model"
-    recognizer.train(TRAIN, path, settings=QUICK_NETWORK)
-    assert (len(calls), os.listdir(tmp_path)) == (4, ["m.recog"])
+    recognizer.train(TRAIN, path, settings=settings)
+    assert (len(calls), os.listdir(tmp_path)) == (7, ["m.recog"])  # six epochs, and the one that was stopped
     assert path.read_bytes() == expected
 
 

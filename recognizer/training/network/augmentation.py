@@ -1,19 +1,22 @@
 """Altered copies of an utterance, made on its log-mel bands so that every epoch can afford new ones."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.emissions.neural import Augmentation
+from recognizer.emissions.training_options import Augmentation
 from recognizer.frontend.features import Frontend
 from recognizer.frontend.spectrum import FREQUENCIES
 from recognizer.units.base import SILENCE_STATES
 
 _NEPERS = np.log(10) / 10  # in a dB
+_KNOTS = np.linspace(0, 1, 5)
 _FADE_FRAMES = 4
 _PAD = 7  # frames of silence on each side of a piece
 _SHORTEST_PIECE = 30  # frames
+_PIECE_LENGTHS = np.array([20, 25, 30, 30, 40, 55, 90])  # the least of each later piece, so that the cuts vary
 _SLOWER_ALONE = 0.3  # the log of how much longer a word takes alone than in a sentence
 
 
@@ -21,23 +24,37 @@ class Labelled(NamedTuple):
     bands: np.ndarray  # (frames, bands), before standardizing
     states: np.ndarray  # silence has the lowest numbers
     from_sentence: bool = False
+    degraded: bool = False  # on the waveform, so its voice and channel are already another's
 
 
-def cut_into_words(sentence: Labelled, words: list[tuple[int, int]], random: np.random.Generator) -> list[Labelled]:
-    """Cut running speech into pieces of a word or two, each between stretches of the recording's own silence."""
+def silence(frames: int) -> np.ndarray:
+    """Return the labels of so many frames of silence."""
+    return np.arange(frames) * SILENCE_STATES // max(frames, 1)
+
+
+def cut_into_words(
+    sentence: Labelled, words: list[tuple[int, int]], random: np.random.Generator, unfit: np.ndarray | None = None
+) -> list[Labelled]:
+    """Cut running speech into pieces of a word or two, each between stretches of the recording's own silence.
+
+    Pieces with a word that `unfit` marks are left out.
+    """
     quiet = np.argsort(sentence.bands.mean(axis=1))[: max(4, len(sentence.bands) // 25)]
-    pieces, start = [], None
-    for index, (first, end) in enumerate(words):
-        start = first if start is None else start
-        after = words[index + 1][0] if index + 1 < len(words) else len(sentence.states)
-        if end - start >= _SHORTEST_PIECE or after - end > _PAD or index + 1 == len(words):
-            before = max((each for _, each in words[:index] if each <= start), default=0)
-            low, high = max(before, start - _PAD), min(after, end + _PAD)
-            lead, tail = (random.choice(quiet, _PAD - own) for own in (start - low, high - end))
+    ends = [0, *(end for _, end in words)]
+    starts = [*(start for start, _ in words), len(sentence.states)]
+    pieces, first, shortest = [], 0, _SHORTEST_PIECE
+    for last in range(len(words)):
+        start, end, after = starts[first], ends[last + 1], starts[last + 1]
+        if end - start < shortest and after - end <= _PAD and last + 1 < len(words):
+            continue
+        if end > start and (unfit is None or not unfit[first : last + 1].any()):
+            low, high = max(ends[first], start - _PAD), min(after, end + _PAD)
+            lead, tail = (quiet[random.integers(len(quiet), size=_PAD - own)] for own in (start - low, high - end))
             bands = sentence.bands[np.concatenate([lead, np.arange(low, high), tail])]
-            silence = np.arange(_PAD) * SILENCE_STATES // _PAD
-            pieces.append(Labelled(bands, np.concatenate([silence, sentence.states[start:end], silence]), True))
-            start = None
+            states = np.concatenate([silence(_PAD), sentence.states[start:end], silence(_PAD)])
+            pieces.append(Labelled(bands, states, True, sentence.degraded))
+        first = last + 1
+        shortest = random.choice(_PIECE_LENGTHS)
     return pieces
 
 
@@ -81,23 +98,37 @@ class Augmenter:
         self.floor = np.float32(10 ** (-frontend.options.floor_db / 10))
         self.shapes = np.cos(np.outer(np.arange(1, 7), np.linspace(0, np.pi, frontend.size))) / np.arange(1, 7)[:, None]
 
-    def __call__(self, example: Labelled, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """Return standardized features and their states."""
-        options = self.options
-        bands, states = self._retime(example, random)
-        power = np.maximum(np.exp(self._warp(bands, random)) - self.floor, self.floor / 100)
-        if random.random() < options.no_speech:
-            power, states = self._no_speech(power, states, random)
-        if random.random() < options.room:
+    def choose_length(self, example: Labelled, random: np.random.Generator) -> tuple[Labelled, int]:
+        """Keep a random part of the silence at each end, and draw how many frames the rest should take."""
+        speech = np.flatnonzero(example.states >= SILENCE_STATES)
+        first, end = 0, len(example.states)
+        if len(speech) and random.random() < 0.3:
+            first = int(random.uniform(0, speech[0] + 1))
+        if len(speech) and random.random() < 0.3:
+            end = int(random.uniform(speech[-1] + 1, end + 1))
+        change = self.options.stretch * random.uniform(-1.1, 1.1)
+        if example.from_sentence:
+            change += _SLOWER_ALONE * random.uniform(0, 1.9)
+        cropped = example._replace(bands=example.bands[first:end], states=example.states[first:end])
+        return cropped, max(2, round((end - first) * math.exp(change)))
+
+    def __call__(self, example: Labelled, length: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """Return `length` frames of standardized features, and their states."""
+        options, clean = self.options, not example.degraded
+        bands, states = self._retime(example, length, random)
+        power = np.maximum(np.exp(self._warp(bands, random) if clean else bands) - self.floor, self.floor / 100)
+        if clean and random.random() < options.no_speech:
+            power, states = self._no_speech(length, random), silence(length)
+        if clean and random.random() < options.room:
             power = self._reverberate(power, random)
-        if random.random() < options.studio:
+        if random.random() < (options.studio if clean else options.studio / 3):
             power = self._clean_up(power, random)
-        if random.random() < options.noise:
+        if clean and random.random() < options.noise:
             noise = self._noise(len(power), random)
             snr = random.uniform(options.least_snr_db, options.least_snr_db + 30)
             power += noise * (self._peak(power) / self._peak(noise) * 10 ** (-snr / 10))
         power *= self._curve(options.channel_db, random)
-        if random.random() < options.telephone:
+        if clean and random.random() < options.telephone:
             low, high = random.uniform(50, 350), random.uniform(3300, 3900)
             power /= (1 + (low / self.centres) ** 6) * (1 + (self.centres / high) ** random.uniform(30, 90))
         power *= np.exp(random.normal() * options.level_db * _NEPERS) / self._peak(power)
@@ -110,18 +141,14 @@ class Augmenter:
         """Return a smooth random frequency response."""
         return np.exp(random.normal(size=len(self.shapes)) @ self.shapes * decibels * _NEPERS).astype(np.float32)
 
-    def _retime(self, example: Labelled, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """Change the tempo unevenly, and keep a random part of the silence at each end."""
-        bands, states, from_sentence = example
-        speech = np.flatnonzero(states >= SILENCE_STATES)
-        first = random.uniform(0, speech[0]) if random.random() < 0.3 else random.random()
-        last = random.uniform(speech[-1], len(states) - 1) if random.random() < 0.3 else len(states) - 1
-        knots = np.linspace(first, last, 5)
-        changes = self.options.stretch * (random.uniform(-1, 1) + random.uniform(-1, 1, 4))
-        if from_sentence:
-            changes += _SLOWER_ALONE * random.uniform(0, 2) * np.array([0.6, 0.8, 1.2, 1.2])
-        stretched = np.concatenate([[0], np.cumsum(np.diff(knots) * np.exp(changes))])
-        times = np.interp(np.arange(int(stretched[-1]) + 1), stretched, knots)
+    def _retime(self, example: Labelled, length: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """Stretch unevenly. A word that is said alone slows down most at its end."""
+        bands, states = example.bands, example.states
+        changes = self.options.stretch * random.uniform(-1, 1, 4)
+        if example.from_sentence:
+            changes += math.log(length / len(states)) * np.array([0.6, 0.8, 1.2, 1.2])
+        stretched = np.concatenate([[0], np.cumsum(np.exp(changes))])
+        times = np.interp(np.arange(length) * (stretched[-1] / (length - 1)), stretched, _KNOTS * (len(states) - 1))
         return _between_rows(bands, times), states[np.round(times).astype(int)]
 
     def _warp(self, bands: np.ndarray, random: np.random.Generator) -> np.ndarray:
@@ -143,15 +170,13 @@ class Augmenter:
         tilt = (self.centres / 1000) ** random.uniform(-1.0, 1.5)
         return np.exp(flutter) * self._curve(5.0, random) * tilt.astype(np.float32)
 
-    def _no_speech(
-        self, power: np.ndarray, states: np.ndarray, random: np.random.Generator
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Return noise with knocks in it, which the front end will make as loud as a word, labelled as silence."""
-        noise = self._noise(len(power), random)
+    def _no_speech(self, frames: int, random: np.random.Generator) -> np.ndarray:
+        """Return noise with knocks in it, which the front end will make as loud as a word."""
+        noise = self._noise(frames, random)
         for at in random.integers(len(noise), size=random.integers(4)):
             decay = np.exp(-np.arange(len(noise) - at) / random.uniform(0.5, 3))[:, None]
             noise[at:] *= 1 + 10 ** random.uniform(0, 3.5) * decay * self._curve(8.0, random)
-        return noise, np.arange(len(states)) * SILENCE_STATES // len(states)
+        return noise
 
     def _reverberate(self, power: np.ndarray, random: np.random.Generator) -> np.ndarray:
         lags = np.subtract.outer(np.arange(len(power)), np.arange(len(power)))

@@ -6,39 +6,36 @@ The sequence loss joins cross-entropy once the network has realigned, or from th
 import functools
 import logging
 import math
-from collections.abc import Callable, Sequence
-from typing import NamedTuple, cast
+from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 
 from recognizer.emissions.base import Arrays
-from recognizer.emissions.neural import Neural
+from recognizer.emissions.neural import Neural, NeuralOptions
 from recognizer.frontend.spectrum import FRAMES_A_SECOND
-from recognizer.hmm import trellis
 from recognizer.hmm.graph import estimate_weights
+from recognizer.models.archive import nest, unnest
 from recognizer.models.hmm import Hmm
-from recognizer.parallel import map_threads, progress
+from recognizer.parallel import progress
 from recognizer.training.checkpoint import Checkpoint
 from recognizer.training.data import Utterance
 from recognizer.training.guides import Guide
 from recognizer.training.network.augmentation import Labelled, cut_into_words
+from recognizer.training.network.batches import Portions, portions_an_epoch
 from recognizer.training.network.descent import Descent
+from recognizer.training.network.labels import Labelling, align, repeats_of
 from recognizer.training.network.sequence import SequenceLoss
-from recognizer.units.transcript import Alignment, TranscriptGraph
+from recognizer.training.shelf import Shelf
 
 log = logging.getLogger(__name__)
 
 _FULL_WIDTH_SECONDS = 600  # less speech than this gets a narrower network
 
 
-class Aligned(NamedTuple):
-    example: Labelled
-    words: list[tuple[int, int]]
-
-
 def train(
     hmm: Hmm,
-    utterances: Sequence[Utterance],
+    utterances: Shelf[Utterance],
     guide: Callable[[int], Guide],
     seed: int,
     jobs: int,
@@ -46,88 +43,81 @@ def train(
     name: str,
 ) -> Hmm:
     options = hmm.options.emissions
-    seconds = sum(len(each.loudness) for each in utterances) / FRAMES_A_SECOND
-    rounds = options.realignments + 1
-    epochs = max(rounds, min(options.epochs, round(options.most_hours * 3600 / seconds)))
+    frames = np.array([len(each.loudness) for each in utterances])
+    seconds, an_epoch = frames.sum() / FRAMES_A_SECOND, portions_an_epoch(frames @ repeats_of(utterances, options))
+    rounds = _rounds(options, min(options.epochs, options.most_hours * 3600 / seconds) * an_epoch)
     width = min(options.width, 32 * math.ceil(options.width / 32 * (seconds / _FULL_WIDTH_SECONDS) ** 0.25))
+    shards = max(options.shards, jobs) if options.every_core else options.shards
 
-    def run(hmm: Hmm, number: int) -> Arrays:
-        random = np.random.default_rng([seed, number])
-        aligned, arcs = align(hmm, utterances, jobs, None if number else guide)
-        if not number:
-            hmm = hmm.updated(cast(Neural, hmm.emissions).initial(width, random))
-        hmm = hmm.updated(hmm.emissions.arrays, estimate_weights(arcs, hmm.options.transition_smoothing))
+    guided = functools.cache(functools.partial(align, hmm, utterances, jobs, guide))
+
+    def run(hmm: Hmm, number: int, stage: str) -> Arrays:
+        if number:
+            labelling = align(hmm, utterances, jobs, earlier=None if options.realign_sentences else guided())
+        else:
+            labelling = guided()
+        arrays = hmm.emissions.arrays or cast(Neural, hmm.emissions).initial(width, np.random.default_rng(seed))
+        hmm = hmm.updated(arrays, estimate_weights(labelling.arcs, hmm.options.transition_smoothing))
         network = cast(Neural, hmm.emissions)
-        network.arrays["log_priors"] = _log_priors(network, aligned)
-        sequence = None
-        if options.sequence.weight and (number or rounds == 1):
-            sequence = SequenceLoss(network, [each.states for each in pieces(aligned, random, options.word_repeats)])
-        descent = Descent(network, jobs, sequence=sequence)
-        for epoch in progress(
-            range(number * epochs // rounds, (number + 1) * epochs // rounds), f"network {number + 1}/{rounds}"
-        ):
-            rate = functools.partial(falling_rate, options.learning_rate, epochs, epoch)
-            log.debug(
-                "epoch %d of %d: loss %.3f",
-                epoch + 1,
-                epochs,
-                descent.epoch(pieces(aligned, random, options.word_repeats), rate, random),
-            )
+        arrays["log_priors"] = _log_priors(network, labelling.frames)
+        sequence = (
+            _sequence_loss(network, labelling) if options.sequence.weight and (number or len(rounds) == 1) else None
+        )
+        descent, portions = Descent(network, jobs, sequence=sequence), Portions(network, utterances, labelling, seed)
+
+        left = rounds[number]
+        if saved := checkpoint.partial(stage):
+            arrays |= unnest("model/emissions", saved)
+            descent.optimizer.state = unnest("optimizer", saved)
+            left = range(saved["done"].item(), left.stop)
+        for portion in progress(left, f"network {number + 1}/{len(rounds)}"):
+            rate = functools.partial(falling_rate, options.learning_rate, rounds[-1].stop, portion)
+            batches = portions.batches(portion, an_epoch, shards, jobs)
+            loss = descent.run(batches, rate, np.random.default_rng([seed, portion, 0, 1]))
+            log.debug("portion %d of %d: loss %.3f", portion + 1, rounds[-1].stop, loss)
+            if checkpoint.is_due():
+                state = nest("model", hmm.pack()) | nest("optimizer", descent.optimizer.state)
+                checkpoint.save_partial(stage, state | {"done": np.array([portion + 1])})
         return hmm.pack()
 
-    for number in range(rounds):
-        arrays = checkpoint.stage(f"{name}, round {number + 1}", functools.partial(run, hmm, number))
+    for number in range(len(rounds)):
+        stage = f"{name}, round {number + 1}"
+        arrays = checkpoint.stage(stage, functools.partial(run, hmm, number, stage))
         hmm = Hmm.unpack(hmm.options, hmm.units.phones, {key: values.copy() for key, values in arrays.items()})
     return hmm.updated(hmm.emissions.arrays, options.transition_weight * hmm.weights)
 
 
-def falling_rate(highest: float, epochs: int, epoch: int, done: float) -> float:
+def falling_rate(highest: float, portions: int, portion: int, done: float) -> float:
     """Hold the rate for the first third of training, then bring it down to nothing."""
-    return highest * min(1.0, 1.5 * (1 - (epoch + done) / epochs))
+    return highest * min(1.0, 1.5 * (1 - (portion + done) / portions))
 
 
-def align(
-    hmm: Hmm, utterances: Sequence[Utterance], jobs: int, guide: Callable[[int], Guide] | None = None
-) -> tuple[list[Aligned], np.ndarray]:
-    """Label each frame, by the guides or else by the model. Also return how often each arc weight is used."""
-
-    def label(index: int) -> tuple[Aligned, np.ndarray] | None:
-        utterance = utterances[index]
-        if guide:
-            graph, scores, rows = guide(index)
-        else:
-            graph = TranscriptGraph(hmm.units, utterance.words)
-            observed = hmm.emissions.observe(utterance.features(hmm.frontend))
-            scores, rows = hmm.emissions.score(observed, graph.used), graph.rows
-        best = trellis.viterbi(graph.arcs, hmm.weights, scores, rows)
-        spread = trellis.posteriors(graph.arcs, hmm.weights, scores, rows)
-        if not best or not spread:
-            return None
-        alignment = Alignment(graph, best[1], best[0])
-        example = Labelled(utterance.raw[hmm.frontend.options], alignment.states)
-        return Aligned(example, [(start, end) for _, start, end in alignment.words()]), spread.counts
-
-    aligned, arcs = [], np.zeros(len(hmm.weights))
-    for found in progress(map_threads(label, range(len(utterances)), jobs), "aligning", len(utterances)):
-        if found:
-            aligned.append(found[0])
-            arcs += found[1]
-    return aligned, arcs
+def _rounds(options: NeuralOptions, portions: float) -> list[range]:
+    """Share out the portions. Every round gets at least one."""
+    count = options.realignments + 1
+    first = options.first_round or 1 / count
+    ends = np.linspace(first, 1, count) if count > 1 else np.ones(1)
+    spare = max(round(portions) - count, 0)
+    edges = [0, *(number + int(end * spare + 1e-9) for number, end in enumerate(ends, 1))]
+    return list(map(range, edges, edges[1:]))
 
 
-def pieces(aligned: Sequence[Aligned], random: np.random.Generator, word_repeats: int = 1) -> list[Labelled]:
-    """The network will only ever hear words alone, so sentences are cut up."""
-    return [
-        piece
-        for example, words in aligned
-        for piece in (cut_into_words(example, words, random) if len(words) > 1 else [example] * word_repeats)
-    ]
+def _sequence_loss(network: Neural, labelling: Labelling) -> SequenceLoss:
+    """The network hears only a word or two at a time, so the rivals are drawn from such pieces."""
+    random = np.random.default_rng(0)
+
+    def pieces(place: int) -> list[np.ndarray]:
+        states, words = labelling.labels[place][:2]
+        if len(words) == 1:
+            return [states] * round(labelling.repeats[place] + 0.49)
+        return [each.states for each in cut_into_words(Labelled(np.zeros((len(states), 1)), states), words, random)]
+
+    return SequenceLoss(network, (each for place in np.flatnonzero(labelling.repeats) for each in pieces(place)))
 
 
-def _log_priors(network: Neural, aligned: Sequence[Aligned]) -> np.ndarray:
+def _log_priors(network: Neural, frames: np.ndarray) -> np.ndarray:
     """Return the mean target of each output, smoothing included."""
-    counts = np.bincount(np.concatenate([each.example.states for each in aligned]), minlength=len(network.parents))
     smoothing = max(network.options.label_smoothing, 1e-3)
-    heads = (np.bincount(network.parents, counts), counts)
+    heads = (np.bincount(network.parents, frames), frames)
     shares = [(1 - smoothing) * head / head.sum() + smoothing / len(head) for head in heads]
     return np.log(np.concatenate(shares)).astype(np.float32)

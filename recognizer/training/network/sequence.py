@@ -6,7 +6,7 @@ bigram of the states allows. That paper's rivals come from a phone 4-gram. A sta
 and spliced utterances are close to draws from it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,7 @@ from recognizer.emissions.neural import Neural
 from recognizer.units.base import SILENCE_STATES, number
 
 _OTHER_TEMPO = 0.05  # how often a step covers one frame more, or one fewer
-_NEGLIGIBLE = 1e-5  # a rival's share of the forward probability at a step
+_NEGLIGIBLE = 1e-4  # a rival's share of the forward probability at a step
 
 
 class Chain(NamedTuple):
@@ -30,7 +30,7 @@ class Chain(NamedTuple):
 
 
 class SequenceLoss:
-    def __init__(self, network: Neural, labels: Sequence[np.ndarray]) -> None:
+    def __init__(self, network: Neural, labels: Iterable[np.ndarray]) -> None:
         """`labels` has each training utterance's state at each frame."""
         self.network = network
         options, stride = network.options.sequence, network.options.stride
@@ -41,11 +41,7 @@ class SequenceLoss:
         counts = np.zeros((len(phones), len(phones)))
         start, end = np.zeros((2, len(phones)))
         for states in labels:
-            for lag, count in ((stride - 1, _OTHER_TEMPO), (stride, 1.0), (stride + 1, _OTHER_TEMPO)):
-                np.add.at(counts, (states[: max(len(states) - lag, 0)], states[lag:]), count)
-            speech = np.flatnonzero(states >= SILENCE_STATES)
-            np.add.at(start, states[: speech[0] + 1], 1)  # augmentation may cut off any part of the silence
-            np.add.at(end, states[speech[-1] :], 1)
+            _count(states, stride, _OTHER_TEMPO, counts, start, end)
         totals = np.maximum(counts.sum(axis=1), 1)
         self.stay = np.clip(counts.diagonal() / totals, 0.01, 1)
         self.follows = counts > 0
@@ -89,6 +85,24 @@ class SequenceLoss:
         probability[::2] = self.stay[string]
         start, end = 1.0 * (places == 0), 1.0 * (places == places[-1])
         return Chain(np.append(2 * places, len(target)), target, probability, start, end)
+
+
+@kernel
+def _count(
+    states: np.ndarray, stride: int, other_tempo: float, pairs: np.ndarray, start: np.ndarray, end: np.ndarray
+) -> None:
+    for lag in range(stride - 1, stride + 2):
+        for t in range(len(states) - lag):
+            pairs[states[t], states[t + lag]] += 1.0 if lag == stride else other_tempo
+    # Augmentation may cut off any part of the silence at either end.
+    for state in states:
+        start[state] += 1
+        if state >= SILENCE_STATES:
+            break
+    for state in states[::-1]:
+        end[state] += 1
+        if state >= SILENCE_STATES:
+            break
 
 
 @kernel

@@ -1,0 +1,50 @@
+"""The settings of `training/network/`. They are declared here because a stored model's config holds them."""
+
+from typing import Annotated
+
+import msgspec
+
+from recognizer.options import Amount, Fraction, Options
+
+Rate = Annotated[float, msgspec.Meta(ge=0, le=0.9)]
+Decibels = Annotated[float, msgspec.Meta(ge=0, le=60)]
+
+
+class Degradation(Options, frozen=True):
+    """What is done to the waveform itself. The other shares are shares of the utterances that are degraded at all."""
+
+    share: Fraction = 0.0
+    noise_folder: str = ""  # recordings with no speech
+    room_folder: str = ""  # impulse responses
+    noise: Fraction = 0.45  # a recording from `noise_folder`, if there is one
+    room: Fraction = 0.35  # a response from `room_folder`, if there is one
+    talk: Fraction = 0.08  # other speech, in the background
+    strays: Fraction = 0.2  # a breath, click or beep beside a word
+    telephone: Fraction = 0.35  # 8 kHz, through GSM or µ-law
+    least_snr_db: Decibels = 5.0
+
+
+class Augmentation(Options, frozen=True):
+    """How each training utterance is altered anew in each epoch."""
+
+    splices: Annotated[float, msgspec.Meta(ge=0, le=10)] = 2.0  # joins to other utterances, on average
+    stretch: Rate = 0.2  # the largest change of log duration
+    warp: Rate = 0.02  # the largest change of log frequency
+    channel_db: Decibels = 2.0
+    level_db: Decibels = 3.0
+    least_snr_db: Decibels = 25.0  # of added noise, below the loudest frame
+    # The share of utterances that get each of these:
+    noise: Fraction = 0.2
+    studio: Fraction = 0.0  # noise reduction and compression
+    room: Fraction = 0.0
+    telephone: Fraction = 0.0
+    no_speech: Fraction = 0.02  # noise and knocks in place of the word
+    waveform: Degradation = Degradation()
+
+
+class SequenceOptions(Options, frozen=True):
+    """A further loss that compares whole strings of states."""
+
+    weight: Amount = 0.0  # against the frames' cross-entropy
+    scale: Annotated[float, msgspec.Meta(gt=0, le=1)] = 0.2  # of frame scores, against the bigram of the states
+    boost: Fraction = 0.0  # a rival's head start for each frame in a wrong phone

@@ -1,0 +1,117 @@
+"""A state for every frame of the corpus, from an alignment, and the counts that training takes from them."""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from recognizer.emissions.neural import Neural, NeuralOptions
+from recognizer.errors import InputError
+from recognizer.hmm import trellis
+from recognizer.hmm.graph import BACK, NULL, OPENS, WEIGHT
+from recognizer.models.hmm import Hmm
+from recognizer.parallel import map_threads, progress
+from recognizer.training.data import Utterance
+from recognizer.training.guides import Guide
+from recognizer.training.shelf import Shelf
+from recognizer.units.transcript import Alignment, TranscriptGraph
+
+
+class Labels(NamedTuple):
+    states: np.ndarray
+    words: list[tuple[int, int]]  # the frames of each
+    misfits: np.ndarray  # for each word: by how much a frame the network prefers other states
+    weights: np.ndarray  # of the arcs that were taken
+
+
+_NO_LABELS = Labels(np.zeros(0, int), [], np.zeros(0), np.zeros(0, int))
+
+
+class Labelling(NamedTuple):
+    labels: Shelf[Labels]  # for each utterance
+    repeats: np.ndarray  # how often an epoch takes each, on average; 0 for one that could not be aligned
+    worst_misfit: float  # words that fit worse are left out
+    frames: np.ndarray  # of each state
+    arcs: np.ndarray  # uses of each weight
+
+
+def align(
+    hmm: Hmm,
+    utterances: Shelf[Utterance],
+    jobs: int,
+    guide: Callable[[int], Guide] | None = None,
+    earlier: Labelling | None = None,
+) -> Labelling:
+    """Label each frame, by the guides or else by the network. Sentences keep their `earlier` labels, if given."""
+    network = cast(Neural, hmm.emissions)
+
+    def label(place: int) -> Labels:
+        if earlier and len(earlier.labels[place].words) != 1:
+            return earlier.labels[place]
+        if guide:
+            graph, scores, rows = guide(place)
+        else:
+            utterance = utterances[place]
+            graph = TranscriptGraph(hmm.units, utterance.words)
+            observed = network.observe(utterance.features(hmm.frontend))
+            scores, rows = network.score(observed, graph.used), graph.rows
+        if not (best := trellis.viterbi(graph.arcs, hmm.weights, scores, rows)):
+            return _NO_LABELS
+        alignment = Alignment(graph, best[1], best[0])
+        states, words = alignment.states, [(start, end) for _, start, end in alignment.words()]
+        behind = np.zeros(len(states))
+        if not guide and network.options.drop_worst:
+            free = network.search_scores(observed, network.heads[0].stop)
+            behind = free.max(axis=0) - free[network.parents[states], np.arange(len(states))]
+        misfits = np.array([behind[start:end].mean() for start, end in words], np.float32)
+        return Labels(states, words, misfits, weights_used(graph, alignment.nodes))
+
+    labels: Shelf[Labels] = Shelf(folder=utterances.folder)
+    frames, arcs = np.zeros(len(hmm.units.states)), np.zeros(len(hmm.weights))
+    repeats, misfits = repeats_of(utterances, network.options), []
+    for place, found in enumerate(progress(map_threads(label, range(len(repeats)), jobs), "aligning", len(repeats))):
+        labels.append(found)
+        misfits.append(found.misfits)
+        frames += repeats[place] * np.bincount(found.states, minlength=len(frames))
+        arcs += np.bincount(found.weights, minlength=len(arcs))
+    if not frames.any():
+        raise InputError("every recording is too short for its transcript")
+    judged = np.concatenate([each for each in misfits if len(each) == 1 or not earlier] + [np.zeros(1)])
+    worst = float(np.quantile(judged, 1 - network.options.drop_worst))
+    repeats *= [len(each) > 0 and each.min() <= worst for each in misfits]
+    return Labelling(labels, repeats, worst, frames, arcs)
+
+
+def repeats_of(utterances: Shelf[Utterance], options: NeuralOptions) -> np.ndarray:
+    """A word said alone is worth more than a sentence's, unless the corpus has very many copies of it."""
+    alone = [each.words[0][0] if len(each.words) == 1 else None for each in utterances]
+    copies = Counter(alone)
+    worth = {
+        word: options.word_repeats * min(1.0, options.most_copies / count) ** 0.5 for word, count in copies.items()
+    }
+    return np.array([worth[word] if word else 1.0 for word in alone])
+
+
+def weights_used(graph: TranscriptGraph, nodes: np.ndarray) -> np.ndarray:
+    """Return the weight of each arc on a path, given its emitting nodes. Only one way of null nodes joins two."""
+    arcs, null = graph.arcs, (graph.states == NULL).tolist()
+    entering = np.cumsum(arcs[:, OPENS])
+    loops = np.zeros(len(null), int)
+    loops[entering[arcs[:, BACK] == 0]] = arcs[arcs[:, BACK] == 0, WEIGHT]
+    first = entering.searchsorted(np.arange(len(null) + 1)).tolist()
+    backs, weights = arcs[:, BACK].tolist(), arcs[:, WEIGHT].tolist()
+
+    def way(source: int, node: int) -> list[int] | None:
+        for arc in range(first[node], first[node + 1]):
+            before = node - backs[arc]
+            if before == source:
+                return [weights[arc]]
+            if source < before < node and null[before] and (rest := way(source, before)):
+                return [*rest, weights[arc]]
+        return None
+
+    stays = nodes[1:] == nodes[:-1]
+    visited = [0, nodes.item(0), *nodes[1:][~stays].tolist(), len(null) - 1]
+    moves = [weight for pair in zip(visited, visited[1:]) for weight in way(*pair) or ()]
+    return np.concatenate([loops[nodes[1:][stays]], moves]).astype(int)

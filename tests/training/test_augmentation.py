@@ -1,0 +1,103 @@
+import numpy as np
+import pytest
+import soundfile
+from helpers import EXAMPLES, LEXICON, samples_of
+
+import recognizer
+from recognizer import InputError
+from recognizer.corpus import read_corpus
+from recognizer.emissions.training_options import Degradation
+from recognizer.hmm import trellis
+from recognizer.models.model import Model
+from recognizer.training.data import load_dataset
+from recognizer.training.network.augmentation import Labelled, Splicer, cut_into_words
+from recognizer.training.network.batches import Portions
+from recognizer.training.network.degradation import Degrader, by_telephone
+from recognizer.training.network.labels import align, weights_used
+from recognizer.training.shelf import Shelf
+from recognizer.units.base import SILENCE_STATES
+from recognizer.units.phones import PhoneOptions, Phones
+from recognizer.units.transcript import TranscriptGraph
+
+
+def labelled(*states):
+    """Frames whose one band is their state's number, so that a wrong label shows."""
+    states = np.repeat(states, 10)
+    return Labelled(states[:, None].astype(np.float32), states)
+
+
+def test_a_splice_joins_two_words_at_a_shared_state():
+    words, random = [labelled(0, 5, 6, 7, 0), labelled(0, 8, 6, 9, 0)], np.random.default_rng(0)
+    results = [Splicer(words)(words[0], random) for _ in range(100)]
+    assert all((each.bands[:, 0] == each.states).all() for each in results)
+    assert {tuple(dict.fromkeys(each.states[each.states > 0])) for each in results} == {(5, 6, 7), (5, 6, 9), (8, 6, 7)}
+
+
+def test_a_sentence_is_cut_at_words_and_padded_with_its_own_silence():
+    pieces = cut_into_words(
+        labelled(0, 5, 6, 6, 6, 7, 7, 7, 0), [(10, 20), (20, 50), (50, 80)], np.random.default_rng(0)
+    )
+    assert [set(each.states[each.states > 2]) for each in pieces] == [{5, 6}, {7}]
+    assert all((each.bands[:, 0] == np.where(each.states > 2, each.states, 0)).all() for each in pieces)
+
+
+def test_a_word_that_fits_badly_is_cut_out_of_its_sentence():
+    sentence, words = labelled(0, 5, 5, 5, 0, 6, 6, 6, 0), [(10, 40), (50, 80)]
+    pieces = cut_into_words(sentence, words, np.random.default_rng(0), np.array([True, False]))
+    assert [set(each.states[each.states > 2]) for each in pieces] == [{6}]
+
+
+def test_the_arcs_of_a_path_add_up_to_its_score():
+    units, random = Phones(PhoneOptions(), LEXICON.phones), np.random.default_rng(0)
+    graph = TranscriptGraph(units, [LEXICON[word] for word in ("the", "tomato", "is")])
+    for _ in range(10):
+        weights = np.append(0, random.normal(size=len(units.even_weights()) - 1))
+        scores = random.normal(0, 3, (len(graph.used), 90)).astype(np.float32)
+        best, nodes = trellis.viterbi(graph.arcs, weights, scores, graph.rows)
+        emitted = scores[graph.rows[nodes], np.arange(90)].sum()
+        assert weights[weights_used(graph, nodes)].sum() + emitted == pytest.approx(best, abs=1e-3)
+
+
+def test_the_telephone_keeps_the_speech_in_time_and_drops_the_high_band():
+    clean = samples_of("sixty")
+    coded = by_telephone(clean, np.random.default_rng(0))
+    spectrum = np.abs(np.fft.rfft(coded)) ** 2
+    assert np.corrcoef(clean, coded)[0, 1] > 0.85
+    assert spectrum[int(0.55 * len(spectrum)) :].sum() < 1e-5 * spectrum.sum()
+
+
+def test_a_room_adds_its_echo_without_its_delay(tmp_path):
+    response = np.zeros(8000)
+    response[[1000, 1800]] = 0.8, 0.3
+    soundfile.write(tmp_path / "room.wav", response, 16000, "FLOAT")
+    heard = Degrader(Degradation(room_folder=str(tmp_path))).in_a_room(np.eye(1, 4000)[0], np.random.default_rng(0))
+    assert np.argsort(-np.abs(heard))[:2].tolist() == [8, 808]
+
+
+def test_degraded_words_keep_their_labels_in_time(tmp_path):
+    model = Model.load()
+    utterances = load_dataset(read_corpus(EXAMPLES / "test.tsv"), LEXICON, [model.main.frontend], 1, keep_samples=True)
+    network = model.main.emissions
+    portions = Portions(network, utterances.utterances, align(model.main, utterances.utterances, 1), 0)
+    portions.degrade = Degrader(Degradation(share=1.0))
+    agreeing = []
+    for place, utterance in enumerate(utterances.utterances):
+        example, _ = portions._degraded(
+            utterance.samples, portions.labelling.labels[place], np.random.default_rng(place)
+        )
+        heard = network.search_scores(network.observe(network.frontend.standardize(example.bands)), 0).argmax(axis=0)
+        agreeing.append(np.mean((heard < SILENCE_STATES) == (example.states < SILENCE_STATES)))
+    assert np.mean(agreeing) > 0.85
+
+
+def test_an_empty_noise_folder_is_refused_before_training(tmp_path):
+    (tmp_path / "Noise").mkdir()
+    settings = f"emissions.augmentation.waveform={{share: 0.5, noise_folder: {tmp_path}/Noise}}"
+    with pytest.raises(InputError, match="Noise: no recordings were found in the config's noise_folder"):
+        recognizer.train(EXAMPLES / "train.tsv", tmp_path / "m", settings=settings)
+
+
+def test_a_shelf_is_a_list_that_leaves_no_file(tmp_path):
+    shelf = Shelf(({"number": number} for number in range(10)), tmp_path)
+    assert [each["number"] for each in shelf[1::3].select([2, 0])] == [7, 1]
+    assert (shelf[-1], list(tmp_path.iterdir())) == ({"number": 9}, [])
