@@ -5,7 +5,7 @@ BIN = .venv/bin
 READY = .venv/installed
 EXAMPLE = --vocab examples/vocab.txt
 
-.PHONY: install demo test lint bench tables model
+.PHONY: install demo test test-lowest lint bench tables model
 
 install: $(READY)
 
@@ -24,6 +24,9 @@ demo: $(READY)
 
 test: $(READY)
 	$(BIN)/pytest
+
+test-lowest:
+	PYTHON=$(PYTHON) .ci/check-lowest
 
 lint: $(READY)
 	$(BIN)/ruff check .

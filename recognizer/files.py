@@ -51,7 +51,7 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
 
 def write_text(path: PathLike, text: str) -> None:
     with replacing(path) as stream:
-        stream.write(text.encode(errors="surrogateescape"))
+        stream.write(text.encode(errors="backslashreplace"))
 
 
 def check_writable(path: PathLike, suffix: str, start: bytes = b"") -> None:

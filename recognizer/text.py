@@ -173,6 +173,11 @@ def _unpacked(path: PathLike, most_bytes: int) -> bytes:
     return data.getvalue()
 
 
+def printable(text: str) -> str:
+    """Spell out the bytes of a file's name that are not valid text."""
+    return text.encode(errors="backslashreplace").decode()
+
+
 def tsv_row(cells: Iterable[object]) -> str:
     """Join cells so that a spreadsheet keeps each whole, and takes no text for a formula."""
 

@@ -43,3 +43,10 @@ def test_nowhere_to_write_a_cache(tmp_path):
     (tmp_path / "a.py").write_text(PROGRAM)
     (tmp_path / "__pycache__").write_text("a file in the way, which stops even root")
     assert compiled(start(tmp_path, HOME=os.devnull, XDG_CACHE_HOME=os.devnull))
+
+
+def test_the_public_cache_is_used_if_numbas_private_classes_move(tmp_path):
+    moved = "import numba\nnumba.njit(lambda: 0)()\ndel numba.core.caching.FunctionCache\n"
+    (tmp_path / "a.py").write_text(moved + PROGRAM)
+    assert not compiled(start(tmp_path))  # only our own cache announces a compilation
+    assert list((tmp_path / "__pycache__").glob("*.nbc"))

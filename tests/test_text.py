@@ -47,3 +47,17 @@ def test_any_bytes_are_read_or_refused(tmp_path_factory, data):
 
 def test_text_never_becomes_a_formula_but_numbers_stay_numbers():
     assert tsv_row(["=1+1", "-x", " @a", "a\t=b", '"=c', -1.5, None]) == "'=1+1\t'-x\t' @a\ta =b\t'\"=c\t-1.5\t"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+@pytest.mark.parametrize("block", [4, 5, 6, 7])
+def test_the_text_does_not_depend_on_where_blocks_end(tmp_path, monkeypatch, encoding, block):
+    monkeypatch.setattr("recognizer.text._BLOCK", block)
+    (tmp_path / "a").write_bytes((TEXT * 5).replace("\n", "\r\n").encode(encoding))
+    assert read_text(tmp_path / "a") == TEXT * 5
+
+
+def test_an_endless_line_is_refused(tmp_path):
+    (tmp_path / "a").write_bytes(gzip.compress(b"one\n" + b"x" * (5 << 20), 1))
+    with pytest.raises(InputError, match="a:2: a line longer than the limit"):
+        read_text(tmp_path / "a")

@@ -24,12 +24,12 @@ def command(corpora: tuple[str, ...], model: str | None, lexicons: tuple[str, ..
     click.echo(f"{found.usable} of {len(recordings)} recordings can be used: {found.minutes:.1f} minutes of speech")
     if not fits:
         click.echo("Transcripts were not compared with the audio: that needs -m with a model of this phone set.")
+    thin = " ".join(f"{phone}:{count}" for phone, count in found.thin.items())
     sections = {
         "Unusable": found.unreadable,
         f"Unknown words ({HOW_TO_ADD})": found.unknown,
         "Recordings that fit their transcripts badly, worst first": found.misfits,
-        f"Phones heard fewer than {THIN} times": [" ".join(f"{p}:{n}" for p, n in found.thin.items())]
-        * bool(found.thin),
+        f"Phones heard fewer than {THIN} times": [thin] if thin else [],
     }
     for title, lines in sections.items():
         if lines:

@@ -1,4 +1,5 @@
 import logging
+import shlex
 from collections.abc import Sequence
 from os.path import exists
 from pathlib import Path
@@ -8,6 +9,7 @@ import click
 from recognizer.cli import options
 
 log = logging.getLogger(__name__)
+_PRIORS = {"none": "none: all words are equally likely", "unigram": "unigram: general English frequencies"}
 
 
 @click.command("eval")
@@ -45,7 +47,8 @@ def command(
     """
     from recognizer.corpus import read_corpus
     from recognizer.evaluation.report import as_html
-    from recognizer.evaluation.tables import FORMATS, Results
+    from recognizer.evaluation.tables import Results, as_json, as_markdown, as_tsv
+    from recognizer.evaluation.terminal import as_text
     from recognizer.evaluation.trials import run_trials
     from recognizer.files import check_writable, write_text
     from recognizer.models.model import Model
@@ -71,10 +74,34 @@ def command(
     for failure in failures:
         log.error("%s; counted as an error", failure)
     results = Results(runs)
-    click.echo(FORMATS[form](results, errors))
+    if form == "text":
+        click.echo(as_text(results.briefly(), errors))
+    else:
+        click.echo({"json": as_json, "markdown": as_markdown, "tsv": as_tsv}[form](results, errors))
     if report:
-        write_text(report, as_html(results))
+        size = len(engine.decoder.vocabulary.words)
+        described = [f"{path}: {model.config.description}" for path, model in zip(models, loaded.values())]
+        settings = {
+            "Model": [each.rstrip(": ") for each in described],
+            "Vocabulary": [f"{size:,} words: {vocab or words or 'the whole lexicon'}"],
+            "Word prior": [_PRIORS.get(lm, f"the n-gram from {lm}")],
+            "Flags": [_flags() or "none"],
+            "Test sets": [f"{brief}: {path}" for brief, (_, path) in zip(results.briefly().sets, given)],
+        }
+        write_text(report, as_html(results.briefly(), settings))
     return int(bool(failures))
+
+
+def _flags() -> str:
+    """Return the options of this run that bear on its figures, as they were typed."""
+    context, typed = click.get_current_context(), []
+    for option in context.command.params:
+        name = str(option.name)
+        is_given = context.get_parameter_source(name) is click.core.ParameterSource.COMMANDLINE
+        if isinstance(option, click.Option) and is_given and name not in ("models", "errors", "form", "report"):
+            for value in context.params[name] if option.multiple else [context.params[name]]:
+                typed += [option.opts[-1]] if option.is_flag else [option.opts[-1], str(value)]
+    return shlex.join(typed)
 
 
 def _row_names(paths: Sequence[str], chosen: Sequence[str]) -> list[str]:

@@ -3,6 +3,7 @@
 import importlib.util
 import logging
 import re
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,10 +16,12 @@ from recognizer.frontend.segmenter import Speech
 from recognizer.frontend.spectrum import FRAMES_A_SECOND, FREQUENCIES, seconds
 from recognizer.models.targets import Sample
 from recognizer.recognition.alignment import Interval
+from recognizer.text import printable
 
 log = logging.getLogger(__name__)
 
 MOST_PANELS = 12
+PANEL_HEIGHT = 3.4  # inches
 _FORMATS = (".png", ".svg", ".pdf")
 _RANGE_DB = 65
 
@@ -46,16 +49,22 @@ def draw_segments(panels: Sequence[Panel], path: PathLike) -> None:
     if len(panels) > MOST_PANELS:
         log.warning("%s: only the first %d spectrograms are drawn", path, MOST_PANELS)
         panels = panels[:MOST_PANELS]
-    longest = max(len(panel.speech.power) for panel in panels) / FRAMES_A_SECOND
-    figure = _figure(min(40, max(10, 5 * longest)), 3.4 * len(panels))
-    ratios = [max(4, 2 * longest), 1] if panels[0].runners_up else [1]
-    for panel, (axes, *sides) in zip(
-        panels, figure.subplots(len(panels), len(ratios), squeeze=False, width_ratios=ratios)
-    ):
-        _spectrogram(axes, panel)
-        for side in sides:
-            _probabilities(side, panel.runners_up)
-    _save(figure, path)
+    figure = new_figure(min(40, max(10, 5 * _longest_seconds(panels))), PANEL_HEIGHT * len(panels))
+    draw_panels(figure, panels)
+    save(figure, path)
+
+
+def draw_panels(figure: Any, panels: Sequence[Panel]) -> None:
+    ratios = [max(4, 2 * _longest_seconds(panels)), 1] if panels[0].runners_up else [1]
+    rows = figure.subplots(len(panels), len(ratios), squeeze=False, width_ratios=ratios)
+    for panel, row in zip(panels, rows):
+        _spectrogram(row[0], panel)
+        if panel.runners_up:
+            _probabilities(row[1], panel.runners_up)
+
+
+def _longest_seconds(panels: Sequence[Panel]) -> float:
+    return max(len(panel.speech.power) for panel in panels) / FRAMES_A_SECOND
 
 
 def _probabilities(axes: Any, candidates: Sequence[tuple[str, float]]) -> None:
@@ -63,7 +72,7 @@ def _probabilities(axes: Any, candidates: Sequence[tuple[str, float]]) -> None:
     bars = axes.barh(range(len(words)), shares, color=["#0072b2"] + ["#8fb8d3"] * (len(words) - 1))
     axes.bar_label(bars, [f"{share:.2f}" if share >= 0.005 else "<0.01" for share in shares], padding=2)
     axes.set_yticks(range(len(words)), words, parse_math=False)
-    axes.set(xlabel="probability", xlim=(0, 1.3), xticks=(0, 0.5, 1), ylim=(max(len(words), 5) - 0.5, -0.5))
+    axes.set(xlabel="probability", xlim=(0, 1.35), xticks=(0, 0.5, 1), ylim=(max(len(words), 5) - 0.5, -0.5))
 
 
 def _spectrogram(axes: Any, panel: Panel) -> None:
@@ -88,12 +97,12 @@ def _spectrogram(axes: Any, panel: Panel) -> None:
             axes.text((start + end) / 2, high - height / 2, text, **style)
         high -= height
     axes.set(ylim=(high, top), yticks=range(0, int(top) + 1, 2), xlabel="seconds", ylabel="kHz")
-    axes.set_title(panel.title, loc="left", parse_math=False)
+    axes.set_title(printable(panel.title), loc="left", parse_math=False)
 
 
 def draw_samples(title: str, labels: Sequence[str], samples: Sequence[Sample], path: PathLike) -> None:
     """Draw the first three dimensions of each process. The first sample is bold, and has its segments named."""
-    figure = _figure(10, 8)
+    figure = new_figure(10, 8)
     rows = figure.subplots(3, 1, sharex=True)
     names = ("targets U", "hidden articulators X", "standardized features Y")
     for number, sample in enumerate(samples):
@@ -122,15 +131,16 @@ def draw_samples(title: str, labels: Sequence[str], samples: Sequence[Sample], p
     rows[0].set_title(title, loc="left", parse_math=False)
     rows[2].set_xlabel("seconds")
     figure.legend(*rows[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
-    _save(figure, path)
+    save(figure, path)
 
 
-def _figure(width: float, height: float) -> Any:
+def new_figure(width: float, height: float) -> Any:
     from matplotlib.figure import Figure
 
     return Figure((width, height), dpi=110, layout="constrained")
 
 
-def _save(figure: Any, path: PathLike) -> None:
-    with replacing(path) as stream:
+def save(figure: Any, path: PathLike) -> None:
+    with replacing(path) as stream, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the picture shows a box for each, which says enough
         figure.savefig(stream, format=Path(path).suffix[1:].lower())

@@ -2,53 +2,88 @@
 
 import base64
 import io
-from collections.abc import Iterable
+import textwrap
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
+from os.path import join
 
 import numpy as np
 import soundfile
 
 from recognizer.errors import AudioError
-from recognizer.evaluation.measures import confusions, phone_confusions
-from recognizer.evaluation.tables import Results
-from recognizer.evaluation.trials import Run, Trial
+from recognizer.evaluation.measures import phone_confusions
+from recognizer.evaluation.tables import COLUMNS, Results
+from recognizer.evaluation.trials import Run, Trial, identity
 from recognizer.frontend.audio import RATE, read_audio
+from recognizer.frontend.source import Span
 
-_MOST_ERRORS = 60  # for each model and set, or the page would be too large to open
+_MOST_PLAYERS = 60  # for each model and set, or the page would be too large to open
 _MOST_CONFUSIONS = 15
 _CLIP_SECONDS, _CLIP_MARGIN = 4, 0.15
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+_ERROR_HEADINGS = ("said", "heard", "phones heard", "confidence", "rank", "times", "file")
+_ERROR_KEY = (
+    "Errors are listed surest first. “Confidence” is the recognizer's own estimate that it was right, “rank” is the "
+    "right word's place among the candidates, and “times” counts the rows that use the recording."
+)
 _HEAD = """<!doctype html>
 <html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; media-src data:">
 <title>recog: accuracy report</title>
 <style>
-body { font: 15px/1.45 system-ui, sans-serif; max-width: 74rem; margin: 2rem auto; padding: 0 1rem; color: #222 }
+body { font: 15px/1.45 system-ui, sans-serif; max-width: 76rem; margin: 2rem auto; padding: 0 1rem; color: #222 }
+h2, p, dd, .name { overflow-wrap: anywhere } h2 { margin-top: 2.2rem } h3 { margin: .6rem 0 }
+dl { display: grid; grid-template-columns: 9rem 1fr; gap: .15rem 1rem } dt { font-weight: 600 }
+dd { margin: 0; grid-column: 2 } .key { font-size: 13px; color: #444 }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
-th, td { padding: .25rem .55rem; border-bottom: 1px solid #ddd; text-align: left }
-.wide { overflow-x: auto; white-space: nowrap } th[colspan] { border-left: 2px solid #888 }
-.pair { display: flex; flex-wrap: wrap; gap: 0 3rem; align-items: start }
-audio { height: 2rem; width: 15rem; display: block } svg { max-width: 100%; font-size: 13px } small { color: #666 }
+th, td { padding: .25rem .5rem; border-bottom: 1px solid #ddd; text-align: left } th { vertical-align: bottom }
+.summary :is(th, td):nth-child(n+3) { text-align: right } .summary td:nth-child(n+3) { white-space: nowrap }
+.pair { display: flex; flex-wrap: wrap; gap: 0 2rem; align-items: start } .pair > :first-child { flex: 1 1 50rem }
+.errors { width: 100% } .errors td { overflow-wrap: anywhere } summary { margin: .6rem 0; cursor: pointer }
+audio { height: 2rem; width: 14rem; display: block } svg { max-width: 100%; font-size: 13px } small { color: #666 }
 </style>
 <h1>Accuracy report</h1>
 """
 
 
-def as_html(results: Results) -> str:
-    titles = "".join(f'<th colspan="{len(results.columns)}">{escape(title)}</th>' for title in results.titles())
-    headings = _row(["model", *results.headings() * len(results.sets)], "th")
+def as_html(results: Results, settings: Mapping[str, Sequence[str]]) -> str:
+    """`settings` says what was tested, in a few lines under each of its labels."""
+    meanings = {COLUMNS[column].heading: [COLUMNS[column].meaning] for column in results.columns}
     parts = [
         _HEAD,
-        f'<div class="wide"><table><tr><th></th>{titles}</tr>{headings}',
-        *map(_row, results.rows()),
-        "</table></div>",
+        _definitions(settings),
+        "<h2>Results</h2>",
+        _summary(results),
+        f'<div class="key">{_definitions(meanings)}</div>',
         *(f"<p>{escape(note)}</p>" for note in results.notes()),
-        "<h2>Percent correct, with 95% intervals</h2>",
-        _chart(results),
     ]
+    if results.comparisons:
+        parts.append('<p class="key">p is the chance of so large a difference between two equally good models.</p>')
+    parts += ["<h2>Percent correct, with 95% intervals</h2>", _chart(results)]
     for (model, name), run in results.runs.items():
         parts += [f"<h2>{escape(model)} on {escape(name)}</h2>", _details(run)]
     return "\n".join([*parts, "</html>\n"])
+
+
+def _definitions(lines_by_label: Mapping[str, Sequence[str]]) -> str:
+    entries = [
+        f"<dt>{escape(label)}</dt>" + "".join(f"<dd>{escape(line)}</dd>" for line in lines)
+        for label, lines in lines_by_label.items()
+    ]
+    return f"<dl>{''.join(entries)}</dl>"
+
+
+def _summary(results: Results) -> str:
+    """A row for each set and model, so that more of either make the table longer and not wider."""
+    rows = [_row(["set", "model", *results.headings()], "th")]
+    for name, title in zip(results.sets, results.titles()):
+        title_cell = f'<td class="name">{escape(title)}</td>'
+        for model in results.models:
+            figures = "".join(f"<td>{results.cell(model, name, column)}</td>" for column in results.columns)
+            rows.append(f'<tr>{title_cell}<td class="name">{escape(model)}</td>{figures}</tr>')
+            title_cell = "<td></td>"
+    return f'<table class="summary">{"".join(rows)}</table>'
 
 
 def _row(cells: Iterable[str], tag: str = "td", extra: str = "") -> str:
@@ -81,35 +116,76 @@ def _chart(results: Results) -> str:
 
 
 def _details(run: Run) -> str:
-    if not (errors := confusions(run)):
+    if not (errors := _errors(run)):
         return "<p>No errors.</p>"
-    shown = f"<small>, the first {_MOST_ERRORS} of {len(errors)}</small>" if len(errors) > _MOST_ERRORS else ""
-    words = [
-        _row(
-            [t.said or "(nothing)", t.heard or "(nothing)", " ".join(t.heard_phones), str(t.rank or "-"), str(n)],
-            extra=_player(t),
+    rows = [_error_row(trial, times, _player(trial)) for trial, times in errors[:_MOST_PLAYERS]]
+    words = f'<table class="errors">{_row([*_ERROR_HEADINGS, "listen"], "th")}{"".join(rows)}</table>'
+    if rows := [_error_row(trial, times, "") for trial, times in errors[_MOST_PLAYERS:]]:
+        words += (
+            f"<details><summary>{len(rows)} more, without their recordings</summary>"
+            f'<table class="errors">{_row(_ERROR_HEADINGS, "th")}{"".join(rows)}</table></details>'
         )
-        for t, n in errors[:_MOST_ERRORS]
-    ]
-    phones = [
-        _row([a or "(added)", b or "(lost)", str(n)])
-        for (a, b), n in phone_confusions(run).most_common(_MOST_CONFUSIONS)
-    ]
-    return (
-        f'<div class="pair"><div><h3>Errors{shown}</h3><table>'
-        f"{_row(['said', 'heard', 'phones heard', 'rank', 'times', 'listen'], 'th')}{''.join(words)}</table></div>"
-        f"<div><h3>Phone confusions</h3><table>"
-        f"{_row(['said', 'heard', 'times'], 'th')}{''.join(phones)}</table></div></div>"
+    phones = "".join(
+        _row([said or "(added)", heard or "(lost)", str(times)])
+        for (said, heard), times in phone_confusions(run).most_common(_MOST_CONFUSIONS)
     )
+    if phones:
+        phones = f"<div><h3>Phone confusions</h3><table>{_row(['said', 'heard', 'times'], 'th')}{phones}</table></div>"
+    return f'<div class="pair"><div><h3>Errors</h3><p class="key">{_ERROR_KEY}</p>{words}</div>{phones}</div>'
+
+
+def _errors(run: Run) -> list[tuple[Trial, int]]:
+    """Return each error with the number of times that it was made on the same audio, surest first."""
+    wrong = [trial for trial in run.trials if not trial.correct]
+    keys = [(identity(trial.recording), trial.span, trial.said, trial.heard) for trial in wrong]
+    examples = dict(zip(keys, wrong))
+    errors = [(examples[key], times) for key, times in Counter(keys).items()]
+    return sorted(errors, key=lambda error: -(_confidence(error[0]) or 0))
+
+
+def _confidence(trial: Trial) -> float | None:
+    return trial.noise_confidence if trial.confidence is None else trial.confidence
+
+
+def _error_row(trial: Trial, times: int, player: str) -> str:
+    confidence = _confidence(trial)
+    cells = [
+        trial.said or "(nothing)",
+        trial.heard or "(nothing)",
+        " ".join(trial.heard_phones),
+        "-" if confidence is None else f"{confidence:.2f}",
+        str(trial.rank or "-"),
+        str(times),
+    ]
+    return _row(cells, extra=_file_cell(trial) + player)
+
+
+def _file_cell(trial: Trial) -> str:
+    """Name the file by its end, and in full on hovering. Add the place in it, and a transcript that says more."""
+    recording = trial.recording
+    notes = []
+    if span := _span(trial):
+        notes.append(f"at {span[0]:.2f} s")
+    if recording.text.lower() != trial.said and not recording.take:
+        notes.append(textwrap.shorten(recording.text, 60, placeholder=" …"))
+    below = "".join(f"<br><small>{escape(note)}</small>" for note in notes if note)
+    return f'<td title="{escape(str(recording.audio))}">{escape(join(*recording.audio.parts[-2:] or "."))}{below}</td>'
+
+
+def _span(trial: Trial) -> Span | None:
+    """Return where the trial's word lies in the whole file."""
+    if not trial.span:
+        return trial.recording.span
+    offset = trial.recording.span[0] if trial.recording.span else 0.0
+    return offset + trial.span[0], offset + trial.span[1]
 
 
 def _player(trial: Trial) -> str:
-    span = trial.recording.span
-    if trial.span:
-        offset = span[0] if span else 0.0
-        span = max(0.0, offset + trial.span[0] - _CLIP_MARGIN), offset + trial.span[1] + _CLIP_MARGIN
+    span = _span(trial)
+    if span and trial.span:
+        span = max(0.0, span[0] - _CLIP_MARGIN), span[1] + _CLIP_MARGIN
     try:
-        samples = read_audio(trial.recording.audio, span)[: _CLIP_SECONDS * RATE]
+        samples = read_audio(trial.recording.audio, span, trial.recording.channel)[: _CLIP_SECONDS * RATE]
     except AudioError:
         return "<td>unreadable</td>"
     clip = io.BytesIO()

@@ -1,31 +1,40 @@
-"""Results as text, Markdown, TSV and JSON: a row a model, and a group of columns a set."""
+"""Every model's results on every set, and their tables in Markdown, TSV and JSON."""
 
 import dataclasses
 import functools
 import json
 import re
 from collections.abc import Iterator, Sequence
-from typing import Any
+from os.path import exists, join, splitext
+from pathlib import PurePath
+from typing import Any, NamedTuple
 
-from recognizer.evaluation.measures import Comparison, Measures, compare, confusions, measure
+from recognizer.evaluation.measures import Comparison, compare, confusions, measure
 from recognizer.evaluation.trials import Run, Trial
 from recognizer.text import tsv_row
 
 Rows = list[list[str]]
 
-# Each measure's heading and format. The first seven are always shown.
-_COLUMNS = {
-    "correct": ("correct", ".1f"),
-    "interval": ("95%", ""),
-    "rank": ("rank", ".2f"),
-    "margin": ("margin", ".1f"),
-    "exact": ("exact", ".1f"),
-    "in_list": ("in list", ".1f"),
-    "ms_a_word": ("ms", ".1f"),
-    "word_error": ("word error", ".1f"),
-    "false_accepts": ("false accepts", ".1f"),
-    "false_rejects": ("false rejects", ".1f"),
-    "calibration_error": ("calibration error", ".1f"),
+
+class Column(NamedTuple):
+    heading: str
+    format: str
+    meaning: str
+
+
+# The first seven are always shown.
+COLUMNS = {
+    "correct": Column("correct", ".1f", "Percent of words that were heard right. A homophone counts as right."),
+    "interval": Column("95%", "", "Where “correct” would probably lie with other recordings of the same kind."),
+    "rank": Column("rank", ".2f", "The right word's mean place among the candidates, where it was one. 1 is best."),
+    "margin": Column("margin", ".1f", "The right word's mean lead over the best wrong one, in log score."),
+    "exact": Column("exact", ".1f", "Percent of words that were right in spelling too."),
+    "in_list": Column("in list", ".1f", "Percent of words that the search offered as a candidate."),
+    "ms_a_word": Column("ms", ".1f", "Milliseconds of CPU time a word, from file to result."),
+    "word_error": Column("word error", ".1f", "Words that were changed, lost or added, for every 100 that were said."),
+    "false_accepts": Column("false accepts", ".1f", "Percent of noises and outside words that gave a word."),
+    "false_rejects": Column("false rejects", ".1f", "Percent of the vocabulary's words that gave none, or <unk>."),
+    "calibration_error": Column("calibration error", ".1f", "The mean gap between confidence and accuracy, in points."),
 }
 
 
@@ -36,11 +45,16 @@ class Results:
         self.runs = runs
         self.models, self.sets = (list(dict.fromkeys(names)) for names in zip(*runs))
         self.measures = {key: measure(run) for key, run in runs.items()}
-        self.columns = list(_COLUMNS)[:7]
+        self.columns = list(COLUMNS)[:7]
         if any(trial.span for run in runs.values() for trial in run.trials):
             self.columns.append("word_error")
         if any(run.reject for run in runs.values()):
             self.columns += ["false_accepts", "false_rejects", "calibration_error"]
+
+    def briefly(self) -> "Results":
+        """Return the same with short names, for people to read."""
+        models, sets = _brief_names(self.models), _brief_names(self.sets)
+        return Results({(models[model], sets[name]): run for (model, name), run in self.runs.items()})
 
     @functools.cached_property
     def comparisons(self) -> dict[tuple[str, str], Comparison]:
@@ -52,14 +66,20 @@ class Results:
         }
 
     def headings(self) -> list[str]:
-        return [_COLUMNS[column][0] for column in self.columns]
+        return [COLUMNS[column].heading for column in self.columns]
 
     def titles(self) -> list[str]:
         return [f"{name} ({self.measures[self.models[0], name].words} words)" for name in self.sets]
 
+    def cell(self, model: str, name: str, column: str) -> str:
+        value = getattr(self.measures[model, name], column)
+        if column == "interval":
+            return f"{value[0]:.1f}-{value[1]:.1f}"
+        return "-" if value is None else format(value, COLUMNS[column].format)
+
     def rows(self) -> Rows:
         return [
-            [model, *(_cell(self.measures[model, name], column) for name in self.sets for column in self.columns)]
+            [model, *(self.cell(model, name, column) for name in self.sets for column in self.columns)]
             for model in self.models
         ]
 
@@ -85,19 +105,6 @@ class Results:
             ]
             if rows:
                 yield f"Errors of {model} on {name}", [["said", "heard", "rank", "times"], *rows]
-
-
-def as_text(results: Results, errors: bool) -> str:
-    rows = [["model", *results.headings() * len(results.sets)], *results.rows()]
-    widths, size = _widths(rows), len(results.columns)
-
-    def line(row: list[str]) -> list[str]:
-        cells = [cell.rjust(width) for cell, width in zip(row, widths)]
-        return [row[0].ljust(widths[0]), *("  ".join(cells[at : at + size]) for at in range(1, len(cells), size))]
-
-    groups = [line(row) for row in rows]
-    parts = [_aligned([["", *results.titles()], *groups], " | "), "\n".join(results.notes())]
-    return "\n\n".join(parts + [f"{title}\n{_aligned(table, '  ')}" for title, table in results.lists(errors)])
 
 
 def as_markdown(results: Results, errors: bool) -> str:
@@ -131,9 +138,6 @@ def as_json(results: Results, errors: bool) -> str:
     return json.dumps({"results": _records(results, errors), "comparisons": comparisons}, indent=1)
 
 
-FORMATS = {"text": as_text, "json": as_json, "markdown": as_markdown, "tsv": as_tsv}
-
-
 def markdown_table(rows: Rows) -> str:
     lines = ["| " + " | ".join(map(_escaped, row)) + " |" for row in rows]
     return "\n".join([lines[0], "|" + "---|" * len(rows[0]), *lines[1:]])
@@ -152,11 +156,14 @@ def _records(results: Results, errors: bool) -> list[dict[str, Any]]:
     return records
 
 
-def _cell(measures: Measures, column: str) -> str:
-    value = getattr(measures, column)
-    if column == "interval":
-        return f"{value[0]:.1f}-{value[1]:.1f}"
-    return "-" if value is None else format(value, _COLUMNS[column][1])
+def _brief_names(names: list[str]) -> dict[str, str]:
+    """Cut the names that are paths to as few of their last parts as keep them all apart."""
+    paths = {name: PurePath(name).parts for name in names if len(PurePath(name).parts) > 1 and exists(name)}
+    for count in range(2, max(map(len, paths.values()), default=0) + 1):
+        brief = {name: splitext(join(*paths[name][-count:]))[0] if name in paths else name for name in names}
+        if len(set(brief.values())) == len(names):
+            return brief
+    return {name: name for name in names}
 
 
 def _said(trial: Trial) -> str:
@@ -165,15 +172,6 @@ def _said(trial: Trial) -> str:
 
 def _heard(trial: Trial) -> str:
     return f"{trial.heard} /{' '.join(trial.heard_phones)}/" if trial.heard_phones else trial.heard or "(nothing)"
-
-
-def _widths(rows: Rows) -> list[int]:
-    return [max(map(len, column)) for column in zip(*rows)]
-
-
-def _aligned(rows: Rows, separator: str) -> str:
-    widths = _widths(rows)
-    return "\n".join(separator.join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
 def _escaped(text: str) -> str:
