@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from recognizer.api import evaluate, train
     from recognizer.evaluation.measures import Measures
     from recognizer.recognition.recognizer import Recognizer
-    from recognizer.recognition.results import Alternative, Transcription, Word
+    from recognizer.recognition.results import Alternative, PhoneCheck, Transcription, Verification, Word
 
 __all__ = [
     "Alternative",
@@ -23,9 +23,11 @@ __all__ = [
     "Measures",
     "ModelError",
     "OutputError",
+    "PhoneCheck",
     "RecogError",
     "Recognizer",
     "Transcription",
+    "Verification",
     "Word",
     "evaluate",
     "train",
@@ -34,8 +36,10 @@ __all__ = [
 _HOMES = {
     "Alternative": "recognition.results",
     "Measures": "evaluation.measures",
+    "PhoneCheck": "recognition.results",
     "Recognizer": "recognition.recognizer",
     "Transcription": "recognition.results",
+    "Verification": "recognition.results",
     "Word": "recognition.results",
     "evaluate": "api",
     "train": "api",

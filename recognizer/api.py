@@ -21,16 +21,18 @@ def train(
     settings: Iterable[str] = (),
     lexicon: PathLike | Iterable[PathLike] = (),
     jobs: int | None = None,
+    guess: bool = True,
 ) -> None:
     """Train on one corpus or several and write the model to `output`.
 
     `config` is a shipped name or a YAML file, and each of `settings` is a `key.path=value` as for `--set`.
-    Recordings that cannot be used are skipped, with a warning on the `recognizer` logger.
+    Recordings that cannot be used are skipped, with a warning on the `recognizer` logger. Without `guess`,
+    so are those with a word that no lexicon has.
     """
     if jobs is not None and jobs < 1:
         raise ConfigError(f"jobs must be at least 1, not {jobs}")
     settings = [settings] if isinstance(settings, str) else settings
-    train_model(paths(corpus), output, load_config(config, settings), paths(lexicon), jobs or cores())
+    train_model(paths(corpus), output, load_config(config, settings), paths(lexicon), jobs or cores(), guess)
 
 
 def evaluate(

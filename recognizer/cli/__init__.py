@@ -8,7 +8,21 @@ from contextlib import suppress
 
 import click
 
-from recognizer.cli import adapt, align, check, configs, decode, evaluate, info, prompts, streams, synth, train
+from recognizer.cli import (
+    adapt,
+    align,
+    check,
+    configs,
+    decode,
+    evaluate,
+    info,
+    prompts,
+    pronounce,
+    streams,
+    synth,
+    train,
+    verify,
+)
 from recognizer.errors import AudioError, RecogError
 
 _INTERRUPTED = 130
@@ -20,7 +34,7 @@ def recog() -> None:
     """Recognize single words and paused dictation, offline."""
 
 
-for _module in (adapt, align, check, configs, decode, evaluate, info, prompts, synth, train):
+for _module in (adapt, align, check, configs, decode, evaluate, info, prompts, pronounce, synth, train, verify):
     recog.add_command(_module.command)
 
 

@@ -22,6 +22,7 @@ log = logging.getLogger(__name__)
 @click.option("-o", "--output", metavar="FOLDER", help="Write a file for each recording here, not to standard output.")
 @options.plot
 @options.lexicon
+@options.guess
 @options.jobs
 def command(
     corpora: tuple[str, ...],
@@ -32,6 +33,7 @@ def command(
     output: str | None,
     plot: str | None,
     lexicons: tuple[str, ...],
+    guess: bool,
     jobs: int,
 ) -> int:
     """Find the times of a transcript's words, phones and microsegments."""
@@ -39,11 +41,13 @@ def command(
     from recognizer.corpus import Recording, read_corpora
     from recognizer.evaluation import plots
     from recognizer.files import write_text
+    from recognizer.language.pronouncing import with_transcripts
     from recognizer.models.model import Model
     from recognizer.parallel import map_threads, progress
     from recognizer.recognition.alignment import as_textgrid
+    from recognizer.recognition.fit import FitJudge
     from recognizer.recognition.reading import SpeechReader
-    from recognizer.recognition.tracks import align_track, tracks_by_file
+    from recognizer.recognition.tracks import AlignedTrack, Track, align_track, tracks_by_file
 
     form = form or ("textgrid" if output else "ctm")
     if text is not None and len(corpora) > 1:
@@ -59,15 +63,21 @@ def command(
     if output:
         _make_folder(output)
     loaded = Model.load(model)
-    read = SpeechReader(loaded.lexicon.extended(lexicons))
+    lexicon = with_transcripts(loaded.lexicon.extended(lexicons), [row.text for row in recordings], guess)
+    read, judge = SpeechReader(lexicon, loaded), FitJudge(loaded)
+
+    def align(track: Track) -> tuple[AlignedTrack, list[str]]:
+        found = align_track(loaded.main, read, track)
+        return found, judge.doubts(((speech, tiers["words"]) for speech, tiers in found.pieces), lexicon)
 
     failed = False
     panels: list[Panel] = []
-    aligned = map_threads(lambda track: align_track(loaded.main, read, track), tracks, jobs)
-    for track, found in zip(tracks, progress(aligned, "aligning", len(tracks))):
+    for track, (found, doubts) in zip(tracks, progress(map_threads(align, tracks, jobs), "aligning", len(tracks))):
         for failure in found.failures:
             log.error("%s", failure)
             failed = True
+        for doubt in doubts:
+            log.warning("%s: %s", track.name, doubt)
         if not found.pieces:
             continue
         for speech, tiers in found.pieces[: plots.MOST_PANELS + 1 - len(panels)]:

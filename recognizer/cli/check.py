@@ -7,17 +7,20 @@ from recognizer.cli import options
 @options.corpora
 @options.model
 @options.lexicon
+@options.guess
 @options.jobs
-def command(corpora: tuple[str, ...], model: str | None, lexicons: tuple[str, ...], jobs: int) -> int:
+def command(corpora: tuple[str, ...], model: str | None, lexicons: tuple[str, ...], guess: bool, jobs: int) -> int:
     """Report what is wrong with a corpus before training on it."""
     from recognizer.corpus import read_corpora
     from recognizer.language.lexicon import HOW_TO_ADD, Lexicon
+    from recognizer.language.pronouncing import with_transcripts
     from recognizer.models.model import Model
     from recognizer.training.checking import THIN, check_corpus
 
     recordings = read_corpora(corpora)
     loaded = Model.load(model)
     lexicon = loaded.lexicon.extended(lexicons) if model else Lexicon.for_training(lexicons)
+    lexicon = with_transcripts(lexicon, [each.text for each in recordings], guess)
     fits = lexicon.phones == loaded.lexicon.phones
     found = check_corpus(recordings, lexicon, loaded if fits else None, jobs)
 
@@ -28,6 +31,7 @@ def command(corpora: tuple[str, ...], model: str | None, lexicons: tuple[str, ..
     sections = {
         "Unusable": found.unreadable,
         f"Unknown words ({HOW_TO_ADD})": found.unknown,
+        "Words whose pronunciation is guessed (look for slips of spelling)": lexicon.guessed,
         "Recordings that fit their transcripts badly, worst first": found.misfits,
         f"Phones heard fewer than {THIN} times": [thin] if thin else [],
     }

@@ -23,6 +23,8 @@ _NBEST = 5
 @options.model
 @options.vocab
 @options.words
+@options.phrases
+@options.connected
 @click.option(
     "--lm",
     metavar="none|unigram|FILE",
@@ -36,12 +38,15 @@ _NBEST = 5
 @click.option("--rate", type=click.IntRange(4000, 384000), help="Standard input is raw 16-bit mono at this rate.")
 @options.plot
 @options.lexicon
+@options.guess
 @options.jobs
 def command(
     inputs: tuple[str, ...],
     model: str | None,
     vocab: str | None,
     words: str | None,
+    phrases: str | None,
+    connected: bool,
     lm: str | None,
     nbest: int | None,
     single: bool,
@@ -51,6 +56,7 @@ def command(
     rate: int | None,
     plot: str | None,
     lexicons: tuple[str, ...],
+    guess: bool,
     jobs: int,
 ) -> int:
     """Recognize the words in recordings. AUDIO is a file, a folder, or - for standard input."""
@@ -62,7 +68,10 @@ def command(
     from recognizer.recognition.recognizer import Engine
 
     picture = DecodingPicture(plot) if plot else None
-    engine = Engine(Model.load(model), options.vocabulary(vocab, words), lexicons, lm, search)
+    vocabulary = options.vocabulary(vocab, words)
+    engine = Engine(
+        Model.load(model), vocabulary, lexicons, lm, search, phrases=phrases, connected=connected, guess=guess
+    )
     files = []
     for each in inputs:  # an empty folder stays in the list, to be reported in its turn
         files += list(map(str, audio.audio_files(Path(each)) if isdir(each) else [])) or [each]

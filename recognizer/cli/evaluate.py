@@ -17,6 +17,8 @@ _PRIORS = {"none": "none: all words are equally likely", "unigram": "unigram: ge
 @click.option("-m", "--model", "models", metavar="MODEL", multiple=True, help="One for each row.  [default: bundled]")
 @options.vocab
 @options.words
+@options.phrases
+@options.connected
 @click.option("--lm", metavar="none|unigram|FILE", default="none", help="The word prior; FILE is ARPA or plain text.")
 @options.search
 @options.reject
@@ -25,12 +27,15 @@ _PRIORS = {"none": "none: all words are equally likely", "unigram": "unigram: ge
 @click.option("--format", "form", type=click.Choice(["text", "json", "markdown", "tsv"]), default="text")
 @click.option("--report", metavar="FILE.html", help="Also write a page with a chart and playable errors.")
 @options.lexicon
+@options.guess
 @options.jobs
 def command(
     corpora: tuple[str, ...],
     models: tuple[str, ...],
     vocab: str | None,
     words: str | None,
+    phrases: str | None,
+    connected: bool,
     lm: str,
     search: str,
     reject: bool,
@@ -39,6 +44,7 @@ def command(
     form: str,
     report: str | None,
     lexicons: tuple[str, ...],
+    guess: bool,
     jobs: int,
 ) -> int:
     """Measure accuracy: a row for each model, and columns for each corpus.
@@ -65,7 +71,7 @@ def command(
     loaded = {name: Model.load(options.model_file(given)) for name, given in zip(row_names, models)}
     runs = {}
     for model_name, model in loaded.items():
-        engine = Engine(model, vocabulary, lexicons, lm, search)
+        engine = Engine(model, vocabulary, lexicons, lm, search, phrases=phrases, connected=connected, guess=guess)
         for name, recordings in sets.items():
             runs[model_name, name] = run_trials(
                 engine, recordings, force_include=force_include, reject=reject, jobs=jobs

@@ -33,6 +33,9 @@ jobs = click.option(
 )
 vocab = click.option("--vocab", metavar="FILE", help="Listen only for these words.  [default: the whole lexicon]")
 words = click.option("--words", metavar="A,B,C", help="The same, given here.")
+phrases = click.option("--phrases", metavar="FILE", help="Listen for these entries, one a line, each as a whole.")
+connected = click.option("--connected", is_flag=True, help="Entries may run together with no pause.")
+guess = click.option("--guess/--no-guess", default=True, help="Guess how words outside the lexicon are said.")
 search = click.option(
     "--search", type=click.Choice(["fast", "exhaustive"]), default="fast", help="`exhaustive` scores every word."
 )
@@ -43,4 +46,8 @@ plot = click.option("--plot", metavar="FILE.png", help="Draw spectrograms with t
 def vocabulary(vocab: str | None, words: str | None) -> str | list[str] | None:
     if vocab is not None and words is not None:
         raise click.UsageError("give --vocab or --words, not both")
-    return vocab if words is None else words.split(",")
+    if words is None:
+        return vocab
+    from recognizer.language.words import split_at_commas
+
+    return split_at_commas(words)

@@ -14,14 +14,17 @@ log = logging.getLogger(__name__)
 @click.option("-n", "--samples", type=click.IntRange(1, 1000), default=6, help="How many to draw.")
 @click.option("--seed", type=click.IntRange(min=0), default=0, help="Another seed gives other samples.")
 @options.lexicon
-def command(word: str, model: str, output: str | None, samples: int, seed: int, lexicons: tuple[str, ...]) -> None:
+@options.guess
+def command(
+    word: str, model: str, output: str | None, samples: int, seed: int, lexicons: tuple[str, ...], guess: bool
+) -> None:
     """Plot random trajectories of a word under the stochastic target model."""
     import numpy as np
 
     from recognizer.errors import InputError, ModelError
     from recognizer.evaluation import plots
-    from recognizer.language.lexicon import HOW_TO_ADD
     from recognizer.language.phones import unstressed
+    from recognizer.language.pronouncing import advice, with_transcripts
     from recognizer.language.words import fold
     from recognizer.models.model import Model
     from recognizer.models.targets import TargetModel
@@ -30,8 +33,9 @@ def command(word: str, model: str, output: str | None, samples: int, seed: int, 
     targets = next((each for each in loaded.rescorers if isinstance(each, TargetModel)), None)
     if targets is None:
         raise ModelError(f"{model}: it has no target model; train one with `-c targets`")
-    if not (variants := loaded.lexicon.extended(lexicons).get(word)):
-        raise InputError(f"no pronunciation for '{word}'; {HOW_TO_ADD}")
+    lexicon = with_transcripts(loaded.lexicon.extended(lexicons), [word], guess)
+    if not (variants := lexicon.get(word)):
+        raise InputError(f"no pronunciation for '{word}'; {advice([word], lexicon)}")
     output = output or f"{word}.png"
     plots.check_picture(output)
     random = np.random.default_rng(seed)

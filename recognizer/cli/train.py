@@ -13,9 +13,16 @@ log = logging.getLogger(__name__)
 @click.option("-c", "--config", metavar="NAME|FILE.yaml", default="default", help="See `recog configs`.")
 @click.option("--set", "settings", metavar="KEY.PATH=VALUE", multiple=True, help="Change one key of the config.")
 @options.lexicon
+@options.guess
 @options.jobs
 def command(
-    corpora: tuple[str, ...], output: str, config: str, settings: tuple[str, ...], lexicons: tuple[str, ...], jobs: int
+    corpora: tuple[str, ...],
+    output: str,
+    config: str,
+    settings: tuple[str, ...],
+    lexicons: tuple[str, ...],
+    guess: bool,
+    jobs: int,
 ) -> int:
     """Train a model from recordings and their spellings.
 
@@ -25,7 +32,7 @@ def command(
     from recognizer.models.config_files import load_config
     from recognizer.training.stages import train_model
 
-    summary = train_model(corpora, output, load_config(config, settings), lexicons, jobs).summary
+    summary = train_model(corpora, output, load_config(config, settings), lexicons, jobs, guess).summary
     log.info(
         "wrote %s: %d words, %.1f minutes, %d recordings skipped",
         output,

@@ -12,8 +12,11 @@ from recognizer.errors import AudioError, some
 from recognizer.evaluation.edits import edit_path
 from recognizer.frontend import audio, segmenter
 from recognizer.frontend.spectrum import seconds, spectra
+from recognizer.language.entries import as_entries
+from recognizer.language.lexicon import Lexicon
 from recognizer.language.ngram import UNKNOWN
 from recognizer.language.phones import Pronunciation, unstressed
+from recognizer.language.pronouncing import with_transcripts
 from recognizer.language.words import tokenize
 from recognizer.parallel import map_processes, progress
 from recognizer.recognition.recognizer import Engine
@@ -59,8 +62,9 @@ class _Heard(NamedTuple):
 def run_trials(
     engine: Engine, recordings: Sequence[Recording], *, force_include: bool = False, reject: bool = False, jobs: int = 1
 ) -> Run:
-    """A recording of one word is decoded as one; a longer transcript's recording is split at its pauses."""
-    transcripts = {each.text: tokenize(each.text, engine.lexicon) for each in recordings}
+    """A recording of one entry is decoded as one; a longer transcript's recording is split at its pauses."""
+    lexicon = with_transcripts(engine.lexicon, [each.text for each in recordings], guess=False)  # so that 7 is "seven"
+    transcripts = {each.text: as_entries(tokenize(each.text, lexicon), engine.phrases) for each in recordings}
     first_rows: dict[tuple, Recording] = {}
     for each in recordings:
         first_rows.setdefault(identity(each), each)
@@ -70,7 +74,7 @@ def run_trials(
         try:
             with recording.open() as source:
                 fingerprint, blocks = fingerprinted(audio.conform(source))
-                if len(words) > 1 or not words:
+                if len(words) != 1 or engine.strings:
                     found = [(s.spoken, decoded) for s, decoded in engine.decode_all(segmenter.split(spectra(blocks)))]
                 elif speech := segmenter.trim(spectra(blocks), source.name):
                     include = engine.decoder.pronunciations_of(words[0]) if force_include else []
@@ -92,7 +96,7 @@ def run_trials(
             ranked = iter(engine.in_sentence(decoded for _, found in rows for _, decoded in found))
             rows = [(each, [(spoken, next(ranked)) for spoken, _ in found]) for each, found in rows]
         for recording, found in rows:
-            compared = _compare(engine, recording, transcripts[recording.text], found, reject)
+            compared = _compare(engine, lexicon, recording, transcripts[recording.text], found, reject)
             failed = heard[identity(recording)].failure
             trials += [each._replace(correct=False, unreadable=True) for each in compared] if failed else compared
 
@@ -114,7 +118,12 @@ def identity(recording: Recording) -> tuple:
 
 
 def _compare(
-    engine: Engine, recording: Recording, said: list[str], found: list[tuple[tuple[int, int], Decoded]], reject: bool
+    engine: Engine,
+    lexicon: Lexicon,
+    recording: Recording,
+    said: list[str],
+    found: list[tuple[tuple[int, int], Decoded]],
+    reject: bool,
 ) -> list[Trial]:
     heard = [UNKNOWN if reject and engine.rejects(decoded) else decoded.hypotheses[0].word for _, decoded in found]
     if not said:
@@ -122,22 +131,22 @@ def _compare(
         surest = max((engine.confidence(decoded) for _, decoded in found), default=None)
         return [Trial(recording, "", words, correct=not words, noise_confidence=surest)]
     trials = []
-    spoken = {word: unstressed(engine.lexicon.get(word, [(word,)])[0]) for word in (*said, *heard)}
+    spoken = {word: unstressed(lexicon.get(word, [(word,)])[0]) for word in (*said, *heard)}
     for i, j in edit_path(said, heard, dict(zip(spoken, number(spoken.values()).tolist()))):
         word = "" if i is None else said[i]
         trial = Trial(recording, word, inside=engine.decoder.knows(word), inserted=i is None)
         if j is not None:
             (start, end), decoded = found[j]
             span = (seconds(start), seconds(end)) if len(said) > 1 else None
-            trial = _judge(engine, trial._replace(heard=heard[j], span=span), decoded)
+            trial = _judge(engine, lexicon, trial._replace(heard=heard[j], span=span), decoded)
         if reject and not trial.inside and not trial.inserted:
             trial = trial._replace(correct=trial.correct or trial.heard in ("", UNKNOWN))
         trials.append(trial)
     return trials
 
 
-def _judge(engine: Engine, trial: Trial, decoded: Decoded) -> Trial:
-    right = list(map(unstressed, engine.lexicon.get(trial.said, [])))
+def _judge(engine: Engine, lexicon: Lexicon, trial: Trial, decoded: Decoded) -> Trial:
+    right = list(map(unstressed, lexicon.get(trial.said, [])))
     scores: dict[Pronunciation, float] = {}  # homophones take one place in the ranking
     for each in decoded.hypotheses:
         scores.setdefault(unstressed(each.pronunciation), each.score)

@@ -43,7 +43,16 @@ def viterbi(
     """Return the best path's log probability and its node at each frame."""
     offsets = _offsets(arcs)
     alpha = _complete_forward(arcs, offsets, weights, scores, rows, True)
-    return None if alpha is None else (float(alpha[-1, -1]), _trace(arcs, offsets, weights, rows, alpha))
+    if alpha is None:
+        return None
+    return float(alpha[-1, -1]), _trace(arcs, offsets, weights, rows, alpha, len(rows) - 1)
+
+
+def unfinished_viterbi(arcs: np.ndarray, weights: np.ndarray, scores: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """Return the node at each frame of the best path, which may stop anywhere in the graph."""
+    offsets = _offsets(arcs)
+    alpha = _forward(arcs, offsets, weights, scores, rows, True, np.inf)
+    return _trace(arcs, offsets, weights, rows, alpha, int(alpha[-1].argmax()))
 
 
 @kernel
@@ -132,9 +141,10 @@ def _backward(
 
 @kernel
 def _trace(
-    arcs: np.ndarray, offsets: np.ndarray, weights: np.ndarray, rows: np.ndarray, alpha: np.ndarray
+    arcs: np.ndarray, offsets: np.ndarray, weights: np.ndarray, rows: np.ndarray, alpha: np.ndarray, node: int
 ) -> np.ndarray:
-    t, node = len(alpha) - 1, len(rows) - 1
+    """Go back from `node` at the last frame."""
+    t = len(alpha) - 1
     path = np.empty(t, np.int64)
     while t > 0:
         if rows[node] != NULL:

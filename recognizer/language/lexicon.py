@@ -1,5 +1,6 @@
 """Pronunciations: CMUdict, and what users add to it."""
 
+import copy
 import functools
 import hashlib
 import logging
@@ -28,6 +29,8 @@ class Lexicon(Mapping[str, list[Pronunciation]]):
         self.phones = phones
         self.added = added or {}
         self.english = is_english(phones)
+        self.derived: Entries = {}  # numbers, phrases and guesses, made for one job and never stored in a model
+        self.guessed: list[str] = []  # the derived words that rest on a guess
 
     @classmethod
     def for_training(cls, paths: Sequence[PathLike]) -> "Lexicon":
@@ -64,16 +67,24 @@ class Lexicon(Mapping[str, list[Pronunciation]]):
             added[word] = list(dict.fromkeys(variants))
         return Lexicon(self.phones, added)
 
+    def including(self, derived: Entries, guessed: Sequence[str] = ()) -> "Lexicon":
+        """Return this lexicon with entries that were worked out, for words that it lacks."""
+        lexicon = copy.copy(self)
+        lexicon.derived, lexicon.guessed = self.derived | derived, [*self.guessed, *guessed]
+        return lexicon
+
     def digest(self) -> str:
         """Return a hash of the contents, without the time that parsing CMUdict takes."""
         shipped = (LEXICON / "cmudict.txt").read_bytes() if self.english else b""
-        return hashlib.sha256(shipped + repr((self.phones, self.added)).encode()).hexdigest()
+        return hashlib.sha256(shipped + repr((self.phones, self.added | self.derived)).encode()).hexdigest()
 
     @property
     def _shipped(self) -> dict[str, str]:
         return _cmudict() if self.english else {}
 
     def __getitem__(self, word: str) -> list[Pronunciation]:
+        if word in self.derived:
+            return list(self.derived[word])
         variants = [tuple(text.split()) for text in self._shipped.get(word, "").splitlines()]
         variants += [phones for phones in self.added.get(word, ()) if phones not in variants]
         if not variants:
@@ -81,13 +92,13 @@ class Lexicon(Mapping[str, list[Pronunciation]]):
         return variants
 
     def __contains__(self, word: object) -> bool:
-        return word in self.added or word in self._shipped
+        return word in self.added or word in self.derived or word in self._shipped
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._shipped | self.added)
+        return iter(self._shipped | self.added | self.derived)
 
     def __len__(self) -> int:
-        return len(self._shipped.keys() | self.added.keys())
+        return len(self._shipped.keys() | self.added.keys() | self.derived.keys())
 
 
 @functools.cache

@@ -2,13 +2,39 @@
 
 import csv
 import functools
-from typing import NamedTuple
+import itertools
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, Self
 
 from recognizer.resources import LEXICON
 
 Pronunciation = tuple[str, ...]  # English vowels may end in a stress digit
 SILENCE = "<sil>"
 EDGE = "#"  # the context beyond either end of a word
+
+
+class Phrase(tuple[str, ...]):
+    """The pronunciation of several words. It is their phones in a row, and also knows where a pause may fall."""
+
+    words: tuple[Pronunciation, ...]
+
+    @classmethod
+    def of(cls, parts: Iterable[Pronunciation]) -> Self:
+        words = tuple(word for part in parts for word in words_of(part))
+        phrase = cls(itertools.chain(*words))
+        phrase.words = words
+        return phrase
+
+    def __repr__(self) -> str:
+        return f"Phrase.of({self.words})"
+
+
+def words_of(pronunciation: Pronunciation) -> tuple[Pronunciation, ...]:
+    return pronunciation.words if isinstance(pronunciation, Phrase) else (pronunciation,)
+
+
+def in_a_row(words: Sequence[Pronunciation]) -> Pronunciation:
+    return words[0] if len(words) == 1 else Phrase.of(words)
 
 
 class Phone(NamedTuple):

@@ -5,14 +5,14 @@ import re
 import unicodedata
 from collections.abc import Container
 
-from recognizer.errors import InputError
 from recognizer.files import PathLike
+from recognizer.language.numbers import SYMBOLS
 from recognizer.text import read_lines
 
 log = logging.getLogger(__name__)
 
 _PLAIN_MARKS = str.maketrans("’‘ʼ´`‐‑", "'''''--", "\u200b\u00ad")
-_SEPARATORS = re.compile(r"[\s;–—…]+|--+|\.\.\.+|,(?!\d)|(?<!\d),")
+_SEPARATORS = re.compile(r"[\s;–—…]+|--+|\.\.\.+|,(?!\d{3}(?!\d))|(?<!\d),")  # but not the comma of 1,000
 _TAG = re.compile(
     r"""
       </s> \s* \( [^\s()]+ \)                    # Sphinx ends a transcript with its id
@@ -56,23 +56,27 @@ def is_tag(word: str) -> bool:
     return bool(_TAG.fullmatch(fold(word)))
 
 
-def read_word_list(path: PathLike, known: Container[str]) -> list[str]:
-    """Read words, one a line or separated by commas; `#` starts a comment."""
-    words = []
-    for _, line in read_lines(path):
-        words += listed_words(re.sub(r"(^|\s)#.*", "", line), known)
-    if not words:
-        raise InputError(f"{path}: the word list is empty")
-    return words
+def list_lines(path: PathLike) -> list[str]:
+    """Read the lines of a list of words or phrases, in which `#` starts a comment."""
+    return [re.sub(r"(^|\s)#.*", "", line) for _, line in read_lines(path)]
+
+
+def split_at_commas(text: str) -> list[str]:
+    """Split the value of `--words`. "1,2,3" is three entries, but no one lists "000", so "1,000" is one."""
+    return re.split(r"(?<!\d),|,(?!000(?!\d))", text)
+
+
+def entry_words(text: str, known: Container[str]) -> list[str]:
+    """Like `tokenize`, but a symbol, or an entry that the lexicon has as it stands, such as "in.", stays whole."""
+    whole = fold(text.strip())
+    return [whole] if whole in known or whole in SYMBOLS else tokenize(text, known)
 
 
 def listed_words(text: str, known: Container[str]) -> list[str]:
-    """Like `tokenize`, but an entry that the lexicon has as it stands, such as "in.", keeps its full stop."""
-    if fold(text) in known:
-        return [fold(text)]
+    """Return the words on one line of a vocabulary."""
     if re.search(r"\w +\w", text):
-        log.warning("'%s' in the vocabulary is taken as separate words; a phrase needs a lexicon entry", text)
-    return tokenize(text, known)
+        log.warning("'%s' in the vocabulary is taken as separate words; to hear it whole, list it in --phrases", text)
+    return entry_words(text, known)
 
 
 def _spelling(token: str, known: Container[str]) -> str:
@@ -81,6 +85,8 @@ def _spelling(token: str, known: Container[str]) -> str:
     bare = token.strip(marks)
     if not bare:
         return ""
+    if number := re.search(r"(?<![\w.-])(-\.?|\.)" + re.escape(bare), token) if bare[0].isdigit() else None:
+        return number[0]  # as in -5 and .5
     with_apostrophes = token.strip(marks.replace("'", ""))
     quoted = with_apostrophes.startswith("'") and with_apostrophes.endswith("'")
     abbreviation = bare + "." if bare + "." in token else bare

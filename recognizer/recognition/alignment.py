@@ -27,7 +27,7 @@ def align(
     hmm: Hmm, speech: Speech, words: Sequence[str], pronunciations: Sequence[Sequence[Pronunciation]], name: str
 ) -> dict[str, list[Interval]]:
     """Return each tier's intervals. `microsegments` has the units of the model, which for most are allophones."""
-    graph = TranscriptGraph(hmm.units, pronunciations)
+    graph = TranscriptGraph(hmm.units, pronunciations, inner_pauses=True)
     if not (alignment := hmm.align(hmm.observe(speech.power), graph)):
         raise AudioError(f"{name}: the speech is too short for its transcript")
 

@@ -16,7 +16,8 @@ from recognizer.errors import AudioError, InputError
 from recognizer.frontend import segmenter
 from recognizer.frontend.segmenter import Speech
 from recognizer.frontend.spectrum import FRAMES_A_SECOND, seconds
-from recognizer.language.lexicon import HOW_TO_ADD, Lexicon
+from recognizer.language.lexicon import Lexicon
+from recognizer.language.pronouncing import advice
 from recognizer.models.model import Model
 from recognizer.search.decoder import Decoder
 from recognizer.search.vocabulary import compile_vocabulary
@@ -56,7 +57,9 @@ class TakeReader:
                 "read that list in order, with half a second between words"
             )
         for index in sorted(set(range(len(words))).difference(word for _, word in pairs)):
-            cause = "was not heard" if words[index] in self.lexicon else f"has no pronunciation ({HOW_TO_ADD})"
+            cause = "was not heard"
+            if words[index] not in self.lexicon:
+                cause = f"has no pronunciation ({advice([words[index]], self.lexicon)})"
             log.warning("%s: word %d, '%s', %s; left out", take.audio, index + 1, words[index], cause)
         for index in sorted(set(range(len(heard))).difference(speech for speech, _ in pairs)):
             at = seconds(heard[index].spoken[0])

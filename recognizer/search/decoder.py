@@ -9,15 +9,16 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from recognizer.hmm.batch import GraphBatch
-from recognizer.hmm.graph import unpack
 from recognizer.language.phones import Pronunciation
 from recognizer.models.hmm import Hmm
 from recognizer.models.model import Model
 from recognizer.search import misfit
+from recognizer.search.observed import Observed, observe, without_pauses
 from recognizer.search.stack import Candidates, StackSearch
 from recognizer.search.timing import timing_scores
 from recognizer.search.vocabulary import Vocabulary
 from recognizer.units.phones import Phones
+from recognizer.units.phrases import PhraseGraphs
 
 
 class Hypothesis(NamedTuple):
@@ -37,9 +38,18 @@ class Decoder:
     """Holds nothing that one utterance could change for the next, so threads may share it."""
 
     def __init__(
-        self, model: Model, vocabulary: Vocabulary, log_priors: np.ndarray | None = None, exhaustive: bool = False
+        self,
+        model: Model,
+        vocabulary: Vocabulary,
+        log_priors: np.ndarray | None = None,
+        exhaustive: bool = False,
+        pauses: bool = False,
     ) -> None:
-        """`log_priors` has one for each word; without them, all words are equally likely."""
+        """`log_priors` has one for each word; without them, all words are equally likely.
+
+        `pauses` says that an entry may have a pause inside it.
+        """
+        self.pauses = pauses
         self.model, self.vocabulary, self.exhaustive = model, vocabulary, exhaustive
         self.options = model.config.search
         self.word_priors = self.options.prior_weight * (
@@ -49,26 +59,36 @@ class Decoder:
         self.units = cast(Phones, model.first_pass.units)
         self.stack = StackSearch(vocabulary, self.units, model.first_pass.weights, self.priors)
         self.misfit = misfit.Misfit(self.units, model.first_pass.weights)
+        self.graphs = PhraseGraphs(model.main.units)
 
     def __call__(self, power: np.ndarray, *, include: Sequence[int] = ()) -> Decoded:
         """Decode one word. `include` has pronunciations to rescore whether or not the search finds them."""
-        observed = self.model.first_pass.observe(power)
-        found = self.search(observed)
-        if not len(found.scores) or found.scores.max() <= found.silence + self.model.config.confidence.least_lead:
-            return Decoded([], [], 0.0)
-        if self.model.main is not self.model.first_pass:
-            observed = self.model.main.observe(power)
-        listed = self._best_of_all(observed) if self.exhaustive else found.pronunciations.tolist()
-        hypotheses = self.rescore(power, observed, sorted({*listed, *include}))
+        observed = observe(self.model, power)
+        if self.pauses:
+            observed = without_pauses(self.model, observed)
+        found = self.search(observed.first_pass)
+        return Decoded([], [], 0.0) if self.is_noise(found) else self.decide(observed, found, include)
+
+    def is_noise(self, found: Candidates) -> bool:
+        return not len(found.scores) or found.scores.max() <= found.silence + self.model.config.confidence.least_lead
+
+    def decide(self, observed: Observed, found: Candidates, include: Sequence[int] = ()) -> Decoded:
+        """Rescore what the search found, and judge whether the best of it was said at all."""
+        listed = self._best_of_all(observed.main) if self.exhaustive else found.pronunciations.tolist()
+        candidates = sorted({*listed, *include})
+        hypotheses = self.rescore(observed.power, observed.main, candidates) if candidates else []
         if not hypotheses:  # too short for any of them
             return Decoded([], [], 0.0)
-        gap = self._gap(hypotheses[0].pronunciation, found)
-        return Decoded(hypotheses, listed, misfit.in_vocabulary(gap, self.model.config.confidence))
+        return Decoded(hypotheses, listed, self.fit(hypotheses[0], found))
+
+    def fit(self, best: Hypothesis, found: Candidates) -> float:
+        """Return the probability that the speech is in the vocabulary at all, if this is its best word."""
+        return misfit.in_vocabulary(self.misfit.of_entry(best.pronunciation, found), self.model.config.confidence)
 
     def warm_up(self, power: np.ndarray) -> None:
         """Take every step once, even if `power` is only noise."""
         one_phone = self.vocabulary.pronunciation(0)[:1]  # a whole word might not fit the frames
-        self._gap(one_phone, self.search(self.model.first_pass.observe(power)))
+        self.misfit.of_entry(one_phone, self.search(self.model.first_pass.observe(power)))
         self.rescore(power, self.model.main.observe(power), [0])
 
     def search(self, observed: np.ndarray) -> Candidates:
@@ -82,22 +102,33 @@ class Decoder:
 
     def rescore(self, power: np.ndarray, observed: np.ndarray, candidates: list[int]) -> list[Hypothesis]:
         """Rank the words of pronunciations, which are sorted so that neighbours share their beginnings."""
-        main, config = self.model.main, self.model.config
         pronunciations = list(map(self.vocabulary.pronunciation, candidates))
-        batch = main.units.batch(pronunciations)
+        scores, batch, emissions = self._score(power, observed, pronunciations)
+        if self.model.durations:
+            scores += timing_scores(self.model, pronunciations, scores + self.priors[candidates], batch, emissions)
+        return self._rank(candidates, pronunciations, scores.tolist())
+
+    def acoustic_scores(self, observed: Observed, pronunciations: Sequence[Pronunciation]) -> np.ndarray:
+        """Score any pronunciations, in the vocabulary or not, with no prior and no durations."""
+        return self._score(observed.power, observed.main, pronunciations)[0]
+
+    def _score(
+        self, power: np.ndarray, observed: np.ndarray, pronunciations: Sequence[Pronunciation]
+    ) -> tuple[np.ndarray, GraphBatch, np.ndarray]:
+        """Return the weighted sum of every model's scores, and the main model's graphs and emissions."""
+        main, config = self.model.main, self.model.config
+        batch = self.graphs.batch(pronunciations)
         emissions = main.emissions.score(observed, batch.states)
-        scores = np.zeros(len(candidates))
+        scores = np.zeros(len(pronunciations))
         if config.weight:
             scores += config.weight * batch.likelihoods(main.weights, emissions)
         for options, rescorer in zip(config.rescorers, self.model.rescorers):
             if options.weight and isinstance(rescorer, Hmm):
-                theirs = rescorer.units.batch(pronunciations)
+                theirs = PhraseGraphs(rescorer.units).batch(pronunciations)
                 scores += options.weight * rescorer.likelihoods(rescorer.observe(power), theirs)
             elif options.weight and not isinstance(rescorer, Hmm):
                 scores += options.weight * rescorer.likelihoods(power, observed, pronunciations)
-        if self.model.durations:
-            scores += timing_scores(self.model, pronunciations, scores + self.priors[candidates], batch, emissions)
-        return self._rank(candidates, pronunciations, scores.tolist())
+        return scores, batch, emissions
 
     def _rank(
         self, candidates: list[int], pronunciations: list[Pronunciation], scores: list[float]
@@ -128,9 +159,6 @@ class Decoder:
         places = np.flatnonzero(vocabulary.homophones == bisect.bisect_left(vocabulary.words, word))
         return (np.searchsorted(vocabulary.homophones_at, places, "right") - 1).tolist()
 
-    def _gap(self, pronunciation: Pronunciation, found: Candidates) -> float:
-        return self.misfit(unpack(self.misfit.units.word(pronunciation)), found)
-
     def _best_of_all(self, observed: np.ndarray) -> list[int]:
         count = self.options.candidates
         scores = self.model.main.likelihoods(observed, self._every_graph, exact=count) + self.priors
@@ -138,4 +166,4 @@ class Decoder:
 
     @functools.cached_property
     def _every_graph(self) -> GraphBatch:
-        return self.model.main.units.batch(list(map(self.vocabulary.pronunciation, range(len(self.priors)))))
+        return self.graphs.batch(list(map(self.vocabulary.pronunciation, range(len(self.priors)))))

@@ -6,11 +6,15 @@ import numpy as np
 
 from recognizer.compiled import kernel
 from recognizer.hmm import trellis
-from recognizer.hmm.graph import node_states
+from recognizer.hmm.graph import node_states, unpack
+from recognizer.language.phones import Phrase, Pronunciation
 from recognizer.models.config import ConfidenceOptions
 from recognizer.search.stack import Candidates
 from recognizer.units.base import SILENCE_STATES
 from recognizer.units.phones import Phones
+from recognizer.units.phrases import PhraseGraphs
+
+_SLURRED_PHONES = 1.0  # added to the length of a phrase's word, so that a hurried "the" does not condemn the phrase
 
 
 class Misfit:
@@ -21,20 +25,37 @@ class Misfit:
 
     def __init__(self, units: Phones, weights: np.ndarray) -> None:
         self.units, self.weights = units.independent, weights
+        self.graphs = PhraseGraphs(self.units)
         self.begins_phone = np.array([state.position == 0 for state in self.units.states])
 
     def __call__(self, arcs: np.ndarray, found: Candidates) -> float:
         """`arcs` are of the transcript's graph in `self.units`."""
+        gaps = self.phone_gaps(arcs, found)[0]
+        return gaps.sum() / len(gaps) if len(gaps) else math.inf
+
+    def of_entry(self, pronunciation: Pronunciation, found: Candidates) -> float:
+        """A phrase is judged by its worst word too, or the rest would cover for a word that was never said."""
+        if not isinstance(pronunciation, Phrase):
+            return self(unpack(self.units.word(pronunciation)), found)
+        gaps = self.phone_gaps(unpack(self.graphs.alone(pronunciation)), found)[0]
+        if not len(gaps):
+            return math.inf
+        sizes = np.array([len(word) for word in pronunciation.words])
+        totals = np.add.reduceat(gaps, np.cumsum(sizes) - sizes)
+        return max(gaps.mean(), (totals / (sizes + _SLURRED_PHONES)).max())
+
+    def phone_gaps(self, arcs: np.ndarray, found: Candidates) -> tuple[np.ndarray, np.ndarray]:
+        """Return the gap of each phone on the best path, and the node that it ends in; none if there is no path."""
         states = node_states(arcs)
         if not (best := trellis.viterbi(arcs, self.weights, found.emissions, states)):
-            return math.inf
-        return _mean_gap(
+            return np.zeros(0), np.zeros(0, np.int64)
+        return _phone_gaps(
             best[1], states, self.begins_phone, self.units.loops, self.weights, found.emissions, found.free
         )
 
 
 @kernel
-def _mean_gap(
+def _phone_gaps(
     path: np.ndarray,
     states: np.ndarray,
     begins_phone: np.ndarray,
@@ -42,17 +63,20 @@ def _mean_gap(
     weights: np.ndarray,
     emissions: np.ndarray,
     free: np.ndarray,
-) -> float:
-    total, phones, start, own = 0.0, 0, 0, 0.0
+) -> tuple[np.ndarray, np.ndarray]:
+    gaps, nodes = np.empty(len(path)), np.empty(len(path), np.int64)
+    phones, start, own = 0, 0, 0.0
     for t in range(len(path)):
         state, last = states[path[t]], t + 1 == len(path)
         leaves = last or path[t + 1] != path[t]
         own += emissions[state, t] + weights[loops[state] + leaves]
         if last or (leaves and begins_phone[states[path[t + 1]]]):
             if state >= SILENCE_STATES:
-                total, phones = total + (free[start] - free[t + 1] - own) / (t + 1 - start), phones + 1
+                gaps[phones] = (free[start] - free[t + 1] - own) / (t + 1 - start)
+                nodes[phones] = path[t]
+                phones += 1
             start, own = t + 1, 0.0
-    return total / phones
+    return gaps[:phones], nodes[:phones]
 
 
 def in_vocabulary(gap: float, options: ConfidenceOptions) -> float:

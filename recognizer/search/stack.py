@@ -39,6 +39,7 @@ class Candidates(NamedTuple):
     silence: float  # the score of silence alone
     emissions: np.ndarray  # (states, frames), less each frame's best
     free: np.ndarray  # on that scale, the best string of syllables from each frame to the end
+    offset: float  # what a whole path's score on that scale lacks
 
 
 class StackSearch:
@@ -67,7 +68,7 @@ class StackSearch:
         if spare > 1 and len(found) > count:
             best = np.argsort(-found_scores - self.tree.priors[found], kind="stable")[:count]
             found, found_scores = found[best], found_scores[best]
-        return Candidates(found, found_scores + offset, bounds.opening.item(-1) + offset, scores, free)
+        return Candidates(found, found_scores + offset, bounds.opening.item(-1) + offset, scores, free, offset)
 
 
 @kernel

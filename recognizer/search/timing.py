@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from recognizer.hmm.batch import GraphBatch
-from recognizer.language.phones import Pronunciation
+from recognizer.language.phones import Phrase, Pronunciation
 from recognizer.models.model import Model
 
 _MOST_EXAMINED = 6
@@ -18,6 +18,8 @@ def timing_scores(
     options, hmm, added = model.config.durations, model.main, np.zeros(len(totals))
     close = sorted(np.flatnonzero(totals > totals.max() - options.margin).tolist(), key=totals.item)[-_MOST_EXAMINED:]
     if not model.durations or len(close) < 2:
+        return added
+    if any(isinstance(pronunciations[index], Phrase) for index in close):  # the durations are those of single words
         return added
     scores = {}
     for index in close:

@@ -17,8 +17,9 @@ import numpy as np
 from recognizer.errors import InputError, ModelError, OutputError, some
 from recognizer.files import cache_folder
 from recognizer.language.frequencies import log_frequency
-from recognizer.language.lexicon import HOW_TO_ADD, Lexicon
-from recognizer.language.phones import VOWELS, Pronunciation
+from recognizer.language.lexicon import Lexicon
+from recognizer.language.phones import EDGE, VOWELS, Phrase, Pronunciation, words_of
+from recognizer.language.pronouncing import advice
 from recognizer.language.syllables import Syllable, syllabify
 from recognizer.models.archive import pack_json, read_archive, unpack_json, write_archive
 from recognizer.parallel import progress
@@ -32,6 +33,7 @@ NO_EXIT = -1
 _LAYOUT = 1  # raise it when the arrays, the syllable rules or the word frequencies change
 _WORTH_CACHING = 2000  # words
 _CACHE_FILES = 16
+_BREAK = f" {EDGE} "  # between the words of a phrase, in `Vocabulary.spelled`
 
 
 class Vocabulary(NamedTuple):
@@ -55,11 +57,24 @@ class Vocabulary(NamedTuple):
     # A memoryview gives plain numbers, several times faster than indexing an array does.
     def pronunciation(self, index: int) -> Pronunciation:
         at = self.spelled_at.data
-        return tuple(str(self.spelled.data[at[index] : at[index + 1]], "utf-8").split())
+        return _parsed(str(self.spelled.data[at[index] : at[index + 1]], "utf-8"))
 
     def words_of(self, index: int) -> list[int]:
         at = self.homophones_at.data
         return self.homophones.data[at[index] : at[index + 1]].tolist()
+
+    def most_words(self) -> int:
+        """Return how many spoken words the longest entry has."""
+        if _BREAK.encode() not in self.spelled.tobytes():
+            return 1
+        breaks = np.add.reduceat(self.spelled == ord(EDGE), self.spelled_at[:-1], dtype=np.int32)
+        return int(breaks.max()) + 1
+
+
+def _parsed(text: str) -> Pronunciation:
+    if _BREAK in text:
+        return Phrase.of(tuple(word.split()) for word in text.split(_BREAK))
+    return tuple(text.split())
 
 
 def load_vocabulary(lexicon: Lexicon, words: Sequence[str] | None, allophones: Allophones) -> Vocabulary:
@@ -86,14 +101,15 @@ def load_vocabulary(lexicon: Lexicon, words: Sequence[str] | None, allophones: A
 
 
 def compile_vocabulary(lexicon: Lexicon, words: list[str], allophones: Allophones) -> Vocabulary:
-    frequency = [log_frequency(word, added=word in lexicon.added) for word in words]
+    frequency = [log_frequency(word, added=word in lexicon.added or word in lexicon.derived) for word in words]
     sayers: dict[str, list[int]] = {}
     for index in sorted(range(len(words)), key=lambda index: -frequency[index]):
         for pronunciation in lexicon[words[index]]:
-            sayers.setdefault(" ".join(pronunciation), []).append(index)
+            text = _BREAK.join(map(" ".join, words_of(pronunciation)))
+            sayers.setdefault(text, []).append(index)
 
     network = _Network(allophones, lexicon.english)
-    paths = sorted((network.path(tuple(text.split())), text) for text in progress(sayers, "vocabulary"))
+    paths = sorted((network.path(_parsed(text)), text) for text in progress(sayers, "vocabulary"))
     nodes, subtree_end, first_pronunciation, open_nodes = [ONSET], [0], [0], [0]
     for index, (path, _) in enumerate(paths):
         shared = 0
@@ -135,11 +151,17 @@ class _Network:
         self.numbers = {name: index for index, name in enumerate(allophones.phone_of)}
         self.allophone, self.parent, self.exit = [0] * JUNCTIONS, [0] * JUNCTIONS, [NO_EXIT] * JUNCTIONS
         self.children: dict[tuple[int, str], int] = {}
+        self._word_path = functools.cache(self.word_path)  # phrases use the same words again and again
         for name, phone in allophones.phone_of.items():
             for junction in (NUCLEUS,) if not english or phone in VOWELS else (ONSET, CODA):
                 self._part(junction, [name])
 
     def path(self, pronunciation: Pronunciation) -> tuple[int, ...]:
+        if isinstance(pronunciation, Phrase):
+            return tuple(node for word in pronunciation.words for node in self._word_path(word))
+        return self.word_path(pronunciation)
+
+    def word_path(self, pronunciation: Pronunciation) -> tuple[int, ...]:
         # Without a table of vowels, every phone is a nucleus and the network is a plain loop.
         syllables = syllabify(pronunciation) if self.english else [Syllable((), (p,), ()) for p in pronunciation]
         names = self.allophones(pronunciation)
@@ -166,7 +188,8 @@ class _Network:
 def _pronounceable(words: Sequence[str], lexicon: Lexicon) -> list[str]:
     known = sorted({word for word in words if word in lexicon})
     if missing := sorted(set(words).difference(known)):
-        message = f"no pronunciation for {len(missing)} of the vocabulary's words: {some(missing)}; {HOW_TO_ADD}"
+        message = f"no pronunciation for {len(missing)} of the vocabulary's words: {some(missing)}"
+        message += f"; {advice(missing, lexicon)}"
         if not known:
             raise InputError(message)
         log.warning("%s. They are left out", message)

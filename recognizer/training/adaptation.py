@@ -14,6 +14,7 @@ from recognizer.emissions.base import Reestimated
 from recognizer.emissions.neural import Neural
 from recognizer.errors import ModelError
 from recognizer.files import PathLike, check_writable
+from recognizer.language.pronouncing import with_transcripts
 from recognizer.models.config import AdaptationOptions
 from recognizer.models.hmm import Hmm
 from recognizer.models.model import Model
@@ -28,7 +29,12 @@ from recognizer.training.shelf import Shelf
 
 
 def adapt_model(
-    model: Model, corpora: Iterable[PathLike], output: PathLike, lexicons: Sequence[PathLike], jobs: int
+    model: Model,
+    corpora: Iterable[PathLike],
+    output: PathLike,
+    lexicons: Sequence[PathLike],
+    jobs: int,
+    guess: bool = True,
 ) -> Model:
     check_writable(output, ".recog", b"PK")
     hmms = [model.main, *[model.first_pass] * (model.first_pass is not model.main), *model.rescorers]
@@ -36,9 +42,10 @@ def adapt_model(
         if not isinstance(part, Hmm) or not part.emissions.adaptable:
             kind = part.options.emissions.kind if isinstance(part, Hmm) else "targets"
             raise ModelError(f"a '{kind}' model cannot be adapted; use `recog train` on the recordings instead")
-    lexicon = model.lexicon.extended(lexicons)
+    recordings = read_corpora(corpora)
+    lexicon = with_transcripts(model.lexicon.extended(lexicons), [each.text for each in recordings], guess)
     with threadpool_limits(1):
-        dataset = load_dataset(read_corpora(corpora), lexicon, [part.frontend for part in hmms], jobs)
+        dataset = load_dataset(recordings, lexicon, [part.frontend for part in hmms], jobs)
         adapted = [adapt_hmm(cast(Hmm, part), dataset.utterances, model.config.adaptation, jobs) for part in hmms]
     result = replace(
         model,

@@ -1,21 +1,21 @@
 """The graph of a whole transcript: words in a row, with alternative pronunciations and optional silence."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from recognizer.hmm import graph
 from recognizer.hmm.graph import NULL, Graph
-from recognizer.language.phones import Pronunciation
+from recognizer.language.phones import Pronunciation, words_of
 from recognizer.units.base import Units
 
 PAUSE = -1
 
 
 class Slot(NamedTuple):
-    """A phone of one pronunciation of a word, or, with `place` PAUSE, the silence before that word."""
+    """A phone of one pronunciation of a word, or, with `place` PAUSE, silence before that word or within a phrase."""
 
     word: int
     variant: int
@@ -25,7 +25,8 @@ class Slot(NamedTuple):
 class TranscriptGraph:
     """Arcs, and for each node its state, label and slot."""
 
-    def __init__(self, units: Units, words: Sequence[Sequence[Pronunciation]]) -> None:
+    def __init__(self, units: Units, words: Sequence[Sequence[Pronunciation]], inner_pauses: bool = False) -> None:
+        """With `inner_pauses`, there is optional silence between the words of a phrase too."""
         self.words = words
         self.slots: list[Slot] = []
         parts, slot_of = [], [NULL]
@@ -40,7 +41,7 @@ class TranscriptGraph:
             branches = []
             for variant, pronunciation in enumerate(variants):
                 slot_of += [NULL] * (len(variants) > 1)  # the null nodes that `either` adds
-                phones = enumerate(units.expand(pronunciation))
+                phones = _phones_and_pauses(units, words_of(pronunciation) if inner_pauses else [pronunciation])
                 branches.append(graph.sequence([add(Slot(word, variant, place), part) for place, part in phones]))
             slot_of += [NULL] * (len(variants) > 1)
             parts.append(graph.either(branches) if len(variants) > 1 else branches[0])
@@ -60,6 +61,16 @@ class TranscriptGraph:
         slots = self.slot_of[emitting]
         progress[emitting] = (np.arange(len(slots)) - np.searchsorted(slots, slots) + 0.5) / np.bincount(slots)[slots]
         return progress
+
+
+def _phones_and_pauses(units: Units, words: Sequence[Pronunciation]) -> Iterator[tuple[int, Graph]]:
+    """Yield each phone's place and graph, with a pause between the words of a phrase."""
+    start = 0
+    for word in words:
+        if start:
+            yield PAUSE, units.pause
+        yield from enumerate(units.expand(word), start)
+        start += len(word)
 
 
 class Alignment(NamedTuple):
@@ -86,6 +97,15 @@ class Alignment(NamedTuple):
                 first = found[slot.word][1] if slot.word in found else start
                 found[slot.word] = self.graph.words[slot.word][slot.variant], first, end
         return list(found.values())
+
+    def windows(self, margin: int) -> list[tuple[int, int]]:
+        """Return the frames of each word, with up to `margin` frames of the pause on each side."""
+        starts, ends = zip(*(word[1:] for word in self.words()))
+        earliest, latest = [0, *ends[:-1]], [*starts[1:], len(self.nodes)]
+        return [
+            (max(low, start - margin), min(high, end + margin))
+            for low, start, end, high in zip(earliest, starts, ends, latest)
+        ]
 
 
 def runs(values: np.ndarray) -> list[tuple[int, int]]:

@@ -25,7 +25,9 @@ def flawed(tmp_path):
 
 
 def test_train_names_and_counts_what_it_skips(recog, flawed, tmp_path):
-    status, _, err = recog("train", flawed, "-c", "baseline", "--set", "iterations=1", "-o", tmp_path / "m")
+    status, _, err = recog(
+        "train", flawed, "--no-guess", "-c", "baseline", "--set", "iterations=1", "-o", tmp_path / "m"
+    )
     assert status == 1
     for part in (
         "'zorp' (",
@@ -40,7 +42,7 @@ def test_train_names_and_counts_what_it_skips(recog, flawed, tmp_path):
 
 
 def test_check_finds_each_flaw(recog, flawed):
-    status, out, _ = recog("check", flawed)
+    status, out, _ = recog("check", flawed, "--no-guess")
     sections = {part.split()[0]: part.splitlines()[1:] for part in out.split("\n\n")}
     assert status == 1
     assert "missing.wav" in sections["Unusable:"][0]

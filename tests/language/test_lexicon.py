@@ -4,11 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from recognizer import InputError
+from recognizer.language.entries import gather_entries
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import unstressed
 from recognizer.language.prompts import choose_prompts
 from recognizer.language.syllables import syllabify
-from recognizer.language.words import read_word_list, tokenize
+from recognizer.language.words import tokenize
 
 
 def read(folder, text):
@@ -90,7 +91,7 @@ def test_transcripts_lose_only_their_punctuation(text, words):
 
 def test_a_word_list_keeps_words_that_look_like_values(tmp_path):
     (tmp_path / "list").write_text('# title\nNo # a comment\n\n"on";\nnull, NaN\nin.\n')
-    assert read_word_list(tmp_path / "list", LEXICON) == ["no", "on", "null", "nan", "in."]
+    assert gather_entries(LEXICON, tmp_path / "list", None, guess=False).entries == ["no", "on", "null", "nan", "in."]
 
 
 def test_prompts_cover_every_phone_at_least_twice():

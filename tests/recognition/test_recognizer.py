@@ -64,14 +64,14 @@ def test_noise_and_knocks_give_no_word(small):
 
 def test_a_new_word_needs_no_training(tmp_path, caplog):
     (tmp_path / "lexicon").write_text("sevvin S EH1 V IH0 N\n")
-    model = Recognizer.load(vocabulary=["Sevvin", "zero", "qqqq"], lexicon=tmp_path / "lexicon")
+    model = Recognizer.load(vocabulary=["Sevvin", "zero", "qqqq"], lexicon=tmp_path / "lexicon", guess=False)
     assert model.decode(audio_of("seven")).text == "sevvin"
     assert "no pronunciation for 1 of the vocabulary's words: qqqq" in caplog.text
 
 
 def test_wrong_arguments_are_named(small):
     with pytest.raises(InputError, match="qqqq.*--lexicon"):
-        Recognizer.load(vocabulary=["qqqq"])
+        Recognizer.load(vocabulary=["qqqq"], guess=False)
     with pytest.raises(ConfigError, match="did you mean 'fast'"):
         Recognizer.load(search="fats")
     with pytest.raises(recognizer.AudioError, match="1 or 2 dimensions"):

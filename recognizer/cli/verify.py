@@ -1,0 +1,108 @@
+import json
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from recognizer.cli import options
+from recognizer.errors import AudioError, InputError
+
+if TYPE_CHECKING:
+    from recognizer.corpus import Recording
+    from recognizer.evaluation.verdicts import Panel
+    from recognizer.recognition.results import Verification
+    from recognizer.recognition.verification import Checked
+
+log = logging.getLogger(__name__)
+_TSV_HEADER = "audio\ttext\tconfidence\theard\tstart\tend\tdifferences"
+
+
+@click.command("verify")
+@options.corpora
+@options.model
+@click.option("--text", help="What should have been said, if CORPUS is one recording with no transcript beside it.")
+@click.option("--format", "form", type=click.Choice(["text", "jsonl", "tsv"]), default="text")
+@click.option("--plot", metavar="FILE.png", help="Draw spectrograms with each phone's confidence.")
+@options.lexicon
+@options.guess
+@options.jobs
+def command(
+    corpora: tuple[str, ...],
+    model: str | None,
+    text: str | None,
+    form: str,
+    plot: str | None,
+    lexicons: tuple[str, ...],
+    guess: bool,
+    jobs: int,
+) -> int:
+    """Check whether the expected word was said, when, and which sound was off."""
+    from recognizer.corpus import Recording, read_corpora
+    from recognizer.evaluation import plots, verdicts
+    from recognizer.language.pronouncing import with_transcripts
+    from recognizer.models.model import Model
+    from recognizer.parallel import map_processes, progress
+    from recognizer.recognition.recognizer import Engine
+    from recognizer.recognition.verification import verdict
+
+    if text is not None and len(corpora) > 1:
+        raise click.UsageError("--text goes with one recording")
+    rows = read_corpora(corpora) if text is None else [Recording(Path(corpora[0]), text, "--text")]
+    if plot:
+        plots.check_picture(plot)
+    engine = Engine(Model.load(model), lexicons=lexicons)
+    lexicon, verifier = with_transcripts(engine.lexicon, [row.text for row in rows], guess), engine.verifier
+
+    def check(row: "Recording") -> "tuple[Verification, list[Checked]] | str":
+        try:
+            with row.open() as source:
+                checked = verifier(source, row.text, lexicon, row.span[0] if row.span else 0.0)
+        except (AudioError, InputError) as error:
+            return str(error)
+        return verdict(row.text, checked), checked if plot else []
+
+    failed = False
+    panels: list[Panel] = []
+    if form == "tsv":
+        click.echo(_TSV_HEADER)
+    for row, outcome in zip(rows, progress(map_processes(check, rows, jobs), "verifying", len(rows))):
+        name = corpora[0] if text is not None else str(row.audio)
+        if isinstance(outcome, str):
+            log.error("%s", outcome)
+            failed = True
+            if form == "jsonl":
+                click.echo(
+                    json.dumps({"audio": name, "text": row.text, "error": outcome.removeprefix(f"{row.audio}: ")})
+                )
+            continue
+        for line in _lines(name, outcome[0], form):
+            click.echo(line)
+        if outcome[0].phones and len(panels) <= verdicts.MOST_PANELS:
+            panels.append((name, *outcome))
+    if plot:
+        verdicts.draw_verdicts(panels, plot)
+    return int(failed)
+
+
+def _lines(name: str, result: "Verification", form: str) -> Iterator[str]:
+    from recognizer.text import tsv_row
+
+    differences = ", ".join(
+        f"{each.heard} for {each.phone}" if each.heard else f"no {each.phone}"
+        for each in result.phones
+        if each.heard != each.phone
+    )
+    if form == "jsonl":
+        yield json.dumps({"audio": name, **vars(result)}, default=vars)
+    elif form == "tsv":
+        yield tsv_row([name, result.text, result.confidence, result.heard, result.start, result.end, differences])
+    elif result.start is None:
+        yield f"{name}\t{result.text}\tno\tconfidence 0.00\tnothing was heard"
+    else:
+        line = f"{name}\t{result.text}\t{'yes' if result.confidence >= 0.5 else 'no'}"
+        line += f"\tconfidence {result.confidence:.2f}\t{result.start:.2f}-{result.end:.2f} s"
+        if result.confidence < 0.5:
+            line += f"\theard {result.heard}" + (f": {differences}" if differences else "")
+        yield line

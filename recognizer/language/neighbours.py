@@ -1,0 +1,37 @@
+"""The pronunciations that are one phone away from a word's, and where two pronunciations differ."""
+
+import difflib
+from collections.abc import Sequence
+
+from recognizer.language.phones import VOWELS, Pronunciation, is_english, is_vowel, plain, unstressed
+
+
+def one_phone_away(phones: Pronunciation, inventory: tuple[str, ...]) -> list[Pronunciation]:
+    """Change, drop or add each phone. In English a vowel gives way only to a vowel, which takes over its stress."""
+    vowels = [phone for phone in inventory if phone in VOWELS and is_english(inventory)]
+    others = [phone for phone in inventory if phone not in vowels]
+    found = []
+    for place, phone in enumerate(phones):
+        before, after = phones[:place], phones[place + 1 :]
+        stress = phone.removeprefix(plain(phone))
+        rivals = [vowel + stress for vowel in vowels] if vowels and is_vowel(phone) else others
+        found += [(*before, rival, *after) for rival in rivals if rival != phone]
+        if before or after:
+            found.append(before + after)
+    extras = [*others, *(vowel + "0" for vowel in vowels)]
+    for place in range(len(phones) + 1):
+        beside = unstressed(phones[max(0, place - 1) : place + 1])  # a doubled phone is only a long one
+        found += [(*phones[:place], extra, *phones[place:]) for extra in extras if plain(extra) not in beside]
+    return list(dict.fromkeys(found))
+
+
+def in_place_of(expected: Sequence[str], heard: Sequence[str]) -> list[str]:
+    """Return what stands for each expected phone: itself, another, none, or several if phones were added."""
+    parts: list[list[str]] = [[] for _ in expected]
+    if len(expected) == len(heard) and sum(a != b for a, b in zip(expected, heard)) == 1:
+        return list(heard)
+    for _, start, end, first, last in difflib.SequenceMatcher(None, expected, heard, False).get_opcodes():
+        for offset, phone in enumerate(heard[first:last]):
+            # An added phone goes with the one before it, or at the start with the first.
+            parts[max(0, min(start + offset, end - 1))].append(phone)
+    return [" ".join(part) for part in parts]

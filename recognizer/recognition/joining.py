@@ -1,0 +1,189 @@
+"""From stretches of speech to words, where one entry may span several stretches, or one stretch hold several.
+
+A joiner serves one recording or stream. Stretches are pushed in as they are found, and each call returns the words
+that became final. Words are held back until the pause after them is longer than `longest_pause`.
+"""
+
+import math
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from recognizer.frontend.segmenter import Speech
+from recognizer.language.phones import Phrase
+from recognizer.search.connected import StringDecoder
+from recognizer.search.decoder import Decoded, Decoder
+from recognizer.search.observed import Observed, end_to_end, observe, without_pauses
+from recognizer.search.stack import Candidates
+
+# In frames.
+LONGEST_PAUSE = 85  # half a second, and the closures and faint sounds on each side of it that are not found as speech
+_LONGEST_STRING = 2000  # connected speech is decoded at the first pause after this, however short
+
+ENTRY_COST = 3.0  # in log probability, of each entry besides its prior: how much a phrase is favoured over its words
+UNKNOWN_GAP = 1.5  # what a frame of speech outside the vocabulary costs, in units of `confidence.even_gap`
+
+Final = list[tuple[Speech, Decoded]]
+
+
+class Stretch(NamedTuple):
+    speech: Speech
+    observed: Observed
+
+
+class Joiner:
+    """The plain case: each stretch is one word, and nothing waits."""
+
+    longest_pause = 0  # frames
+
+    def __init__(self, decoder: Decoder) -> None:
+        self.decoder = decoder
+        self.waiting: list[Stretch] = []
+
+    def push(self, speech: Speech) -> Final:
+        decoded = self.decoder(speech.power)
+        return [(speech, decoded)] if decoded.hypotheses else []
+
+    def quiet_until(self, frame: int) -> Final:
+        """Take note that no further stretch starts before `frame`."""
+        if self.waiting and frame - self.waiting[-1].speech.spoken[1] > self.longest_pause:
+            return self._flush(ended=False)
+        return []
+
+    def finish(self) -> Final:
+        """Take note that the audio has ended."""
+        return self._flush(ended=True) if self.waiting else []
+
+    def run(self, stretches: Iterable[Speech]) -> Iterator[tuple[Speech, Decoded]]:
+        """Push every stretch of a recording, and finish."""
+        for speech in stretches:
+            yield from self.push(speech)
+        yield from self.finish()
+
+    def _flush(self, ended: bool) -> Final:
+        """Return the words of the waiting stretches."""
+        return []
+
+
+class StringJoiner(Joiner):
+    """Stretches with short pauses between them are one string of connected words."""
+
+    longest_pause = LONGEST_PAUSE
+
+    def __init__(self, strings: StringDecoder) -> None:
+        super().__init__(strings.decoder)
+        self.strings = strings
+        self.history = strings.grammar.start
+
+    def push(self, speech: Speech) -> Final:
+        final = self.quiet_until(speech.spoken[0])
+        if self.waiting and speech.start - self.waiting[0].speech.start > _LONGEST_STRING:
+            final += self._flush(ended=False)
+        self.waiting.append(Stretch(speech, observe(self.decoder.model, speech.power)))
+        return final
+
+    def _flush(self, ended: bool) -> Final:
+        whole, observed = joined(self.waiting)
+        self.waiting = []
+        found, self.history = self.strings(observed, self.history, ended)
+        return [
+            (Speech(whole.start + first, whole.power[first:last], (whole.start + start, whole.start + end)), decoded)
+            for (start, end), (first, last), decoded in found
+        ]
+
+
+class _Group(NamedTuple):
+    """Stretches in a row, taken as one entry."""
+
+    size: int
+    cost: float  # how far its best reading is behind a free string of syllables
+    speech: Speech
+    observed: Observed
+    found: Candidates
+
+
+class PhraseJoiner(Joiner):
+    """Stretches with short pauses between them are grouped in the way that the fast search explains best."""
+
+    longest_pause = LONGEST_PAUSE
+
+    def __init__(self, decoder: Decoder, phrases: Collection[str], most_words: int) -> None:
+        """`phrases` are the entries that were given as such. Others may still be several words, as "32" is."""
+        super().__init__(decoder)
+        self.phrases = phrases
+        self.most_stretches = max(2, most_words)
+        self.groups: list[list[_Group]] = []  # for each waiting stretch, those that end with it
+        self.entry_cost = decoder.options.prior_weight * (ENTRY_COST + math.log(len(decoder.vocabulary.words)))
+
+    def push(self, speech: Speech) -> Final:
+        final = self.quiet_until(speech.spoken[0])
+        stretch = Stretch(speech, observe(self.decoder.model, speech.power))
+        alone = self._group([stretch])
+        if _free_score(alone) <= alone.found.silence + self.decoder.model.config.confidence.least_lead:
+            return final
+        self.waiting.append(stretch)
+        sizes = range(2, min(len(self.waiting), self.most_stretches) + 1)
+        self.groups.append([alone, *(self._group(self.waiting[-size:]) for size in sizes)])
+        if len(self.waiting) >= 2 * self.most_stretches:  # no phrase that is yet to end can change the first
+            final += self._release(self._best_grouping()[:1])
+        return final
+
+    def _flush(self, ended: bool) -> Final:
+        return self._release(self._best_grouping())
+
+    def _release(self, groups: list[_Group]) -> Final:
+        final = []
+        for group in groups:
+            del self.waiting[: group.size], self.groups[: group.size]
+            if not self.decoder.is_noise(group.found):
+                final.append((group.speech, self.decoder.decide(group.observed, group.found)))
+        return [(speech, decoded) for speech, decoded in final if decoded.hypotheses]
+
+    def _best_grouping(self) -> list[_Group]:
+        best: list[tuple[float, list[_Group]]] = [(0.0, [])]  # for the first so many stretches
+        for groups in self.groups:
+            ways = [(best[-each.size], each) for each in groups if each.size <= len(best)]
+            (cost, earlier), last = min(ways, key=lambda way: way[0][0] + way[1].cost)
+            best.append((cost + last.cost, [*earlier, last]))
+        return best[-1][1]
+
+    def _group(self, stretches: list[Stretch]) -> _Group:
+        decoder = self.decoder
+        speech, observed = joined(stretches)
+        observed = without_pauses(decoder.model, observed)
+        group = _Group(len(stretches), math.inf, speech, observed, decoder.search(observed.first_pass))
+        cost = self.entry_cost + _free_score(group) - group.found.scores.max(initial=-math.inf)
+        if group.size == 1:
+            frames = speech.spoken[1] - speech.spoken[0]
+            unknown = self.entry_cost + UNKNOWN_GAP * decoder.model.config.confidence.even_gap * frames
+            return group._replace(cost=min(cost, unknown, _free_score(group) - group.found.silence))
+        if cost == math.inf:
+            return group
+        best = int(group.found.pronunciations[group.found.scores.argmax()])
+        if any(decoder.vocabulary.words[word] in self.phrases for word in decoder.vocabulary.words_of(best)):
+            return group._replace(cost=cost)
+        if isinstance(decoder.vocabulary.pronunciation(best), Phrase):
+            # In a plain vocabulary a pause parts words, so "30" and "2" beat "32" if both are entries.
+            return group._replace(cost=cost + group.size * self.entry_cost)
+        return group
+
+
+def _free_score(group: _Group) -> float:
+    """Return the score of the best string of syllables, on the scale of the candidates' scores."""
+    return float(group.found.free[0]) + group.found.offset
+
+
+def joined(stretches: Sequence[Stretch]) -> Stretch:
+    """Return stretches as one. Margins that overlap are cut, and a pause that they do not cover repeats their edges."""
+    if len(stretches) == 1:
+        return stretches[0]
+    speeches = [each.speech for each in stretches]
+    middles = [(before.spoken[1] + after.spoken[0]) // 2 for before, after in zip(speeches, speeches[1:])]
+    cuts = [speeches[0].start, *middles, speeches[-1].start + len(speeches[-1].power)]
+    parts = [
+        observed.frames(np.clip(np.arange(first, last) - speech.start, 0, len(speech.power) - 1))
+        for (speech, observed), first, last in zip(stretches, cuts, cuts[1:])
+    ]
+    whole = end_to_end(parts)
+    return Stretch(Speech(cuts[0], whole.power, (speeches[0].spoken[0], speeches[-1].spoken[1])), whole)
