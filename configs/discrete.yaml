@@ -8,6 +8,7 @@ features:
     - delta bilinear-cepstra 1-12
     - bilinear-cepstra 0 + delta bilinear-cepstra 0
   lpc_order: 12
+  scaling: stream # scaling each coefficient would make c12 count as much as c1 in the distances
 emissions:
   kind: discrete
   codewords: 256

@@ -4,23 +4,23 @@ A state's output probability is the product over codebooks of its probability fo
 smoothed by deleted interpolation; we shrink each histogram toward its phone's and its class's, after lending a
 share of each codeword's count to the codewords nearest to it.
 
-A frame is observed as a density for each codeword, here 1 for the nearest and 0 for the rest, so that the
-semi-continuous model differs only in those densities.
+A frame is observed as a few codewords with a density for each, here only the nearest with a density of 1, so that
+the semi-continuous model differs only in that list.
 """
 
-import functools
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, ClassVar
 
 import msgspec
 import numpy as np
 
+from recognizer.compiled import kernel
 from recognizer.emissions import backoff, codebooks
 from recognizer.emissions.base import Arrays, Reestimated
 from recognizer.options import Amount, Choice, Fraction
 
 if TYPE_CHECKING:
-    from scipy.sparse import csr_array
+    from scipy.sparse import coo_array, csr_array
 
 _NEIGHBOURS = 8
 _FLOOR = 1e-6
@@ -35,17 +35,11 @@ class DiscreteOptions(Choice, frozen=True, tag="discrete"):
 class Discrete(Reestimated):
     """Arrays, for stream 0 and so on: `codewords0` (codewords, width) and `outputs0` (states, codewords).
 
-    An observation is the frame's features, each codebook's densities, and the log of what they were divided by.
+    An observation is the frame's features, each codebook's listed codewords and their densities, and the log of
+    what the densities were divided by.
     """
 
     Options: ClassVar[type[Choice]] = DiscreteOptions
-
-    @functools.cached_property
-    def columns(self) -> list[slice]:
-        """Where each codebook's densities are in an observation."""
-        sizes = [len(self.arrays[f"codewords{stream}"]) for stream in range(len(self.frontend.streams))]
-        edges = self.frontend.size + np.cumsum([0, *sizes])
-        return list(map(slice, edges, edges[1:]))
 
     def prepare(self, features: list[np.ndarray], seed: int) -> Arrays:
         frames = np.concatenate(features)
@@ -55,13 +49,18 @@ class Discrete(Reestimated):
         }
 
     def observe(self, features: np.ndarray) -> np.ndarray:
-        observed = np.zeros((len(features), self.columns[-1].stop + 1), np.float32)
-        observed[:, : self.frontend.size] = features
+        parts, log_scales = [features], np.zeros(len(features))
         for stream, columns in enumerate(self.frontend.streams):
             codewords, densities, log_scale = self.densities(stream, features[:, columns])
-            np.put_along_axis(observed[:, self.columns[stream]], codewords, densities, axis=1)
-            observed[:, -1] += log_scale
-        return observed
+            parts += [codewords, densities]
+            log_scales += log_scale
+        return np.concatenate([*parts, log_scales[:, None]], axis=1, dtype=np.float32)
+
+    def listed(self, observed: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """For each codebook, yield an observation's codewords and their densities, both (frames, listed)."""
+        lists = observed[:, self.frontend.size : -1].reshape(len(observed), len(self.frontend.streams), 2, -1)
+        for stream in range(len(self.frontend.streams)):
+            yield lists[:, stream, 0].astype(np.int32), lists[:, stream, 1].copy()
 
     def densities(self, stream: int, frames: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return the codewords that count for each frame, their densities, and the log of those densities' scale."""
@@ -69,10 +68,11 @@ class Discrete(Reestimated):
         return nearest[:, None], np.ones((len(frames), 1)), np.zeros(len(frames))
 
     def score(self, observed: np.ndarray, states: np.ndarray) -> np.ndarray:
-        streams = (
-            self.arrays[f"outputs{k}"][states] @ observed[:, columns].T for k, columns in enumerate(self.columns)
-        )
-        return sum(map(np.log, streams), observed[:, -1])
+        scores = np.tile(observed[:, -1], (len(states), 1))
+        for stream, (codewords, densities) in enumerate(self.listed(observed)):
+            by_codeword = np.ascontiguousarray(self.arrays[f"outputs{stream}"][states].T)
+            scores += np.log(_mix(by_codeword, codewords, densities)).T
+        return scores
 
     def statistics(self, observed: np.ndarray, occupancy: "csr_array") -> Arrays:
         return {
@@ -81,23 +81,26 @@ class Discrete(Reestimated):
 
     def codeword_occupancy(
         self, observed: np.ndarray, occupancy: "csr_array"
-    ) -> Iterator[tuple[np.ndarray, "csr_array"]]:
+    ) -> Iterator[tuple[np.ndarray, "coo_array"]]:
         """For each codebook, yield the occupancy of (states, codewords) and of (codewords, frames): equation 6."""
-        from scipy.sparse import coo_array, csr_array
+        from scipy.sparse import coo_array
 
         entries = occupancy.tocoo()
-        for stream, columns in enumerate(self.columns):
-            joint = csr_array(observed[:, columns])[entries.col].tocoo()  # a row for each entry of the occupancy
-            states, frames, weights = (entries.row[joint.row], entries.col[joint.row], joint.data.astype(np.float64))
+        for stream, (listed, densities) in enumerate(self.listed(observed)):
+            # A row for each entry of the occupancy, which is shared out among its frame's codewords.
+            codewords, weights = listed[entries.col], densities[entries.col].astype(np.float64)
+            states, frames = (np.repeat(index, listed.shape[1]) for index in (entries.row, entries.col))
             if f"outputs{stream}" in self.arrays:
-                weights *= self.arrays[f"outputs{stream}"][states, joint.col]
-            weights *= (entries.data / np.bincount(joint.row, weights))[joint.row]
-            by_state = coo_array((weights, (states, joint.col)), shape=(occupancy.shape[0], joint.shape[1]))
-            yield (by_state.toarray(), csr_array((weights, (joint.col, frames)), shape=(joint.shape[1], len(observed))))
+                weights *= self.arrays[f"outputs{stream}"][entries.row[:, None], codewords]
+            weights *= entries.data[:, None] / weights.sum(axis=1, keepdims=True)
+            size = len(self.arrays[f"codewords{stream}"])
+            by_state = coo_array((weights.ravel(), (states, codewords.ravel())), shape=(occupancy.shape[0], size))
+            by_frame = coo_array((weights.ravel(), (codewords.ravel(), frames)), shape=(size, len(observed)))
+            yield by_state.toarray(), by_frame
 
     def update(self, statistics: Arrays, progress: float) -> Arrays:
         arrays = dict(self.arrays)
-        for stream in range(len(self.columns)):
+        for stream in range(len(self.frontend.streams)):
             counts, codewords = statistics[f"counts{stream}"], arrays[f"codewords{stream}"]
             distances = ((codewords[:, None] - codewords) ** 2).sum(axis=2)
             near = distances <= np.sort(distances, axis=1)[:, : _NEIGHBOURS + 1][:, -1:]
@@ -106,3 +109,15 @@ class Discrete(Reestimated):
             outputs = np.maximum(outputs, _FLOOR)
             arrays[f"outputs{stream}"] = (outputs / outputs.sum(axis=1, keepdims=True)).astype(np.float32)
         return arrays
+
+
+@kernel
+def _mix(outputs: np.ndarray, codewords: np.ndarray, densities: np.ndarray) -> np.ndarray:
+    """Return (frames, states): the listed codewords' rows of `outputs`, weighted by their densities and summed."""
+    mixed = np.zeros((len(codewords), outputs.shape[1]), np.float32)
+    for t in range(len(codewords)):
+        for place in range(codewords.shape[1]):
+            row, density = outputs[codewords[t, place]], densities[t, place]
+            for state in range(len(row)):
+                mixed[t, state] += density * row[state]
+    return mixed

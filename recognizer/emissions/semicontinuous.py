@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from recognizer.compiled import kernel
 from recognizer.emissions import backoff
 from recognizer.emissions.base import Arrays
 from recognizer.emissions.discrete import Discrete, DiscreteOptions
@@ -50,11 +51,10 @@ class Semicontinuous(Discrete):
         if "covariances0" not in self.arrays:
             return super().densities(stream, frames)
         every = self.moments[stream].expand(frames) @ self.coefficients[stream].T
-        top = min(self.options.top, every.shape[1])
-        codewords = np.argpartition(every, -top, axis=1)[:, -top:]
-        kept = np.take_along_axis(every, codewords, axis=1)
-        highest = kept.max(axis=1)
-        return codewords, np.exp(np.maximum(kept - highest[:, None], -60)), highest
+        codewords, kept = _highest(every, min(self.options.top, self.options.codewords))
+        highest = kept[:, :1]
+        densities = np.where(kept > -np.inf, np.exp(np.maximum(kept - highest, -60)), 0)
+        return codewords, densities, highest[:, 0]
 
     def statistics(self, observed: np.ndarray, occupancy: "csr_array") -> Arrays:
         statistics = {}
@@ -78,3 +78,18 @@ class Semicontinuous(Discrete):
             arrays[f"codewords{stream}"] = means
             arrays[f"covariances{stream}"] = moments.floored(covariances, self.options.variance_floor)
         return arrays
+
+
+@kernel
+def _highest(values: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the places and values of each row's `count` highest, best first. A short row is filled with -inf."""
+    places, kept = np.zeros((len(values), count), np.int32), np.full((len(values), count), -np.inf, np.float32)
+    for row in range(len(values)):
+        for place in range(values.shape[1]):
+            value, rank = values[row, place], count - 1
+            if value > kept[row, rank]:
+                while rank > 0 and value > kept[row, rank - 1]:
+                    places[row, rank], kept[row, rank] = places[row, rank - 1], kept[row, rank - 1]
+                    rank -= 1
+                places[row, rank], kept[row, rank] = place, value
+    return places, kept

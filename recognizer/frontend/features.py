@@ -39,6 +39,8 @@ class FeatureOptions(Options, frozen=True):
     emphasis: bool = True
     difference: Literal["span", "regression"] = "span"
     principal_components: bool = False
+    # What is scaled to unit variance. A codebook needs `stream`: its distances must keep a cepstrum's proportions.
+    scaling: Literal["coefficient", "stream"] = "coefficient"
 
     def __post_init__(self) -> None:
         self.terms()
@@ -89,11 +91,15 @@ class Frontend:
         count = sum(map(len, raw))
         mean = np.sum([block.sum(axis=0, dtype=np.float64) for block in raw], axis=0) / count
         covariance = sum((block - mean).T @ (block - mean) for block in raw) / count + 1e-6 * np.eye(self.size)
-        projection = np.diag(covariance.diagonal() ** -0.5)
-        if self.options.principal_components:
-            for columns in self.streams:
-                variances, axes = np.linalg.eigh(covariance[columns, columns])
-                projection[columns, columns] = axes / np.sqrt(variances)
+        projection = np.zeros_like(covariance)
+        for columns in self.streams:
+            block = covariance[columns, columns]
+            variances, axes = block.diagonal(), np.eye(len(block))
+            if self.options.principal_components:
+                variances, axes = np.linalg.eigh(block)
+            if self.options.scaling == "stream":
+                variances = variances.mean()
+            projection[columns, columns] = axes / np.sqrt(variances)
         return type(self)(self.options, self.filters, mean.astype(np.float32), projection.astype(np.float32))
 
     @property
