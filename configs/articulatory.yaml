@@ -6,3 +6,4 @@ units:
   kind: articulatory
   span: 1 # how many segments a feature may spread
   least_tokens: 5 # a rarer bundle backs off
+  trained_branches: true

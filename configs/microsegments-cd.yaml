@@ -3,3 +3,4 @@ extends: microsegments
 
 units:
   contexts: true
+  separate: true # 15 models, each with its own covariance and transitions

@@ -1,6 +1,5 @@
 description: Stops as nine shared microsegments (Deng, Lennig and Mermelstein, 1990)
-extends: baseline
-bootstrap: baseline
+extends: baseline-arcs
 
 units:
   kind: microsegments

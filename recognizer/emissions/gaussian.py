@@ -47,7 +47,7 @@ class Gaussian(Reestimated):
     def _group(self, state: State) -> object:
         if self.options.vowel_covariance != "pooled" and has_transitions(state):
             return self.options.vowel_covariance != "one" and is_transitional(state)
-        return state.model if self.options.pooling == "phone" else state
+        return state.model if self.options.pooling == "phone" else self.units.source(state)
 
     @functools.cached_property
     def coefficients(self) -> np.ndarray:

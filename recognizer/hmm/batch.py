@@ -80,7 +80,7 @@ def _forward(
     alpha = np.empty(((bounds[1:] - bounds[:-1]).max() + 1, frames + 1))
     alpha[0] = 0.0
     alpha[0, 0] = _START
-    totals = np.empty(len(bounds) - 1)
+    totals, emitted = np.empty(len(bounds) - 1), np.empty(frames)
     for graph in range(len(totals)):
         arc, end, node = bounds[graph], bounds[graph + 1], 0
         if graph > 0:
@@ -100,7 +100,14 @@ def _forward(
                     for t in range(frames + 1):
                         here[t] += weight * source[t]
                 arc += 1
-            if arcs[first, STATE] != NULL:
+            if arcs[first, STATE] != NULL and loop == 0.0:  # no frame waits for the one before, which is far quicker
+                emission = emissions[rows[arcs[first, STATE]]]
+                for t in range(frames):
+                    emitted[t] = here[t] * emission[t]
+                here[0] = 0.0
+                for t in range(frames):
+                    here[t + 1] = emitted[t] if emitted[t] > _FLUSH else 0.0
+            elif arcs[first, STATE] != NULL:
                 emission, value = emissions[rows[arcs[first, STATE]]], 0.0
                 for t in range(frames):
                     inflow, here[t] = here[t], value if value > _FLUSH else 0.0

@@ -38,10 +38,16 @@ class HmmOptions(Options, frozen=True):
             raise ValueError(f"'{emissions}' emissions do not work with '{units}' units; use {' or '.join(allowed)}")
         if emissions == "neural" and (self.features.streams != ("bands",) or self.features.principal_components):
             raise ValueError("'neural' emissions read log-mel bands: set features.streams to [bands]")
+        if emissions == "neural" and self.emits_on_arcs:
+            raise ValueError("'neural' emissions score states: set units.outputs to states")
+
+    @property
+    def emits_on_arcs(self) -> bool:
+        return isinstance(self.units, PhoneOptions) and self.units.outputs == "arcs"
 
     @property
     def starts_flat(self) -> bool:
-        return self.units.kind == "phones" and self.emissions.kind != "neural"
+        return self.units.kind == "phones" and self.emissions.kind != "neural" and not self.emits_on_arcs
 
 
 class RescorerOptions(Options, frozen=True):
@@ -101,6 +107,11 @@ class Config(HmmOptions, frozen=True):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if (self.bootstrap or self).emits_on_arcs:
+            raise ValueError(
+                "the fast search cannot use outputs on arcs: name a model without them to search, "
+                "such as `bootstrap: baseline`"
+            )
         if self.bootstrap is None and not self.starts_flat:
             raise ValueError(
                 f"'{self.units.kind}' units with '{self.emissions.kind}' emissions cannot start flat: "

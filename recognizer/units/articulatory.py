@@ -5,6 +5,8 @@ from the left or from the right but not both at once. Every such bundle is a sta
 another if no tier's source moves back. Equal bundles share one distribution, in whatever word they arise.
 
 We add the back-off: a bundle that was rare or unseen in training sheds spread features until it is a known one.
+Branches are trained in a form that carries over to unseen words. The states that may come next are offered in turn,
+nearest first, and each bundle has one probability of being entered when it is offered.
 """
 
 import functools
@@ -33,6 +35,7 @@ class ArticulatoryOptions(Choice, frozen=True, tag="articulatory"):
     span: Annotated[int, msgspec.Meta(ge=0, le=2)] = 1
     least_tokens: Count = 5
     home_states: Small = 1  # the paper has one state for a segment's own bundle; more make it last longer
+    trained_branches: bool = False  # or else all the states that may come next are equally likely
 
 
 @functools.cache
@@ -116,6 +119,8 @@ class Articulatory(Units):
             self._known[name] = [State(name, position, length, phone) for position in range(length)]
             for state in self._known[name]:
                 self.state(state)
+            if self.options.trained_branches:
+                self._entering(name)
         self._segment = functools.lru_cache(1 << 15)(self._build)
 
     def expand(self, pronunciation: Pronunciation) -> list[Graph]:
@@ -124,20 +129,32 @@ class Articulatory(Units):
     def _build(self, window: Window) -> Graph:
         """Lay out a segment. It starts in a state that nothing precedes and ends in one that nothing follows."""
         order = enumerate_states(window)
+        known = [self._backed_off(window, sources) for sources in order]
+        ways_in: list[list[tuple[int, int]]] = [[] for _ in order]  # (the number of a node, a weight)
         nodes: list[Node] = []
         labels: list[str] = []
-        exits: list[int] = []  # the null node after each state
-        onward = [sum(precedes(sources, later) for later in order) for sources in order]
         for index, sources in enumerate(order):
-            earlier = [i for i in range(index) if precedes(order[i], sources)]
-            arcs = [(len(nodes) + 1 - exits[i], graph.share(onward[i])) for i in earlier] or [(len(nodes) + 1, CERTAIN)]
-            for state in self._backed_off(window, sources):
+            arcs = [(len(nodes) + 1 - node, weight) for node, weight in ways_in[index] or [(0, CERTAIN)]]
+            for state in known[index]:
                 nodes.append(Node(self.state(state), [(0, self.loop(state)), *arcs]))
                 arcs = [(1, self.loop(state) + 1)]
             nodes.append(Node(NULL, arcs))
-            exits.append(len(nodes))
+            onward = [later for later in range(index, len(order)) if precedes(sources, order[later])]
+            for later in onward:
+                if not self.options.trained_branches:
+                    ways_in[later].append((len(nodes), graph.share(len(onward))))
+                elif later == onward[-1]:
+                    ways_in[later].append((len(nodes), CERTAIN))
+                else:
+                    enter = self._entering(known[later][0].model)
+                    ways_in[later].append((len(nodes), enter))
+                    nodes.append(Node(NULL, [(1, enter + 1)]))
             labels += [bundle(window, sources)] * (len(nodes) - len(labels))
         return graph.from_nodes(nodes)._replace(labels=tuple(labels))
+
+    def _entering(self, name: str) -> int:
+        """Return the weights of entering a bundle and of passing it by."""
+        return self.pair(f"enter {name}")
 
     def _backed_off(self, window: Window, sources: Sources) -> list[State]:
         """Return the states of the known bundle that keeps the most of these spread features."""

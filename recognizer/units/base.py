@@ -99,6 +99,10 @@ class Units(ABC):
     def loop(self, state: State) -> int:
         return self.pair(f"{state.model} {state.position}")
 
+    def source(self, state: State) -> State:
+        """Return what the outputs of all arcs that leave one state have in common. Without arcs, that is `state`."""
+        return state
+
     def chain(self, model: str, length: int, phone: str, contexts: Sequence[str] = ()) -> Graph:
         """Return a left-to-right model, given a context for each state if they have any."""
         states = [State(model, i, length, phone, contexts[i] if contexts else "") for i in range(length)]

@@ -43,9 +43,7 @@ class Generalized(Phones):
     def declare(self) -> None:
         super().declare()
         self._allophones = {
-            (name, context): self.chain(
-                name, self.length(name), self.allophones.phone_of[name], [context] * self.length(name)
-            )
+            (name, context): self.model(name, self.length(name), self.allophones.phone_of[name], context)
             for name, context in self.learned
         }
 

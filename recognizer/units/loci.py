@@ -18,6 +18,10 @@ _HAS_LOCUS = [name for name, phone in ENGLISH.items() if phone.manner not in ("v
 class LocusOptions(PhoneOptions, frozen=True, tag="loci"):
     states: Literal["by-phone"] = "by-phone"  # the table gives every vowel room for a steady state
 
+    def __post_init__(self) -> None:
+        if self.outputs == "arcs":
+            raise ValueError("'loci' units interpolate states, so they cannot have outputs on arcs")
+
 
 def has_transitions(state: State) -> bool:
     return state.phone in VOWELS and not state.model.startswith("AH.weak") and state.length > 2 * TRANSITIONAL

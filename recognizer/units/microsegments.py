@@ -7,10 +7,12 @@
     /s/-stop-vowel    silence, then the burst of the voiced stop made at the same place
 
 Brackets are null transitions with trained weights. Any other medial stop is one plain model. With `contexts`,
-the six releases each come in a front and a nonfront form. The paper segmented by hand, and we start from an
-automatic alignment, which needs two constraints. Aspiration comes only after a burst, or the shared aspiration
-model learns to swallow the bursts. A final /p t k/ keeps at least one of its parts, or *high* and *height* would
-be the same word. `medial` is the analysis that the paper leaves as future work.
+the six releases each come in a front and a nonfront form, and `separate` makes those the paper's 15 models.
+
+The paper segmented by hand, and we start from an automatic alignment, which needs two constraints. Aspiration
+comes only after a burst, or the shared aspiration model learns to swallow the bursts. A final /p t k/ keeps at
+least one of its parts, or *high* and *height* would be the same word.
+`medial` is the analysis that the paper leaves as future work.
 """
 
 from recognizer.hmm import graph
@@ -24,6 +26,7 @@ _CLOSURE_STATES, _BURST_STATES, _ASPIRATION_STATES, _VOICELESS_RELEASE_STATES = 
 
 class MicrosegmentOptions(PhoneOptions, frozen=True, tag="microsegments"):
     contexts: bool = False
+    separate: bool = False  # the two forms of a release share no covariance and no transition weights
     medial: bool = False
 
 
@@ -33,19 +36,14 @@ class Microsegments(Phones):
 
     def declare(self) -> None:
         super().declare()
-        voice_bar = self.chain("voice-bar", _CLOSURE_STATES, "B")
-        silence = self.chain("closure", _CLOSURE_STATES, "T")
-        aspiration = self.chain("voiced-aspiration", _ASPIRATION_STATES, "D")
+        voice_bar = self.model("voice-bar", _CLOSURE_STATES, "B")
+        silence = self.model("closure", _CLOSURE_STATES, "T")
+        aspiration = self.model("voiced-aspiration", _ASPIRATION_STATES, "D")
         self._stops: dict[tuple[str, str, str], Graph] = {}
         for context in ("front", "nonfront") if self.options.contexts else ("",):
-
-            def release(name: str, length: int, stop: str, context: str = context) -> Graph:
-                chain = self.chain(f"{stop}-{name}", length, stop, [context] * length)
-                return chain._replace(labels=tuple(f"{label}.{context}".rstrip(".") for label in chain.labels))
-
             for voiceless, voiced in _VOICED.items():
-                burst = release("burst", _BURST_STATES, voiced)
-                aspirated = release("burst+aspiration", _VOICELESS_RELEASE_STATES, voiceless)
+                burst = self._release("burst", _BURST_STATES, voiced, context)
+                aspirated = self._release("burst+aspiration", _VOICELESS_RELEASE_STATES, voiceless, context)
                 final_release = graph.sequence([burst, self._maybe(aspiration, "final aspiration")])
                 layouts = {
                     (voiced, "initial"): [self._maybe(voice_bar, "initial voice bar"), burst],
@@ -70,6 +68,14 @@ class Microsegments(Phones):
                 context = _vowel_context(pronunciation, index, place) if self.options.contexts else ""
                 graphs[index] = self._stops[phone, place, context]
         return graphs
+
+    def _release(self, kind: str, length: int, stop: str, context: str) -> Graph:
+        name = f"{stop}-{kind}"
+        label = f"{name}.{context}" if context else name
+        if self.options.separate:
+            return self.model(label, length, stop)
+        release = self.model(name, length, stop, context)
+        return release._replace(labels=(label,) * len(release.labels))
 
     def _place(self, phones: Pronunciation, index: int) -> str | None:
         before, stop, after = (EDGE, *phones, EDGE)[index : index + 3]

@@ -1,17 +1,20 @@
 """One left-to-right model for each phone, or for each of a few allophones.
 
-These are the benchmark units of the INRS papers, and the only units that the fast search uses.
+These are the benchmark units of the INRS papers, and, as plain chains, the only units that the fast search uses.
 The three-way split of the stops is the "three allophones" system of Deng, Lennig and Mermelstein (1990).
 """
 
 import functools
 import itertools
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
+
+import msgspec
 
 from recognizer.hmm.graph import Graph
 from recognizer.language.phones import (
     EDGE,
     ENGLISH,
+    SILENCE,
     STOPS,
     VOWELS,
     Pronunciation,
@@ -21,7 +24,8 @@ from recognizer.language.phones import (
     plain,
 )
 from recognizer.options import Choice, Small
-from recognizer.units.base import Units
+from recognizer.units import arcs
+from recognizer.units.base import State, Units
 
 Split = Literal["liquids", "schwa", "stress", "stop-positions", "positions"]
 _SCHWA_STATES = 4
@@ -31,6 +35,8 @@ _DEFAULT_STATES = 3
 class PhoneOptions(Choice, frozen=True, tag="phones"):
     states: Small | Literal["by-phone"] = "by-phone"
     split: tuple[Split, ...] = ("liquids", "schwa")
+    outputs: Literal["states", "arcs"] = "states"  # what has an output distribution
+    length_factor: Annotated[float, msgspec.Meta(ge=1, le=4)] = 1.0  # multiplies `states`
 
 
 class Allophones:
@@ -64,10 +70,12 @@ class Allophones:
             name += ".final" if right == EDGE else ".initial"
         return name
 
-    def length(self, name: str, states: int | str) -> int:
-        """Return how many states an allophone has under a config's `states`."""
-        if isinstance(states, int):
-            return states
+    def length(self, name: str, states: int | str, factor: float = 1.0) -> int:
+        """Return how many states an allophone has under a config's `states` and `length_factor`."""
+        usual = states if isinstance(states, int) else self._usual_length(name)
+        return int(factor * usual + 0.5)
+
+    def _usual_length(self, name: str) -> int:
         if name.startswith("AH.weak"):
             return _SCHWA_STATES
         phone = ENGLISH.get(self.phone_of[name])
@@ -81,7 +89,7 @@ class Phones(Units):
         """Subclasses declare these first, so a context-independent state or weight has one id in them all."""
         self.allophones = Allophones(self.options.split, self.phones)
         self.models = {
-            name: self.chain(name, self.length(name), phone) for name, phone in self.allophones.phone_of.items()
+            name: self.model(name, self.length(name), phone) for name, phone in self.allophones.phone_of.items()
         }
         self.independent_states = len(self.states)
         self._in_context = functools.cache(self.in_context)
@@ -92,7 +100,20 @@ class Phones(Units):
         return Phones(self.options, self.phones)
 
     def length(self, name: str) -> int:
-        return self.allophones.length(name, self.options.states)
+        return self.allophones.length(name, self.options.states, self.options.length_factor)
+
+    def model(self, name: str, length: int, phone: str, context: str = "") -> Graph:
+        """Return a model of `length` states, which emits from them or from its arcs as the options say."""
+        if self.options.outputs == "states":
+            return self.chain(name, length, phone, [context] * length)
+        count = arcs.arc_count(length)
+        outputs = [State(name, position, count, phone, context) for position in range(count)]
+        return arcs.arc_model([self.state(each) for each in outputs], [self.loop(each) for each in outputs], name)
+
+    def source(self, state: State) -> State:
+        if self.options.outputs == "states" or state.phone == SILENCE:
+            return state
+        return state._replace(position=state.position // arcs.ARCS_A_STATE)
 
     def expand(self, pronunciation: Pronunciation) -> list[Graph]:
         return list(map(self._in_context, (EDGE, *pronunciation), pronunciation, (*pronunciation[1:], EDGE)))

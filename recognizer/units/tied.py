@@ -23,6 +23,10 @@ class TiedOptions(PhoneOptions, frozen=True, tag="tied-triphones"):
     frames_a_split: Count = 250  # sizes the trees to the data
     least_frames: Count = 60  # in a leaf
 
+    def __post_init__(self) -> None:
+        if self.outputs == "arcs":
+            raise ValueError("'tied-triphones' units tie states, so they cannot have outputs on arcs")
+
 
 class TiedTriphones(Phones):
     """Leaf 0 of each tree is the context-independent state itself; other leaves are that state in a context."""
@@ -38,7 +42,7 @@ class TiedTriphones(Phones):
         for pronunciation, place, features, progress in tokens:
             name, padded = allophones(pronunciation)[place], (EDGE, *unstressed(pronunciation), EDGE)
             context = symbols.index(padded[place]), symbols.index(padded[place + 2])
-            length = allophones.length(name, options.states)
+            length = allophones.length(name, options.states, options.length_factor)
             in_state = (progress * length).astype(int) == np.arange(length)[:, None]
             moments = in_state @ np.hstack([np.ones((len(features), 1)), features, features**2])
             seen[name][context] = seen[name].get(context, 0) + moments

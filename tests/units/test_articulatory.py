@@ -3,6 +3,7 @@ import pytest
 from helpers import LEXICON, PHONES, paths_through
 
 from recognizer.hmm import trellis
+from recognizer.hmm.graph import estimate_weights
 from recognizer.units import articulatory
 from recognizer.units.articulatory import Articulatory, ArticulatoryOptions
 from recognizer.units.base import Token
@@ -75,3 +76,22 @@ def test_equal_bundles_are_shared_and_unseen_ones_back_off():
 
     assert vowel("den") == set(TEN[2:])
     assert vowel("hem") == {TEN[1], TEN[3], TEN[5]}
+
+
+def test_trained_branches_learn_which_way_the_frames_take():
+    units = units_for("ten", trained_branches=True)
+    vowel, weights = units.expand(LEXICON["ten"][0])[1], units.even_weights()
+    assert paths_through(vowel) == paths_through(units_for("ten").expand(LEXICON["ten"][0])[1])
+
+    def frames_in(*places):
+        return np.array([[0.0 if state.model == TEN[place] else -50.0 for place in places] for state in units.states])
+
+    taken, other = frames_in(0, 2, 3, 6), frames_in(0, 1, 3, 6)
+    weights = estimate_weights(100 * trellis.posteriors(vowel.arcs, weights, taken, vowel.states).counts, 1.0)
+    odds = trellis.forward(vowel.arcs, weights, taken, vowel.states)
+    odds -= trellis.forward(vowel.arcs, weights, other, vowel.states)
+    assert odds > np.log(50)
+    totals = [
+        trellis.forward(vowel.arcs, weights, np.zeros((len(units.states), n)), vowel.states) for n in range(1, 50)
+    ]
+    assert np.exp(totals).sum() == pytest.approx(1)

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
-from helpers import LEXICON, PHONES, paths_through
+from helpers import LEXICON, PHONES, paths_through, plain_frontend
 
+from recognizer.emissions.gaussian import Gaussian, GaussianOptions
 from recognizer.hmm import trellis
 from recognizer.units.microsegments import MicrosegmentOptions, Microsegments
 
@@ -70,3 +71,19 @@ def test_the_paths_of_a_final_stop_have_probabilities_that_sum_to_one(word):
         trellis.forward(graph.arcs, weights, np.zeros((len(units.states), n)), graph.states) for n in range(1, 70)
     ]
     assert np.exp(totals).sum() == pytest.approx(1)
+
+
+@pytest.mark.parametrize(("separate", "models"), [(False, 9), (True, 15)])
+def test_separate_releases_have_their_own_covariances_and_transitions(separate, models):
+    units = Microsegments(MicrosegmentOptions(contexts=True, separate=separate), PHONES)
+    groups = Gaussian(GaussianOptions(), units, plain_frontend("cepstra 1"), {}).groups
+    firsts = [
+        index for index, state in enumerate(units.states) if index >= units.independent_states and not state.position
+    ]
+    assert len(set(groups[units.independent_states :])) == len(set(units.loops[firsts])) == models
+
+
+def test_outputs_on_arcs_leave_the_layouts_as_they_are():
+    for word, place in (("bib", 0), ("bib", 2), ("pep", 2), ("sky", 1)):
+        expected = layouts(word, place, contexts=True)
+        assert layouts(word, place, contexts=True, separate=True, outputs="arcs") == expected
