@@ -1,28 +1,113 @@
 """The stochastic target model as a rescorer (Deng, Ramsay and Sun, 1997, section 6).
 
-A word is a row of segments, each with a Poisson duration and a Gaussian target in a hidden space. The paper's
+A word is a row of segments, each with a Poisson duration and a random target in a hidden space. The paper's
 space is articulatory and its map comes from a vocal-tract model. We have no articulatory measurements, so both
-are learned from audio. The dynamics are of first order and diagonal. The sum over all segmentations is cut
-down to those near the HMM's alignment: its boundaries, moved together by each of a few shifts.
+are learned from audio. The dynamics are of first order and diagonal.
+
+The sum over all segmentations is out of reach, and there are two ways round it. `SearchedTargets` looks for the
+best segmentation, which takes a filter with independent axes. `AlignedTargets` has a full filter, and can afford
+only the segmentations near an HMM's alignment.
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
 from recognizer.emissions.base import Arrays
 from recognizer.frontend.features import Frontend
 from recognizer.language.phones import Pronunciation
+from recognizer.models.config import HmmOptions
 from recognizer.models.hmm import Hmm, pack_frontend, unpack_frontend
+from recognizer.targets import boundaries
 from recognizer.targets.kalman import Filter, System
 from recognizer.targets.options import TargetOptions
+from recognizer.targets.sampling import Sample, simulate, simulate_axes, walk
 from recognizer.targets.segmentation import Segmentation
+from recognizer.targets.tracking import Dynamics, Path, hear
 from recognizer.units.phones import Allophones
 from recognizer.units.transcript import PAUSE, Alignment, TranscriptGraph
 
 SILENCE_SYMBOL = 0
+
+
+class TargetModel(ABC):
+    frontend: Frontend
+
+    @abstractmethod
+    def likelihoods(
+        self, power: np.ndarray, observed: np.ndarray, pronunciations: Sequence[Pronunciation]
+    ) -> np.ndarray:
+        """Score candidates. `observed` is the utterance as the main model observes it."""
+
+    @abstractmethod
+    def sample(self, pronunciation: Pronunciation, random: np.random.Generator) -> Sample:
+        """Draw a word between two silences. The sample's segmentation has one entry for each phone and silence."""
+
+    @abstractmethod
+    def pack(self) -> Arrays: ...
+
+    @staticmethod
+    def unpack(options: TargetOptions, main: Hmm, arrays: Arrays) -> "TargetModel":
+        if options.units:
+            return SearchedTargets.from_arrays(options, main.units.phones, arrays)
+        return AlignedTargets.from_arrays(options, main, arrays)
+
+
+class SearchedTargets(TargetModel):
+    def __init__(self, options: TargetOptions, phonology: Hmm, dynamics: Dynamics, rates: np.ndarray) -> None:
+        """`phonology` has the front end, the graphs and their weights; its emissions are not used.
+
+        Each of its states is a symbol, whose segments last one frame more than a Poisson draw with its rate.
+        """
+        self.options, self.phonology, self.dynamics, self.rates = options, phonology, dynamics, rates
+        self.frontend, self.units = phonology.frontend, phonology.units
+        units, weights = phonology.units, phonology.weights
+        stay, leave = boundaries.poisson_hazards(rates)
+        # How much silence there is depends on the endpoint detector, so it keeps an HMM's looser durations.
+        for state in units.silence.states[1:-1]:
+            stay[state], leave[state] = weights[units.loops[state]], weights[units.loops[state] + 1]
+        branches = weights.copy()
+        branches[units.loops + 1] = 0.0
+        self.chain = boundaries.Chain(branches, stay, leave)
+
+    def likelihoods(
+        self, power: np.ndarray, observed: np.ndarray, pronunciations: Sequence[Pronunciation]
+    ) -> np.ndarray:
+        batch, heard = self.units.batch(pronunciations), hear(self.dynamics.maps, self.frontend(power))
+        return boundaries.best_scores(batch.arcs, batch.bounds, self.chain, self.dynamics, heard, self.options.beam)
+
+    def best_path(self, features: np.ndarray, graph: TranscriptGraph) -> Path | None:
+        heard = hear(self.dynamics.maps, features)
+        found = boundaries.best_path(graph.arcs, self.chain, self.dynamics, heard, self.options.beam)
+        return found[1] if found else None
+
+    def sample(self, pronunciation: Pronunciation, random: np.random.Generator) -> Sample:
+        graphs = [self.units.silence, *self.units.expand(pronunciation), self.units.silence]
+        phones = [walk(graph, self.phonology.weights, random) for graph in graphs]
+        symbols = np.concatenate(phones)
+        durations = 1 + random.poisson(self.rates[symbols])
+        sample = simulate_axes(self.dynamics, Segmentation(symbols, durations), random)
+        firsts = np.cumsum([0, *map(len, phones[:-1])])
+        return sample._replace(segmentation=Segmentation(symbols[firsts], np.add.reduceat(durations, firsts)))
+
+    def pack(self) -> Arrays:
+        return self.phonology.updated({}).pack() | self.dynamics._asdict() | {"rates": self.rates}
+
+    @classmethod
+    def from_arrays(cls, options: TargetOptions, phones: tuple[str, ...], arrays: Arrays) -> Self:
+        phonology = Hmm.unpack(HmmOptions(features=options.features, units=options.units), phones, arrays)
+        dynamics, rates = Dynamics(*(arrays[name] for name in Dynamics._fields)), arrays["rates"]
+        symbols, axes, pieces = len(phonology.units.states), phonology.frontend.size, len(dynamics.maps)
+        mixture = (symbols, options.components)
+        shapes = [mixture, (*mixture, axes), (*mixture, axes), (symbols, axes), (symbols, axes), (symbols,)]
+        shapes += [(pieces, axes, axes + 1), (symbols,)]
+        known_pieces = dynamics.pieces.dtype.kind == "i" and np.isin(dynamics.pieces, np.arange(pieces)).all()
+        if [values.shape for values in (*dynamics, rates)] != shapes or not known_pieces:
+            raise ValueError("the target model's arrays do not fit together")
+        return cls(options, phonology, dynamics, rates)
 
 
 class Symbols:
@@ -45,14 +130,7 @@ class Symbols:
         return Segmentation(*np.array(segments).T.copy())
 
 
-class Sample(NamedTuple):
-    segmentation: Segmentation
-    targets: np.ndarray  # a row a frame
-    hidden: np.ndarray
-    features: np.ndarray
-
-
-class TargetModel:
+class AlignedTargets(TargetModel):
     def __init__(
         self, options: TargetOptions, frontend: Frontend, aligner: Hmm, system: System, rates: np.ndarray
     ) -> None:
@@ -64,7 +142,6 @@ class TargetModel:
     def likelihoods(
         self, power: np.ndarray, observed: np.ndarray, pronunciations: Sequence[Pronunciation]
     ) -> np.ndarray:
-        """Score candidates. `observed` is the utterance as the aligner observes it."""
         whitened = self.filter.whiten(self.frontend(power))
         scores = np.full(len(pronunciations), -np.inf)
         for index, pronunciation in enumerate(pronunciations):
@@ -96,7 +173,7 @@ class TargetModel:
         return self.system._asdict() | {"rates": self.rates} | pack_frontend(self.frontend)
 
     @classmethod
-    def unpack(cls, options: TargetOptions, aligner: Hmm, arrays: Arrays) -> Self:
+    def from_arrays(cls, options: TargetOptions, aligner: Hmm, arrays: Arrays) -> Self:
         system = System(*(arrays[name] for name in System._fields))
         model = cls(options, unpack_frontend(options.features, arrays), aligner, system, arrays["rates"])
         (maps, hidden), features, symbols = system.centres.shape, model.frontend.size, model.symbols.count
@@ -110,17 +187,3 @@ class TargetModel:
         if [values.shape for values in (*system, model.rates)] != shapes:
             raise ValueError("the target model's arrays do not fit together")
         return model
-
-
-def simulate(system: System, segmentation: Segmentation, random: np.random.Generator) -> Sample:
-    """Draw one path of targets, articulators and features."""
-    drawn = random.normal(system.target[segmentation.symbols], np.sqrt(system.spread[segmentation.symbols]))
-    targets = np.repeat(drawn, segmentation.durations, axis=0)
-    position, hidden, features = random.normal(size=targets.shape[1]), [], []
-    factors = np.linalg.cholesky(system.residuals)
-    for symbol, target in zip(segmentation.by_frame()[0], targets):
-        position = random.normal(target + system.retention[symbol] * (position - target), np.sqrt(system.noise[symbol]))
-        k = ((system.centres - position) ** 2).sum(axis=1).argmin()
-        hidden.append(position)
-        features.append(system.maps[k] @ [*position, 1] + factors[k] @ random.normal(size=factors.shape[1]))
-    return Sample(segmentation, targets, np.array(hidden), np.array(features))
