@@ -13,6 +13,7 @@ CONNECTED_ENTRIES = 2000  # in a vocabulary for --connected
 PHONE_SET = 250
 TEXT_BYTES = 256 << 20
 TRANSCRIPT_BYTES = 32 << 20  # of one recording
+TEXT_LINES = 10_000_000  # blank ones too
 LINE_CHARACTERS = 4 << 20
 YAML_BYTES = 64 << 10
 YAML_DEPTH = 12

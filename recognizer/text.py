@@ -81,6 +81,7 @@ class TextFile:
                     f"{self.path}:{count + 1}: a line longer than the limit of {limits.LINE_CHARACTERS:,} characters"
                 )
             count += len(lines)
+            self._check_lines(count)
             yield from lines
         yield rest
 
@@ -95,6 +96,14 @@ class TextFile:
         """Refuse a list or table that is too long, before any time is spent on what its lines say."""
         if len(self.data) > limits.ENTRIES and any(itertools.islice(self.lines(), limits.ENTRIES, None)):
             raise InputError(f"{self.path}: more than the limit of {limits.ENTRIES:,} entries")
+
+    def check_lines(self) -> None:
+        """Refuse at once what reading would refuse in the end."""
+        self._check_lines(self.data.count(b"\n"))
+
+    def _check_lines(self, count: int) -> None:
+        if count > limits.TEXT_LINES:
+            raise InputError(f"{self.path}: more than the limit of {limits.TEXT_LINES:,} lines")
 
     def _blocks(self) -> Iterator[str]:
         """Yield the text with `\\n` line ends."""

@@ -61,3 +61,10 @@ def test_an_endless_line_is_refused(tmp_path):
     (tmp_path / "a").write_bytes(gzip.compress(b"one\n" + b"x" * (5 << 20), 1))
     with pytest.raises(InputError, match="a:2: a line longer than the limit"):
         read_text(tmp_path / "a")
+
+
+def test_blank_lines_count_towards_the_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr("recognizer.limits.TEXT_LINES", 5)
+    (tmp_path / "a").write_bytes(b"\r" * 9)
+    with pytest.raises(InputError, match="limit of 5 lines"):
+        read_text(tmp_path / "a")

@@ -200,7 +200,7 @@ def _open_part(stored: Stored, span: Span | None, stack: ExitStack) -> Source:
         return wav.open_stored(stored, layout, span)
     containers.check_whole(stored)
 
-    refusal = AudioError(f"{name}: the audio has no samples")
+    refusal = AudioError(f"{name}: not an audio file, or a damaged one")
     mp3_in_wav = layout is not None and layout.codec == wav.MP3
     if not ((mp3_in_wav or ffmpeg.is_better(stored)) and ffmpeg.installed()):
         try:
@@ -214,6 +214,7 @@ def _open_part(stored: Stored, span: Span | None, stack: ExitStack) -> Source:
         else:
             if sound.frames:
                 return sndfile.read(sound, stored, span)
+            refusal = AudioError(f"{name}: the audio has no samples")
 
     if not ffmpeg.installed():
         if ffmpeg.is_needed(stored):

@@ -72,7 +72,8 @@ def convert(stored: Stored, span: Span | None, folder: Path) -> Path | None:
     messages = done.stderr
     if re.search(r"(does not contain any|matches no) stream", messages):
         raise AudioError(f"{stored.name}: the file has no sound track")
-    if done.returncode and not (stored.kind or is_needed(stored)):
+    surely_audio = stored.kind not in (None, "mpeg") or is_needed(stored)  # UTF-16 text starts as an MPEG frame does
+    if done.returncode and not surely_audio:
         return None
     explained = paused or _TAG_IN_MP3.search(messages)
     if done.returncode or _CUT.search(messages) or (_DECODING_FAILED.search(messages) and not explained):

@@ -46,6 +46,16 @@ def find_start(text: TextFile) -> int | None:
 
 def read_arpa(text: TextFile, start: int) -> Grams:
     grams = Grams({}, {})
+    try:
+        _read_into(grams, text, start)
+    except MemoryError:
+        count = len(grams.probabilities)
+        grams.probabilities.clear()
+        raise InputError(f"{text.path}: out of memory after {count:,} n-grams; prune the model") from None
+    return grams
+
+
+def _read_into(grams: Grams, text: TextFile, start: int) -> None:
     spelling = functools.cache(fold)  # which also makes all the n-grams of a word share one string
     missing: dict[int, int] = {}
     order = number = 0
@@ -72,7 +82,6 @@ def read_arpa(text: TextFile, start: int) -> Grams:
         raise InputError(f"{text.path}:{number}: truncated: {missing[short[0]]} of its {short[0]}-grams are missing")
     if not any(len(key) == 1 for key in grams.probabilities):
         raise InputError(f"{text.path}: not an ARPA language model: it has no `\\1-grams:` section with entries")
-    return grams
 
 
 def _entry(fields: list[str], order: int) -> tuple[list[str], float, float] | None:

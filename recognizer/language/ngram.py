@@ -24,6 +24,7 @@ class Ngram:
     def __init__(self, path: PathLike, words: Sequence[str], log_frequency: np.ndarray) -> None:
         """Their shares follow `log_frequency`, so that a common word still beats a rare homophone."""
         text = TextFile(path, verbatim=True)
+        text.check_lines()
         start = arpa.find_start(text)
         if start is None and _named_as_model(path):
             raise InputError(f"{path}: not an ARPA language model: it has no `\\data\\` line")

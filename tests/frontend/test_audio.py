@@ -89,6 +89,7 @@ def test_piped_wav_is_read_to_its_end(tmp_path, size, subtype):
     [
         (b"", "empty file"),
         (b"hello, this is text" * 9, "not an audio file"),
+        ("some notes".encode("utf-16") * 9, "not an audio file"),
         (encoded()[:30], "truncated or damaged WAV header"),
         (encoded(CLEAN[:0]), "no samples"),
         (encoded(CLEAN[:500]), "too short for a word: 31 ms"),
