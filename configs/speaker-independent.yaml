@@ -1,22 +1,33 @@
-description: The default hybrid for many voices, rooms and channels; the bundled model is made with it
+description: A network with attention for many voices, rooms and channels; the bundled model is made with it
 extends: default
 
 bootstrap:
   units: {states: 3}
+  emissions: {components: 8}
 units:
   states: 3 # running speech is too quick for longer models
-  most_splits: 500
+  most_splits: 600
 emissions:
-  delays: [1, 2, 3]
-  summary: true
+  design: attention
+  width: 192
+  blocks: 7
+  framework: torch
   epochs: 24
-  most_hours: 200
-  word_repeats: 2
+  most_hours: 75
+  word_repeats: 4
+  most_copies: 60
   realignments: 1
+  realign_sentences: false
+  first_round: 0.366
+  drop_worst: 0.05
   optimizer: muon
-  batch_frames: 3000
-  learning_rate: 0.004
+  batch_frames: 6000
+  shards: 4
+  every_core: true
+  learning_rate: 0.0035
+  weight_decay: 0.08
   dropout: 0.0
+  label_smoothing: 0.05
   prior_weight: 0.8
   dependent_weight: 0.6
   transition_weight: 1
@@ -25,11 +36,12 @@ emissions:
     splices: 0.4
     warp: 0.18
     channel_db: 4
-    noise: 0.5
-    least_snr_db: 12
+    noise: 0.35
+    least_snr_db: 15
     studio: 0.35
-    room: 0.25
-    telephone: 0.15
+    room: 0.1
+    no_speech: 0.01
+    waveform: {share: 0.55}
 durations: {weight: 2, margin: 30} # other speakers keep other time
 search:
   beam: 60

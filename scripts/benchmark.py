@@ -1,43 +1,40 @@
-"""Time recog, and PocketSphinx beside it on the same files and vocabulary. Run it on an idle machine.
+"""Time recog, and PocketSphinx and Whisper beside it on the same files. Run it on an idle machine.
 
-python scripts/benchmark.py CORPORA [-m MODEL]... [--only PART]...
+python scripts/benchmark.py CORPORA [-m MODEL]... [--whisper FOLDER] [--only PART]...
 """
 
 import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-import math
 import statistics
 import subprocess
 import sys
-import tempfile
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 import numpy as np
+from peers import sounds, sphinx_decoder, whisper_decoder
 
 from recognizer import Recognizer
 from recognizer.corpus import Recording, read_corpora
-from recognizer.frontend import segmenter
 from recognizer.frontend.audio import read_audio
 from recognizer.frontend.spectrum import power_spectrum
 from recognizer.language.frequencies import log_frequency
-from recognizer.language.lexicon import Lexicon
-from recognizer.language.phones import unstressed
+from recognizer.recognition.finding import find_one
 
 TEST_SETS = ("words/dev-general.tsv", "words/dev-wordlist.tsv")
+STRANGERS, STRANGERS_FILES = ("second-voice", "rhymes", "telephone", "commands"), 25  # of each
 TURN = 50  # files
-LEXICON = Lexicon()
 
 
 class Bench:
-    def __init__(self, corpora: Path, model: str | None) -> None:
-        self.corpora, self.model = corpora, model
+    def __init__(self, corpora: Path, model: str | None, whisper: str | None) -> None:
+        self.corpora, self.model, self.whisper_folder = corpora, model, whisper
         self.vocabulary = corpora / "vocab-75k.txt"
         self.words = self.vocabulary.read_text().split()
         self.recordings = read_corpora(corpora / name for name in TEST_SETS)
@@ -54,6 +51,19 @@ class Bench:
         print("  PocketSphinx, 75,000 words: {:.1f} ms a word, {:.1f}% correct".format(*theirs))
         print(f"  recog: {ours[0]:.2f} ms, {theirs[0] / ours[0]:.1f} times as fast")
 
+    def whisper(self) -> None:
+        """All three on strangers' words. recog has its whole lexicon, as Whisper has."""
+        if not self.whisper_folder:
+            print("  Whisper: give the folder of tiny.en's weights with --whisper")
+            return
+        sets = [read_corpora([self.corpora / name / "dev.tsv"]) for name in STRANGERS]
+        sample = [each for rows in sets for each in rows[:: len(rows) // STRANGERS_FILES][:STRANGERS_FILES]]
+        decoders = self._recog(None), sphinx_decoder(self.words), whisper_decoder(self.whisper_folder)
+        results = self._measure(*decoders, recordings=sample)
+        for name, (milliseconds, correct) in zip(("recog", "PocketSphinx", "Whisper"), results):
+            ratio = milliseconds / results[0][0]
+            print(f"  {name}: {milliseconds:.2f} ms a word, {ratio:.0f} times recog's; {correct:.0f}% of {len(sample)}")
+
     def stages(self) -> None:
         decoder = Recognizer.load(self.model, vocabulary=self.words)._engine.decoder
         model, spent = decoder.model, Counter[str]()
@@ -66,7 +76,7 @@ class Bench:
 
         for index, recording in enumerate(self.recordings):
             samples = timed("reading", read_audio, recording.audio)
-            power = timed("spectrum and endpoints", lambda x: segmenter.trim([power_spectrum(x)], ""), samples).power
+            power = timed("spectrum and word finding", lambda x: find_one([power_spectrum(x)], ""), samples).power
             observed = timed("features and network", model.first_pass.observe, power)
             found = timed("search", decoder.search, observed)
             if model.main is not model.first_pass:
@@ -104,61 +114,31 @@ class Bench:
     def _decode(self, recordings: Iterable[Recording]) -> list[str]:
         return ["decode", *(["-m", self.model] if self.model else []), *(str(each.audio) for each in recordings)]
 
-    def _recog(self, words: list[str]) -> Callable[[Path], str]:
+    def _recog(self, words: list[str] | None) -> Callable[[Path], str]:
         recognizer = Recognizer.load(self.model, vocabulary=words)
         return lambda path: recognizer.decode(path, single=True).text
 
-    def _measure(self, *decoders: Callable[[Path], str]) -> list[tuple[float, float]]:
+    def _measure(
+        self, *decoders: Callable[[Path], str], recordings: Sequence[Recording] = ()
+    ) -> list[tuple[float, float]]:
         """Return each one's CPU milliseconds a word and percent correct.
 
         They take turns, so that a change in the machine's load falls on all alike. Each decodes a file once,
         so no cache has seen it.
         """
+        recordings = recordings or self.recordings
         spent, right = np.zeros((2, len(decoders)))
         for decode in decoders:
             for each in self.warm_up:
                 decode(each.audio)
-        for start in range(0, len(self.recordings), TURN):
-            turn = self.recordings[start : start + TURN]
+        for start in range(0, len(recordings), TURN):
+            turn = recordings[start : start + TURN]
             for index, decode in enumerate(decoders):
                 started = time.process_time()
                 heard = [decode(each.audio) for each in turn]
                 spent[index] += time.process_time() - started
                 right[index] += sum(bool(sounds(word) & sounds(each.text)) for word, each in zip(heard, turn))
-        return list(zip(1000 * spent / len(self.recordings), 100 * right / len(self.recordings)))
-
-
-def sounds(word: str) -> set[tuple[str, ...]]:
-    return set(map(unstressed, LEXICON.get(word, [])))
-
-
-def sphinx_decoder(words: list[str]) -> Callable[[Path], str]:
-    """Give PocketSphinx our pronunciations, and a bigram that allows only `<s> word </s>`."""
-    import pocketsphinx
-    import soundfile
-
-    share = -math.log10(len(words))
-    entries = [
-        f"{word}{f'({number})' if number > 1 else ''} {' '.join(phones)}"
-        for word in words
-        for number, phones in enumerate(sorted(sounds(word)), 1)
-    ]
-    arpa = ["\\data\\", f"ngram 1={len(words) + 2}", f"ngram 2={2 * len(words)}", "", "\\1-grams:"]
-    arpa += ["-99 <s> -99", "-99 </s> 0", *(f"{share:.4f} {word} -99" for word in words), "", "\\2-grams:"]
-    arpa += [*(f"{share:.4f} <s> {word}" for word in words), *(f"0 {word} </s>" for word in words), "", "\\end\\"]
-    with tempfile.TemporaryDirectory() as folder:
-        for name, lines in (("dict", entries), ("lm", arpa)):
-            Path(folder, name).write_text("\n".join(lines) + "\n")
-        fast = {"maxhmmpf": 3000, "maxwpf": 5, "fwdflat": False, "bestpath": False}
-        decoder = pocketsphinx.Decoder(dict=f"{folder}/dict", lm=f"{folder}/lm", loglevel="FATAL", **fast)
-
-    def decode(path: Path) -> str:
-        decoder.start_utt()
-        decoder.process_raw(soundfile.read(path, dtype=np.int16)[0].tobytes(), full_utt=True)
-        decoder.end_utt()
-        return decoder.hyp().hypstr if decoder.hyp() else ""
-
-    return decode
+        return list(zip(1000 * spent / len(recordings), 100 * right / len(recordings)))
 
 
 def run_recog(arguments: list[str]) -> tuple[float, float, bytes]:
@@ -174,17 +154,18 @@ def run_recog(arguments: list[str]) -> tuple[float, float, bytes]:
     return seconds, megabytes, b"\n".join(output)
 
 
-PARTS = ("speed", "stages", "pocketsphinx", "vocabulary_size", "start_up", "batch")
+PARTS = ("speed", "stages", "pocketsphinx", "whisper", "vocabulary_size", "start_up", "batch")
 
 
 @click.command(help=__doc__)
 @click.argument("corpora", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("-m", "--model", "models", multiple=True, help="[default: the bundled model]")
+@click.option("--whisper", metavar="FOLDER", help="Whisper tiny.en, as faster-whisper stores it.")
 @click.option("--only", type=click.Choice(PARTS), multiple=True)
-def main(corpora: Path, models: tuple[str, ...], only: tuple[str, ...]) -> None:
+def main(corpora: Path, models: tuple[str, ...], whisper: str | None, only: tuple[str, ...]) -> None:
     for model in models or (None,):
         print(model or "bundled model")
-        bench = Bench(corpora, model)
+        bench = Bench(corpora, model, whisper)
         for part in only or PARTS:
             getattr(bench, part)()
 
