@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 from recognizer.errors import AudioError, ConfigError, InputError, ModelError, OutputError, RecogError
 
 if TYPE_CHECKING:
-    from recognizer.api import evaluate, train
+    from recognizer.api import adapt, evaluate, train
     from recognizer.evaluation.measures import Measures
     from recognizer.recognition.recognizer import Recognizer
     from recognizer.recognition.results import Alternative, PhoneCheck, Transcription, Verification, Word
+    from recognizer.recognition.stream import Stream
 
 __all__ = [
     "Alternative",
@@ -26,9 +27,11 @@ __all__ = [
     "PhoneCheck",
     "RecogError",
     "Recognizer",
+    "Stream",
     "Transcription",
     "Verification",
     "Word",
+    "adapt",
     "evaluate",
     "train",
 ]
@@ -38,9 +41,11 @@ _HOMES = {
     "Measures": "evaluation.measures",
     "PhoneCheck": "recognition.results",
     "Recognizer": "recognition.recognizer",
+    "Stream": "recognition.stream",
     "Transcription": "recognition.results",
     "Verification": "recognition.results",
     "Word": "recognition.results",
+    "adapt": "api",
     "evaluate": "api",
     "train": "api",
 }

@@ -1,4 +1,4 @@
-"""`recog train` and `recog eval` as functions."""
+"""`recog train`, `recog adapt` and `recog eval` as functions."""
 
 from collections.abc import Iterable
 
@@ -8,8 +8,10 @@ from recognizer.evaluation.measures import Measures, measure
 from recognizer.evaluation.trials import run_trials
 from recognizer.files import PathLike, paths
 from recognizer.models.config_files import load_config
+from recognizer.models.model import Model
 from recognizer.parallel import cores
 from recognizer.recognition.recognizer import Recognizer
+from recognizer.training.adaptation import adapt_model
 from recognizer.training.stages import train_model
 
 
@@ -29,17 +31,48 @@ def train(
     Recordings that cannot be used are skipped, with a warning on the `recognizer` logger. Without `guess`,
     so are those with a word that no lexicon has.
     """
-    if jobs is not None and jobs < 1:
-        raise ConfigError(f"jobs must be at least 1, not {jobs}")
     settings = [settings] if isinstance(settings, str) else settings
-    train_model(paths(corpus), output, load_config(config, settings), paths(lexicon), jobs or cores(), guess)
+    train_model(paths(corpus), output, load_config(config, settings), paths(lexicon), _cores(jobs), guess)
+
+
+def adapt(
+    corpus: PathLike | Iterable[PathLike],
+    output: PathLike,
+    *,
+    model: PathLike | None = None,
+    lexicon: PathLike | Iterable[PathLike] = (),
+    jobs: int | None = None,
+    guess: bool = True,
+) -> None:
+    """Fit `model`, or else the bundled model, to the voice of a corpus, and write the result to `output`.
+
+    The accuracy before and after goes to the `recognizer` logger.
+    """
+    adapt_model(Model.load(model), paths(corpus), output, paths(lexicon), _cores(jobs), guess)
 
 
 def evaluate(
-    recognizer: Recognizer, corpus: PathLike | Iterable[PathLike], *, force_include: bool = False, reject: bool = False
+    recognizer: Recognizer,
+    corpus: PathLike | Iterable[PathLike],
+    *,
+    force_include: bool = False,
+    reject: bool = False,
+    reject_below: float | None = None,
 ) -> Measures:
     """Decode a corpus and compare the result with its transcripts. Unreadable audio raises `AudioError`."""
-    run = run_trials(recognizer._engine, read_corpora(paths(corpus)), force_include=force_include, reject=reject)
+    run = run_trials(
+        recognizer._engine,
+        read_corpora(paths(corpus)),
+        force_include=force_include,
+        reject=reject,
+        reject_below=reject_below,
+    )
     if run.failures:
         raise AudioError(run.failures[0])
     return measure(run)
+
+
+def _cores(jobs: int | None) -> int:
+    if jobs is not None and jobs < 1:
+        raise ConfigError(f"jobs must be at least 1, not {jobs}")
+    return jobs or cores()

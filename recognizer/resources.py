@@ -9,3 +9,4 @@ _ROOT = _DATA if (_DATA / "configs").is_dir() else _DATA.parent.parent
 CONFIGS = _ROOT / "configs"
 LEXICON = _ROOT / "lexicon"
 BUNDLED_MODEL = _DATA / "english.recog"
+DETECTOR = _DATA / "detector.zip"

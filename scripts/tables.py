@@ -30,7 +30,7 @@ from recognizer.files import write_text
 from recognizer.models.config_files import load_config
 from recognizer.models.model import Model
 from recognizer.parallel import cores, map_processes
-from recognizer.recognition.recognizer import Engine
+from recognizer.recognition.engine import Engine
 from recognizer.search.stack import Candidates
 
 ROOT = Path(__file__).resolve().parent.parent

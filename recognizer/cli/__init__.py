@@ -16,6 +16,7 @@ from recognizer.cli import (
     decode,
     evaluate,
     info,
+    listen,
     prompts,
     pronounce,
     streams,
@@ -34,7 +35,7 @@ def recog() -> None:
     """Recognize single words and paused dictation, offline."""
 
 
-for _module in (adapt, align, check, configs, decode, evaluate, info, prompts, pronounce, synth, train, verify):
+for _module in (adapt, align, check, configs, decode, evaluate, info, listen, prompts, pronounce, synth, train, verify):
     recog.add_command(_module.command)
 
 

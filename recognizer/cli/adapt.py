@@ -1,4 +1,5 @@
 import logging
+from pathlib import Path
 
 import click
 
@@ -8,22 +9,55 @@ log = logging.getLogger(__name__)
 
 
 @click.command("adapt")
-@options.corpora
+@click.argument("corpora", metavar="[CORPUS]...", nargs=-1)
 @options.output
 @options.model
+@click.option("--record", is_flag=True, help="Show words to say, and record them from the microphone.")
+@click.option("-n", "--count", type=click.IntRange(min=1), default=100, help="How many words to record.")
+@options.device
 @options.lexicon
 @options.guess
 @options.jobs
 def command(
-    corpora: tuple[str, ...], output: str, model: str | None, lexicons: tuple[str, ...], guess: bool, jobs: int
+    corpora: tuple[str, ...],
+    output: str,
+    model: str | None,
+    record: bool,
+    count: int,
+    device: str | None,
+    lexicons: tuple[str, ...],
+    guess: bool,
+    jobs: int,
 ) -> int:
     """Fit a model to a new voice.
 
-    Read the output of `recog prompts` aloud with pauses, save it as take.wav, and put the list beside it as take.txt.
+    Use --record, or read the output of `recog prompts` aloud with pauses, save it as take.wav, and put the list
+    beside it as take.txt.
     """
+    from recognizer.files import check_writable
     from recognizer.models.model import Model
-    from recognizer.training.adaptation import adapt_model
+    from recognizer.training.adaptation import adapt_model, adaptable_parts
 
-    summary = adapt_model(Model.load(model), corpora, output, lexicons, jobs, guess).summary["adaptations"][-1]
-    log.info("wrote %s: adapted to %d words, %d recordings skipped", output, summary["words"], summary["skipped"])
+    if not corpora and not record:
+        raise click.UsageError("give a CORPUS, or --record")
+    loaded = Model.load(model)
+    check_writable(output, ".recog", b"PK")
+    if record:
+        adaptable_parts(loaded)  # so that nobody reads a hundred words in vain
+        corpora += (_record(count, device, output),)
+    summary = adapt_model(loaded, corpora, output, lexicons, jobs, guess).summary["adaptations"][-1]
+    log.info("wrote %s: adapted to %d words, %d left out", output, summary["words"], summary["words_left_out"])
     return int(summary["skipped"] > 0)
+
+
+def _record(count: int, device: str | None, output: str) -> str:
+    """Return the folder of the recordings, which stays."""
+    from recognizer.frontend import microphone
+    from recognizer.language.prompts import choose_prompts
+    from recognizer.training.prompting import record_prompts
+
+    microphone.check(device)
+    folder = Path(output).with_name(f"{Path(output).stem}-words")
+    log.info("say each word as it appears. They are kept in %s, so after Ctrl-C the same command goes on", folder)
+    record_prompts(device, choose_prompts(count), folder, lambda line: click.echo(line, err=True))
+    return str(folder)

@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from recognizer.recognition.results import Word
 
 log = logging.getLogger(__name__)
-_NBEST = 5
 
 
 @click.command("decode")
@@ -25,14 +24,11 @@ _NBEST = 5
 @options.words
 @options.phrases
 @options.connected
-@click.option(
-    "--lm",
-    metavar="none|unigram|FILE",
-    help="The word prior; FILE is ARPA or plain text.  [default: unigram; none with a vocabulary]",
-)
-@click.option("--nbest", type=click.IntRange(min=1), help=f"Show the runners-up too.  [default: {_NBEST} in jsonl]")
+@options.lm
+@options.nbest
 @click.option("--single", is_flag=True, help="Each file holds one word: do not split at pauses.")
 @options.reject
+@options.reject_below
 @options.search
 @click.option("--format", "form", type=click.Choice(["text", "jsonl", "tsv", "ctm", "trn"]), default="text")
 @click.option("--rate", type=click.IntRange(4000, 384000), help="Standard input is raw 16-bit mono at this rate.")
@@ -51,6 +47,7 @@ def command(
     nbest: int | None,
     single: bool,
     reject: bool,
+    reject_below: float | None,
     search: str,
     form: str,
     rate: int | None,
@@ -61,11 +58,13 @@ def command(
 ) -> int:
     """Recognize the words in recordings. AUDIO is a file, a folder, or - for standard input."""
     from recognizer.cli.output import TSV_HEADER, Printer, in_ctm_order, utterance_ids
+    from recognizer.cli.streams import Interruption
     from recognizer.evaluation.overview import DecodingPicture
     from recognizer.frontend import audio
+    from recognizer.frontend.spectrum import spectra
     from recognizer.models.model import Model
     from recognizer.parallel import map_processes, progress
-    from recognizer.recognition.recognizer import Engine
+    from recognizer.recognition.engine import Engine, Rejection
 
     picture = DecodingPicture(plot) if plot else None
     vocabulary = options.vocabulary(vocab, words)
@@ -79,6 +78,7 @@ def command(
     if form == "ctm":
         files = in_ctm_order(files, ids)
     printer = Printer(form, ids, named=files != list(inputs[:1]), alternatives=(nbest or 1) > 1)
+    rejection, interruption = Rejection(reject, reject_below), Interruption()
 
     def recognize(name: str) -> Iterator["Word"]:
         if isdir(name):
@@ -88,8 +88,11 @@ def command(
         with nullcontext(audio.open_stream(sys.stdin.buffer, rate)) if name == "-" else audio.open_file(name) as source:
             if picture:
                 source = picture.watch(source)
-            for speech, decoded in engine.decode_all(engine.find_speech(source, single), live=name == "-"):
-                word = engine.word(speech, decoded, nbest or _NBEST, reject)
+            if name == "-":
+                source = source._replace(blocks=interruption.ending(source.blocks))
+            power = spectra(audio.conform(source))
+            for speech, decoded in engine.hear(power, source.name, single=single, live=name == "-"):
+                word = engine.word(speech, decoded, nbest or options.NBEST, rejection)
                 if picture:
                     picture.add(word, engine.model, speech, decoded)
                 yield word
@@ -113,6 +116,8 @@ def command(
                 failed = True
             else:
                 click.echo(line)
+        if interruption.happened:
+            raise click.Abort
     if picture:
         picture.save()
     return int(failed)

@@ -22,6 +22,7 @@ _PRIORS = {"none": "none: all words are equally likely", "unigram": "unigram: ge
 @click.option("--lm", metavar="none|unigram|FILE", default="none", help="The word prior; FILE is ARPA or plain text.")
 @options.search
 @options.reject
+@options.reject_below
 @click.option("--force-include", is_flag=True, help="Add the right word to the search's list, as the papers did.")
 @click.option("--errors", is_flag=True, help="List the confusions.")
 @click.option("--format", "form", type=click.Choice(["text", "json", "markdown", "tsv"]), default="text")
@@ -39,6 +40,7 @@ def command(
     lm: str,
     search: str,
     reject: bool,
+    reject_below: float | None,
     force_include: bool,
     errors: bool,
     form: str,
@@ -58,7 +60,7 @@ def command(
     from recognizer.evaluation.trials import run_trials
     from recognizer.files import check_writable, write_text
     from recognizer.models.model import Model
-    from recognizer.recognition.recognizer import Engine
+    from recognizer.recognition.engine import Engine
 
     vocabulary = options.vocabulary(vocab, words)
     if report:
@@ -74,7 +76,7 @@ def command(
         engine = Engine(model, vocabulary, lexicons, lm, search, phrases=phrases, connected=connected, guess=guess)
         for name, recordings in sets.items():
             runs[model_name, name] = run_trials(
-                engine, recordings, force_include=force_include, reject=reject, jobs=jobs
+                engine, recordings, force_include=force_include, reject=reject, reject_below=reject_below, jobs=jobs
             )
     failures = dict.fromkeys(failure for run in runs.values() for failure in run.failures)
     for failure in failures:

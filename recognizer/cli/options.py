@@ -5,6 +5,7 @@ from os.path import isfile
 import click
 
 BUNDLED = "bundled"
+NBEST = 5
 
 
 def _cores() -> int:
@@ -40,6 +41,18 @@ search = click.option(
     "--search", type=click.Choice(["fast", "exhaustive"]), default="fast", help="`exhaustive` scores every word."
 )
 reject = click.option("--reject", is_flag=True, help="Give <unk> for speech that is not in the vocabulary.")
+reject_below = click.option(
+    "--reject-below", metavar="P", type=click.FloatRange(0, 1), help="Give <unk> for every word of lower confidence."
+)
+lm = click.option(
+    "--lm",
+    metavar="none|unigram|FILE",
+    help="The word prior; FILE is ARPA or plain text.  [default: unigram; none with a vocabulary]",
+)
+nbest = click.option(
+    "--nbest", type=click.IntRange(min=1), help=f"Show the runners-up too.  [default: {NBEST} in jsonl]"
+)
+device = click.option("--device", metavar="NAME", help="The microphone: its number, or a part of its name.")
 plot = click.option("--plot", metavar="FILE.png", help="Draw spectrograms with their segments.")
 
 

@@ -38,6 +38,10 @@ def ctm_row(name: str, start: float, end: float, label: str, confidence: float |
     return row if confidence is None else f"{row} {confidence:.3f}"
 
 
+def as_json(result: object) -> str:
+    return json.dumps(result, default=vars)
+
+
 @dataclasses.dataclass(frozen=True)
 class Printer:
     form: str
@@ -65,7 +69,7 @@ class Printer:
             words = list(words)
             text = " ".join(w.word for w in words)
             if self.form == "jsonl":
-                yield json.dumps({"audio": audio, "text": text, "words": words}, default=vars)
+                yield as_json({"audio": audio, "text": text, "words": words})
             else:
                 yield f"{text} ({self.ids[audio]})".lstrip() if self.form == "trn" else prefix + text
 

@@ -44,7 +44,7 @@ def command(
     from recognizer.language.pronouncing import with_transcripts
     from recognizer.models.model import Model
     from recognizer.parallel import map_processes, progress
-    from recognizer.recognition.recognizer import Engine
+    from recognizer.recognition.engine import Engine
     from recognizer.recognition.verification import verdict
 
     if text is not None and len(corpora) > 1:

@@ -46,7 +46,7 @@ def _apply(rows: np.ndarray, panels: np.ndarray, rectify: bool, onto: np.ndarray
     result = np.empty((len(rows), len(panels) * _COLUMNS), np.float32)
     for panel in range(len(panels)):
         for row in range(0, len(rows), _ROWS):
-            _tile(rows, panels[panel], result, row, panel * _COLUMNS)
+            _tile(rows, panels[panel], result, row, panel * _COLUMNS)  # type: ignore[call-arg]
     for t in range(len(result) if rectify else 0):
         for i in range(result.shape[1]):
             result[t, i] = max(result[t, i], np.float32(0))

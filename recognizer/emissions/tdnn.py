@@ -65,7 +65,7 @@ def forward(
     """Return the top layer, (steps, width), for utterances end to end, and the tape that `backward` needs."""
     lengths = np.array([len(features) for features in utterances])
     steps = -(-lengths // shape.stride)
-    spliced, taps = _input(shape, np.concatenate(utterances), lengths), np.zeros(0)
+    spliced, taps = _input(shape, np.concatenate(utterances), lengths), np.zeros(0, int)
     total = below = np.zeros((steps.sum(), len(arrays["bias0"])), spliced.dtype)
     tape = []
     for layer, delay in enumerate((0, *shape.delays)):

@@ -34,6 +34,7 @@ class Measures:
     false_rejects: float | None
     calibration_error: float | None
     ms_a_word: float  # of CPU, from file to result
+    false_alarms_an_hour: float | None = None  # words that recordings with no speech gave
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,8 @@ def measure(run: Run) -> Measures:
     words = [each for each in tests if each.said]
     deletions = sum(not each.heard for each in words)
     substitutions = sum(each.heard != each.said for each in words) - deletions
-    insertions = len(run.trials) - len(tests) + sum(len(each.heard.split()) for each in tests if not each.said)
+    false_alarms = sum(len(each.heard.split()) for each in tests if not each.said)
+    insertions = len(run.trials) - len(tests) + false_alarms
     return Measures(
         words=len(tests),
         correct=100 * sum(each.correct for each in tests) / len(tests),
@@ -70,6 +72,7 @@ def measure(run: Run) -> Measures:
             [(t.confidence, t.rank == 1) for t in run.trials if t.confidence is not None]
         ),
         ms_a_word=1000 * run.seconds_a_word,
+        false_alarms_an_hour=false_alarms / run.hours_of_noise if run.hours_of_noise else None,
     )
 
 

@@ -35,6 +35,7 @@ COLUMNS = {
     "false_accepts": Column("false accepts", ".1f", "Percent of noises and outside words that gave a word."),
     "false_rejects": Column("false rejects", ".1f", "Percent of the vocabulary's words that gave none, or <unk>."),
     "calibration_error": Column("calibration error", ".1f", "The mean gap between confidence and accuracy, in points."),
+    "false_alarms_an_hour": Column("alarms/h", ".0f", "Words an hour from recordings in which nothing is said."),
 }
 
 
@@ -50,6 +51,8 @@ class Results:
             self.columns.append("word_error")
         if any(run.reject for run in runs.values()):
             self.columns += ["false_accepts", "false_rejects", "calibration_error"]
+        if any(run.hours_of_noise for run in runs.values()):
+            self.columns.append("false_alarms_an_hour")
 
     def briefly(self) -> "Results":
         """Return the same with short names, for people to read."""
@@ -120,6 +123,7 @@ def as_tsv(results: Results, errors: bool) -> str:
     rows = []
     for record in _records(results, errors=False):
         record["interval_low"], record["interval_high"] = record.pop("interval")
+        record["false_alarms_an_hour"] = record.pop("false_alarms_an_hour")  # last, so that no released column moves
         rows.append(record)
     tables: list[Sequence[Sequence[Any]]] = [[list(rows[0]), *(list(row.values()) for row in rows)]]
     tables += [[[title], *table] for title, table in results.lists(errors) if errors]

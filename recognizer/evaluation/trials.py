@@ -3,15 +3,17 @@
 import itertools
 import logging
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from recognizer.corpus import Recording
 from recognizer.corpus.recording import fingerprinted
 from recognizer.errors import AudioError, some
 from recognizer.evaluation.edits import edit_path
-from recognizer.frontend import audio, segmenter
-from recognizer.frontend.spectrum import seconds, spectra
+from recognizer.frontend import audio
+from recognizer.frontend.spectrum import FRAMES_A_SECOND, seconds, spectra
 from recognizer.language.entries import as_entries
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.ngram import UNKNOWN
@@ -19,7 +21,8 @@ from recognizer.language.phones import Pronunciation, unstressed
 from recognizer.language.pronouncing import with_transcripts
 from recognizer.language.words import tokenize
 from recognizer.parallel import map_processes, progress
-from recognizer.recognition.recognizer import Engine
+from recognizer.recognition.engine import Engine, Rejection
+from recognizer.recognition.finding import find_one
 from recognizer.search.decoder import Decoded
 from recognizer.units.base import number
 
@@ -50,6 +53,7 @@ class Run(NamedTuple):
     seconds_a_word: float
     force_include: bool
     reject: bool
+    hours_of_noise: float = 0.0  # the length of the recordings in which nothing is said
 
 
 class _Heard(NamedTuple):
@@ -57,12 +61,20 @@ class _Heard(NamedTuple):
     seconds: float
     fingerprint: int
     failure: str = ""
+    frames: int = 0
 
 
 def run_trials(
-    engine: Engine, recordings: Sequence[Recording], *, force_include: bool = False, reject: bool = False, jobs: int = 1
+    engine: Engine,
+    recordings: Sequence[Recording],
+    *,
+    force_include: bool = False,
+    reject: bool = False,
+    reject_below: float | None = None,
+    jobs: int = 1,
 ) -> Run:
     """A recording of one entry is decoded as one; a longer transcript's recording is split at its pauses."""
+    rejection = Rejection(reject, reject_below)
     lexicon = with_transcripts(engine.lexicon, [each.text for each in recordings], guess=False)  # so that 7 is "seven"
     transcripts = {each.text: as_entries(tokenize(each.text, lexicon), engine.phrases) for each in recordings}
     first_rows: dict[tuple, Recording] = {}
@@ -71,19 +83,30 @@ def run_trials(
 
     def hear(recording: Recording) -> _Heard:
         words, started = transcripts[recording.text], time.thread_time()
+        frames = 0
+
+        def counted(blocks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+            nonlocal frames
+            for block in blocks:
+                frames += len(block)
+                yield block
+
         try:
             with recording.open() as source:
                 fingerprint, blocks = fingerprinted(audio.conform(source))
+                power = counted(spectra(blocks))
                 if len(words) != 1 or engine.strings:
-                    found = [(s.spoken, decoded) for s, decoded in engine.decode_all(segmenter.split(spectra(blocks)))]
-                elif speech := segmenter.trim(spectra(blocks), source.name):
+                    found = [(s.spoken, decoded) for s, decoded in engine.hear(power, source.name)]
+                elif speech := find_one(power, source.name):
                     include = engine.decoder.pronunciations_of(words[0]) if force_include else []
                     found = [(speech.spoken, engine.decoder(speech.power, include=include))]
                 else:
                     found = []
         except AudioError as error:
             return _Heard([], 0.0, 0, str(error))
-        return _Heard([each for each in found if each[1].hypotheses], time.thread_time() - started, fingerprint)
+        return _Heard(
+            [each for each in found if each[1].hypotheses], time.thread_time() - started, fingerprint, frames=frames
+        )
 
     distinct = list(first_rows.values())
     hear(distinct[0])  # so that loading the kernels is not timed
@@ -96,14 +119,16 @@ def run_trials(
             ranked = iter(engine.in_sentence(decoded for _, found in rows for _, decoded in found))
             rows = [(each, [(spoken, next(ranked)) for spoken, _ in found]) for each, found in rows]
         for recording, found in rows:
-            compared = _compare(engine, lexicon, recording, transcripts[recording.text], found, reject)
+            compared = _compare(engine, lexicon, recording, transcripts[recording.text], found, rejection)
             failed = heard[identity(recording)].failure
             trials += [each._replace(correct=False, unreadable=True) for each in compared] if failed else compared
 
-    _warn(engine, trials, heard.values(), reject)
+    _warn(engine, trials, heard.values(), bool(rejection))
     words = sum(max(1, len(each.words)) for each in heard.values())
     failures = [each.failure for each in heard.values() if each.failure]
-    return Run(trials, failures, sum(each.seconds for each in heard.values()) / words, force_include, reject)
+    seconds_a_word = sum(each.seconds for each in heard.values()) / words
+    noise = sum(heard[identity(each)].frames for each in recordings if not transcripts[each.text])
+    return Run(trials, failures, seconds_a_word, force_include, bool(rejection), noise / FRAMES_A_SECOND / 3600)
 
 
 def _sentences(recordings: Sequence[Recording], transcripts: dict[str, list[str]]) -> list[list[Recording]]:
@@ -123,9 +148,9 @@ def _compare(
     recording: Recording,
     said: list[str],
     found: list[tuple[tuple[int, int], Decoded]],
-    reject: bool,
+    rejection: Rejection,
 ) -> list[Trial]:
-    heard = [UNKNOWN if reject and engine.rejects(decoded) else decoded.hypotheses[0].word for _, decoded in found]
+    heard = [UNKNOWN if engine.rejects(decoded, rejection) else decoded.hypotheses[0].word for _, decoded in found]
     if not said:
         words = " ".join(word for word in heard if word != UNKNOWN)
         surest = max((engine.confidence(decoded) for _, decoded in found), default=None)
@@ -139,7 +164,7 @@ def _compare(
             (start, end), decoded = found[j]
             span = (seconds(start), seconds(end)) if len(said) > 1 else None
             trial = _judge(engine, lexicon, trial._replace(heard=heard[j], span=span), decoded)
-        if reject and not trial.inside and not trial.inserted:
+        if rejection and not trial.inside and not trial.inserted:
             trial = trial._replace(correct=trial.correct or trial.heard in ("", UNKNOWN))
         trials.append(trial)
     return trials

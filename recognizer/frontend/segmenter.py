@@ -1,10 +1,11 @@
-"""Endpoint detection: where the words of a recording lie.
+"""The ends of the speech in a recording of one utterance, by loudness. Training uses them, and so needs no model.
 
 A frame is active if its low, middle or high band stands above that band's noise. Bands, unlike overall
 energy, see a weak /f/ or a release beside a hum. All thresholds are relative, so level does not matter.
 """
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from recognizer import limits
 from recognizer.compiled import kernel
 from recognizer.errors import AudioError
-from recognizer.frontend.spectrum import BINS, FRAMES_A_SECOND, FREQUENCIES, seconds
+from recognizer.frontend.spectrum import FRAMES_A_SECOND, FREQUENCIES, seconds
 
 # Lengths, in frames.
 PAUSE = 22  # windows overlap the speech on each side, so a quarter second leaves this many quiet frames
@@ -20,10 +21,7 @@ CLOSURE = 32  # a longer gap is still a stop's closure if only a release follows
 RELEASE = 22  # the longest release
 SHORTEST_WORD = 8
 FEWEST_FRAMES = 24  # a clipped word repeats its last frame up to this, or its states would not fit
-USUAL_WORD = 200
-LONGEST_WORD = 800
 MARGIN = 12  # kept on each side of a word, for sounds that sink into the noise
-HISTORY = 500  # the past that the noise and the peak are measured on
 NO_ROOM_FOR_SILENCE = 50
 
 # Levels, in dB.
@@ -33,11 +31,18 @@ PEAK_OVER_LASTING = 15.0
 WORD_UNDER_PEAK = 26.0
 RELEASE_UNDER_WORD = 9.0
 DIGITAL_SILENCE_UNDER_PEAK = 80.0
-FORGETTING = 0.005  # a frame
 
 _EDGES = (120, 1000, 3400, 8001)
 _BANDS = np.stack([(low <= FREQUENCIES) & (high > FREQUENCIES) for low, high in zip(_EDGES, _EDGES[1:])], 1)
 _BANDS = _BANDS.astype(np.float32)
+
+
+class Cut(NamedTuple):
+    """What may be a pause between two words, in frame numbers."""
+
+    start: int
+    end: int
+    odds: float  # the log odds that it is one
 
 
 class Speech(NamedTuple):
@@ -46,6 +51,8 @@ class Speech(NamedTuple):
     start: int  # the number of the first frame of `power`
     power: np.ndarray  # (frames, BINS)
     spoken: tuple[int, int]  # frame numbers, without the margins
+    cuts: tuple[Cut, ...] = ()
+    odds: float = math.inf  # the log odds that it is speech at all
 
     @property
     def end_seconds(self) -> float:
@@ -58,6 +65,15 @@ class Speech(NamedTuple):
 
 def trim(spectra: Iterable[np.ndarray], name: str) -> Speech | None:
     """Return all the speech of a recording as one piece, or None if it holds only silence or steady noise."""
+    power = whole_utterance(spectra, name)
+    spans = _spans(power)
+    if not spans:
+        all_speech = len(power) < NO_ROOM_FOR_SILENCE and power.max() > 1e-18
+        return with_margins(power, 0, len(power)) if all_speech else None
+    return with_margins(power, spans[0][0], spans[-1][1])
+
+
+def whole_utterance(spectra: Iterable[np.ndarray], name: str) -> np.ndarray:
     blocks: list[np.ndarray] = []
     for block in spectra:
         blocks.append(block)
@@ -66,51 +82,23 @@ def trim(spectra: Iterable[np.ndarray], name: str) -> Speech | None:
                 f"{name}: longer than the limit of {limits.UTTERANCE_SECONDS} s for one utterance; words with pauses "
                 "between them can be decoded without --single, or trained on with a .txt of one word a line"
             )
-    power = np.concatenate(blocks)
-    spans = _spans(power)
-    if not spans:
-        all_speech = len(power) < NO_ROOM_FOR_SILENCE and power.max() > 1e-18
-        return _speech(power, 0, 0, len(power)) if all_speech else None
-    return _speech(power, 0, spans[0][0], spans[-1][1])
-
-
-def split(spectra: Iterable[np.ndarray]) -> Iterator[Speech]:
-    """Yield each word of a stream once the pause after it is certain. Memory does not grow with the stream."""
-    power = np.zeros((0, BINS), np.float32)
-    base = done = 0  # the frame number of `power[0]`, and the end of the last word given
-    last_peak = -np.inf  # that word's; it keeps faint sounds in a long silence from counting as loud
-
-    def words(ended: bool) -> Iterator[Speech]:
-        nonlocal done, last_peak
-        for start, end in _word_spans(power, done - base, last_peak - FORGETTING * (base + len(power) - done)):
-            if not ended and end + CLOSURE + 3 > len(power) and end - start < LONGEST_WORD:
-                return
-            for at in range(start, end, 2 * LONGEST_WORD):
-                yield _speech(power, base, at, min(end, at + 2 * LONGEST_WORD))
-            done, last_peak = base + end, _peak(_levels(power[start:end]).max(axis=1))
-
-    for block in spectra:
-        stale = max(0, min(len(power) - HISTORY, max(done - base, len(power) - 2 * LONGEST_WORD)))
-        power, base = np.concatenate([power[stale:], block]), base + stale
-        yield from words(ended=False)
-    if done < base + len(power):
-        yield from words(ended=True)
-    if done == 0 and 0 < len(power) < NO_ROOM_FOR_SILENCE and (whole := trim([power], "")):
-        yield whole
-
-
-def _speech(power: np.ndarray, base: int, start: int, end: int) -> Speech:
-    first = max(0, start - MARGIN)
-    return padded(base + first, power[first : end + MARGIN], (base + start, base + end))
+    return blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
 
 
 def with_margins(power: np.ndarray, start: int, end: int) -> Speech:
-    return _speech(power, 0, start, end)
+    first = max(0, start - MARGIN)
+    return padded(first, power[first : end + MARGIN], (start, end))
 
 
 def padded(start: int, power: np.ndarray, spoken: tuple[int, int]) -> Speech:
     frames = np.minimum(np.arange(max(len(power), FEWEST_FRAMES)), len(power) - 1)
     return Speech(start, power[frames], spoken)
+
+
+def audible(power: np.ndarray) -> np.ndarray:
+    """Return whether each frame of a word and its margins stands out from the noise."""
+    levels = _levels(power)
+    return ((levels > levels.min(axis=0) + SURE_OVER_NOISE) & (levels > levels.max() - ACTIVE_UNDER_PEAK)).any(axis=1)
 
 
 def _levels(power: np.ndarray) -> np.ndarray:
@@ -127,20 +115,13 @@ def _peak(loudest: np.ndarray) -> float:
     return min(loudest.max(), lasting + PEAK_OVER_LASTING)
 
 
-def _word_spans(power: np.ndarray, first: int, least_peak: float) -> Iterator[tuple[int, int]]:
-    """A span too long for a word may be several in a noise that has risen, so its noise is measured again."""
-    for start, end in _spans(power, first, least_peak):
-        inner = _spans(power[start:end], 0, least_peak) if end - start > USUAL_WORD else [(0, end - start)]
-        yield from ((start + low, start + high) for low, high in inner)
-
-
-def _spans(power: np.ndarray, first: int = 0, least_peak: float = -np.inf) -> list[tuple[int, int]]:
-    """Return the (start, end) frames of the words from frame `first` on."""
+def _spans(power: np.ndarray) -> list[tuple[int, int]]:
+    """Return the (start, end) frames of the sounds that may be words."""
     levels = _levels(power)
     loudest = levels.max(axis=1)
-    peak = max(_peak(loudest), least_peak)
+    peak = _peak(loudest)
     runs: list[list[int]] = []
-    for start, end in _active_runs(levels, _noise(levels, loudest), peak, max(first, 0)).tolist():
+    for start, end in _active_runs(levels, _noise(levels[loudest > peak - DIGITAL_SILENCE_UNDER_PEAK]), peak).tolist():
         if runs and start - runs[-1][1] < PAUSE:
             runs[-1][1] = end
         else:
@@ -157,19 +138,18 @@ def _spans(power: np.ndarray, first: int = 0, least_peak: float = -np.inf) -> li
     return words
 
 
-def _noise(levels: np.ndarray, loudest: np.ndarray) -> np.ndarray:
+def _noise(real: np.ndarray) -> np.ndarray:
     """Estimate each band's noise as a low quantile, lower in a short recording, which may have little silence."""
-    real = levels[loudest > _peak(loudest) - DIGITAL_SILENCE_UNDER_PEAK]
     share = min(0.25, 0.05 + len(real) / 1500)
     return np.sort(real, axis=0)[int(share * len(real))]
 
 
 @kernel
-def _active_runs(levels: np.ndarray, noise: np.ndarray, peak: float, first: int) -> np.ndarray:
+def _active_runs(levels: np.ndarray, noise: np.ndarray, peak: float) -> np.ndarray:
     """Return the (start, end) of each run of active frames that has a sure one in it."""
     runs = np.empty((len(levels), 2), np.int64)
-    count, start, sure = 0, first, False
-    for t in range(first, len(levels) + 1):
+    count, start, sure = 0, 0, False
+    for t in range(len(levels) + 1):
         active = False
         for band in range(len(noise) if t < len(levels) else 0):
             over, under = levels[t, band] - noise[band], peak - levels[t, band]

@@ -13,6 +13,7 @@ FFT_SIZE = 512
 BINS = FFT_SIZE // 2 + 1
 FRAMES_A_SECOND = RATE // HOP
 FREQUENCIES = np.linspace(0, RATE / 2, BINS)
+NO_FRAMES = np.zeros((0, BINS), np.float32)
 
 _HAMMING = np.hamming(WINDOW).astype(np.float32)
 
@@ -29,15 +30,23 @@ def power_spectrum(samples: np.ndarray) -> np.ndarray:
     return _squared(np.fft.rfft(frames, norm="ortho"))
 
 
+class Framer:
+    """Turns a stream's samples into spectra. The frames are the same however the stream is cut into blocks."""
+
+    def __init__(self) -> None:
+        self.rest = np.zeros(0, np.float32)
+
+    def feed(self, samples: np.ndarray) -> np.ndarray:
+        self.rest = np.concatenate([self.rest, samples])
+        if len(self.rest) < WINDOW:
+            return NO_FRAMES
+        power = power_spectrum(self.rest)
+        self.rest = self.rest[len(power) * HOP :]
+        return power
+
+
 def spectra(blocks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
-    """Yield the spectra of a stream; the frames are the same however it was cut into blocks."""
-    rest = np.zeros(0, np.float32)
-    for block in blocks:
-        rest = np.concatenate([rest, block])
-        if len(rest) >= WINDOW:
-            power = power_spectrum(rest)
-            rest = rest[len(power) * HOP :]
-            yield power
+    return (power for power in map(Framer().feed, blocks) if len(power))
 
 
 @kernel

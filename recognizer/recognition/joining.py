@@ -12,6 +12,7 @@ import numpy as np
 
 from recognizer.frontend.segmenter import Speech
 from recognizer.language.phones import Phrase
+from recognizer.recognition.cutting import best_cutting
 from recognizer.search.connected import StringDecoder
 from recognizer.search.decoder import Decoded, Decoder
 from recognizer.search.observed import Observed, end_to_end, observe, without_pauses
@@ -33,7 +34,7 @@ class Stretch(NamedTuple):
 
 
 class Joiner:
-    """The plain case: each stretch is one word, and nothing waits."""
+    """The plain case: a stretch is one word, or a few if it can be cut, and nothing waits."""
 
     longest_pause = 0  # frames
 
@@ -42,8 +43,7 @@ class Joiner:
         self.waiting: list[Stretch] = []
 
     def push(self, speech: Speech) -> Final:
-        decoded = self.decoder(speech.power)
-        return [(speech, decoded)] if decoded.hypotheses else []
+        return best_cutting(self.decoder, speech)
 
     def quiet_until(self, frame: int) -> Final:
         """Take note that no further stretch starts before `frame`."""

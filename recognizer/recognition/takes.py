@@ -13,12 +13,13 @@ import numpy as np
 from recognizer import limits
 from recognizer.corpus import Recording
 from recognizer.errors import AudioError, InputError
-from recognizer.frontend import segmenter
 from recognizer.frontend.segmenter import Speech
 from recognizer.frontend.spectrum import FRAMES_A_SECOND, seconds
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.pronouncing import advice
 from recognizer.models.model import Model
+from recognizer.recognition.cutting import best_cutting
+from recognizer.recognition.finding import find_all
 from recognizer.search.decoder import Decoder
 from recognizer.search.vocabulary import compile_vocabulary
 
@@ -39,14 +40,15 @@ class TakeReader:
     def match(self, take: Recording, words: list[str], spectra: Iterable[np.ndarray]) -> list[tuple[str, Speech]]:
         """Return each word that was heard, with its speech, and report the rest."""
         heard = []
-        for speech in segmenter.split(spectra):
+        for speech in find_all(spectra):
             if speech.start > limits.TAKE_SECONDS * FRAMES_A_SECOND:
                 raise AudioError(
                     f"{take.audio}: longer than the limit of {limits.TAKE_SECONDS // 3600} hours for a take"
                 )
             heard.append(speech)
         if self.lexicon.english:
-            pairs = line_up(self._rewards(heard, words))
+            heard, rewards = self._rewards(heard, words)
+            pairs = line_up(rewards)
         elif len(heard) == len(words):  # no model knows this phone set, so there is only the count to go by
             pairs = [(index, index) for index, word in enumerate(words) if word in self.lexicon]
         else:
@@ -66,19 +68,18 @@ class TakeReader:
             log.warning("%s: the sound at %.1f s is a repeat or is not on the list; left out", take.audio, at)
         return [(words[word], heard[speech]) for speech, word in pairs]
 
-    def _rewards(self, heard: list[Speech], words: list[str]) -> np.ndarray:
-        """Return (heard, words): above 0 where the speech may be the word, and higher the likelier it is."""
-        rewards = np.zeros((len(heard), len(words)), np.float32)
+    def _rewards(self, stretches: list[Speech], words: list[str]) -> tuple[list[Speech], np.ndarray]:
+        """Return what was heard, and (heard, words): above 0 where it may be the word, and higher if likelier."""
         if not (known := sorted({word for word in words if word in self.lexicon})):
-            return rewards
+            return stretches, np.zeros((len(stretches), len(words)), np.float32)
         decoder = Decoder(self.model, compile_vocabulary(self.lexicon, known, self.model.allophones))
-        listed = np.array(words)
-        for row, speech in zip(rewards, heard):
-            decoded = decoder(speech.power)
+        found = [piece for speech in stretches for piece in best_cutting(decoder, speech)]
+        rewards, listed = np.zeros((len(found), len(words)), np.float32), np.array(words)
+        for row, (_, decoded) in zip(rewards, found):
             for each in decoded.hypotheses if decoded.in_vocabulary > _LEAST_IN_VOCABULARY else ():
                 behind = (decoded.hypotheses[0].score - each.score) / decoder.options.prior_weight
                 row[listed == each.word] = max(0.0, _WORST_MATCH - behind) * (1 + decoded.in_vocabulary)
-        return rewards
+        return [speech for speech, _ in found], rewards
 
 
 def line_up(rewards: np.ndarray) -> list[tuple[int, int]]:

@@ -32,6 +32,8 @@ class Decoded(NamedTuple):
     hypotheses: list[Hypothesis]  # best first, one for each word; none if there was only noise
     listed: list[int]  # the numbers of the pronunciations that the search itself offered
     in_vocabulary: float  # the probability that the speech is a word of the vocabulary at all
+    lag: float = math.inf  # in log probability, of the best word and its prior behind the best string of syllables
+    frames: tuple[int, int] | None = None  # where the best word lies
 
 
 class Decoder:
@@ -55,6 +57,7 @@ class Decoder:
         self.word_priors = self.options.prior_weight * (
             np.zeros(len(vocabulary.words)) if log_priors is None else log_priors
         )
+        self.flat_prior = math.log(len(vocabulary.words)) if log_priors is None else 0.0  # which scores leave out
         self.priors = np.maximum.reduceat(self.word_priors[vocabulary.homophones], vocabulary.homophones_at[:-1])
         self.units = cast(Phones, model.first_pass.units)
         self.stack = StackSearch(vocabulary, self.units, model.first_pass.weights, self.priors)
@@ -67,7 +70,9 @@ class Decoder:
         if self.pauses:
             observed = without_pauses(self.model, observed)
         found = self.search(observed.first_pass)
-        return Decoded([], [], 0.0) if self.is_noise(found) else self.decide(observed, found, include)
+        if self.is_noise(found):
+            return Decoded([], [], 0.0, (found.free.item(0) + found.offset - found.silence) / self.options.prior_weight)
+        return self.decide(observed, found, include)
 
     def is_noise(self, found: Candidates) -> bool:
         return not len(found.scores) or found.scores.max() <= found.silence + self.model.config.confidence.least_lead
@@ -79,11 +84,13 @@ class Decoder:
         hypotheses = self.rescore(observed.power, observed.main, candidates) if candidates else []
         if not hypotheses:  # too short for any of them
             return Decoded([], [], 0.0)
-        return Decoded(hypotheses, listed, self.fit(hypotheses[0], found))
+        best, fit = hypotheses[0], self.misfit.of_entry(hypotheses[0].pronunciation, found)
+        lag = (fit.behind + best.acoustic - best.score) / self.options.prior_weight + self.flat_prior
+        return Decoded(hypotheses, listed, misfit.in_vocabulary(fit.gap, self.model.config.confidence), lag, fit.frames)
 
     def fit(self, best: Hypothesis, found: Candidates) -> float:
         """Return the probability that the speech is in the vocabulary at all, if this is its best word."""
-        return misfit.in_vocabulary(self.misfit.of_entry(best.pronunciation, found), self.model.config.confidence)
+        return misfit.in_vocabulary(self.misfit.of_entry(best.pronunciation, found).gap, self.model.config.confidence)
 
     def warm_up(self, power: np.ndarray) -> None:
         """Take every step once, even if `power` is only noise."""

@@ -1,6 +1,7 @@
 """Whether speech is a given word at all, judged against the best string of syllables."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,12 @@ from recognizer.units.phones import Phones
 from recognizer.units.phrases import PhraseGraphs
 
 _SLURRED_PHONES = 1.0  # added to the length of a phrase's word, so that a hurried "the" does not condemn the phrase
+
+
+class Fit(NamedTuple):
+    gap: float  # the misfit
+    behind: float  # by how much the free network beats the entry over all the frames
+    frames: tuple[int, int] | None  # where the entry lies; None if there are too few for it
 
 
 class Misfit:
@@ -33,25 +40,31 @@ class Misfit:
         gaps = self.phone_gaps(arcs, found)[0]
         return gaps.sum() / len(gaps) if len(gaps) else math.inf
 
-    def of_entry(self, pronunciation: Pronunciation, found: Candidates) -> float:
+    def of_entry(self, pronunciation: Pronunciation, found: Candidates) -> Fit:
         """A phrase is judged by its worst word too, or the rest would cover for a word that was never said."""
-        if not isinstance(pronunciation, Phrase):
-            return self(unpack(self.units.word(pronunciation)), found)
-        gaps = self.phone_gaps(unpack(self.graphs.alone(pronunciation)), found)[0]
-        if not len(gaps):
-            return math.inf
-        sizes = np.array([len(word) for word in pronunciation.words])
-        totals = np.add.reduceat(gaps, np.cumsum(sizes) - sizes)
-        return max(gaps.mean(), (totals / (sizes + _SLURRED_PHONES)).max())
+        is_phrase = isinstance(pronunciation, Phrase)
+        arcs = unpack(self.graphs.alone(pronunciation) if is_phrase else self.units.word(pronunciation))
+        states = node_states(arcs)
+        if not (best := trellis.viterbi(arcs, self.weights, found.emissions, states)):
+            return Fit(math.inf, math.inf, None)
+        score, path = best
+        gaps = self._along(path, states, found)[0]
+        gap = gaps.sum() / len(gaps)
+        if isinstance(pronunciation, Phrase):
+            sizes = np.array([len(word) for word in pronunciation.words])
+            gap = max(gap, (np.add.reduceat(gaps, np.cumsum(sizes) - sizes) / (sizes + _SLURRED_PHONES)).max())
+        spoken = np.flatnonzero(states[path] >= SILENCE_STATES)
+        return Fit(gap, found.free.item(0) - score, (spoken.item(0), spoken.item(-1) + 1))
 
     def phone_gaps(self, arcs: np.ndarray, found: Candidates) -> tuple[np.ndarray, np.ndarray]:
         """Return the gap of each phone on the best path, and the node that it ends in; none if there is no path."""
         states = node_states(arcs)
         if not (best := trellis.viterbi(arcs, self.weights, found.emissions, states)):
             return np.zeros(0), np.zeros(0, np.int64)
-        return _phone_gaps(
-            best[1], states, self.begins_phone, self.units.loops, self.weights, found.emissions, found.free
-        )
+        return self._along(best[1], states, found)
+
+    def _along(self, path: np.ndarray, states: np.ndarray, found: Candidates) -> tuple[np.ndarray, np.ndarray]:
+        return _phone_gaps(path, states, self.begins_phone, self.units.loops, self.weights, found.emissions, found.free)
 
 
 @kernel

@@ -69,7 +69,7 @@ def contest(decoder: Decoder, observed: Observed, variants: Sequence[Pronunciati
     rivals = sorted(phones for phones in priors if unstressed(phones) not in right)  # sorted, they share their work
     scale = SHARPNESS / decoder.options.prior_weight
     odds = scale * (decoder.acoustic_scores(observed, rivals) - own.max()) + [priors[phones] for phones in rivals]
-    misfit = decoder.misfit.of_entry(best, found) / decoder.model.config.confidence.even_gap
+    misfit = decoder.misfit.of_entry(best, found).gap / decoder.model.config.confidence.even_gap
     odds += MISFIT * (min(misfit, _WORST_MISFIT) - USUAL_MISFIT)
     against = float(np.logaddexp.reduce(odds))
     shares = np.exp(odds - np.logaddexp(0.0, against))

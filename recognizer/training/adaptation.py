@@ -1,6 +1,7 @@
 """Moving a model to a new voice: fine-tuning for a hybrid, MLLR and MAP for Gaussians."""
 
 import functools
+import logging
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import cast
@@ -14,11 +15,14 @@ from recognizer.emissions.base import Reestimated
 from recognizer.emissions.neural import Neural
 from recognizer.errors import ModelError
 from recognizer.files import PathLike, check_writable
+from recognizer.frontend.spectrum import power_spectrum
+from recognizer.language.phones import unstressed
 from recognizer.language.pronouncing import with_transcripts
 from recognizer.models.config import AdaptationOptions
 from recognizer.models.hmm import Hmm
 from recognizer.models.model import Model
 from recognizer.parallel import progress
+from recognizer.recognition.engine import Engine
 from recognizer.training import baum_welch
 from recognizer.training.data import Utterance, load_dataset
 from recognizer.training.network.batches import Portions, portions_an_epoch
@@ -26,6 +30,10 @@ from recognizer.training.network.descent import Descent
 from recognizer.training.network.hybrid import falling_rate
 from recognizer.training.network.labels import align
 from recognizer.training.shelf import Shelf
+
+log = logging.getLogger(__name__)
+
+_HELD_BACK, _FEWEST_HELD_BACK = 5, 5  # one word in five is held back, if that makes at least five
 
 
 def adapt_model(
@@ -37,27 +45,62 @@ def adapt_model(
     guess: bool = True,
 ) -> Model:
     check_writable(output, ".recog", b"PK")
-    hmms = [model.main, *[model.first_pass] * (model.first_pass is not model.main), *model.rescorers]
-    for part in hmms:
-        if not isinstance(part, Hmm) or not part.emissions.adaptable:
-            kind = part.options.emissions.kind if isinstance(part, Hmm) else "targets"
-            raise ModelError(f"a '{kind}' model cannot be adapted; use `recog train` on the recordings instead")
+    frontends = [hmm.frontend for hmm in adaptable_parts(model)]
     recordings = read_corpora(corpora)
     lexicon = with_transcripts(model.lexicon.extended(lexicons), [each.text for each in recordings], guess)
+    model = replace(model, lexicon=lexicon)
     with threadpool_limits(1):
-        dataset = load_dataset(recordings, lexicon, [part.frontend for part in hmms], jobs)
-        adapted = [adapt_hmm(cast(Hmm, part), dataset.utterances, model.config.adaptation, jobs) for part in hmms]
+        dataset = load_dataset(recordings, lexicon, frontends, jobs, keep_samples=True)
+        adapted = _adapted(model, dataset.utterances, jobs)
+        summary = dataset.summary() | _check(model, dataset.utterances, jobs)
     result = replace(
-        model,
-        lexicon=lexicon,
-        main=adapted[0],
-        first_pass=adapted[model.first_pass is not model.main],
-        rescorers=tuple(adapted[len(adapted) - len(model.rescorers) :]),
-        summary=model.summary | {"adaptations": [*model.summary.get("adaptations", []), dataset.summary()]},
+        adapted,
+        summary=model.summary | {"adaptations": [*model.summary.get("adaptations", []), summary]},
         recordings=np.union1d(model.recordings, dataset.fingerprints),
     )
     result.save(output)
     return result
+
+
+def adaptable_parts(model: Model) -> list[Hmm]:
+    parts = []
+    for part in (model.main, model.first_pass, *model.rescorers):
+        if not isinstance(part, Hmm) or not part.emissions.adaptable:
+            kind = part.options.emissions.kind if isinstance(part, Hmm) else "targets"
+            raise ModelError(f"a '{kind}' model cannot be adapted; use `recog train` on the recordings instead")
+        parts.append(part)
+    return parts
+
+
+def _adapted(model: Model, utterances: Shelf[Utterance], jobs: int) -> Model:
+    def adapt(hmm: object) -> Hmm:
+        return adapt_hmm(cast(Hmm, hmm), utterances, model.config.adaptation, jobs)
+
+    main = adapt(model.main)
+    first_pass = main if model.first_pass is model.main else adapt(model.first_pass)
+    return replace(model, main=main, first_pass=first_pass, rescorers=tuple(map(adapt, model.rescorers)))
+
+
+def _check(model: Model, utterances: Shelf[Utterance], jobs: int) -> dict[str, int]:
+    """Adapt a copy without some of the words, and count how many of those it gets right, before and after."""
+    alone = [each.words[0] if len(each.words) == 1 else None for each in utterances]
+    held = list(dict.fromkeys(word[0] for word in alone if word))[_HELD_BACK - 1 :: _HELD_BACK]
+    tests = [place for place, word in enumerate(alone) if word and word[0] in held]
+    if len(held) < _FEWEST_HELD_BACK:
+        log.info("the gain was not measured: that takes %d different words said alone", _HELD_BACK * _FEWEST_HELD_BACK)
+        return {}
+    trial = _adapted(model, utterances.select(sorted(set(range(len(alone))).difference(tests))), jobs)
+    before, after = (_count_right(each, utterances.select(tests)) for each in (model, trial))
+    log.info("of %d words held back as a test, %d were right before and %d after", len(tests), before, after)
+    return {"held_back": len(tests), "right_before": before, "right_after": after}
+
+
+def _count_right(model: Model, utterances: Shelf[Utterance]) -> int:
+    decoder, right = Engine(model).decoder, 0
+    for each in utterances:
+        best = decoder(power_spectrum(cast(np.ndarray, each.samples))).hypotheses[:1]
+        right += any(unstressed(heard.pronunciation) in map(unstressed, each.words[0]) for heard in best)
+    return right
 
 
 def adapt_hmm(hmm: Hmm, utterances: Shelf[Utterance], options: AdaptationOptions, jobs: int) -> Hmm:

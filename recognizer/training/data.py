@@ -18,6 +18,7 @@ from recognizer.frontend.segmenter import Speech
 from recognizer.frontend.spectrum import FRAMES_A_SECOND, HOP, WINDOW
 from recognizer.language.lexicon import HOW_TO_ADD, Lexicon
 from recognizer.language.phones import Pronunciation
+from recognizer.language.words import tokenize
 from recognizer.parallel import map_threads, progress
 from recognizer.recognition.reading import SpeechReader, UnknownWords
 from recognizer.training.shelf import Shelf
@@ -41,6 +42,7 @@ class Dataset:
     utterances: Shelf[Utterance] = field(default_factory=Shelf)
     fingerprints: list[int] = field(default_factory=list)
     skipped: int = 0  # recordings
+    listed: int = 0  # words in the transcripts, used or not
 
     def summary(self) -> dict[str, float]:
         words, frames = np.sum([(len(each.words), len(each.loudness)) for each in self.utterances], axis=0).tolist()
@@ -49,6 +51,7 @@ class Dataset:
             "words": words,
             "minutes": round(frames / FRAMES_A_SECOND / 60, 1),
             "skipped": self.skipped,
+            "words_left_out": self.listed - words,
         }
 
     def digest(self) -> str:
@@ -107,6 +110,7 @@ def load_dataset(
             for utterance in result[0]:
                 dataset.utterances.append(utterance)
             dataset.fingerprints.append(result[1])
+    dataset.listed = sum(len(tokenize(each.text, lexicon)) for each in recordings)
     dataset.skipped = len(recordings) - len(dataset.fingerprints)
     if unknown:
         named = some(word for words in unknown for word in words)

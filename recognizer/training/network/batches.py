@@ -72,7 +72,7 @@ class Portions:
 
         faster = at_speed(samples, np.exp(options.warp * random.uniform(-0.8, 0.8)))
         speed = len(samples) / len(faster)
-        talk = self.utterances[random.integers(len(self.utterances))].samples if options.waveform.talk else None
+        talk = self.utterances[int(random.integers(len(self.utterances)))].samples if options.waveform.talk else None
         no_speech = len(labels.words) == 1 and self.degrade.noises and random.random() < 3 * options.no_speech
         if no_speech:
             faster = level * sounds.unit(self.degrade.noise(len(faster), random))
@@ -101,7 +101,7 @@ class Portions:
         while start < len(sized):
             middle = min(start + int(wanted / lengths[start] / 2), len(sized) - 1)
             length = self._round_length(min(lengths[middle], 1.15 * lengths[start]))
-            end = min(start + round(wanted / length), lengths.searchsorted(1.2 * length, "right"))
+            end = min(start + round(wanted / length), int(lengths.searchsorted(1.2 * length, "right")))
             groups.append(([example for example, _ in sized[start : max(end, start + 1)]], length))
             start = max(end, start + 1)
         return groups

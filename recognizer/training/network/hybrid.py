@@ -112,7 +112,9 @@ def _sequence_loss(network: Neural, labelling: Labelling) -> SequenceLoss:
             return [states] * round(labelling.repeats[place] + 0.49)
         return [each.states for each in cut_into_words(Labelled(np.zeros((len(states), 1)), states), words, random)]
 
-    return SequenceLoss(network, (each for place in np.flatnonzero(labelling.repeats) for each in pieces(place)))
+    return SequenceLoss(
+        network, (each for place in np.flatnonzero(labelling.repeats).tolist() for each in pieces(place))
+    )
 
 
 def _log_priors(network: Neural, frames: np.ndarray) -> np.ndarray:

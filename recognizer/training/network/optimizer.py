@@ -21,7 +21,7 @@ class Optimizer:
 
     def __init__(self, arrays: Arrays, muon: bool, weight_decay: float) -> None:
         self.arrays, self.muon, self.weight_decay = arrays, muon, weight_decay
-        self.state = {name: np.zeros((2, values.size), np.float32) for name, values in arrays.items()}
+        self.state: Arrays = {name: np.zeros((2, values.size), np.float32) for name, values in arrays.items()}
         self.state["steps"] = np.zeros(1, int)
 
     def begin_step(self) -> None:

@@ -1,0 +1,104 @@
+import logging
+import sys
+from collections.abc import Iterable
+from contextlib import nullcontext
+from typing import TYPE_CHECKING
+
+import click
+
+from recognizer.cli import options
+
+if TYPE_CHECKING:
+    from recognizer.recognition.results import Word
+
+log = logging.getLogger(__name__)
+
+
+@click.command("listen")
+@click.argument("piped", metavar="[-]", type=click.Choice(["-"]), required=False)
+@options.model
+@options.vocab
+@options.words
+@options.phrases
+@options.connected
+@options.lm
+@options.nbest
+@options.reject
+@options.reject_below
+@options.search
+@options.device
+@click.option("--list-devices", is_flag=True, help="Show the microphones, and stop.")
+@click.option("--format", "form", type=click.Choice(["text", "jsonl"]), default="text")
+@click.option(
+    "--rate",
+    type=click.IntRange(4000, 384000),
+    help="Record at this rate; with -, the input is raw 16-bit mono at this rate.  [default: the microphone's own]",
+)
+@options.lexicon
+@options.guess
+@options.jobs
+def command(
+    piped: str | None,
+    model: str | None,
+    vocab: str | None,
+    words: str | None,
+    phrases: str | None,
+    connected: bool,
+    lm: str | None,
+    nbest: int | None,
+    reject: bool,
+    reject_below: float | None,
+    search: str,
+    device: str | None,
+    list_devices: bool,
+    form: str,
+    rate: int | None,
+    lexicons: tuple[str, ...],
+    guess: bool,
+    jobs: int,
+) -> None:
+    """Print each word as it is said into the microphone, or as it arrives on standard input with -.
+
+    Ctrl-C stops it.
+    """
+    from recognizer.cli.output import Printer, as_json
+    from recognizer.cli.streams import Interruption
+    from recognizer.frontend import audio, microphone
+    from recognizer.models.model import Model
+    from recognizer.recognition import health
+    from recognizer.recognition.engine import Engine, Rejection
+    from recognizer.recognition.stream import Stream
+
+    if list_devices:
+        click.echo("\n".join(microphone.list_devices()))
+        return
+    if piped and device:
+        raise click.UsageError("give --device or -, not both")
+    if not piped:
+        microphone.check(device)
+    vocabulary = options.vocabulary(vocab, words)
+    engine = Engine(
+        Model.load(model), vocabulary, lexicons, lm, search, phrases=phrases, connected=connected, guess=guess
+    )
+    engine.warm_up()
+    printer = Printer("text", {}, named=False, alternatives=(nbest or 1) > 1)
+
+    def show(found: Iterable["Word"]) -> None:
+        for line in map(as_json, found) if form == "jsonl" else printer.lines("-", found):
+            click.echo(line)
+
+    if piped:
+        log.info("ready: listening to standard input")
+    opened = (
+        nullcontext(audio.open_stream(sys.stdin.buffer, rate)) if piped else microphone.open_microphone(device, rate)
+    )
+    with opened as source:
+        if not piped:
+            log.info("ready: listening to %s at %d Hz; Ctrl-C stops", source.name, source.rate)
+        if rate and rate != source.rate:
+            log.warning("-: its header says %d Hz, so --rate %d is not used", source.rate, rate)
+        stream = Stream(engine, source.rate, nbest or options.NBEST, Rejection(reject, reject_below))
+        source = source._replace(blocks=Interruption().ending(source.blocks))
+        for block in health.watched(source, doubt_rate=bool(piped) and rate == source.rate).blocks:
+            show(stream.feed(block))
+        show(stream.finish())

@@ -1,0 +1,56 @@
+"""Whether a stretch is one word or several: the best way through the cuts that the detector offered.
+
+Every way covers the same frames, but a network scores each piece on a scale of its own. So a piece counts by how far
+its best word falls behind the best string of syllables, which is on the same scale.
+"""
+
+import itertools
+
+import numpy as np
+
+from recognizer.frontend import segmenter
+from recognizer.frontend.segmenter import MARGIN, Cut, Speech
+from recognizer.search.decoder import Decoded, Decoder
+
+_ALIGNS_WELL = 0.1  # the least chance that a word is in the vocabulary for its alignment to be trusted
+_SURELY_SPEECH, _FITS_WELL = 5.0, 0.5  # the detector's log odds, and the chance of being in the vocabulary
+_ODDS_WEIGHT = 2.0  # of the detector, against the acoustic model and the prior
+
+
+def best_cutting(decoder: Decoder, whole: Speech) -> list[tuple[Speech, Decoded]]:
+    """Return the pieces that hold a word, each with its own times and its candidates."""
+    first = Cut(whole.start, whole.spoken[0], 0.0)
+    last = Cut(whole.spoken[1], whole.start + len(whole.power), 0.0)
+    cuts = [first, *whole.cuts, last]
+    best: dict[Cut, tuple[float, list[tuple[Speech, Decoded]]]] = {first: (0.0, [])}
+    for before, after in itertools.combinations(cuts, 2):
+        piece = _between(whole, before, after) if whole.cuts else whole
+        decoded = decoder(piece.power)
+        total, pieces = best[before]
+        total += _ODDS_WEIGHT * after.odds - decoded.lag
+        if after not in best or total > best[after][0]:
+            best[after] = total, [*pieces, (piece, decoded)]
+    return [(_timed(piece, decoded), decoded) for piece, decoded in best[last][1] if _is_word(piece, decoded)]
+
+
+def _is_word(speech: Speech, decoded: Decoded) -> bool:
+    """What the detector doubts must also fit a word well."""
+    return bool(decoded.hypotheses) and (speech.odds > _SURELY_SPEECH or decoded.in_vocabulary > _FITS_WELL)
+
+
+def _between(whole: Speech, before: Cut, after: Cut) -> Speech:
+    """Its margins reach into the pauses on each side, but not past them."""
+    low, high = max(before.start, before.end - MARGIN), min(after.end, after.start + MARGIN)
+    return segmenter.padded(
+        low, whole.power[low - whole.start : high - whole.start], (before.end, after.start)
+    )._replace(odds=whole.odds)
+
+
+def _timed(speech: Speech, decoded: Decoded) -> Speech:
+    """Take a word's times from its alignment. A stop's closure is silent, so it starts at its first sound."""
+    if not decoded.frames or decoded.in_vocabulary < _ALIGNS_WELL:
+        return speech
+    start, end = decoded.frames
+    if len(sounds := np.flatnonzero(segmenter.audible(speech.power)[start:end])):
+        start, end = start + sounds.item(0), start + sounds.item(-1) + 1
+    return speech._replace(spoken=(speech.start + start, speech.start + end))

@@ -1,0 +1,118 @@
+"""Where the speech of a stream lies, by the detector, and where it might be cut in two.
+
+A stretch ends at a pause that the detector is sure of. A dip that it is not sure of is only offered as a cut:
+`cutting.py` lets the acoustic model choose. Memory does not grow with the stream.
+"""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from recognizer.frontend import segmenter
+from recognizer.frontend.segmenter import MARGIN, Cut, Speech
+from recognizer.frontend.spectrum import NO_FRAMES
+from recognizer.recognition.detector import STEP, Detector
+
+# Lengths, in the detector's steps of 20 ms.
+_PAUSE = 6  # this many in a row with no word end a stretch
+_SHORTEST_WORD = 4
+_LONGEST_STRETCH = 200  # a longer one is cut where a word is least likely
+_MOST_CUTS = 4
+
+# In log odds of a word.
+_SURE_PAUSE = -10.0  # summed over a shorter pause
+_DIP = 2.5  # anything under this may be a pause
+_LEAST_ODDS = 1.5  # the median of a stretch
+
+_LOUDNESS_SLACK = 14  # frames by which loudness may overrun the detector at an end of a single word
+
+
+class Finder:
+    def __init__(self) -> None:
+        self.detector = Detector()
+        self.power = NO_FRAMES
+        self.base = 0  # the number of the first frame that `power` still holds
+        self.odds: list[float] = []  # of each step since the stretch under way began
+        self.quiet = 0  # how many of the last of those are in a pause
+        self.steps = 0
+        self.free_from = 0  # the frame at which the last stretch ended
+
+    @property
+    def settled(self) -> int:
+        """No stretch that is still to come begins before this frame."""
+        return (self.steps - len(self.odds)) * STEP
+
+    def feed(self, power: np.ndarray, last: bool = False) -> list[Speech]:
+        """Take the next frames, and return the stretches that they complete. `last` says that the stream ends here."""
+        stale = max(0, self.settled - MARGIN - self.base)
+        self.power, self.base = np.concatenate([self.power[stale:], power]), self.base + stale
+        found = []
+        for odds in self.detector.feed(power, last).tolist():
+            if odds > 0 and self.quiet and sum(self.odds[-self.quiet :]) < _SURE_PAUSE:
+                found += self._close(len(self.odds) - self.quiet, len(self.odds))
+            self.steps += 1
+            if odds > 0 or self.odds:
+                self.odds.append(odds)
+                self.quiet = 0 if odds > 0 else self.quiet + 1
+            if self.quiet == _PAUSE:
+                found += self._close(len(self.odds) - self.quiet, len(self.odds))
+            elif len(self.odds) >= _LONGEST_STRETCH and not self.quiet:
+                weakest = _LONGEST_STRETCH // 2 + int(np.argmin(self.odds[_LONGEST_STRETCH // 2 : -1]))
+                found += self._close(weakest, weakest)
+        if last and self.odds:
+            found += self._close(len(self.odds) - self.quiet, len(self.odds))
+        return found
+
+    def _close(self, spoken: int, used: int) -> list[Speech]:
+        """Make a stretch of the first `spoken` steps under way, with a margin up to step `used`."""
+        odds, start = np.array(self.odds[:spoken]), self.settled
+        end, first = start + spoken * STEP, max(self.free_from, start - MARGIN)
+        self.odds, self.quiet = self.odds[used:], 0
+        if spoken < _SHORTEST_WORD or (usual := float(np.sort(odds)[spoken // 2])) < _LEAST_ODDS:
+            return []
+        self.free_from = end
+        speech = segmenter.padded(first, self.power[first - self.base : start + used * STEP - self.base], (start, end))
+        return [speech._replace(cuts=_cuts(odds, start), odds=usual)]
+
+
+def _cuts(odds: np.ndarray, start: int) -> tuple[Cut, ...]:
+    """Return the likeliest dips that leave room for a word on each side."""
+    low = np.concatenate([[False], odds < _DIP, [False]])
+    cuts = []
+    for first, end in np.flatnonzero(low[1:] != low[:-1]).reshape(-1, 2).tolist():
+        if first >= _SHORTEST_WORD and end <= len(odds) - _SHORTEST_WORD:
+            dip = odds[first:end]
+            pause = first + np.flatnonzero(dip <= max(dip.min(), 0))
+            cuts.append(Cut(start + pause.item(0) * STEP, start + (pause.item(-1) + 1) * STEP, -float(dip.min())))
+    return tuple(sorted(sorted(cuts, key=lambda cut: -cut.odds)[:_MOST_CUTS]))
+
+
+def find_all(spectra: Iterable[np.ndarray]) -> Iterator[Speech]:
+    finder = Finder()
+    for power in spectra:
+        yield from finder.feed(power)
+    yield from finder.feed(NO_FRAMES, last=True)
+
+
+def find_one(spectra: Iterable[np.ndarray], name: str) -> Speech | None:
+    """Return all the speech of a recording as one piece.
+
+    Loudness places the ends more finely, and is what the models were trained with. The detector overrules it where
+    it takes in a breath or a knock, or loses part of the word in noise.
+    """
+    power = segmenter.whole_utterance(spectra, name)
+    loud = segmenter.trim([power], name)
+    odds = Detector().feed(power, last=True)
+    inside = np.concatenate([[False], odds > 0, [False]])
+    runs = np.flatnonzero(inside[1:] != inside[:-1]).reshape(-1, 2).tolist()
+    runs = [
+        [first, end] for first, end in runs if end - first >= _SHORTEST_WORD and odds[first:end].max() > _LEAST_ODDS
+    ]
+    if not runs:
+        return loud
+    start, end = runs[0][0] * STEP, runs[-1][1] * STEP
+    if loud and start - _LOUDNESS_SLACK <= loud.spoken[0] <= start + MARGIN // 2:
+        start = loud.spoken[0]
+    if loud and end - MARGIN // 2 <= loud.spoken[1] <= end + 2 * _LOUDNESS_SLACK:
+        end = loud.spoken[1]
+    return segmenter.with_margins(power, start, end)

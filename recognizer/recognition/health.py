@@ -1,0 +1,77 @@
+"""Warnings about live input that cannot give good words: silence, clipping, and a wrong sample rate."""
+
+import logging
+from collections.abc import Iterator
+
+import numpy as np
+import soxr
+
+from recognizer.frontend.audio import RATE, Source
+from recognizer.frontend.spectrum import power_spectrum
+from recognizer.recognition.detector import Detector
+
+log = logging.getLogger(__name__)
+
+_SILENT, _SILENT_SECONDS = 1e-4, 3  # a level of three steps of 16 bits, which no real room is under
+_CLIPPED, _CLIPPED_SHARE, _CLIPPING_REPEATS_AFTER = 0.985, 0.02, 60  # the share is of one block; the last is seconds
+_USUAL_RATES = (8000, 16000, 22050, 48000)
+_TRIAL_SAMPLES, _MOST_TRIALS = 96_000, 5
+_CLEAR_WORD = 4.0  # the detector's log odds
+_LEAST_STEPS = 20  # of a clear word, to judge by
+
+
+def watched(source: Source, doubt_rate: bool) -> Source:
+    """Return the same audio. `doubt_rate` says that the rate is only the user's word, so it may be wrong."""
+    checked = source._replace(blocks=_check_levels(source))
+    return checked._replace(blocks=_check_rate(checked)) if doubt_rate else checked
+
+
+def _check_levels(source: Source) -> Iterator[np.ndarray]:
+    seconds, silent, quiet_until = 0.0, True, 0.0
+    for block in source.blocks:
+        seconds += len(block) / source.rate
+        silent = silent and np.ptp(block) < 2 * _SILENT
+        if silent and seconds >= _SILENT_SECONDS:
+            log.warning("%s: the input is silent; is the microphone muted, or is it the wrong one?", source.name)
+            silent = False
+        if seconds >= quiet_until and np.count_nonzero(np.abs(block) >= _CLIPPED) > _CLIPPED_SHARE * block.size:
+            log.warning("%s: the input is clipped; turn the microphone down, or move away from it", source.name)
+            quiet_until = seconds + _CLIPPING_REPEATS_AFTER
+        yield block
+    if silent and seconds:
+        log.warning("%s: the input was silent", source.name)
+
+
+def _check_rate(source: Source) -> Iterator[np.ndarray]:
+    """Try the first few stretches that are more than steady noise, until one settles the matter."""
+    held: list[np.ndarray] = []
+    trials = 0
+    for block in source.blocks:
+        yield block
+        if trials < _MOST_TRIALS:
+            held.append(block[:, 0])
+        if sum(map(len, held)) >= _TRIAL_SAMPLES:
+            levels = [float(each.std()) for each in held]
+            if max(levels) > 5 * min(levels):
+                trials = _MOST_TRIALS if _judge_rate(np.concatenate(held), source) else trials + 1
+            held.clear()
+    if held and not trials:
+        _judge_rate(np.concatenate(held), source)
+
+
+def _judge_rate(samples: np.ndarray, source: Source) -> bool:
+    """Warn if the samples sound like speech only at a very different rate. Return whether there was speech at all."""
+
+    def clear_steps(rate: int) -> int:
+        odds = Detector().feed(power_spectrum(soxr.resample(samples, rate, RATE)), last=True)
+        return int(np.count_nonzero(odds > _CLEAR_WORD))
+
+    stated = clear_steps(source.rate)
+    others = {rate: clear_steps(rate) for rate in _USUAL_RATES if not 0.55 < rate / source.rate < 1.8}
+    best = max(others, key=lambda rate: others[rate] * rate)
+    if others[best] >= _LEAST_STEPS and others[best] * best > 4 * stated * source.rate:
+        log.warning(
+            "%s: this does not sound like speech at --rate %d; is it nearer %d?", source.name, source.rate, best
+        )
+        return True
+    return stated >= _LEAST_STEPS

@@ -1,0 +1,76 @@
+"""Recording a new speaker: a prompt is shown, and the next word that is said is kept."""
+
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from recognizer.errors import OutputError
+from recognizer.files import replacing
+from recognizer.frontend.audio import RATE, Source, conform
+from recognizer.frontend.microphone import open_microphone
+from recognizer.frontend.segmenter import Speech
+from recognizer.frontend.spectrum import HOP, Framer
+from recognizer.models.model import Model
+from recognizer.recognition import health
+from recognizer.recognition.engine import Engine
+from recognizer.recognition.hearing import Hearing
+from recognizer.search.decoder import Decoded
+
+log = logging.getLogger(__name__)
+
+_TRIES = 3
+_WORST_MATCH = 10.0  # how far the prompt may be behind the likeliest of the other prompts, in log probability
+_LEAST_IN_VOCABULARY = 0.02  # low, since a voice that fits badly is the one that most needs adapting
+_KEPT_SAMPLES = 10 * RATE
+_MARGIN = RATE // 4
+
+
+def record_prompts(device: str | None, words: Sequence[str], folder: Path, show: Callable[[str], None]) -> None:
+    """Record each word that `folder` lacks, and save it at once, so that a stopped run can go on."""
+    engine = Engine(Model.load(), words)
+    engine.warm_up()
+    with open_microphone(device, None) as source:
+        heard = _spoken(engine, health.watched(source, doubt_rate=False))
+        for number, word in enumerate(words, 1):
+            path = folder / word / "1.flac"
+            for attempt in range(0 if path.exists() else _TRIES):
+                show(f"{number}/{len(words)}  {'Once more' if attempt else 'Say'}:  {word}")
+                samples, decoded = next(heard)
+                if _may_be(word, decoded, engine.decoder.options.prior_weight):
+                    _save(path, samples)
+                    break
+            if not path.exists():
+                log.warning("'%s' was not heard; left out", word)
+
+
+def _spoken(engine: Engine, source: Source) -> Iterator[tuple[np.ndarray, Decoded]]:
+    """Yield the samples of each word, with its candidates."""
+    framer, hearing = Framer(), Hearing(engine.joiner())
+    recent, count = np.zeros(0, np.float32), 0
+
+    def samples_of(speech: Speech) -> np.ndarray:
+        start, end = (frame * HOP - (count - len(recent)) for frame in speech.spoken)
+        return recent[max(0, start - _MARGIN) : end + _MARGIN]
+
+    for block in conform(source):
+        recent, count = np.concatenate([recent[-_KEPT_SAMPLES:], block]), count + len(block)
+        for speech, decoded in hearing.feed(framer.feed(block)):
+            yield samples_of(speech), decoded
+
+
+def _may_be(word: str, decoded: Decoded, weight: float) -> bool:
+    least = decoded.hypotheses[0].score - weight * _WORST_MATCH
+    near = any(each.word == word and each.score > least for each in decoded.hypotheses)
+    return near and decoded.in_vocabulary > _LEAST_IN_VOCABULARY
+
+
+def _save(path: Path, samples: np.ndarray) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise OutputError(f"{path.parent}: cannot make the folder: {error.strerror}") from None
+    with replacing(path) as stream:
+        soundfile.write(stream, samples.clip(-1, 1), RATE, format="FLAC")

@@ -1,0 +1,62 @@
+"""Measure word finding: accuracy and times in the corpora's scenes, and false alarms where nothing is said.
+
+python scripts/measure_listening.py CORPORA [-m MODEL]
+"""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import subprocess
+import sys
+from pathlib import Path
+
+import click
+
+from recognizer import Recognizer, evaluate
+from recognizer.corpus import read_corpora
+
+SCENES = ("clean", "quick", "breaths", "uneven", "room", "noise", "talk")
+WORK = Path(__file__).resolve().parent.parent / "build/scenes"
+
+
+def word_accuracy(recognizer: Recognizer, manifest: Path) -> float:
+    """Lost and added words count against it. Homophones do not."""
+    measures = evaluate(recognizer, manifest)
+    return measures.correct - 100 * measures.insertions / measures.words
+
+
+def starts_on_time(recognizer: Recognizer, times: Path, tolerance: float = 0.04) -> float:
+    """Return the percent of the words of a CTM file for which some word starts within `tolerance` seconds."""
+    rows = [line.split() for line in times.read_text().splitlines()]
+    found = {name: recognizer.decode(times.with_name(f"{name}.flac")).words for name in {row[0] for row in rows}}
+    on_time = [any(abs(word.start - float(row[2])) <= tolerance for word in found[row[0]]) for row in rows]
+    return 100 * sum(on_time) / len(rows)
+
+
+def false_alarms(recognizer: Recognizer, manifests: list[Path], reject: bool) -> int:
+    heard = (recognizer.decode(each.audio, reject=reject) for each in read_corpora(manifests))
+    return sum(word.word != "<unk>" for each in heard for word in each.words)
+
+
+@click.command(help=__doc__)
+@click.argument("corpora", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("-m", "--model", help="[default: the bundled model]")
+def main(corpora: Path, model: str | None) -> None:
+    if not (WORK / f"{SCENES[-1]}.ctm").exists():
+        subprocess.run([sys.executable, corpora / "scenes.py", WORK], check=True)
+    listed = Recognizer.load(model, vocabulary=WORK / "vocab.txt")
+    print(", ".join(f"{scene} {word_accuracy(listed, WORK / f'{scene}.tsv'):.1f}" for scene in SCENES))
+    print(f"starts within 40 ms, in breaths: {starts_on_time(listed, WORK / 'breaths.ctm'):.1f}")
+
+    commands = Recognizer.load(model, vocabulary=corpora / "commands/vocab.txt")
+    no_speech = [corpora / "sounds/dev.tsv", corpora / "music/dev.tsv"]
+    print(f"commands from sounds and music, with --reject: {false_alarms(commands, no_speech, True)}")
+    print(f"words from them, with the whole lexicon: {false_alarms(Recognizer.load(model), no_speech, False)}")
+    print(f"commands from talk, with --reject: {false_alarms(commands, [corpora / 'talk/dev.tsv'], True)}")
+    for name, what in (("dev", "commands kept"), ("dev-other", "other words refused"), ("dev-noise", "noise refused")):
+        print(f"{what}: {evaluate(commands, corpora / f'commands/{name}.tsv', reject=True).correct:.1f}")
+
+
+if __name__ == "__main__":
+    main()
