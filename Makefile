@@ -1,11 +1,11 @@
-# `tables`, `bench` and `model` need the corpora that docs/benchmarks.md describes.
+# `tables`, `bench`, `model` and `detector` need the corpora that docs/benchmarks.md describes.
 CORPORA ?= $(or $(RECOG_CORPORA),../shared/corpora)
 PYTHON ?= python3
 BIN = .venv/bin
 READY = .venv/installed
 EXAMPLE = --vocab examples/vocab.txt
 
-.PHONY: install demo test test-lowest lint bench tables model
+.PHONY: install demo test test-lowest lint bench tables model detector
 
 install: $(READY)
 
@@ -36,10 +36,15 @@ lint: $(READY)
 
 bench: $(READY)
 	$(BIN)/pip install --quiet --editable '.[bench]'
-	$(BIN)/python scripts/benchmark.py $(CORPORA) $(if $(MODEL),-m $(MODEL))
+	$(BIN)/python scripts/benchmark.py $(CORPORA) $(if $(MODEL),-m $(MODEL)) $(if $(WHISPER),--whisper $(WHISPER))
 
 tables: $(READY)
 	$(BIN)/python scripts/tables.py $(CORPORA)
 
 model: $(READY)
+	$(BIN)/pip install --quiet --editable '.[model]'
 	$(BIN)/python scripts/build_model.py $(CORPORA)
+
+detector: $(READY)
+	$(BIN)/pip install --quiet --editable '.[model]'
+	$(BIN)/python scripts/build_detector.py $(CORPORA)

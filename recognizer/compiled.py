@@ -6,8 +6,21 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz", "nnan"}}
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "no_cfunc_wrapper": True,
+    "error_model": "numpy",
+    "fastmath": {"contract", "reassoc", "nsz", "nnan"},
+}
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def is_cached(function: Any) -> bool:
+    """Return whether a kernel has been compiled before. If that cannot be told, say that it has."""
+    try:
+        return bool(function.signatures or function._cache._cache_file._load_index())
+    except Exception:  # there may be no cache, or a damaged one
+        return True
 
 
 def kernel(function: Function) -> Function:

@@ -9,7 +9,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from numba.core.caching import FunctionCache, NullCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, NullCache
+from numba.core.environment import Environment, _rebuild_env
 from numba.core.runtime import rtsys
 
 log = logging.getLogger(__name__)
@@ -32,8 +33,31 @@ def _announce(outlook: str) -> None:
     log.info("compiling kernels for this machine; %s", outlook)
 
 
+class _WithoutModule:
+    """Stands for the environment of one of numba's own helpers, whose globals compiled code never reads.
+
+    Loading the real one would import the helper's module, and with it most of numba and SciPy's linear algebra.
+    """
+
+    def __init__(self, environment: Any) -> None:
+        self.environment = environment
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuild_env, ("builtins", self.environment.consts, self.environment.env_name)
+
+
+class _LightEntries(CompileResultCacheImpl):
+    def reduce(self, cres: Any) -> Any:
+        *parts, environments = super().reduce(cres)
+        if isinstance(environments, tuple) and all(isinstance(each, Environment) for each in environments):
+            environments = tuple(map(_WithoutModule, environments))
+        return (*parts, environments)
+
+
 class _ForgivingCache(FunctionCache):
     """numba's cache, except that a damaged file or a full disk costs only a compilation."""
+
+    _impl_class = _LightEntries
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         loaded = None

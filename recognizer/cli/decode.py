@@ -65,11 +65,15 @@ def command(
     from recognizer.models.model import Model
     from recognizer.parallel import map_processes, progress
     from recognizer.recognition.engine import Engine, Rejection
+    from recognizer.recognition.first_run import load_engine
 
     picture = DecodingPicture(plot) if plot else None
     vocabulary = options.vocabulary(vocab, words)
-    engine = Engine(
-        Model.load(model), vocabulary, lexicons, lm, search, phrases=phrases, connected=connected, guess=guess
+    engine = load_engine(
+        lambda: Model.load(model),
+        lambda loaded: Engine(
+            loaded, vocabulary, lexicons, lm, search, phrases=phrases, connected=connected, guess=guess
+        ),
     )
     files = []
     for each in inputs:  # an empty folder stays in the list, to be reported in its turn

@@ -67,6 +67,7 @@ def command(
     from recognizer.models.model import Model
     from recognizer.recognition import health
     from recognizer.recognition.engine import Engine, Rejection
+    from recognizer.recognition.first_run import load_engine
     from recognizer.recognition.stream import Stream
 
     if list_devices:
@@ -77,8 +78,11 @@ def command(
     if not piped:
         microphone.check(device)
     vocabulary = options.vocabulary(vocab, words)
-    engine = Engine(
-        Model.load(model), vocabulary, lexicons, lm, search, phrases=phrases, connected=connected, guess=guess
+    engine = load_engine(
+        lambda: Model.load(model),
+        lambda loaded: Engine(
+            loaded, vocabulary, lexicons, lm, search, phrases=phrases, connected=connected, guess=guess
+        ),
     )
     engine.warm_up()
     printer = Printer("text", {}, named=False, alternatives=(nbest or 1) > 1)

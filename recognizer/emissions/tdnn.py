@@ -111,7 +111,10 @@ def backward(arrays: Arrays, tape: list[Layer], gradient: np.ndarray) -> Arrays:
 @kernel
 def _taps(lengths: np.ndarray, stride: int, first: int, spacing: int, count: int) -> np.ndarray:
     """Return the `count` rows that each step reads, kept within its own utterance."""
-    taps = np.empty((((lengths + stride - 1) // stride).sum(), count), np.int64)
+    steps = 0
+    for length in lengths:
+        steps += (length + stride - 1) // stride
+    taps = np.empty((steps, count), np.int64)
     step = start = 0
     for length in lengths:
         for t in range(0, length, stride):

@@ -77,7 +77,10 @@ def _forward(
     arcs: np.ndarray, bounds: np.ndarray, weights: np.ndarray, emissions: np.ndarray, rows: np.ndarray
 ) -> np.ndarray:
     frames = emissions.shape[1]
-    alpha = np.empty(((bounds[1:] - bounds[:-1]).max() + 1, frames + 1))
+    most_arcs = 0
+    for graph in range(len(bounds) - 1):
+        most_arcs = max(most_arcs, bounds[graph + 1] - bounds[graph])
+    alpha = np.empty((most_arcs + 1, frames + 1))
     alpha[0] = 0.0
     alpha[0, 0] = _START
     totals, emitted = np.empty(len(bounds) - 1), np.empty(frames)

@@ -87,7 +87,9 @@ def _forward(
     beam: float,
 ) -> np.ndarray:
     nodes, frames = len(rows), scores.shape[1]
-    longest_arc = arcs[:, BACK].max()
+    longest_arc = 0
+    for arc in range(len(arcs)):
+        longest_arc = max(longest_arc, arcs[arc, BACK])
     alpha = np.full((frames + 1, nodes), -np.inf)
     alpha[0, 0] = 0.0
     low = high = 0  # the first and last node within the beam

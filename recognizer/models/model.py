@@ -57,8 +57,8 @@ class Model:
         write_archive(path, header, arrays)
 
     @classmethod
-    def load(cls, path: PathLike | None = None) -> Self:
-        """Read a model file, or else the bundled model."""
+    def load(cls, path: PathLike | None = None, *, checked: bool = True) -> Self:
+        """Read a model file, or else the bundled model. If `checked`, it is also made to score a few frames."""
         path = BUNDLED_MODEL if path is None else path
         header, arrays = read_archive(path)
         if header.get("format") != FORMAT:
@@ -70,7 +70,8 @@ class Model:
             )
         try:
             model = cls._unpack(header, arrays)
-            model._try_out()
+            if checked:
+                model._try_out()
         except (KeyError, IndexError, ValueError, TypeError, AttributeError) as error:
             raise ModelError(f"{path}: damaged, or from a newer recog ({type(error).__name__}: {error})") from None
         return model

@@ -47,7 +47,9 @@ class Levels:
 def _relative(logs: np.ndarray, first: int, smooth: np.ndarray, floors: np.ndarray, peak: np.ndarray) -> np.ndarray:
     result = np.empty((len(logs), 2 * BANDS), np.float32)
     for t in range(len(logs)):
-        peak[0] = max(peak[0] - _PEAK_FALL, logs[t].max())
+        peak[0] -= _PEAK_FALL
+        for band in range(BANDS):
+            peak[0] = max(peak[0], logs[t, band])
         top, block = np.float32(peak[0]), (first + t) // _FLOOR_BLOCK % _FLOOR_BLOCKS
         least = top - np.float32(_RANGE)
         if (first + t) % _FLOOR_BLOCK == 0:

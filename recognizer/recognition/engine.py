@@ -95,10 +95,16 @@ class Engine:
             return PhraseJoiner(self.decoder, self.phrases, self.most_words)
         return Joiner(self.decoder)
 
+    @staticmethod
+    def warm_up_finder() -> np.ndarray:
+        """Look for words in a moment of noise, and return its spectra."""
+        power = power_spectrum(np.random.default_rng(0).normal(size=RATE // 2))
+        find_one([power], "noise")
+        return power
+
     def warm_up(self) -> None:
         """Load the kernels now, so that a live stream's first word is not late."""
-        power = power_spectrum(np.random.default_rng(0).normal(size=RATE // 2))
-        list(find_all([power]))
+        power = self.warm_up_finder()
         self.decoder.warm_up(power)
         if self.strings:
             self.strings(observe(self.model, power), self.strings.grammar.start, ended=True)

@@ -102,8 +102,12 @@ def _backward(scores: np.ndarray, closing: np.ndarray, network: Network) -> tupl
     links, first, end, exits, loop, leave = network[1:7]
     frames, nodes = scores.shape[1], len(first)
     entering, anywhere = np.full((nodes, frames + 1), NONE), closing.copy()
-    entering[WORD_END] = closing
-    inside = np.full((nodes, (end - first).max()), NONE)  # from each state of each node, a frame later
+    for t in range(frames + 1):  # assigning a whole row would take numba seconds to compile
+        entering[WORD_END, t] = closing[t]
+    longest = 0
+    for node in range(nodes):
+        longest = max(longest, end[node] - first[node])
+    inside = np.full((nodes, longest), NONE)  # from each state of each node, a frame later
     later, now = np.full(nodes, NONE), np.empty(nodes, np.float32)  # from leaving each node or junction
     frame, entered = np.empty(len(scores), np.float32), np.empty(nodes, np.float32)
     for t in range(frames, -1, -1):

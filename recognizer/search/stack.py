@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.compiled import kernel
+from recognizer.compiled import is_cached, kernel
 from recognizer.search.network import NONE, WORD_END, Bounds, Network, build_network, find_bounds
 from recognizer.search.vocabulary import JUNCTIONS, Vocabulary
 from recognizer.units.phones import Phones
@@ -40,6 +40,10 @@ class Candidates(NamedTuple):
     emissions: np.ndarray  # (states, frames), less each frame's best
     free: np.ndarray  # on that scale, the best string of syllables from each frame to the end
     offset: float  # what a whole path's score on that scale lacks
+
+
+def is_compiled() -> bool:
+    return is_cached(_search)
 
 
 class StackSearch:
@@ -81,7 +85,10 @@ def _under_ceiling(scores: np.ndarray) -> tuple[np.ndarray, float]:
     for state in range(len(scores)):
         for t in range(len(ceiling)):
             lowered[state, t] = scores[state, t] - ceiling[t]
-    return lowered, ceiling.astype(np.float64).sum()
+    total = 0.0
+    for best in ceiling:
+        total += best
+    return lowered, total
 
 
 @kernel
@@ -188,7 +195,9 @@ def _search(
                 extend(parent, row, nodes[node].place, least - nodes[node].best_prior)
             best = (np.inf, 0, row)
             if nodes[node].first_word < nodes[node].end_word:
-                prior = priors[nodes[node].first_word : nodes[node].end_word].max()
+                prior = NONE
+                for pronunciation in range(np.int64(nodes[node].first_word), nodes[node].end_word):
+                    prior = max(prior, priors[pronunciation])
                 best = (-best_through(row, WORD_END) - prior, -node, row)
                 if not greedy and -best[0] >= least:
                     push(best)

@@ -36,10 +36,11 @@ def start(*arguments, environment=None):
 
 
 def microphone(folder, data):
-    """Return the environment in which the only sound card is a microphone that hears `data`, and then silence."""
+    """Return the environment in which a microphone called virtual hears `data`, and then silence."""
     pytest.importorskip("sounddevice")
     (folder / "sound.raw").write_bytes(data + bytes(400_000))
     (folder / "alsa.conf").write_text(
+        "<confdir:alsa.conf>\n"
         f'pcm.source {{ type file; slave.pcm {{ type null }}; file "/dev/null"; infile "{folder}/sound.raw" }}\n'
         "pcm.virtual { type plug; slave { pcm source; rate 44100; channels 1; format S16_LE } }\n"
     )
