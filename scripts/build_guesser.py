@@ -14,6 +14,8 @@ import click
 import numba
 import numpy as np
 
+from recognizer.language.analogy import BOUNDARY, MOST_PAIRS
+from recognizer.language.guessing import guess_words
 from recognizer.language.letters import ALPHABET, WEIGHTS, LetterNetwork, letter_codes
 from recognizer.language.lexicon import Entries, Lexicon
 from recognizer.language.phones import ENGLISH, Pronunciation, plain, unstressed
@@ -167,11 +169,25 @@ def train(spelled: list[Spelled], sounds: list[Pronunciation], epochs: int) -> d
     return {name: value.numpy() for name, value in network.state_dict().items()}
 
 
+def tabulate(spelled: list[Spelled], sounds: list[Pronunciation]) -> dict[str, np.ndarray]:
+    """Number the pairs of a letter and a sound, and write out every word in those numbers, for the n-gram."""
+    seen = sorted({pair for word, its_sounds in spelled for pair in zip(word, its_sounds)})
+    numbers = {pair: number for number, pair in enumerate(seen, BOUNDARY + 1)}
+    unseen = len(seen) + 1
+    pairs = [[numbers.get((letter, sound), unseen) for sound in sounds] for letter in ALPHABET]
+    examples = [BOUNDARY]
+    for word, its_sounds in spelled:
+        examples += [*(numbers[pair] for pair in zip(word, its_sounds)), BOUNDARY]
+    if unseen >= MOST_PAIRS:
+        raise click.ClickException(f"{len(seen)} pairs of a letter and a sound are too many for the n-gram")
+    return {"pairs": np.array(pairs, np.int16), "examples": np.array(examples, np.int16)}
+
+
 def save(path: Path, weights: dict[str, np.ndarray], sounds: list[Pronunciation]) -> None:
     arrays: dict[str, Any] = {"sounds": np.array([" ".join(sound) for sound in sounds])}
     for name, values in weights.items():
         arrays[name] = values
-        if values.ndim == 2:
+        if values.ndim == 2 and values.dtype == np.float32:
             scale = np.abs(values).max(axis=1, keepdims=True) / 127
             arrays[name], arrays[name + ".scale"] = np.round(values / scale).astype(np.int8), scale
     np.savez_compressed(path, **arrays)
@@ -186,7 +202,7 @@ def edit_distance(first: Pronunciation, second: Pronunciation) -> int:
     return row[-1]
 
 
-def report(title: str, guesses: list[list[Pronunciation]], held_out: Entries, seconds: float) -> None:
+def report(guesses: list[list[Pronunciation]], held_out: Entries, seconds: float) -> None:
     """Print the errors of each word's first guess against the nearest of its pronunciations, stress aside."""
     wrong = edits = phones = missed = 0
     for guessed, variants in zip(guesses, held_out.values()):
@@ -197,7 +213,7 @@ def report(title: str, guesses: list[list[Pronunciation]], held_out: Entries, se
         phones += length
         missed += not any(unstressed(guess) in truths for guess in guessed)
     click.echo(
-        f"{title}: {wrong / len(held_out):.2%} word and {edits / phones:.2%} phone errors on {len(held_out):,} words; "
+        f"{wrong / len(held_out):.2%} word and {edits / phones:.2%} phone errors on {len(held_out):,} words; "
         f"no guess is right for {missed / len(held_out):.2%}; {len(held_out) / seconds:,.0f} words a second"
     )
 
@@ -214,11 +230,12 @@ def main(output: Path, epochs: int, test_only: bool) -> None:
         spelled = [(word, sounds) for word, sounds in spelled if min(map(uses.__getitem__, sounds)) >= RAREST_SOUND]
         sounds = sorted({sound for _, sounds in spelled for sound in sounds})
         click.echo(f"{len(spelled):,} pronunciations, {len(sounds)} sounds", err=True)
-        save(output, train(spelled, sounds, epochs), sounds)
+        save(output, train(spelled, sounds, epochs) | tabulate(spelled, sounds), sounds)
     network = LetterNetwork.load(output)
+    known = {word: variants for word, variants in Lexicon().items() if word not in held_out}
     started = time.process_time()
-    guesses = [[phones for phones, _ in reading] for reading in network.read(list(held_out))]
-    report("network alone", guesses, held_out, time.process_time() - started)
+    guesses = guess_words(list(held_out), known, network=network)
+    report(guesses, held_out, time.process_time() - started)
 
 
 if __name__ == "__main__":

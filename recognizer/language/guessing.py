@@ -8,6 +8,7 @@ from recognizer.language.stems import Known, from_parts
 
 MOST_GUESSES = 4  # of a word, besides its letters
 _LEAST_SHARE = 0.05  # of the probability of the network's best reading
+_PARTS_FAVOUR = 2.0  # what the probability of a reading is multiplied by if known parts give it too
 _MOST_LETTERS = 8  # of a word in capitals that may be spelled out
 _FEW_LETTERS = 4  # so few may be spelled out even in lower case
 
@@ -34,17 +35,21 @@ def distinct(pronunciations: Sequence[Pronunciation]) -> list[Pronunciation]:
 
 
 def _ranked(word: str, known: Known, reading: list[Guess]) -> list[Pronunciation]:
-    """Known parts come first, unless the network finds them far-fetched, as "fat" and "her" are in "father"."""
-    totals: dict[Pronunciation, float] = {}
+    """Known parts come first, unless the network finds them far-fetched, as "fat" and "her" are in "father".
+
+    Then they come second. Before an apostrophe, a known stem is beyond doubt.
+    """
+    built = from_parts(word, known)[:2]
+    totals = dict.fromkeys(map(unstressed, built), 0.0)
     for phones, probability in reading:
         totals[unstressed(phones)] = totals.get(unstressed(phones), 0.0) + probability
     least = _LEAST_SHARE * max(totals.values(), default=0.0)
     likely = [phones for phones, _ in reading if totals[unstressed(phones)] >= least]
-    likely.sort(key=lambda phones: -totals[unstressed(phones)])
-
-    built = from_parts(word, known)[:2]
-    credible = [phones for phones in built if unstressed(phones) in totals or "'" in word]
-    return distinct([*credible, *likely[:1], *built, *likely[1:]])[:MOST_GUESSES]
+    for sound in set(map(unstressed, built)):
+        totals[sound] *= _PARTS_FAVOUR
+    ranked = sorted([*built, *likely], key=lambda phones: -totals[unstressed(phones)])
+    first = built if word.rpartition("'")[0] in known else []
+    return distinct([*first, *ranked[:1], *built, *ranked])[:MOST_GUESSES]
 
 
 def _with_letters(word: str, guesses: list[Pronunciation], known: Known, in_capitals: bool) -> list[Pronunciation]:

@@ -3,7 +3,7 @@
 Each letter stands for a *sound* of no, one or two phones: the letters of "taxi" for T, AE1, K S and IY0.
 Two-way LSTM layers read the whole word. A last LSTM then picks the letters' sounds one by one, knowing those
 that it has picked. It starts at the end of the word, because English stress is counted from there.
-`scripts/build_guesser.py` trains the weights.
+An n-gram that reads from the start then has its say on the best readings. `scripts/build_guesser.py` trains both.
 """
 
 import functools
@@ -13,12 +13,14 @@ from pathlib import Path
 
 import numpy as np
 
+from recognizer.language.analogy import Analogy
 from recognizer.language.phones import Pronunciation
 from recognizer.resources import LEXICON
 
 ALPHABET = "abcdefghijklmnopqrstuvwxyz'"
 WEIGHTS = LEXICON / "guesser.npz"
-BEAM = 6  # partial readings kept for each word
+BEAM = 8  # partial readings kept for each word
+ANALOGY_SHARE = 0.25  # of a reading's log score
 BATCH = 256  # words read at once
 
 Guess = tuple[Pronunciation, float]  # with its probability
@@ -33,6 +35,7 @@ class LetterNetwork:
     def __init__(self, weights: Mapping[str, np.ndarray], sounds: Sequence[Pronunciation]) -> None:
         self.weights = weights
         self.sounds = sounds
+        self.analogy = Analogy(weights["examples"])
 
     @classmethod
     def load(cls, path: Path) -> "LetterNetwork":
@@ -53,7 +56,9 @@ class LetterNetwork:
         for group in by_length.values():
             for start in range(0, len(group), BATCH):
                 batch = group[start : start + BATCH]
-                paths, scores = self._search(self._encode(letter_codes(batch)))
+                codes = letter_codes(batch)
+                paths, scores = self._search(self._encode(codes))
+                scores = self._with_analogy(codes, paths, scores)
                 readings.update(zip(batch, map(self._pronunciations, paths, scores)))
         return [readings[word] for word in words]
 
@@ -105,6 +110,13 @@ class LetterNetwork:
             scores, hidden, cell = extended[rows, best], hidden[rows, parents], cell[rows, parents]
             paths = np.concatenate([paths[rows, parents], sounds[:, :, None]], axis=2)
         return paths[:, :, 1:], scores
+
+    def _with_analogy(self, codes: np.ndarray, paths: np.ndarray, scores: np.ndarray) -> np.ndarray:
+        """Return the log probability of each path among its word's, by both models."""
+        pairs = self.weights["pairs"][codes[:, None], paths][:, :, ::-1]
+        usual = self.analogy.log_probabilities(pairs.reshape(-1, codes.shape[1])).reshape(scores.shape)
+        scores = (1 - ANALOGY_SHARE) * scores + ANALOGY_SHARE * usual
+        return scores - np.logaddexp.reduce(scores, axis=1, keepdims=True)
 
     def _pronunciations(self, paths: np.ndarray, scores: np.ndarray) -> list[Guess]:
         """Add up the paths that share their phones and only give them to different letters."""

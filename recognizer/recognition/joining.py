@@ -12,10 +12,11 @@ import numpy as np
 
 from recognizer.frontend.segmenter import Speech
 from recognizer.language.phones import Phrase
+from recognizer.models.model import Model
 from recognizer.recognition.cutting import best_cutting
 from recognizer.search.connected import StringDecoder
 from recognizer.search.decoder import Decoded, Decoder
-from recognizer.search.observed import Observed, end_to_end, observe, without_pauses
+from recognizer.search.observed import Observed, end_to_end, observe, silence_lead, without_pauses
 from recognizer.search.stack import Candidates
 
 # In frames.
@@ -84,7 +85,7 @@ class StringJoiner(Joiner):
         return final
 
     def _flush(self, ended: bool) -> Final:
-        whole, observed = joined(self.waiting)
+        whole, observed = joined(self.decoder.model, self.waiting)
         self.waiting = []
         found, self.history = self.strings(observed, self.history, ended)
         return [
@@ -150,7 +151,7 @@ class PhraseJoiner(Joiner):
 
     def _group(self, stretches: list[Stretch]) -> _Group:
         decoder = self.decoder
-        speech, observed = joined(stretches)
+        speech, observed = joined(decoder.model, stretches)
         observed = without_pauses(decoder.model, observed)
         group = _Group(len(stretches), math.inf, speech, observed, decoder.search(observed.first_pass))
         cost = self.entry_cost + _free_score(group) - group.found.scores.max(initial=-math.inf)
@@ -174,16 +175,19 @@ def _free_score(group: _Group) -> float:
     return float(group.found.free[0]) + group.found.offset
 
 
-def joined(stretches: Sequence[Stretch]) -> Stretch:
-    """Return stretches as one. Margins that overlap are cut, and a pause that they do not cover repeats their edges."""
+def joined(model: Model, stretches: Sequence[Stretch]) -> Stretch:
+    """Return stretches as one. Margins that overlap are cut, and silence fills what lies between the others."""
     if len(stretches) == 1:
         return stretches[0]
     speeches = [each.speech for each in stretches]
     middles = [(before.spoken[1] + after.spoken[0]) // 2 for before, after in zip(speeches, speeches[1:])]
     cuts = [speeches[0].start, *middles, speeches[-1].start + len(speeches[-1].power)]
-    parts = [
-        observed.frames(np.clip(np.arange(first, last) - speech.start, 0, len(speech.power) - 1))
-        for (speech, observed), first, last in zip(stretches, cuts, cuts[1:])
-    ]
-    whole = end_to_end(parts)
+    every_frame = end_to_end([each.observed for each in stretches])
+    most_silent = int(silence_lead(model, every_frame).argmax())
+    chosen, offset = [], 0
+    for speech, first, last in zip(speeches, cuts, cuts[1:]):
+        frames = np.arange(first, last) - speech.start
+        chosen.append(np.where((frames >= 0) & (frames < len(speech.power)), offset + frames, most_silent))
+        offset += len(speech.power)
+    whole = every_frame.frames(np.concatenate(chosen))
     return Stretch(Speech(cuts[0], whole.power, (speeches[0].spoken[0], speeches[-1].spoken[1])), whole)

@@ -69,7 +69,7 @@ class Verifier:
                 recent = []
             recent = [*recent, Stretch(speech, observed)][-most_parts:]
             for first in range(len(recent)):
-                yield self._check(joined(recent[first:]), word, variants)
+                yield self._check(joined(self.model, recent[first:]), word, variants)
 
     def _each_word(self, speech: Speech, words: list[str], variants: list[Variants]) -> Iterator[Checked]:
         """Align words to the speech, and check each in its own frames."""

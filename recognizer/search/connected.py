@@ -16,9 +16,10 @@ from recognizer.search.observed import Observed, without_pauses
 from recognizer.units.transcript import TranscriptGraph
 
 # In log probability, which `search.prior_weight` turns into acoustic scores.
-WORD_COST = 0.0  # of each word, besides its prior; more gives fewer and longer words
+WORD_COST = 1.5  # of each word, besides its prior; more gives fewer and longer words
 _BEAM = 30.0
-_UNFINISHED = math.log(0.01)  # that a sentence goes on after a long pause
+_UNFINISHED = math.log(0.5)  # that a sentence goes on after a long pause
+_ABANDONED = math.log(0.001)  # that a new one starts where the last could not end
 
 
 class Found(NamedTuple):
@@ -57,7 +58,7 @@ class StringDecoder:
         A new sentence may start with the speech. Unless the audio has `ended`, the sentence need not stop with it.
         """
         grammar, vocabulary = self.grammar, self.decoder.vocabulary
-        starts = [(history, 0.0), (grammar.start, float(grammar.ending[history]))]
+        starts = [(history, 0.0), (grammar.start, max(float(grammar.ending[history]), _ABANDONED))]
         endings = grammar.ending if ended else np.maximum(grammar.ending, _UNFINISHED)
         scores = self.hmm.emissions.score(observed.main, self.loop.states)
         state, path = best_string(self.loop, grammar, scores, starts, endings, self.costs)

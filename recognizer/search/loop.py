@@ -138,28 +138,40 @@ def _search(
                 best_in[graph] = _advance(loop, graph, scores[t], before, link_before, now, link_now)
             elif best_in[graph] > -np.inf:
                 best_in[graph] = -np.inf
-                before[starts[graph] : ends[graph] + 1] = -np.inf
-                now[starts[graph] : ends[graph] + 1] = -np.inf
+                for node in range(starts[graph], ends[graph] + 1):
+                    before[node] = now[node] = -np.inf
         before, now, link_before, link_now = now, before, link_now, link_before
         least = best_in.max() - costs.beam
 
         # Record the best words that end here. At the last frame, the cost of stopping decides among all of them.
         last = t + 1 == len(scores)
-        finished = np.flatnonzero(before[ends] > (-np.inf if last else least))
-        reached, finals = np.empty(len(finished), np.int64), before[ends[finished]]
-        for index, graph in enumerate(finished):
-            reached[index] = links[link_before[ends[graph]], _HISTORY]
-            if graph >= STARTS:
-                reached[index] = follow(grammar, reached[index], loop.word[graph])[1]
-            if last:
-                finals[index] += costs.prior_weight * endings[reached[index]]
         fresh = count
-        for best in np.argsort(-finals, kind="mergesort"):
-            if count - fresh < _LINKS_A_FRAME and reached[best] not in links[fresh:count, _HISTORY]:
-                links[count, _GRAPH], links[count, _BEFORE] = finished[best], link_before[ends[finished[best]]]
-                links[count, _HISTORY], totals[count] = reached[best], finals[best]
-                count += 1
-    return links, fresh if fresh < count else NULL
+        for graph in range(graphs):
+            total, link = before[ends[graph]], link_before[ends[graph]]
+            if total > (-np.inf if last else least):
+                history = links[link, _HISTORY]
+                if graph >= STARTS:
+                    history = follow(grammar, history, loop.word[graph])[1]
+                if last:
+                    total += costs.prior_weight * endings[history]
+                place = _place_for(links, totals, fresh, count, history)
+                if place == count or total > totals[place]:
+                    links[place, _GRAPH], links[place, _BEFORE], links[place, _HISTORY] = graph, link, history
+                    totals[place] = total
+                    count = max(count, place + 1)
+    return links, fresh + int(totals[fresh:count].argmax()) if fresh < count else NULL
+
+
+@kernel
+def _place_for(links: np.ndarray, totals: np.ndarray, fresh: int, count: int, history: int) -> int:
+    """Return the link of this frame that a new one must beat: its history's, or the worst if there is no room."""
+    worst = fresh
+    for link in range(fresh, count):
+        if links[link, _HISTORY] == history:
+            return link
+        if totals[link] < totals[worst]:
+            worst = link
+    return count if count - fresh < _LINKS_A_FRAME else worst
 
 
 @kernel

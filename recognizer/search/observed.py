@@ -34,11 +34,16 @@ def end_to_end(parts: Sequence[Observed]) -> Observed:
     return Observed(*(np.concatenate(arrays) for arrays in zip(*parts)))
 
 
-def without_pauses(model: Model, observed: Observed) -> Observed:
-    """Cut the middle out of each pause between sounds, since the fast search knows silence only at the ends."""
+def silence_lead(model: Model, observed: Observed) -> np.ndarray:
+    """Return by how much silence beats every phone at each frame."""
     hmm = model.first_pass
     scores = hmm.emissions.search_scores(observed.first_pass, cast(Phones, hmm.units).independent_states)
-    silent = scores.argmax(axis=0) < SILENCE_STATES
+    return scores[:SILENCE_STATES].max(axis=0) - scores[SILENCE_STATES:].max(axis=0)
+
+
+def without_pauses(model: Model, observed: Observed) -> Observed:
+    """Cut the middle out of each pause between sounds, since the fast search knows silence only at the ends."""
+    silent = silence_lead(model, observed) > 0
     kept = np.ones(len(silent), bool)
     for start, end in runs(silent)[1:-1]:
         if silent[start]:
