@@ -126,7 +126,7 @@ class Decoder:
         main, config = self.model.main, self.model.config
         batch = self.graphs.batch(pronunciations)
         emissions = main.emissions.score(observed, batch.states)
-        scores = np.zeros(len(pronunciations))
+        scores = -self.options.phone_cost * np.array(list(map(len, pronunciations)), float)
         if config.weight:
             scores += config.weight * batch.likelihoods(main.weights, emissions)
         for options, rescorer in zip(config.rescorers, self.model.rescorers):
