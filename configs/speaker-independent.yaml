@@ -13,12 +13,12 @@ emissions:
   blocks: 7
   framework: torch
   epochs: 24
-  most_hours: 75
+  most_hours: 62
   word_repeats: 4
   most_copies: 60
   realignments: 1
   realign_sentences: false
-  first_round: 0.366
+  first_round: 0.44
   drop_worst: 0.05
   optimizer: muon
   batch_frames: 6000
@@ -30,7 +30,7 @@ emissions:
   label_smoothing: 0.05
   prior_weight: 0.8
   dependent_weight: 0.6
-  transition_weight: 1
+  transition_weight: 2.5
   sequence: {weight: 10, scale: 0.2, boost: 0.15}
   augmentation:
     splices: 0.4
@@ -42,9 +42,12 @@ emissions:
     room: 0.1
     no_speech: 0.01
     waveform: {share: 0.55}
-durations: {weight: 2, margin: 30} # other speakers keep other time
+durations: {weight: 4, margin: 30} # other speakers keep other time
 search:
-  beam: 60
+  beam: 70
   caution: 0.6
-  prior_weight: 7
+  prior_weight: 5.5
+  phone_cost: 6
+  unigram_ceiling: 0.001
 confidence: {even_gap: 2.0, gap_scale: 0.45, least_lead: 20}
+adaptation: {epochs: 12, batch_frames: 1200, learning_rate: 0.0006, augmentation: {splices: 1}}

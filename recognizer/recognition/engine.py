@@ -145,7 +145,8 @@ class Engine:
 
     def confidence(self, decoded: Decoded) -> float:
         """Return the best pronunciation's share of the candidates' posterior, times the chance that any is right."""
-        best, weight = decoded.hypotheses[0], self.decoder.options.prior_weight
+        best = decoded.hypotheses[0]
+        weight = self.decoder.options.prior_weight * self.model.config.confidence.temperature
         sound = unstressed(best.pronunciation)
         right = total = 0.0
         for each in decoded.hypotheses:

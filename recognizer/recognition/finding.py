@@ -24,7 +24,9 @@ _SURE_PAUSE = -10.0  # summed over a shorter pause
 _DIP = 2.5  # anything under this may be a pause
 _LEAST_ODDS = 1.5  # the median of a stretch
 
-_LOUDNESS_SLACK = 14  # frames by which loudness may overrun the detector at an end of a single word
+# In frames, at the ends of a single word.
+_LONGEST_EDGE = 50  # by which loudness may overrun the detector
+_LONGEST_CLOSURE = 13
 
 
 class Finder:
@@ -111,8 +113,18 @@ def find_one(spectra: Iterable[np.ndarray], name: str) -> Speech | None:
     if not runs:
         return loud
     start, end = runs[0][0] * STEP, runs[-1][1] * STEP
-    if loud and start - _LOUDNESS_SLACK <= loud.spoken[0] <= start + MARGIN // 2:
-        start = loud.spoken[0]
-    if loud and end - MARGIN // 2 <= loud.spoken[1] <= end + 2 * _LOUDNESS_SLACK:
-        end = loud.spoken[1]
+    if loud:
+        first, last = loud.spoken
+        if start - _LONGEST_EDGE <= first <= start + MARGIN // 2 and not _has_pause(power, first, start):
+            start = first
+        if end - MARGIN // 2 <= last <= end + _LONGEST_EDGE:
+            end = last
     return segmenter.with_margins(power, start, end)
+
+
+def _has_pause(power: np.ndarray, first: int, end: int) -> bool:
+    """Whether a sound before a word is further from it than the /s/ of "stop" is from its vowel."""
+    if end - first <= _LONGEST_CLOSURE:
+        return False
+    sounds = np.flatnonzero(segmenter.audible(power)[first:end])
+    return bool(np.diff(sounds, prepend=0, append=end - first).max() > _LONGEST_CLOSURE)
