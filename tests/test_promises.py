@@ -79,4 +79,4 @@ def test_a_format_1_model_can_be_adapted(name, tmp_path):
         recognizer.evaluate(recognizer.Recognizer.load(path, vocabulary=vocabulary), corpus, force_include=True)
         for path in (FORMAT_1 / f"{name}.recog", tmp_path / "m")
     )
-    assert after.margin > before.margin
+    assert after.rank < before.rank
