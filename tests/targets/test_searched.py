@@ -125,33 +125,36 @@ def test_a_map_is_the_one_that_an_optimizer_finds():
     np.testing.assert_allclose([*found[:, :2].ravel(), *found[:, 2]], best, atol=1e-3)
 
 
-def fitted(options):
+def fitted(options, iterations):
     random = np.random.default_rng(0)
     orders = [np.concatenate([random.permutation(3) for _ in range(10)]) for _ in range(30)]
     data = [spoken(order, 1 + random.poisson(RATES[order]), seed).features for seed, order in enumerate(orders)]
     dynamics = PLANTED._replace(
         log_shares=np.log(np.full((3, 2), 0.5)), target=0.85 * PLANTED.target, retention=np.full((3, 2), 0.4)
     )
-    for _ in range(30):
+    for _ in range(iterations):
         paths = [search(order, features, dynamics)[1] for order, features in zip(orders, data)]
         totals = fitting.statistics(dynamics, data, paths)
         dynamics = fitting.update(options, dynamics, totals, LINEAGE)
     return dynamics, fitting.duration_rates(totals["frames"], totals["segments"].sum(axis=1), LINEAGE)
 
 
-def test_training_recovers_planted_mixtures_time_constants_and_durations():
-    dynamics, rates = fitted(TargetOptions(most_spread=1, most_noise=1))
+def test_training_recovers_planted_mixtures_time_constants_and_durations(monkeypatch):
+    # The planted values lie far further apart than those of speech, so shrinkage would bias them.
+    for name in ("_MAP_SHRINKAGE", "_TARGET_SHRINKAGE", "_STEP_SHRINKAGE"):
+        monkeypatch.setattr(fitting, name, 0.0)
+    dynamics, rates = fitted(TargetOptions(most_spread=1, most_noise=1), 100)
 
     def sounds(each):
         maps = each.maps[each.pieces]
         return np.linalg.solve(maps[:, :, :2], each.target.swapaxes(1, 2) - maps[:, :, 2:])
 
-    np.testing.assert_allclose(sounds(dynamics), sounds(PLANTED), atol=0.7)
+    np.testing.assert_allclose(sounds(dynamics), sounds(PLANTED), atol=0.25)
     np.testing.assert_allclose(np.exp(dynamics.log_shares), np.exp(PLANTED.log_shares), atol=0.06)
     np.testing.assert_allclose(dynamics.retention, PLANTED.retention, atol=0.06)
     np.testing.assert_allclose(rates, RATES, rtol=0.1)
 
 
 def test_the_spread_and_the_noise_stop_at_their_caps():
-    dynamics, _ = fitted(TargetOptions(most_spread=0.05, most_noise=0.02))
+    dynamics, _ = fitted(TargetOptions(most_spread=0.05, most_noise=0.02), 3)
     assert (dynamics.spread.max(), dynamics.noise.max()) == (0.05, 0.02)
