@@ -2,141 +2,146 @@
 
     python scripts/tables.py CORPORA
 
-`scripts/tables.yaml` lists the tables. A stopped run goes on where it was; delete `build/tables/` to start over.
+`scripts/tables.yaml` lists the tables. A stopped run goes on where it was. After a change to the code, delete
+`build/tables/` to start over.
 """
 
 import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-import dataclasses
-import hashlib
-import json
+import functools
 import re
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import click
-import msgspec
 import numpy as np
 import yaml
+from workbench import Change, Experiment, Outcome, Workbench, percent_correct
 
-import recognizer
-from recognizer.corpus import read_corpus
-from recognizer.evaluation.measures import mcnemar, measure
+from recognizer.evaluation.edits import edit_path
 from recognizer.evaluation.tables import markdown_table
-from recognizer.evaluation.trials import run_trials
 from recognizer.files import write_text
-from recognizer.models.config_files import load_config
-from recognizer.models.model import Model
 from recognizer.parallel import cores, map_processes
-from recognizer.recognition.engine import Engine
-from recognizer.search.stack import Candidates
 
 ROOT = Path(__file__).resolve().parent.parent
 WORK, PAGE = ROOT / "build/tables", ROOT / "docs/papers.md"
-SETS = {"word list": "dev-wordlist", "prose": "dev-prose", "rest": "rest-3395"}
-PLUS_WEIGHT = 0.2
-CANDIDATES: dict[tuple, dict[bytes, Candidates]] = {}
+MANIFESTS = {"Word list": "dev-wordlist", "Prose": "dev-prose", "General": "dev-general", "Rest": "rest-3395"}
 
 
 class Row(NamedTuple):
     label: str
-    config: str
-    set: list[str] = []
-    paper: str = "-"
-    words: int = 1203  # of training: a sample of train-1200, or all of train-all
-    first: bool = False  # the rows after it are tested against it, as they are against a table's top row
-    plus: str = ""  # a config, trained alone, whose model is added as a rescorer
+    experiment: Experiment
+    paper: str
+    first: bool  # the rows after it are tested against it, as they are against a table's top row
+    claim: str  # "gain" or "loss" if the page relies on a significant one from that row; the run fails without it
+    without: Sequence[str]  # sets that it is not tested on
 
-    def name(self) -> str:
-        config = msgspec.to_builtins(load_config(self.config, self.set))
-        unused = ("description", "confidence", "adaptation")
-        bearing = {key: value for key, value in config.items() if key not in unused}
-        key = hashlib.sha256(msgspec.json.encode([bearing, self.words, self.plus]))
-        return f"{self.config}-{key.hexdigest()[:12]}"
-
-
-def results(row: Row, corpora: Path) -> dict[str, Any]:
-    """Return the row's measures on each set, and which recordings it got right."""
-    saved = WORK / f"{row.name()}.json"
-    if not saved.exists():
-        print("making", row.config, *row.set, row.plus, f"on {row.words} words", flush=True)
-        engine, found = Engine(trained(row, corpora), corpora / "vocab-75k.txt", lm="none"), {}
-        share_search(engine)
-        for name, manifest in SETS.items():
-            if row.words <= 1203 or name != "rest":  # train-all holds the rest
-                run = run_trials(engine, read_corpus(corpora / f"words/{manifest}.tsv"), force_include=True)
-                right = {each.recording.audio.name: each.correct for each in run.trials}
-                found[name] = dataclasses.asdict(measure(run)) | {"right": right}
-        write_text(saved, json.dumps(found))
-    return json.loads(saved.read_text())
+    @classmethod
+    def read(
+        cls,
+        label: str,
+        paper: object = "-",
+        first: bool = False,
+        claim: str = "",
+        without: Sequence[str] = (),
+        **fields: Any,
+    ) -> Self:
+        hashable: dict[str, Any] = {
+            key: tuple(value) if isinstance(value, list) else value for key, value in fields.items()
+        }
+        return cls(label, Experiment(**hashable), str(paper), first, claim, without)
 
 
-def trained(row: Row, corpora: Path) -> Model:
-    if row.plus:
-        model, other = trained(row._replace(plus=""), corpora), trained(Row("", row.plus), corpora)
-        config = load_config(row.config, [*row.set, f"rescorers=[{{hmm: {row.plus}, weight: {PLUS_WEIGHT}}}]"])
-        return dataclasses.replace(model, config=config, rescorers=(other.main,))
-    if not (path := WORK / f"{row.name()}.recog").exists():
-        recognizer.train(training_manifest(row.words, corpora), path, config=row.config, settings=row.set, jobs=1)
-    return Model.load(path)
+class Table(NamedTuple):
+    rows: list[Row]
+    paper: str = "Paper"  # the heading of that column; empty for a table without it
+    sets: Sequence[str] = ("Word list", "Prose", "Rest")
+    tested_on: Sequence[str] = ("Rest",)  # a row that lacks one of these is tested on all that it has
+    all_measures: bool = False
+    edges: bool = False  # count the errors on the prose that add a first or a last phone
+
+    def results(self, row: Row, bench: Workbench) -> dict[str, list[Outcome]]:
+        return {name: bench.outcomes(row.experiment, MANIFESTS[name]) for name in self.sets if name not in row.without}
+
+    def comparisons(self, bench: Workbench) -> Iterator[tuple[Row, dict[str, list[Outcome]], Change | None]]:
+        """Yield each row with its results, and with their change from its group's first row unless it is that."""
+        first: dict[str, list[Outcome]] = {}
+        for row in self.rows:
+            found = self.results(row, bench)
+            if row.first or not first:
+                first = found
+                yield row, found, None
+            else:
+                names = self.tested_on if set(self.tested_on) <= set(found) else list(found)
+                before, after = ([each for name in names for each in sets[name]] for sets in (first, found))
+                yield row, found, Change.between(before, after)
+
+    def failed_claims(self, bench: Workbench) -> list[str]:
+        compared = self.comparisons(bench)
+        return [row.label for row, _, change in compared if row.claim and (not change or change.verdict != row.claim)]
+
+    def render(self, bench: Workbench) -> str:
+        lines = []
+        for row, found, change in self.comparisons(bench):
+            line = {"Model": row.label}
+            if self.paper:
+                line[self.paper] = row.paper
+            for name in self.sets:
+                line[name] = self._cell(found[name]) if name in found else "-"
+            if self.edges:
+                line["Prose errors: all / first phone added / last"] = edge_errors(found["Prose"])
+            line["p"] = f"{change.p_value:.3f}" if change else ""
+            lines.append(line)
+        return markdown_table([list(lines[0]), *(list(line.values()) for line in lines)])
+
+    def _cell(self, outcomes: list[Outcome]) -> str:
+        correct = f"{percent_correct(outcomes):.1f}"
+        if not self.all_measures:
+            return correct
+        rank = np.mean([each.rank for each in outcomes for _ in range(each.uses) if each.rank])
+        margin = np.mean([each.margin for each in outcomes for _ in range(each.uses) if each.margin is not None])
+        return f"{correct} / {rank:.2f} / {margin:.1f}"
 
 
-def share_search(engine: Engine) -> None:
-    """Most rows search with the same baseline model, so find each recording's candidates only once."""
-    decoder: Any = engine.decoder
-    # The tables show no confidence, so the bulky scores need not be kept.
-    decoder._gap = lambda pronunciation, found: 0.0
-    search, model = decoder.search, (decoder.options, decoder.model.first_pass.weights.tobytes())
-    lists = CANDIDATES.setdefault(model, {})
-
-    def remembered(observed: np.ndarray) -> Candidates:
-        key = hashlib.sha256(observed.tobytes()).digest()
-        return lists.get(key) or lists.setdefault(key, search(observed)._replace(emissions=None))
-
-    decoder.search = remembered
+def edge_errors(outcomes: list[Outcome]) -> str:
+    errors = first = last = 0
+    for each in outcomes:
+        if not each.correct:
+            added = [heard for said, heard in edit_path(each.said, each.heard) if said is None]
+            errors += each.uses
+            if 0 in added:
+                first += each.uses
+            if len(each.heard) - 1 in added:
+                last += each.uses
+    return f"{errors} / {first} / {last}"
 
 
-def training_manifest(words: int, corpora: Path) -> Path:
-    """Return a whole training set, or an even sample of train-1200."""
-    if words >= 1203:
-        return corpora / ("words/train-1200.tsv" if words == 1203 else "words/train-all.tsv")
-    recordings = read_corpus(corpora.resolve() / "words/train-1200.tsv")
-    sample = (recordings[index * len(recordings) // words] for index in range(words))
-    write_text(WORK / f"{words}.tsv", "audio\ttext\n" + "".join(f"{each.audio}\t{each.text}\n" for each in sample))
-    return WORK / f"{words}.tsv"
-
-
-def render(table: dict[str, Any], corpora: Path) -> str:
-    lines = [["Model", table.get("paper", "Paper"), "Word list", "Prose", "Rest", "p"]]
-    first: dict[str, Any] = {}
-    for fields in table["rows"]:
-        row = Row(**fields)
-        starts = row.first or not first
-        found = results(row, corpora)
-        first = found if starts else first
-        form = "{correct:.1f} / {rank:.2f} / {margin:.1f}" if table.get("all_measures") else "{correct:.1f}"
-        cells = [form.format(**found[name]) if name in found else "-" for name in SETS]
-        names = [table.get("tested_on", "rest")] if "rest" in found else list(found)
-        pairs = [(first[name]["right"][key], right) for name in names for key, right in found[name]["right"].items()]
-        p_value = mcnemar(pairs.count((False, True)), pairs.count((True, False)))
-        lines.append([row.label, str(row.paper), *cells, "" if starts else f"{p_value:.3f}"])
-    return markdown_table(lines)
+def read_tables() -> dict[str, Table]:
+    listed = yaml.safe_load(Path(__file__).with_suffix(".yaml").read_text())
+    return {
+        name: Table(**fields | {"rows": [Row.read(**row) for row in fields["rows"]]}) for name, fields in listed.items()
+    }
 
 
 @click.command(help=__doc__)
 @click.argument("corpora", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.option("--only", multiple=True, help="The name of a table.  [default: all]")
+@click.option("--only", multiple=True, type=click.Choice(list(read_tables())), help="A table.  [default: all]")
 def main(corpora: Path, only: tuple[str, ...]) -> None:
-    WORK.mkdir(parents=True, exist_ok=True)
-    tables = yaml.safe_load(Path(__file__).with_suffix(".yaml").read_text())
-    tables = {name: table for name, table in tables.items() if name in only or not only}
-    rows = {row.name(): row for table in tables.values() for row in (Row(**fields) for fields in table["rows"])}
-    list(map_processes(lambda row: results(row, corpora), list(rows.values()), cores()))
-    for name, table in tables.items():
+    bench, tables = Workbench(corpora / "words", corpora / "vocab-75k.txt", WORK), read_tables()
+    failed = []
+    for name in only or tables:
+        table = tables[name]
+        list(map_processes(functools.partial(table.results, bench=bench), table.rows, cores()))
+        rendered = table.render(bench)
         before, _, after = re.split(rf"(?<=<!-- {name} -->\n)((?:\|.*\n)*)", PAGE.read_text())
-        write_text(PAGE, f"{before}{render(table, corpora)}\n{after}")
+        write_text(PAGE, f"{before}{rendered}\n{after}")
+        print(f"{name}:\n{rendered}\n", flush=True)
+        failed += [f"{name}: {label}" for label in table.failed_claims(bench)]
+    if failed:
+        raise click.ClickException(f"the page claims differences that are no longer significant: {'; '.join(failed)}")
 
 
 if __name__ == "__main__":
