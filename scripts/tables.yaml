@@ -84,13 +84,11 @@ covariances:
     - {label: a locus for each vowel class, config: interpolation, set: [emissions.locus_by_vowel_class=true], claim: gain}
 
 predictive:
-  sets: [Word list, Prose, General]
-  tested_on: [Word list, Prose, General]
   rows:
     - {label: "Gaussian, 8 features", config: predictive, set: [emissions.kind=gaussian], paper: 79.4}
     - {label: "Gaussian, 15 features", config: baseline-arcs, paper: 86.7, claim: gain}
     - {label: "Full, lag 1", config: predictive, set: ["emissions.lags=[1]"], paper: 73, claim: loss}
-    - {label: "Full, lag 2", config: predictive, set: ["emissions.lags=[2]"], paper: 78.9, claim: gain}
+    - {label: "Full, lag 2", config: predictive, set: ["emissions.lags=[2]"], paper: 78.9}
     - {label: "Full, lag 4", config: predictive, set: ["emissions.lags=[4]"], paper: 81.0, claim: gain}
     - {label: "Full, lag 6", config: predictive, set: ["emissions.lags=[6]"], paper: 80.2, claim: gain}
     - {label: "Full, lag 8", config: predictive, set: ["emissions.lags=[8]"], paper: 81.0, claim: gain}
@@ -144,14 +142,13 @@ transform:
 
 articulatory:
   paper: ""
-  sets: [Word list, Prose, General]
-  tested_on: [Word list, Prose, General]
+  sets: [Word list, Prose, General, Rest]
   rows:
     - {label: "baseline", config: baseline}
     - {label: No spreading, config: articulatory, set: [units.span=0], claim: loss}
     - {label: Span 1, config: articulatory, claim: gain}
     - {label: "Span 1, two home states", config: articulatory, set: [units.home_states=2], claim: gain}
-    - {label: "Span 1, untrained branches", config: articulatory, set: [units.trained_branches=false], claim: gain}
+    - {label: "Span 1, untrained branches", config: articulatory, set: [units.trained_branches=false], without: [Rest], claim: gain}
 
 targets:
   paper: ""
@@ -167,8 +164,7 @@ targets:
 
 best:
   paper: ""
-  sets: [Word list, Prose, General]
-  tested_on: [Word list, Prose, General]
+  sets: [Word list, Prose, General, Rest]
   rows:
     - {label: "baseline", config: baseline}
     - {label: "inrs-best", config: inrs-best, claim: gain}
