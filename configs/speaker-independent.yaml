@@ -49,5 +49,5 @@ search:
   prior_weight: 5.5
   phone_cost: 6
   unigram_ceiling: 0.001
-confidence: {even_gap: 2.0, gap_scale: 0.45, least_lead: 20}
-adaptation: {epochs: 12, batch_frames: 1200, learning_rate: 0.0006, augmentation: {splices: 1}}
+confidence: {even_gap: 2.5, gap_scale: 0.6, frames_a_phone: 16, temperature: 2, reject_below: 0.68}
+adaptation: {epochs: 12, batch_frames: 1200, learning_rate: 0.0007, augmentation: {splices: 1}}

@@ -84,6 +84,7 @@ class DurationOptions(Options, frozen=True):
 class ConfidenceOptions(Options, frozen=True):
     even_gap: Amount = 2.0
     gap_scale: Positive = 0.45
+    frames_a_phone: Amount = 0.0  # if not 0, the gap is at least the whole misfit spread over so many frames a phone
     temperature: Positive = 1.0  # above 1, the candidates share the confidence more evenly
     reject_below: Fraction = 0.66
     least_lead: Amount = 0.0  # of the best word over silence alone, or the sound is only noise

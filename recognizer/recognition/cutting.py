@@ -13,7 +13,7 @@ from recognizer.frontend.segmenter import MARGIN, Cut, Speech
 from recognizer.search.decoder import Decoded, Decoder
 
 _ALIGNS_WELL = 0.1  # the least chance that a word is in the vocabulary for its alignment to be trusted
-_SURELY_SPEECH, _FITS_WELL = 5.0, 0.5  # the detector's log odds, and the chance of being in the vocabulary
+_SURELY_SPEECH, _FITS_WELL = 6.0, 0.85  # the detector's log odds, and the chance of being in the vocabulary
 _ODDS_WEIGHT = 2.0  # of the detector, against the acoustic model and the prior
 
 

@@ -86,11 +86,11 @@ class Decoder:
             return Decoded([], [], 0.0)
         best, fit = hypotheses[0], self.misfit.of_entry(hypotheses[0].pronunciation, found)
         lag = (fit.behind + best.acoustic - best.score) / self.options.prior_weight + self.flat_prior
-        return Decoded(hypotheses, listed, misfit.in_vocabulary(fit.gap, self.model.config.confidence), lag, fit.frames)
+        return Decoded(hypotheses, listed, misfit.in_vocabulary(fit, self.model.config.confidence), lag, fit.frames)
 
     def fit(self, best: Hypothesis, found: Candidates) -> float:
         """Return the probability that the speech is in the vocabulary at all, if this is its best word."""
-        return misfit.in_vocabulary(self.misfit.of_entry(best.pronunciation, found).gap, self.model.config.confidence)
+        return misfit.in_vocabulary(self.misfit.of_entry(best.pronunciation, found), self.model.config.confidence)
 
     def warm_up(self, power: np.ndarray) -> None:
         """Take every step once, even if `power` is only noise."""

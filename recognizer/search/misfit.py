@@ -22,6 +22,7 @@ class Fit(NamedTuple):
     gap: float  # the misfit
     behind: float  # by how much the free network beats the entry over all the frames
     frames: tuple[int, int] | None  # where the entry lies; None if there are too few for it
+    phones: int = 1
 
 
 class Misfit:
@@ -54,7 +55,7 @@ class Misfit:
             sizes = np.array([len(word) for word in pronunciation.words])
             gap = max(gap, (np.add.reduceat(gaps, np.cumsum(sizes) - sizes) / (sizes + _SLURRED_PHONES)).max())
         spoken = np.flatnonzero(states[path] >= SILENCE_STATES)
-        return Fit(gap, found.free.item(0) - score, (spoken.item(0), spoken.item(-1) + 1))
+        return Fit(gap, found.free.item(0) - score, (spoken.item(0), spoken.item(-1) + 1), len(gaps))
 
     def phone_gaps(self, arcs: np.ndarray, found: Candidates) -> tuple[np.ndarray, np.ndarray]:
         """Return the gap of each phone on the best path, and the node that it ends in; none if there is no path."""
@@ -92,6 +93,9 @@ def _phone_gaps(
     return gaps[:phones], nodes[:phones]
 
 
-def in_vocabulary(gap: float, options: ConfidenceOptions) -> float:
+def in_vocabulary(fit: Fit, options: ConfidenceOptions) -> float:
     """Turn a word's misfit into a probability, by a logistic curve."""
+    gap = fit.gap
+    if options.frames_a_phone:  # or one phone could be stretched over a whole sentence, and the others cover for it
+        gap = max(gap, fit.behind / (options.frames_a_phone * fit.phones))
     return 0.5 - 0.5 * math.tanh((gap - options.even_gap) / options.gap_scale / 2)
