@@ -1,4 +1,4 @@
-description: A hybrid of a time-delay network and tied triphones; the most accurate model
+description: A hybrid of a time-delay network and tied triphones; the most accurate model for one voice
 
 features:
   streams: [bands]

@@ -88,7 +88,7 @@ class Results:
 
     def notes(self) -> list[str]:
         forced = any(run.force_include for run in self.runs.values())
-        lost = "was added to every list (--force-include)" if forced else "counts as an error when the search lost it"
+        lost = "was added to every list (--force-include)" if forced else "cannot be chosen unless it is “in list”"
         return [f"Homophones count as correct, but not as exact. The right word {lost}."] + [
             f"{model} against {self.models[0]} on {name}: "
             f"mends {len(each.mended)}, adds {len(each.added)}, p = {each.p_value:.2g}"
