@@ -195,7 +195,7 @@ def _search(
                 extend(parent, row, nodes[node].place, least - nodes[node].best_prior)
             best = (np.inf, 0, row)
             if nodes[node].first_word < nodes[node].end_word:
-                prior = np.float32(NONE)
+                prior = float(NONE)
                 for pronunciation in range(np.int64(nodes[node].first_word), nodes[node].end_word):
                     prior = max(prior, priors[pronunciation])
                 best = (-best_through(row, WORD_END) - prior, -node, row)
