@@ -30,7 +30,7 @@ emissions:
   label_smoothing: 0.05
   prior_weight: 0.8
   dependent_weight: 0.6
-  transition_weight: 2.5
+  transition_weight: 1.25
   sequence: {weight: 10, scale: 0.2, boost: 0.15}
   augmentation:
     splices: 0.4
@@ -46,8 +46,8 @@ durations: {weight: 4, margin: 30} # other speakers keep other time
 search:
   beam: 70
   caution: 0.6
-  prior_weight: 5.5
-  phone_cost: 6
+  prior_weight: 5
+  phone_cost: 8
   unigram_ceiling: 0.001
-confidence: {even_gap: 2.5, gap_scale: 0.6, frames_a_phone: 16, temperature: 2, reject_below: 0.68}
-adaptation: {epochs: 12, batch_frames: 1200, learning_rate: 0.0007, augmentation: {splices: 1}}
+confidence: {even_gap: 2.75, gap_scale: 0.6, frames_a_phone: 16, temperature: 2.1, reject_below: 0.78}
+adaptation: {epochs: 10, batch_frames: 1200, learning_rate: 0.0004, augmentation: {splices: 1}}

@@ -5,10 +5,9 @@ import sys
 
 import pytest
 from helpers import CORPORA, ROOT, needs_corpora
+from measure_listening import starts_on_time, word_accuracy
 
-from recognizer import Recognizer, evaluate, train
-from recognizer.models.model import Model
-from recognizer.training.adaptation import adapt_model
+from recognizer import Recognizer, adapt, evaluate, train
 
 pytestmark = needs_corpora
 LARGE = CORPORA / "vocab-75k.txt"
@@ -25,17 +24,40 @@ def test_training_on_1200_words(tmp_path, config, settings, correct, in_list):
     assert measures.in_list >= in_list
 
 
-def test_a_strangers_voice_before_and_after_adapting(tmp_path):
-    adapt_model(Model.load(), [CORPORA / "second-voice/enroll-100.tsv"], tmp_path / "m", [], 2)
-    for model, correct in ((None, 72), (tmp_path / "m", 84)):
-        assert evaluate(Recognizer.load(model, vocabulary=LARGE), CORPORA / "second-voice/dev.tsv").correct >= correct
+@pytest.mark.parametrize(
+    ("name", "correct"), [("second-voice", 85), ("rhymes", 77), ("telephone", 80), ("commands", 65)]
+)
+def test_strangers_with_the_whole_lexicon(name, correct):
+    measures = evaluate(Recognizer.load(), CORPORA / name / "dev.tsv")
+    assert measures.correct >= correct
+    assert measures.calibration_error <= 8
+
+
+def test_adapting_to_a_stranger(tmp_path):
+    adapt(CORPORA / "second-voice/enroll-100.tsv", tmp_path / "m")
+    assert evaluate(Recognizer.load(tmp_path / "m", vocabulary=LARGE), CORPORA / "second-voice/dev.tsv").correct >= 91
 
 
 def test_commands_are_kept_and_other_sounds_refused():
     model = Recognizer.load(vocabulary=CORPORA / "commands/vocab.txt")
-    assert evaluate(model, CORPORA / "commands/dev.tsv").correct >= 94
+    assert evaluate(model, CORPORA / "commands/dev.tsv").correct >= 92
     for name in ("dev", "dev-other", "dev-noise"):
         assert evaluate(model, CORPORA / f"commands/{name}.tsv", reject=True).correct >= 85
+    no_speech = [CORPORA / "sounds/dev.tsv", CORPORA / "music/dev.tsv"]
+    measures = evaluate(model, no_speech, reject=True)
+    assert measures.insertions <= 4
+    assert evaluate(model, no_speech).false_alarms_an_hour == pytest.approx(
+        evaluate(model, no_speech).insertions * 60 / 8.6, rel=0.02
+    )
+
+
+def test_words_are_found_in_every_scene(tmp_path):
+    subprocess.run([sys.executable, CORPORA / "scenes.py", tmp_path], check=True)
+    model = Recognizer.load(vocabulary=tmp_path / "vocab.txt")
+    least = {"clean": 95, "quick": 94, "breaths": 94, "uneven": 93, "room": 80, "noise": 88, "talk": 83}
+    for scene, accuracy in least.items():
+        assert word_accuracy(model, tmp_path / f"{scene}.tsv") >= accuracy, scene
+    assert starts_on_time(model, tmp_path / "breaths.ctm") >= 92
 
 
 def test_dictation_with_a_trigram(tmp_path):

@@ -5,6 +5,7 @@ its best word falls behind the best string of syllables, which is on the same sc
 """
 
 import itertools
+import math
 
 import numpy as np
 
@@ -13,7 +14,8 @@ from recognizer.frontend.segmenter import MARGIN, Cut, Speech
 from recognizer.search.decoder import Decoded, Decoder
 
 _ALIGNS_WELL = 0.1  # the least chance that a word is in the vocabulary for its alignment to be trusted
-_SURELY_SPEECH, _FITS_WELL = 6.0, 0.85  # the detector's log odds, and the chance of being in the vocabulary
+_SURELY_SPEECH, _FITS_WELL = 6.0, 0.88  # the detector's log odds, and the chance of being in the vocabulary
+_EVEN_ODDS = 2.5  # the detector is too sure of itself, so these log odds count as an even chance
 _ODDS_WEIGHT = 2.0  # of the detector, against the acoustic model and the prior
 
 
@@ -30,12 +32,21 @@ def best_cutting(decoder: Decoder, whole: Speech) -> list[tuple[Speech, Decoded]
         total += _ODDS_WEIGHT * after.odds - decoded.lag
         if after not in best or total > best[after][0]:
             best[after] = total, [*pieces, (piece, decoded)]
-    return [(_timed(piece, decoded), decoded) for piece, decoded in best[last][1] if _is_word(piece, decoded)]
+    return [
+        (_timed(piece, decoded), _doubted(piece, decoded))
+        for piece, decoded in best[last][1]
+        if _is_word(piece, decoded)
+    ]
 
 
 def _is_word(speech: Speech, decoded: Decoded) -> bool:
     """What the detector doubts must also fit a word well."""
     return bool(decoded.hypotheses) and (speech.odds > _SURELY_SPEECH or decoded.in_vocabulary > _FITS_WELL)
+
+
+def _doubted(speech: Speech, decoded: Decoded) -> Decoded:
+    """A bark may fit "up" well, so the detector's doubt counts against the confidence too."""
+    return decoded._replace(in_vocabulary=decoded.in_vocabulary / (1 + math.exp(_EVEN_ODDS - speech.odds)))
 
 
 def _between(whole: Speech, before: Cut, after: Cut) -> Speech:

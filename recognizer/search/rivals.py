@@ -25,7 +25,7 @@ ADDED_PHONE = -5.5
 
 SHARPNESS = 0.7  # of scores, in units of 1 / `search.prior_weight`
 MISFIT = 2.5  # the log odds that the word loses for each `confidence.even_gap` that it is behind free syllables
-USUAL_MISFIT = 0.5  # in the same unit; a word that fits better gains
+USUAL_MISFIT = 0.6  # in the same unit; a word that fits better gains
 
 _COMMON = math.log(1e-5)  # a share of running text
 _NEGLIGIBLE = 1e-4
