@@ -17,6 +17,10 @@ class Hearing:
     def __init__(self, joiner: Joiner) -> None:
         self.finder, self.joiner = Finder(), joiner
 
+    @property
+    def is_idle(self) -> bool:
+        return not self.finder.odds and not self.joiner.waiting
+
     def feed(self, power: np.ndarray, last: bool = False) -> Final:
         """Return the words that these frames make final; with `last`, all that are left."""
         final = [word for speech in self.finder.feed(power, last) for word in self.joiner.push(speech)]

@@ -14,6 +14,9 @@ from recognizer.search.decoder import Decoded
 
 Chunk = np.ndarray | bytes | bytearray | memoryview
 
+# Between words, audio is taken 120 ms at a time to save CPU. That is caught up before even a short word could end.
+_IDLE_SAMPLES = 1920
+
 
 class Stream:
     """One live source. Get it from `Recognizer.stream`. The words do not depend on how the audio is cut into chunks."""
@@ -22,6 +25,7 @@ class Stream:
         self._engine, self._nbest, self._rejection = engine, nbest, rejection
         self._conformer, self._framer, self._hearing = Conformer(rate), Framer(), Hearing(engine.joiner())
         self._half_sample = b""
+        self._held = np.zeros(0, np.float32)
         self._finished = False
         # A live n-gram looks at no later word, so it gives one word for each that it is given.
         self._unranked: deque[Decoded] = deque()
@@ -53,7 +57,10 @@ class Stream:
         return np.frombuffer(data, "<i2", len(data) // 2)
 
     def _words(self, samples: np.ndarray, last: bool) -> list[Word]:
-        power = self._framer.feed(samples)
+        self._held = np.concatenate([self._held, samples])
+        if self._hearing.is_idle and len(self._held) < _IDLE_SAMPLES and not last:
+            return []
+        power, self._held = self._framer.feed(self._held), self._held[:0]
         words = []
         for speech, decoded in self._hearing.feed(power, last) if len(power) or last else ():
             self._unranked.append(decoded)
