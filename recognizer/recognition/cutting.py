@@ -16,6 +16,7 @@ from recognizer.search.decoder import Decoded, Decoder
 _ALIGNS_WELL = 0.1  # the least chance that a word is in the vocabulary for its alignment to be trusted
 _SURELY_SPEECH, _FITS_WELL = 6.0, 0.88  # the detector's log odds, and the chance of being in the vocabulary
 _EVEN_ODDS = 2.5  # the detector is too sure of itself, so these log odds count as an even chance
+_WORD_COST = 5.0  # in log probability; the closure of "sixteen" is easily taken for a pause
 _ODDS_WEIGHT = 2.0  # of the detector, against the acoustic model and the prior
 
 
@@ -29,7 +30,7 @@ def best_cutting(decoder: Decoder, whole: Speech) -> list[tuple[Speech, Decoded]
         piece = _between(whole, before, after) if whole.cuts else whole
         decoded = decoder(piece.power)
         total, pieces = best[before]
-        total += _ODDS_WEIGHT * after.odds - decoded.lag
+        total += _ODDS_WEIGHT * after.odds - decoded.lag - _WORD_COST
         if after not in best or total > best[after][0]:
             best[after] = total, [*pieces, (piece, decoded)]
     return [

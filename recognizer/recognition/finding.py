@@ -17,11 +17,13 @@ from recognizer.recognition.detector import STEP, Detector
 _PAUSE = 6  # this many in a row with no word end a stretch
 _SHORTEST_WORD = 4
 _LONGEST_STRETCH = 200  # a longer one is cut where a word is least likely
+_BRIEF_RECORDING = 75  # one this short gives the detector too little to go by, so loudness may find its word
 _MOST_CUTS = 4
 
 # In log odds of a word.
-_SURE_PAUSE = -10.0  # summed over a shorter pause
+_SURE_PAUSE = -25.0  # summed over a shorter pause
 _DIP = 2.5  # anything under this may be a pause
+_ONLY_LOUD = 4.0  # given to what loudness alone has found, so that it counts as doubtful
 _LEAST_ODDS = 1.5  # the median of a stretch
 
 # In frames, at the ends of a single word.
@@ -46,7 +48,7 @@ class Finder:
 
     def feed(self, power: np.ndarray, last: bool = False) -> list[Speech]:
         """Take the next frames, and return the stretches that they complete. `last` says that the stream ends here."""
-        stale = max(0, self.settled - MARGIN - self.base)
+        stale = max(0, self.settled - MARGIN - self.base) if self.steps > _BRIEF_RECORDING else 0
         self.power, self.base = np.concatenate([self.power[stale:], power]), self.base + stale
         found = []
         for odds in self.detector.feed(power, last).tolist():
@@ -63,6 +65,9 @@ class Finder:
                 found += self._close(weakest, weakest)
         if last and self.odds:
             found += self._close(len(self.odds) - self.quiet, len(self.odds))
+        if last and not self.free_from and 0 < self.steps <= _BRIEF_RECORDING:
+            loud = segmenter.trim([self.power], "")
+            return [loud._replace(odds=_ONLY_LOUD)] if loud else []
         return found
 
     def _close(self, spoken: int, used: int) -> list[Speech]:

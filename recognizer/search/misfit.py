@@ -15,7 +15,7 @@ from recognizer.units.base import SILENCE_STATES
 from recognizer.units.phones import Phones
 from recognizer.units.phrases import PhraseGraphs
 
-_SLURRED_PHONES = 1.0  # added to the length of a phrase's word, so that a hurried "the" does not condemn the phrase
+_SLURRED_PHONES = 0.4  # added to the length of a phrase's word, so that a hurried "the" does not condemn the phrase
 
 
 class Fit(NamedTuple):

@@ -110,3 +110,9 @@ def test_words_stay_apart_when_the_noise_rises():
     speech, random = dictation(WORDS)[0], np.random.default_rng(0)
     samples = np.concatenate([random.normal(0, 1e-4, 64000), speech + random.normal(0, 5e-3, len(speech))])
     assert len(split(samples)) == len(WORDS)
+
+
+@pytest.mark.parametrize("word", ["two", "four", "five"])
+def test_a_recording_that_is_cut_tight_round_its_word_gives_that_word(word):
+    digits = Recognizer.load(vocabulary=["one", "two", "three", "four", "five"])
+    assert digits.decode(tight(word)).text == word
