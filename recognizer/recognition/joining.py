@@ -121,7 +121,7 @@ class PhraseJoiner(Joiner):
         final = self.quiet_until(speech.spoken[0])
         stretch = Stretch(speech, observe(self.decoder.model, speech.power))
         alone = self._group([stretch])
-        if _free_score(alone) <= alone.found.silence + self.decoder.model.config.confidence.least_lead:
+        if alone.found.free_score <= alone.found.silence + self.decoder.model.config.confidence.least_lead:
             return final
         self.waiting.append(stretch)
         sizes = range(2, min(len(self.waiting), self.most_stretches) + 1)
@@ -154,11 +154,11 @@ class PhraseJoiner(Joiner):
         speech, observed = joined(decoder.model, stretches)
         observed = without_pauses(decoder.model, observed)
         group = _Group(len(stretches), math.inf, speech, observed, decoder.search(observed.first_pass))
-        cost = self.entry_cost + _free_score(group) - group.found.scores.max(initial=-math.inf)
+        cost = self.entry_cost + group.found.free_score - group.found.scores.max(initial=-math.inf)
         if group.size == 1:
             frames = speech.spoken[1] - speech.spoken[0]
             unknown = self.entry_cost + UNKNOWN_GAP * decoder.model.config.confidence.even_gap * frames
-            return group._replace(cost=min(cost, unknown, _free_score(group) - group.found.silence))
+            return group._replace(cost=min(cost, unknown, group.found.free_score - group.found.silence))
         if cost == math.inf:
             return group
         best = int(group.found.pronunciations[group.found.scores.argmax()])
@@ -168,11 +168,6 @@ class PhraseJoiner(Joiner):
             # In a plain vocabulary a pause parts words, so "30" and "2" beat "32" if both are entries.
             return group._replace(cost=cost + group.size * self.entry_cost)
         return group
-
-
-def _free_score(group: _Group) -> float:
-    """Return the score of the best string of syllables, on the scale of the candidates' scores."""
-    return float(group.found.free[0]) + group.found.offset
 
 
 def joined(model: Model, stretches: Sequence[Stretch]) -> Stretch:

@@ -15,6 +15,7 @@ from recognizer.units.base import SILENCE_STATES
 from recognizer.units.phones import Phones
 from recognizer.units.phrases import PhraseGraphs
 
+_WORST_WORD = 1.3  # the weight of a phrase's worst word, against that of a word alone
 _SLURRED_PHONES = 0.4  # added to the length of a phrase's word, so that a hurried "the" does not condemn the phrase
 
 
@@ -53,7 +54,9 @@ class Misfit:
         gap = gaps.sum() / len(gaps)
         if isinstance(pronunciation, Phrase):
             sizes = np.array([len(word) for word in pronunciation.words])
-            gap = max(gap, (np.add.reduceat(gaps, np.cumsum(sizes) - sizes) / (sizes + _SLURRED_PHONES)).max())
+            gap = max(
+                gap, _WORST_WORD * (np.add.reduceat(gaps, np.cumsum(sizes) - sizes) / (sizes + _SLURRED_PHONES)).max()
+            )
         spoken = np.flatnonzero(states[path] >= SILENCE_STATES)
         return Fit(gap, found.free.item(0) - score, (spoken.item(0), spoken.item(-1) + 1), len(gaps))
 

@@ -40,6 +40,7 @@ class Candidates(NamedTuple):
     emissions: np.ndarray  # (states, frames), less each frame's best
     free: np.ndarray  # on that scale, the best string of syllables from each frame to the end
     offset: float  # what a whole path's score on that scale lacks
+    free_score: float = 0.0  # of the best string of syllables with silence round it, on the scale of `scores`
 
 
 def is_compiled() -> bool:
@@ -65,6 +66,7 @@ class StackSearch:
         scores, offset = _under_ceiling(np.ascontiguousarray(scores, np.float32))
         bounds = find_bounds(scores, self.network)
         free = bounds.anywhere.copy()
+        free_score = float((bounds.opening + free).max()) + offset
         if caution:
             _hold_back(bounds, scores, self.network.silence, caution * beam)
         most_extensions = min(most_extensions, _MOST_SCORES // len(bounds.opening))
@@ -72,7 +74,9 @@ class StackSearch:
         if spare > 1 and len(found) > count:
             best = np.argsort(-found_scores - self.tree.priors[found], kind="stable")[:count]
             found, found_scores = found[best], found_scores[best]
-        return Candidates(found, found_scores + offset, bounds.opening.item(-1) + offset, scores, free, offset)
+        return Candidates(
+            found, found_scores + offset, bounds.opening.item(-1) + offset, scores, free, offset, free_score
+        )
 
 
 @kernel
