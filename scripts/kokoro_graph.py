@@ -1,4 +1,4 @@
-"""Edits to the graph of the quantized Kokoro model that make it about three times as quick on words."""
+"""Edits to the graph of the quantized Kokoro model that make it quicker on words."""
 
 import copy
 from typing import Any
