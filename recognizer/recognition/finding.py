@@ -12,6 +12,7 @@ from recognizer.frontend import segmenter
 from recognizer.frontend.segmenter import MARGIN, Cut, Speech
 from recognizer.frontend.spectrum import NO_FRAMES
 from recognizer.recognition.detector import STEP, Detector
+from recognizer.units.transcript import runs
 
 # Lengths, in the detector's steps of 20 ms.
 _PAUSE = 6  # this many in a row with no word end a stretch
@@ -84,10 +85,10 @@ class Finder:
 
 def _cuts(odds: np.ndarray, start: int) -> tuple[Cut, ...]:
     """Return the likeliest dips that leave room for a word on each side."""
-    low = np.concatenate([[False], odds < _DIP, [False]])
+    low = odds < _DIP
     cuts = []
-    for first, end in np.flatnonzero(low[1:] != low[:-1]).reshape(-1, 2).tolist():
-        if first >= _SHORTEST_WORD and end <= len(odds) - _SHORTEST_WORD:
+    for first, end in runs(low):
+        if first >= _SHORTEST_WORD and end <= len(odds) - _SHORTEST_WORD and low[first]:
             dip = odds[first:end]
             pause = first + np.flatnonzero(dip <= max(dip.min(), 0))
             cuts.append(Cut(start + pause.item(0) * STEP, start + (pause.item(-1) + 1) * STEP, -float(dip.min())))
@@ -110,14 +111,14 @@ def find_one(spectra: Iterable[np.ndarray], name: str) -> Speech | None:
     power = segmenter.whole_utterance(spectra, name)
     loud = segmenter.trim([power], name)
     odds = Detector().feed(power, last=True)
-    inside = np.concatenate([[False], odds > 0, [False]])
-    runs = np.flatnonzero(inside[1:] != inside[:-1]).reshape(-1, 2).tolist()
-    runs = [
-        [first, end] for first, end in runs if end - first >= _SHORTEST_WORD and odds[first:end].max() > _LEAST_ODDS
+    words = [
+        (first, end)
+        for first, end in runs(odds > 0)
+        if end - first >= _SHORTEST_WORD and odds[first:end].max() > _LEAST_ODDS
     ]
-    if not runs:
+    if not words:
         return loud
-    start, end = runs[0][0] * STEP, runs[-1][1] * STEP
+    start, end = words[0][0] * STEP, words[-1][1] * STEP
     if loud:
         first, last = loud.spoken
         if start - _LONGEST_EDGE <= first <= start + MARGIN // 2 and not _has_pause(power, first, start):

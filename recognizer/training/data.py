@@ -31,7 +31,7 @@ class Utterance(NamedTuple):
     words: list[list[Pronunciation]]
     loudness: np.ndarray  # dB under the loudest frame
     raw: dict[FeatureOptions, np.ndarray]
-    samples: np.ndarray | None = None  # 16-bit; kept only if the waveform is to be degraded
+    samples: np.ndarray | None = None  # 16-bit; kept only to be degraded, or decoded again
 
     def features(self, frontend: Frontend) -> np.ndarray:
         return frontend.standardize(self.raw[frontend.options])
