@@ -87,6 +87,7 @@ def command(
 
 
 def _lines(name: str, result: "Verification", form: str) -> Iterator[str]:
+    from recognizer.cli.output import as_json
     from recognizer.text import tsv_row
 
     differences = ", ".join(
@@ -95,7 +96,7 @@ def _lines(name: str, result: "Verification", form: str) -> Iterator[str]:
         if each.heard != each.phone
     )
     if form == "jsonl":
-        yield json.dumps({"audio": name, **vars(result)}, default=vars)
+        yield as_json({"audio": name, **vars(result)})
     elif form == "tsv":
         yield tsv_row([name, result.text, result.confidence, result.heard, result.start, result.end, differences])
     elif result.start is None:
