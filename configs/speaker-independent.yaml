@@ -9,19 +9,17 @@ units:
   most_splits: 600
 emissions:
   design: attention
-  width: 192
-  blocks: 7
-  framework: torch
+  width: 224
+  blocks: 8
   epochs: 24
-  most_hours: 62
-  word_repeats: 4
+  most_hours: 165
+  word_repeats: 3
   most_copies: 60
   realignments: 1
-  realign_sentences: false
-  first_round: 0.44
-  drop_worst: 0.05
+  first_round: 0.33
+  drop_worst: 0.04
   optimizer: muon
-  batch_frames: 6000
+  batch_frames: 10000
   shards: 4
   every_core: true
   learning_rate: 0.0035
@@ -41,7 +39,7 @@ emissions:
     studio: 0.35
     room: 0.1
     no_speech: 0.01
-    waveform: {share: 0.55}
+    waveform: {share: 0.5, telephone: 0.3}
 durations: {weight: 4, margin: 30} # other speakers keep other time
 search:
   beam: 70

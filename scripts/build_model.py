@@ -11,12 +11,17 @@ import os
 from pathlib import Path
 
 import click
+import msgspec
+import numpy as np
 import sources
 
 import recognizer
 from recognizer.language.lexicon import Lexicon
+from recognizer.models.config_files import load_config
 from recognizer.models.model import Model
 from recognizer.resources import BUNDLED_MODEL
+
+CONFIG = "speaker-independent"
 
 
 @click.command(help=__doc__)
@@ -27,15 +32,32 @@ def main(corpora: Path, jobs: int | None) -> None:
     logging.getLogger("recognizer").setLevel(logging.DEBUG)
     os.chdir(sources.ROOT)  # the model stores its config, so the folders in that are relative
     speech = sources.gather(corpora)
-    # Words in many voices are what the sentences lack, so the best of them are heard twice as often.
-    manifests = [*speech.sentences, *speech.words, *speech.best_words]
+    # Many voices on their own microphones, and words said alone, are scarce: the best are heard twice as often.
+    manifests = [*speech.sentences, *speech.words, *speech.best_sentences, *speech.best_words]
     folders = f"{{noise_folder: {speech.noise}, room_folder: {speech.rooms}}}"
     trained = sources.WORK / "trained.recog"
     if not trained.exists():
         settings = [f"emissions.augmentation.waveform={folders}"]
-        recognizer.train(manifests, trained, config="speaker-independent", settings=settings, jobs=jobs)
-    # The transcripts' guessed words are no part of the vocabulary that users get.
-    dataclasses.replace(Model.load(trained), lexicon=Lexicon()).save(BUNDLED_MODEL)
+        recognizer.train(manifests, trained, config=CONFIG, settings=settings, jobs=jobs)
+    packed(Model.load(trained)).save(BUNDLED_MODEL)
+
+
+def packed(model: Model) -> Model:
+    """Return a trained model as it ships.
+
+    It takes the config's present settings for decoding and adapting, so that those can change without training again.
+    Its weights are in half precision, and the transcripts' guessed words are dropped from its lexicon.
+    """
+    present = load_config(CONFIG)
+    settings = {name: getattr(present, name) for name in ("durations", "search", "confidence", "adaptation")}
+    weight = present.emissions.transition_weight
+    emissions = msgspec.structs.replace(model.config.emissions, transition_weight=weight)
+    config = msgspec.structs.replace(model.config, emissions=emissions, **settings)
+
+    arrays = model.main.emissions.arrays
+    halved = {name: values.astype(np.float16) for name, values in arrays.items() if name.startswith("weights.")}
+    main = model.main.updated(arrays | halved, model.main.weights * (weight / model.config.emissions.transition_weight))
+    return dataclasses.replace(model, config=config, lexicon=Lexicon(), main=main, first_pass=main)
 
 
 if __name__ == "__main__":

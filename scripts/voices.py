@@ -24,6 +24,11 @@ _ESPEAK = f"ɑː æ ʌ ɔː aʊ aɪ ɛ ɜː eɪ ɪ iː oʊ ɔɪ ʊ uː p t k b d
 KOKORO_SYMBOLS = dict(zip(_ARPABET.split(), _KOKORO.split(), strict=True)) | {"AH0": "ə", "ER0": "əɹ", "flap": "T"}
 ESPEAK_SYMBOLS = dict(zip(_ARPABET.split(), _ESPEAK.split(), strict=True))
 ESPEAK_SYMBOLS |= {"AH0": "ə", "ER0": "ɚ", "IY0": "i", "flap": "ɾ"}
+_PLAIN_VOWELS = {"EY": "eː", "OW": "oː", "AA": "ɔ", "AH1": "a"}
+_ACCENTS = {  # by the first letter of a Kokoro voice's name; the others get the plain vowels
+    "b": {"OW": "Q", "AE": "a", "AA": "ɒ", "AO": "ɔː", "IY1": "iː", "UW": "uː", "ER1": "ɜː"},
+    "h": _PLAIN_VOWELS | {"AH1": "ʌ", "T": "ʈ", "D": "ɖ", "R": "ɾ", "V": "ʋ", "W": "ʋ"},
+}
 _STRESS_MARKS = {"1": "ˈ", "2": "ˌ"}
 
 
@@ -85,15 +90,21 @@ class Kokoro:
         self.voice = functools.lru_cache(1)(self._voice)
 
     def _voice(self, number: int) -> tuple[str, dict[str, np.ndarray]]:
-        random = np.random.default_rng(number)
+        name, style = self._blend(np.random.default_rng(number))
+        inputs = {"style": style[None].astype(np.float32)}
+        _, *means = self.measure(inputs | self._timed(self.sentence, 1.0)).to_tuple()
+        return name, inputs | dict(zip(self.means, means))
+
+    def _blend(self, random: np.random.Generator) -> tuple[str, np.ndarray]:
+        """Return a style, and the name of the voice that it owes most to."""
         american = [name for name in self.styles if name.startswith("a")]
         first, second = random.choice(american), random.choice(american if random.random() < 0.5 else list(self.styles))
         # A style has two halves, timbre and prosody. Prosody stays American, and so the accent does too.
         own, other = self.styles[first], self.styles[second]
-        style = own + np.repeat([random.uniform(0, 0.7), random.uniform(0, 0.3)], 128) * (other - own)
-        inputs = {"style": style[None].astype(np.float32)}
-        _, *means = self.measure(inputs | self._timed(self.sentence, 1.0)).to_tuple()
-        return f"kokoro-{first}", inputs | dict(zip(self.means, means))
+        return first, own + np.repeat([random.uniform(0, 0.7), random.uniform(0, 0.3)], 128) * (other - own)
+
+    def _symbols(self, voice: str, random: np.random.Generator) -> dict[str, str]:
+        return KOKORO_SYMBOLS
 
     def _timed(self, text: str, pace: float | np.ndarray) -> dict[str, np.ndarray]:
         tokens = np.array([[0, *(self.tokens[symbol] for symbol in text), 0]])
@@ -101,12 +112,26 @@ class Kokoro:
 
     def __call__(self, phones: Pronunciation, number: int, random: np.random.Generator) -> tuple[np.ndarray, str]:
         name, voice = self.voice(number // self.words_a_voice)
-        text = ipa(phones, KOKORO_SYMBOLS, random.random() < 0.7) + random.choice(list(".....!?"))
+        text = ipa(phones, self._symbols(name, random), random.random() < 0.7) + random.choice(list(".....!?"))
         pace = random.uniform(0.85, 1.3) * np.exp(random.normal(0, 0.1, len(text) + 2))
         pace[[0, -2]] = 1.15  # the silence at each end
         samples = self.say(voice | self._timed(text, pace))[0].ravel()
         whistle = iirnotch(4800, 60, self.rate)  # which the quantized weights leave
-        return filtfilt(*whistle, samples), name
+        return filtfilt(*whistle, samples), f"kokoro-{name}"
+
+
+class KokoroAbroad(Kokoro):
+    """Kokoro's voices for Britain and for other languages, each saying English with the sounds of its accent."""
+
+    def _blend(self, random: np.random.Generator) -> tuple[str, np.ndarray]:
+        accent = random.choice(list("bbbhhhhhefijpzz"))
+        first = random.choice([name for name in self.styles if name.startswith(accent)])
+        own, other = self.styles[first], self.styles[random.choice(list(self.styles))]
+        return first, own + np.repeat([random.uniform(0, 0.7), random.uniform(0, 0.3)], 128) * (other - own)
+
+    def _symbols(self, voice: str, random: np.random.Generator) -> dict[str, str]:
+        accent = _ACCENTS.get(voice[0], _PLAIN_VOWELS) | {"flap": "t"}
+        return KOKORO_SYMBOLS | {phone: symbol for phone, symbol in accent.items() if random.random() < 0.6}
 
 
 class Piper:

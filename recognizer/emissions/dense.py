@@ -1,99 +1,110 @@
-"""A dense layer for one word at a time.
+"""Matrix products for networks.
 
-A word is only some forty rows, so a BLAS spends as long rearranging the weights as multiplying by them. Here they
-are rearranged once, into panels of a few columns, and a tile of the product stays in the vector registers.
-numba will not arrange that by itself, so `_tile` is written in LLVM's instructions.
+A word is only some forty rows, so a BLAS spends as long rearranging the weights as multiplying by them. `Dense`
+rearranges them once, into panels as wide as a tile. A *rough* product rounds its factors to bfloat16, which keeps
+8 bits of each, if the processor gains by that. Sums are always in float32.
 """
 
-from typing import Any
-
-import numba
 import numpy as np
-from llvmlite import binding, ir
-from numba.core import cgutils
-from numba.extending import intrinsic
 
 from recognizer.compiled import kernel
+from recognizer.emissions.tiles import COLUMNS, HAS_PAIRS, HAS_WIDE_VECTORS, ROWS, fill_tile
 
-# A tile should take three quarters of the processor's vector registers.
-_ROWS, _COLUMNS = (12, 32) if "+avx512f" in binding.get_host_cpu_features().flatten() else (6, 16)
-_NOTHING = np.zeros((0, 0), np.float32)
+_BLOCK = 8 * ROWS  # rows that meet every panel before the next are read, so that they stay in the cache
+_HALF = np.uint32(0x8000)  # of the last bit that bfloat16 keeps
 
 
 class Dense:
-    def __init__(self, weights: np.ndarray, bias: np.ndarray) -> None:
+    def __init__(self, weights: np.ndarray, bias: np.ndarray | None = None, rough: bool = False) -> None:
         self.inputs, self.outputs = weights.shape
-        if bias.shape != (self.outputs,):
+        if bias is not None and bias.shape != (self.outputs,):
             raise ValueError("the network's layers differ in width")
-        padded = np.zeros((self.inputs + 1, self.outputs + -self.outputs % _COLUMNS), np.float32)
-        padded[0, : self.outputs], padded[1:, : self.outputs] = bias, weights
-        panels = padded.reshape(len(padded), -1, _COLUMNS).swapaxes(0, 1)
-        memory = np.empty(panels.size + 16, np.float32)
-        start = -memory.ctypes.data % 64 // 4  # so that no vector lies across two cache lines
-        self.panels = memory[start : start + panels.size].reshape(panels.shape)
-        self.panels[:] = panels
+        self.paired = rough and HAS_PAIRS
+        weights, count = weights.astype(np.float32, copy=False), -(-self.outputs // COLUMNS)
+        if self.paired:
+            self.panels = _aligned((count, (self.inputs + 1) // 2, COLUMNS), np.uint32)
+            _pair_rows(weights.view(np.uint32), self.panels)
+        else:
+            self.panels = _aligned((count, self.inputs, COLUMNS), np.float32)
+            for panel, start in zip(self.panels, range(0, self.outputs, COLUMNS)):
+                panel[:, : self.outputs - start] = weights[:, start : start + COLUMNS]
+        self.bias = np.zeros(count * COLUMNS, np.float32)
+        if bias is not None:
+            self.bias[: self.outputs] = bias
 
-    def __call__(self, rows: np.ndarray, rectify: bool = False, onto: np.ndarray = _NOTHING) -> np.ndarray:
+    def __call__(self, rows: np.ndarray, rectify: bool = False, onto: np.ndarray | None = None) -> np.ndarray:
         """Return `rows @ weights + bias` in float32, then rectified, then added to `onto`."""
-        if rows.shape[1] != self.inputs or (onto is not _NOTHING and onto.shape != (len(rows), self.outputs)):
+        if rows.shape[1] != self.inputs or (onto is not None and onto.shape != (len(rows), self.outputs)):
             raise ValueError("the network's layers differ in width")  # a kernel checks no indices
-        result = _apply(np.ascontiguousarray(rows, np.float32), self.panels, rectify, onto)
-        return result if result.shape[1] == self.outputs else result[:, : self.outputs].copy()
+        rows = rows.astype(np.float32, copy=False)
+        least = np.float32(0 if rectify else -np.inf)
+        result = _multiply(_pairs(rows) if self.paired else rows, self.panels, self.bias, least)
+        result = np.ascontiguousarray(result[:, : self.outputs])
+        if onto is not None:
+            result += onto
+        return result
+
+
+def product(
+    left: np.ndarray, right: np.ndarray, bias: np.ndarray | None = None, rectify: bool = False, rough: bool = True
+) -> np.ndarray:
+    """Return `left @ right + bias`, rectified if asked, for factors that are used only once."""
+    if HAS_WIDE_VECTORS and left.dtype == right.dtype == np.float32:
+        return Dense(right, bias, rough)(left, rectify)
+    result = left @ right  # with narrower vectors, the BLAS is as quick
+    if bias is not None:
+        result += bias
+    return np.maximum(result, 0, out=result) if rectify else result
+
+
+def _aligned(shape: tuple[int, int, int], dtype: type) -> np.ndarray:
+    """Return panels in which no vector lies across two cache lines. Only the last is cleared: it may be partly used."""
+    size = shape[0] * shape[1] * shape[2]
+    memory: np.ndarray = np.empty(size + 16, dtype)
+    start = -memory.ctypes.data % 64 // 4
+    panels = memory[start : start + size].reshape(shape)
+    panels[-1] = 0
+    return panels
+
+
+def _pairs(rows: np.ndarray) -> np.ndarray:
+    """Round to bfloat16, and pair neighbouring columns."""
+    if rows.flags.f_contiguous and not rows.flags.c_contiguous:
+        paired = np.empty((1, (rows.shape[1] + 1) // 2, len(rows)), np.uint32)
+        _pair_rows(rows.T.view(np.uint32), paired)
+        return paired[0].T
+    if rows.shape[1] % 2:
+        rows = np.pad(rows, ((0, 0), (0, 1)))
+    return _rounded(rows.ravel().view(np.uint32)).view(np.uint32).reshape(len(rows), rows.shape[1] // 2)
 
 
 @kernel
-def _apply(rows: np.ndarray, panels: np.ndarray, rectify: bool, onto: np.ndarray) -> np.ndarray:
-    result = np.empty((len(rows), len(panels) * _COLUMNS), np.float32)
-    for panel in range(len(panels)):
-        for row in range(0, len(rows), _ROWS):
-            _tile(rows, panels[panel], result, row, panel * _COLUMNS)  # type: ignore[call-arg]
-    for t in range(len(result) if rectify else 0):
-        for i in range(result.shape[1]):
-            result[t, i] = max(result[t, i], np.float32(0))
-    for t in range(len(onto)):
-        for i in range(onto.shape[1]):
-            result[t, i] += onto[t, i]
+def _rounded(bits: np.ndarray) -> np.ndarray:
+    result = np.empty(len(bits), np.uint16)
+    for i in range(len(bits)):
+        result[i] = np.uint32(bits[i] + _HALF) >> 16
     return result
 
 
-@intrinsic
-def _tile(typing: Any, rows: Any, panel: Any, result: Any, row: Any, column: Any) -> tuple[Any, Any]:
-    """Set the tile of `result` at (row, column) to `panel[0] + rows @ panel[1:]`. The last row fills out a tile."""
+@kernel
+def _pair_rows(bits: np.ndarray, panels: np.ndarray) -> None:
+    """Round to bfloat16, pair neighbouring rows, and share the columns out among `panels`."""
+    (rows, columns), width = bits.shape, panels.shape[2]
+    for line in range(panels.shape[1]):
+        first, second = 2 * line, min(2 * line + 1, rows - 1)
+        keep = np.uint32(0xFFFF0000 if second > first else 0)
+        for panel in range(len(panels)):
+            start = np.uintp(panel * width)
+            for i in range(np.uintp(min(width, columns - panel * width))):
+                low = np.uint32(bits[first, start + i] + _HALF) >> 16
+                panels[panel, line, i] = low | (bits[second, start + i] + _HALF) & keep
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        arrays = zip(signature.args[:3], arguments)
-        rows, panel, result = (context.make_array(kind)(context, builder, value) for kind, value in arrays)
-        (count, inputs), (_, outputs) = (cgutils.unpack_tuple(builder, each.shape) for each in (rows, result))
-        vector, lanes, index = (
-            ir.VectorType(ir.FloatType(), _COLUMNS),
-            ir.VectorType(ir.IntType(32), _COLUMNS),
-            count.type,
-        )
 
-        def vector_at(array: Any, offset: Any) -> Any:
-            return builder.bitcast(builder.gep(array.data, [offset]), vector.as_pointer())
-
-        def spread(value: Any) -> Any:
-            first = builder.insert_element(vector(None), value, lanes.element(0))
-            return builder.shuffle_vector(first, first, lanes(None))
-
-        last = builder.sub(count, index(1))
-        places = [builder.add(arguments[3], index(offset)) for offset in range(_ROWS)]
-        places = [builder.select(builder.icmp_signed("<", place, last), place, last) for place in places]
-        starts = [builder.gep(rows.data, [builder.mul(place, inputs)]) for place in places]
-        bias = builder.load(vector_at(panel, index(0)), align=4)
-        sums = [cgutils.alloca_once_value(builder, bias) for _ in places]
-        with cgutils.for_range(builder, inputs) as loop:
-            weights = builder.load(
-                vector_at(panel, builder.mul(builder.add(loop.index, index(1)), index(_COLUMNS))), align=4
-            )
-            for start, total in zip(starts, sums):
-                product = builder.fmul(
-                    spread(builder.load(builder.gep(start, [loop.index]))), weights, flags=["contract"]
-                )
-                builder.store(builder.fadd(builder.load(total), product, flags=["contract"]), total)
-        for place, total in zip(places, sums):
-            target = vector_at(result, builder.add(builder.mul(place, outputs), arguments[4]))
-            builder.store(builder.load(total), target, align=4)
-
-    return numba.void(rows, panel, result, numba.intp, numba.intp), generate
+@kernel
+def _multiply(left: np.ndarray, panels: np.ndarray, bias: np.ndarray, least: np.float32) -> np.ndarray:
+    result = np.empty((len(left), len(bias)), np.float32)
+    for block in range(0, len(left), _BLOCK):
+        for panel in range(len(panels)):
+            for row in range(block, min(block + _BLOCK, len(left)), ROWS):
+                fill_tile(left, panels[panel], bias, least, result, row, panel * COLUMNS)  # type: ignore[call-arg]
+    return result

@@ -13,7 +13,7 @@ class QuickOperations:
     def __init__(self, arrays: Arrays) -> None:
         self.arrays = arrays
         names = [key.removeprefix("weights.") for key in arrays if key.startswith("weights.")]
-        self.layers = {name: Dense(arrays[f"weights.{name}"], arrays[f"bias.{name}"]) for name in names}
+        self.layers = {name: Dense(arrays[f"weights.{name}"], arrays[f"bias.{name}"], rough=True) for name in names}
 
     def convolve(self, x: np.ndarray, name: str, window: Window) -> np.ndarray:
         return self.dense(patches(x, window), name, rectify=True)

@@ -52,7 +52,8 @@ def _read_array(stream: IO[bytes]) -> np.ndarray:
     shape, fortran, dtype = np.lib.format.read_array_header_1_0(data)
     if dtype.kind not in "biuf" or fortran:
         raise ValueError(f"an array of type {dtype}")
-    return np.frombuffer(data.getvalue(), dtype, math.prod(shape), data.tell()).reshape(shape).copy()
+    values = np.frombuffer(data.getvalue(), dtype, math.prod(shape), data.tell()).reshape(shape)
+    return values.astype(np.float32 if dtype == np.float16 else dtype)  # half precision is only for saving space
 
 
 def nest(prefix: str, arrays: Arrays) -> Arrays:

@@ -121,7 +121,6 @@ def _fine_tune(hmm: Hmm, utterances: Shelf[Utterance], options: AdaptationOption
         teacher.options,
         augmentation=options.augmentation,
         batch_frames=options.batch_frames or teacher.options.batch_frames,
-        framework="numpy",
         word_repeats=1,
         drop_worst=0.0,
     )

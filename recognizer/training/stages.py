@@ -28,7 +28,6 @@ from recognizer.training.data import Dataset, Utterance, bandwidth, load_dataset
 from recognizer.training.durations import train_durations
 from recognizer.training.network import hybrid
 from recognizer.training.network.degradation import check_folders
-from recognizer.training.network.descent import check_framework
 from recognizer.training.shelf import Shelf
 from recognizer.training.targets import train_targets
 from recognizer.units import UNITS
@@ -36,6 +35,7 @@ from recognizer.units import UNITS
 log = logging.getLogger(__name__)
 
 _SAMPLE_FRAMES = 500_000  # enough to standardize features, and for a model that only has to align
+_CONTEXT_FRAMES = 4_000_000  # enough to learn which contexts of a phone are alike
 _ALIGNED_AT_ONCE = 5000  # utterances
 
 
@@ -60,7 +60,6 @@ def train_model(
     frontends = [Frontend.create(options, highest) for options in dict.fromkeys(features)]
     networks = [each.emissions for each in config.hmms() if each.emissions.kind == "neural"]
     for network in networks:
-        check_framework(network)
         check_folders(network.augmentation.waveform)
     degrades = any(network.augmentation.waveform.share for network in networks)
     with threadpool_limits(1):
@@ -85,8 +84,8 @@ class Trainer:
     ) -> None:
         self.config, self.lexicon, self.dataset = config, lexicon, dataset
         self.jobs, self.checkpoint = jobs, checkpoint
-        frames = sum(len(each.loudness) for each in dataset.utterances)
-        self.sample = dataset.utterances[:: 1 + frames // _SAMPLE_FRAMES]
+        self.frames = sum(len(each.loudness) for each in dataset.utterances)
+        self.sample = dataset.utterances[:: 1 + self.frames // _SAMPLE_FRAMES]
         self.frontends = {
             each.options: each.fitted([utterance.raw[each.options] for utterance in self.sample]) for each in frontends
         }
@@ -147,7 +146,9 @@ class Trainer:
     def _follow(self, name: str, options: HmmOptions, first: Hmm, timings: Shelf[guides.Timing]) -> Hmm:
         """Train a model that starts from `first`'s alignment."""
         utterances, kind = self.dataset.utterances, UNITS[options.units.kind]
-        learned = kind.learn(options.units, self.lexicon.phones, guides.tokens(first, utterances, timings))
+        step = 1 + self.frames // _CONTEXT_FRAMES
+        tokens = guides.tokens(first, utterances[::step], timings[::step])
+        learned = kind.learn(options.units, self.lexicon.phones, tokens)
         hmm = Hmm.untrained(
             options, self.frontends[options.features], kind(options.units, self.lexicon.phones, learned)
         )

@@ -3,9 +3,8 @@ import numpy as np
 import pytest
 from helpers import plain_frontend, tied_network, with_arrays
 
-from recognizer.emissions import tdnn
-from recognizer.emissions.dense import Dense
 from recognizer.emissions.neural import Neural, NeuralOptions
+from recognizer.training.network import time_delay
 from recognizer.training.network.descent import loss_and_gradients, trace
 from recognizer.units.phones import PhoneOptions, Phones
 
@@ -71,46 +70,36 @@ def test_utterances_in_a_batch_do_not_see_each_other():
     utterances = [random.normal(size=(frames, 3)) for frames in (7, 1, 12)]
     alone = [model.hidden(each) for each in utterances]
     np.testing.assert_allclose(
-        tdnn.forward(model.arrays, model.options.shape, utterances, 0.0, random)[0], np.concatenate(alone), atol=1e-5
+        time_delay.forward(model.arrays, model.options.shape, utterances, 0.0, random)[0],
+        np.concatenate(alone),
+        atol=1e-5,
     )
 
 
-@pytest.mark.parametrize(("rows", "inputs", "outputs"), [(0, 3, 5), (1, 1, 1), (13, 7, 33), (24, 40, 64)])
-def test_a_layer_equals_a_matrix_product(rows, inputs, outputs):
-    random = np.random.default_rng(0)
-    shapes = (rows, inputs), (inputs, outputs), outputs, (rows, outputs)
-    x, weights, bias, onto = (random.standard_normal(shape, np.float32) for shape in shapes)
-    layer = Dense(weights, bias)
-    np.testing.assert_allclose(layer(x), x @ weights + bias, atol=1e-5)
-    np.testing.assert_allclose(layer(x, True, onto), np.maximum(x @ weights + bias, 0) + onto, atol=1e-5)
-    np.testing.assert_array_equal(layer(x)[3:], layer(x[3:]))  # the word detector relies on this
-    with pytest.raises(ValueError, match="differ in width"):
-        layer(x[:, 1:])
-
-
-def test_decoding_and_training_run_the_same_attention_network():
+def test_decoding_and_training_run_the_same_attention_network(monkeypatch):
+    monkeypatch.setattr("recognizer.emissions.dense.HAS_PAIRS", False)
     model, random = network(0, **ATTENTION | {"dropout": 0.0}), np.random.default_rng(1)
     utterances = list(random.normal(size=(2, 21, 3)))
     alone = [model.logits(model.hidden(each)) for each in utterances]
     np.testing.assert_allclose(trace(model, utterances, random)[0], np.concatenate(alone), atol=1e-4)
 
 
-def test_pytorch_gives_the_same_gradients(monkeypatch):
-    torch = pytest.importorskip("torch")
-    monkeypatch.setattr("recognizer.training.network.pytorch.PRECISION", torch.float32)
-    random = np.random.default_rng(1)
-    batch = [(random.normal(size=(12, 3)), random.integers(9, size=12)) for _ in range(2)]
-    (loss, ours), (same_loss, theirs) = (
-        loss_and_gradients(network(0, **ATTENTION, framework=name), batch, np.random.default_rng(2))
-        for name in ("numpy", "torch")
-    )
-    assert same_loss == pytest.approx(loss, rel=1e-4)
-    for name, gradient in ours.items():
-        np.testing.assert_allclose(theirs[name], gradient, atol=2e-3, err_msg=name)
+@pytest.mark.parametrize("options", [{}, ATTENTION])
+def test_rough_products_give_nearly_the_exact_gradients(options):
+    exact, random = network(0, **options), np.random.default_rng(1)
+    rough = with_arrays(exact, {name: values.astype(np.float32) for name, values in exact.arrays.items()})
+    batch = [(random.standard_normal((12, 3), np.float32), random.integers(9, size=12)) for _ in range(2)]
+    loss, gradients = loss_and_gradients(rough, batch, np.random.default_rng(2))
+    batch = [(features.astype(float), states) for features, states in batch]
+    exact_loss, exact_gradients = loss_and_gradients(exact, batch, np.random.default_rng(2))
+    assert loss == pytest.approx(exact_loss, rel=0.01)
+    for name, gradient in exact_gradients.items():
+        assert np.linalg.norm(gradients[name] - gradient) < 0.1 * np.linalg.norm(gradient), name
 
 
 @pytest.mark.parametrize("frames", [201, 304, 305, 555])
-def test_long_speech_is_read_in_windows_that_keep_time(frames):
+def test_long_speech_is_read_in_windows_that_keep_time(frames, monkeypatch):
+    monkeypatch.setattr("recognizer.emissions.dense.HAS_PAIRS", False)
     model = network(0, **ATTENTION | {"blocks": 1})
     model.arrays["weights.first"][1::2] = 0  # without attention or the mean, a step depends only on what is near it
     features = np.random.default_rng(1).normal(size=(frames, 3))

@@ -5,9 +5,8 @@ import pytest
 from helpers import tied_network
 from scipy.special import logsumexp
 
-from recognizer.emissions import tdnn
 from recognizer.emissions.training_options import SequenceOptions
-from recognizer.training.network import sequence
+from recognizer.training.network import sequence, time_delay
 from recognizer.training.network.descent import loss_and_gradients
 from recognizer.training.network.sequence import Chain, SequenceLoss, occupancy
 
@@ -51,7 +50,8 @@ def test_the_rivals_are_the_bigram_of_the_labels(monkeypatch):
 @pytest.mark.parametrize(("states", "possible"), [("0445", True), ("0554", False), ("5552", False), ("0011", False)])
 def test_a_string_that_the_bigram_rules_out_gives_no_gradient(states, possible):
     model = tied_network(stride=1, sequence=SequenceOptions(weight=1))
-    gradient = SequenceLoss(model, LABELS).gradient(np.zeros((4, model.heads[1].stop)), [np.array([*map(int, states)])])
+    gradient = np.zeros((4, model.heads[1].stop))
+    SequenceLoss(model, LABELS).add_gradient(gradient, np.zeros_like(gradient), [np.array([*map(int, states)])])
     assert gradient.any() == possible
 
 
@@ -70,7 +70,7 @@ def test_the_gradient_is_that_of_the_loss_over_every_path(boost, monkeypatch):
     def loss():
         total = loss_and_gradients(model, batch, random)[0]
         for (features, states), (paths, chances) in zip(batch, rivals):
-            hidden = tdnn.forward(model.arrays, model.options.shape, [features], 0.0, random)[0]
+            hidden = time_delay.forward(model.arrays, model.options.shape, [features], 0.0, random)[0]
             scores = model.mix(model.softmax(model.logits(hidden))[0] - model.arrays["log_priors"])
             logs = np.log(chances) + 2 * 0.4 * scores[np.arange(len(scores)), paths].sum(axis=1)
             wrong = (phones[paths] != phones[states[::2]]).sum(axis=1)

@@ -1,7 +1,8 @@
 """From aligned utterances to batches. The corpus is taken a portion at a time, and each portion is altered anew."""
 
-import math
+import functools
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 
@@ -16,7 +17,6 @@ from recognizer.training.network.labels import Labelling, Labels
 from recognizer.units.base import SILENCE_STATES
 
 _PORTION_FRAMES = 150_000  # all that is in memory at once
-_LENGTH_RATIO = 1.1
 _MOST_ADDED = 30  # frames of further silence on each side of a degraded word
 
 Shard = tuple[list[Labelled], int]  # examples, and the number of frames that each is stretched to
@@ -72,15 +72,17 @@ class Portions:
 
         faster = at_speed(samples, np.exp(options.warp * random.uniform(-0.8, 0.8)))
         speed = len(samples) / len(faster)
-        talk = self.utterances[int(random.integers(len(self.utterances)))].samples if options.waveform.talk else None
         no_speech = len(labels.words) == 1 and self.degrade.noises and random.random() < 3 * options.no_speech
         if no_speech:
             faster = level * sounds.unit(self.degrade.noise(len(faster), random))
-        power = power_spectrum(self.degrade(faster, level, talk, random))
+        power = power_spectrum(self.degrade(faster, level, functools.partial(self._other_talk, random), random))
         frames = np.minimum((np.arange(len(power)) * speed + 0.5).astype(int), len(states) - 1)
         words = [tuple(frames.searchsorted([before + start, before + end]).tolist()) for start, end in labels.words]
         states = silence(len(frames)) if no_speech else states[frames]
         return Labelled(self.network.frontend.raw(power), states, degraded=True), words
+
+    def _other_talk(self, random: np.random.Generator) -> np.ndarray:
+        return cast(np.ndarray, self.utterances[int(random.integers(len(self.utterances)))].samples)
 
     def _spliced(self, examples: list[Labelled], random: np.random.Generator) -> list[Labelled]:
         """Only clean examples are spliced: no real word changes its room halfway."""
@@ -95,21 +97,16 @@ class Portions:
         """Put examples of nearly one length together, so that they can be made equally long and need no padding."""
         sized.sort(key=lambda each: each[1])
         lengths = np.array([length for _, length in sized])
-        wanted = self.network.options.batch_frames / shards
+        wanted, stride = self.network.options.batch_frames / shards, self.network.options.stride
         groups: list[Shard] = []
         start = 0
         while start < len(sized):
             middle = min(start + int(wanted / lengths[start] / 2), len(sized) - 1)
-            length = self._round_length(min(lengths[middle], 1.15 * lengths[start]))
+            length = stride * max(2, round(min(lengths[middle], 1.15 * lengths[start]) / stride))
             end = min(start + round(wanted / length), int(lengths.searchsorted(1.2 * length, "right")))
             groups.append(([example for example, _ in sized[start : max(end, start + 1)]], length))
             start = max(end, start + 1)
         return groups
-
-    def _round_length(self, frames: float) -> int:
-        """Keep to a few lengths, in whole steps: PyTorch compiles its kernels anew for each shape."""
-        stride = self.network.options.stride
-        return stride * max(2, round(_LENGTH_RATIO ** round(math.log(frames / stride, _LENGTH_RATIO))))
 
 
 def portions_an_epoch(frames: float) -> int:

@@ -2,7 +2,7 @@
 
 import io
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +20,7 @@ log = logging.getLogger(__name__)
 _TELEPHONE_RATE = 8000
 _LONGEST_ECHO = RATE * 8 // 10
 _DIRECT_SOUND = RATE // 400
+_LONGEST_STEADY = 2 * RATE  # of made-up noise, which then repeats; a network hears less than this at once
 _CLIP = 10 * RATE  # longer recordings of noise are kept in pieces
 
 
@@ -33,9 +34,9 @@ class Degrader:
         self.rooms = Shelf(map(_from_direct_sound, _recordings(options.room_folder)))
 
     def __call__(
-        self, samples: np.ndarray, level: float, talk: np.ndarray | None, random: np.random.Generator
+        self, samples: np.ndarray, level: float, talk: Callable[[], np.ndarray], random: np.random.Generator
     ) -> np.ndarray:
-        """Degrade samples whose speech has the standard deviation `level`. `talk` is some other speech."""
+        """Degrade samples whose speech has the standard deviation `level`. `talk` gives some other speech."""
         options, length = self.options, len(samples)
 
         def under(least_db: float, most_db: float) -> np.float32:
@@ -45,10 +46,11 @@ class Degrader:
             samples = self.in_a_room(samples, random)
         if self.noises and random.random() < options.noise:
             samples = samples + self.noise(length, random) * under(options.least_snr_db, options.least_snr_db + 25)
-        if talk is not None and random.random() < options.talk:
-            samples = samples + looped(sounds.unit(talk), length, random) * under(14, 30)
+        if random.random() < options.talk:
+            samples = samples + looped(sounds.unit(talk()), length, random) * under(14, 30)
         if random.random() < 0.5:
-            samples = samples + sounds.coloured(length, random) * under(options.least_snr_db + 5, 50)
+            steady = np.resize(sounds.coloured(min(length, _LONGEST_STEADY), random), length)
+            samples = samples + steady * under(options.least_snr_db + 5, 50)
         if random.random() < 0.05:  # a microphone that was set too loud
             ceiling = np.abs(samples).max() * random.uniform(0.25, 0.8)
             samples = samples.clip(-ceiling, ceiling)
@@ -79,7 +81,7 @@ def at_speed(samples: np.ndarray, speed: float) -> np.ndarray:
 
 
 def looped(samples: np.ndarray, length: int, random: np.random.Generator) -> np.ndarray:
-    return samples.take(np.arange(length) + random.integers(len(samples)), mode="wrap")
+    return np.resize(np.roll(samples, random.integers(len(samples))), length)
 
 
 def by_telephone(samples: np.ndarray, random: np.random.Generator) -> np.ndarray:

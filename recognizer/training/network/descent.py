@@ -1,30 +1,23 @@
 """Gradient descent on a network's frame cross-entropy, and on the sequence loss if there is one."""
 
 import functools
-import importlib.util
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 from recognizer.compiled import kernel
-from recognizer.emissions import attention, tdnn
+from recognizer.emissions import attention
 from recognizer.emissions.base import Arrays
-from recognizer.emissions.neural import Neural, NeuralOptions
-from recognizer.errors import ConfigError
+from recognizer.emissions.dense import product
+from recognizer.emissions.neural import Neural
+from recognizer.training.network import time_delay
 from recognizer.training.network.augmentation import Augmenter
 from recognizer.training.network.batches import Shard
+from recognizer.training.network.memory import keep_freed_memory
 from recognizer.training.network.optimizer import Optimizer
 from recognizer.training.network.sequence import SequenceLoss
 from recognizer.training.network.taped import TapedOperations
-
-
-def check_framework(options: NeuralOptions) -> None:
-    if options.framework == "torch" and not importlib.util.find_spec("torch"):
-        raise ConfigError(
-            "this config trains with PyTorch: install recog with its `torch` extra, or add "
-            "`--set emissions.framework=numpy`, which is slower"
-        )
 
 
 def trace(
@@ -34,22 +27,18 @@ def trace(
     options, arrays = network.options, network.arrays
     below: Callable[[np.ndarray], Arrays]
     if options.design == "time-delay":
-        hidden, tape = tdnn.forward(arrays, options.shape, features, options.dropout, random)
-        below = functools.partial(tdnn.backward, arrays, tape)
-    elif options.framework == "torch":
-        from recognizer.training.network.pytorch import TorchOperations
-
-        in_torch = TorchOperations(arrays, options.dropout, random)
-        return in_torch.logits(attention.planes(np.stack(features)), options.blocks), in_torch.backward
+        hidden, tape = time_delay.forward(arrays, options.shape, features, options.dropout, random)
+        below = functools.partial(time_delay.backward, arrays, tape)
     else:
         taped = TapedOperations(arrays, options.dropout, random)
-        hidden = np.concatenate(attention.forward(taped, attention.planes(np.stack(features)), options.blocks))
-        below = taped.backward
+        top = attention.forward(taped, attention.planes(np.stack(features)), options.blocks)
+        hidden, below = top.reshape(-1, top.shape[-1]), taped.backward
 
     def backward(error: np.ndarray) -> Arrays:
-        return below(error @ arrays["output"].T) | {"output": hidden.T @ error, "output_bias": error.sum(axis=0)}
+        own = {"output": product(hidden.T, error), "output_bias": error.sum(axis=0)}
+        return own | below(product(error, arrays["output"].T))
 
-    return network.logits(hidden), backward
+    return product(hidden, arrays["output"], arrays["output_bias"]), backward
 
 
 def loss_and_gradients(
@@ -81,7 +70,7 @@ def loss_and_gradients(
         error -= anchor * taught
         loss -= anchor * float(np.vdot(taught, log_posteriors))
     if sequence:
-        error += sequence.gradient(log_posteriors, [states for _, states in batch])
+        sequence.add_gradient(error, log_posteriors, [states for _, states in batch])
     return loss, backward(error)
 
 
@@ -114,6 +103,7 @@ class Descent:
         sequence: SequenceLoss | None = None,
     ) -> None:
         self.network, self.jobs, self.teacher, self.anchor, self.sequence = network, jobs, teacher, anchor, sequence
+        keep_freed_memory()
         self.augment = Augmenter(network.options.augmentation, network.frontend)
         self.optimizer = Optimizer(network.arrays, network.options.optimizer == "muon", network.options.weight_decay)
 

@@ -49,13 +49,8 @@ def train(
     width = min(options.width, 32 * math.ceil(options.width / 32 * (seconds / _FULL_WIDTH_SECONDS) ** 0.25))
     shards = max(options.shards, jobs) if options.every_core else options.shards
 
-    guided = functools.cache(functools.partial(align, hmm, utterances, jobs, guide))
-
     def run(hmm: Hmm, number: int, stage: str) -> Arrays:
-        if number:
-            labelling = align(hmm, utterances, jobs, earlier=None if options.realign_sentences else guided())
-        else:
-            labelling = guided()
+        labelling = align(hmm, utterances, jobs, None if number else guide)
         arrays = hmm.emissions.arrays or cast(Neural, hmm.emissions).initial(width, np.random.default_rng(seed))
         hmm = hmm.updated(arrays, estimate_weights(labelling.arcs, hmm.options.transition_smoothing))
         network = cast(Neural, hmm.emissions)

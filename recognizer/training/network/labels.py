@@ -31,7 +31,7 @@ _NO_LABELS = Labels(np.zeros(0, int), [], np.zeros(0), np.zeros(0, int))
 class Labelling(NamedTuple):
     labels: Shelf[Labels]  # for each utterance
     repeats: np.ndarray  # how often an epoch takes each, on average; 0 for one that could not be aligned
-    worst_misfit: float  # words that fit worse are left out
+    worst_misfit: float  # a sentence's words that fit worse are left out
     frames: np.ndarray  # of each state
     arcs: np.ndarray  # uses of each weight
 
@@ -41,14 +41,11 @@ def align(
     utterances: Shelf[Utterance],
     jobs: int,
     guide: Callable[[int], Guide] | None = None,
-    earlier: Labelling | None = None,
 ) -> Labelling:
-    """Label each frame, by the guides or else by the network. Sentences keep their `earlier` labels, if given."""
+    """Label each frame, by the guides or else by the network."""
     network = cast(Neural, hmm.emissions)
 
     def label(place: int) -> Labels:
-        if earlier and len(earlier.labels[place].words) != 1:
-            return earlier.labels[place]
         if guide:
             graph, scores, rows = guide(place)
         else:
@@ -77,10 +74,15 @@ def align(
         arcs += np.bincount(found.weights, minlength=len(arcs))
     if not frames.any():
         raise InputError("every recording is too short for its transcript")
-    judged = np.concatenate([each for each in misfits if len(each) == 1 or not earlier] + [np.zeros(1)])
-    worst = float(np.quantile(judged, 1 - network.options.drop_worst))
-    repeats *= [len(each) > 0 and each.min() <= worst for each in misfits]
-    return Labelling(labels, repeats, worst, frames, arcs)
+    # A sentence's words are shorter and fit worse, so each kind is judged among its own.
+    share = network.options.drop_worst
+    worst_alone = _worst_kept([each for each in misfits if len(each) == 1], share)
+    repeats *= [len(each) > 1 or (len(each) == 1 and each[0] <= worst_alone) for each in misfits]
+    return Labelling(labels, repeats, _worst_kept([each for each in misfits if len(each) > 1], share), frames, arcs)
+
+
+def _worst_kept(misfits: list[np.ndarray], share: float) -> float:
+    return float(np.quantile(np.concatenate(misfits), 1 - share)) if misfits else 0.0
 
 
 def repeats_of(utterances: Shelf[Utterance], options: NeuralOptions) -> np.ndarray:

@@ -4,16 +4,20 @@ Muon makes each step an orthogonal matrix. On hours of speech it learns several 
 minutes it overfits a little more.
 """
 
+import functools
 import math
 
 import numpy as np
 
 from recognizer.compiled import kernel
 from recognizer.emissions.base import Arrays
+from recognizer.emissions.dense import product
 
 _MOMENTUM, _SQUARE_MOMENTUM = 0.9, 0.98
 _WARM_UP_STEPS = 40
 _NEWTON_SCHULZ_STEPS = 4
+
+_exact = functools.partial(product, rough=False)  # the iteration would magnify rounding errors
 
 
 class Optimizer:
@@ -49,17 +53,17 @@ def orthogonalize(matrix: np.ndarray) -> np.ndarray:
     if matrix.shape[0] < matrix.shape[1]:
         return orthogonalize(matrix.T).T
     # Each step multiplies on the right by a polynomial in the Gram matrix, so all the work can be done on that.
-    gram = matrix.T @ matrix
+    gram = product(matrix.T, matrix)
     scale = 1 / (float(np.linalg.norm(gram)) + 1e-20)
     gram *= scale
-    product = np.eye(len(gram), dtype=gram.dtype)
+    total = np.eye(len(gram), dtype=gram.dtype)
     for step in range(_NEWTON_SCHULZ_STEPS):
-        factor = 2.0315 * (gram @ gram.T) - 4.775 * gram
+        factor = 2.0315 * _exact(gram, gram) - 4.775 * gram
         factor.flat[:: len(factor) + 1] += 3.4445
-        product = product @ factor if step else factor
+        total = _exact(total, factor) if step else factor
         if step < _NEWTON_SCHULZ_STEPS - 1:
-            gram = factor @ gram @ factor
-    return matrix @ (product * math.sqrt(scale))
+            gram = _exact(_exact(factor, gram), factor)
+    return product(matrix, total * math.sqrt(scale))
 
 
 @kernel

@@ -37,7 +37,6 @@ class SequenceLoss:
         phones = number(state.phone for state in network.units.states)
         self.scale = options.scale * stride
         self.handicaps = np.exp(-options.boost * stride * (phones[:, None] == phones)).astype(np.float32)
-        self.to_parents = np.eye(network.heads[0].stop, dtype=np.float32)[network.parents]
         counts = np.zeros((len(phones), len(phones)))
         start, end = np.zeros((2, len(phones)))
         for states in labels:
@@ -49,42 +48,102 @@ class SequenceLoss:
         first = np.searchsorted(source, np.arange(len(phones) + 1))
         self.rivals = Chain(first, target, counts[source, target] / totals[source], start / start.sum(), end / totals)
 
-    def gradient(self, log_posteriors: np.ndarray, labels: Sequence[np.ndarray]) -> np.ndarray:
-        """Return the weighted loss's derivative by the logits of utterances that lie end to end."""
-        options = self.network.options
-        scores = self.network.mix(log_posteriors - options.prior_weight * self.network.arrays["log_priors"])
-        steps = [states[:: options.stride] for states in labels]
-        utterances = np.split(scores, np.cumsum([len(states) for states in steps])[:-1])
-        by_state = options.sequence.weight * np.concatenate(list(map(self._by_scores, utterances, steps)))
-        # A softmax's normalizer is the same for every path, so it adds nothing.
-        share = options.dependent_weight
-        return np.hstack([(1 - share) * (by_state @ self.to_parents), share * by_state])
+    def add_gradient(self, error: np.ndarray, log_posteriors: np.ndarray, labels: Sequence[np.ndarray]) -> None:
+        """Add to `error` the weighted loss's derivative by the logits of utterances that lie end to end."""
+        network, options = self.network, self.network.options
+        share, log_priors = options.dependent_weight, options.prior_weight * network.arrays["log_priors"]
+        likelihoods = _scores_under_best(log_posteriors, log_priors, network.parents, share, self.scale)
+        np.exp(likelihoods, out=likelihoods)
+        start = 0
+        for frames in labels:
+            states = np.ascontiguousarray(frames[:: options.stride])
+            steps, start = slice(start, start + len(states)), start + len(states)
+            by_state = _rivals_less_own(
+                self.rivals, self.follows, self.stay, self.handicaps, likelihoods[steps], states
+            )
+            # A softmax's normalizer is the same for every path, so it adds nothing.
+            _add_to_heads(error[steps], by_state, network.parents, share, options.sequence.weight * self.scale)
 
-    def _by_scores(self, scores: np.ndarray, states: np.ndarray) -> np.ndarray:
-        """Return the derivative by the (steps, states) scores of one utterance."""
-        string = states[np.append(True, states[1:] != states[:-1])]
-        if not self._among_rivals(string):  # augmentation made a step that the bigram lacks: the loss has no floor
-            return np.zeros_like(scores)
-        likelihoods = np.exp(self.scale * (scores - scores.max(axis=1, keepdims=True)))
-        gradient = occupancy(self.rivals, likelihoods * self.handicaps[states], _NEGLIGIBLE)
-        own = occupancy(self._in_order(string), likelihoods.take(string, axis=1), 0.0)
-        if not gradient.any() or not own.any():
-            return np.zeros_like(gradient)
-        np.subtract.at(gradient.T, string, own.T)
-        return self.scale * gradient
 
-    def _among_rivals(self, string: np.ndarray) -> bool:
-        ends_fit = self.rivals.start[string[0]] and self.rivals.end[string[-1]]
-        return bool(ends_fit and self.follows[string[:-1], string[1:]].all())
+@kernel
+def _scores_under_best(
+    log_posteriors: np.ndarray, log_priors: np.ndarray, parents: np.ndarray, share: float, scale: float
+) -> np.ndarray:
+    """Return (steps, states): the two heads' weighted mean, as `Neural.score` has it, times `scale`."""
+    scores, first = np.empty((len(log_posteriors), len(parents)), log_posteriors.dtype), len(log_priors) - len(parents)
+    scaled = np.empty(len(log_priors), log_posteriors.dtype)
+    for t in range(len(scores)):
+        for output in range(len(scaled)):
+            scaled[output] = (log_posteriors[t, output] - log_priors[output]) * scale
+        row, dependent = scores[t], scaled[first:]
+        for state in range(len(row)):
+            row[state] = share * dependent[state] + (1 - share) * scaled[np.uintp(parents[state])]
+        best = row[0]
+        for state in range(len(row)):
+            best = max(best, row[state])
+        for state in range(len(row)):
+            row[state] -= best
+    return scores
 
-    def _in_order(self, string: np.ndarray) -> Chain:
-        """Return the chain of all timings of a string. Every path takes each step on, so those need no weight."""
-        places = np.arange(len(string))
-        target = np.arange(1, 2 * len(string)) // 2
-        probability = np.ones(len(target))
-        probability[::2] = self.stay[string]
-        start, end = 1.0 * (places == 0), 1.0 * (places == places[-1])
-        return Chain(np.append(2 * places, len(target)), target, probability, start, end)
+
+@kernel
+def _add_to_heads(error: np.ndarray, by_state: np.ndarray, parents: np.ndarray, share: float, weight: float) -> None:
+    first = error.shape[1] - len(parents)
+    for t in range(len(by_state)):
+        for state in range(len(parents)):
+            if by_state[t, state]:
+                error[t, first + state] += weight * share * by_state[t, state]
+                error[t, parents[state]] += weight * (1 - share) * by_state[t, state]
+
+
+@kernel
+def _rivals_less_own(
+    rivals: Chain,
+    follows: np.ndarray,
+    stay: np.ndarray,
+    handicaps: np.ndarray,
+    likelihoods: np.ndarray,
+    states: np.ndarray,
+) -> np.ndarray:
+    """Return each state's occupancy among all strings, less that in the utterance's own. No rows if there is none."""
+    nothing = np.empty((0, len(stay)), likelihoods.dtype)
+    string = [states[0]]
+    for state in states:
+        if state != string[-1]:
+            if not follows[string[-1], state]:  # augmentation made a step that no rival has: the loss has no floor
+                return nothing
+            string.append(state)
+    if not rivals.start[string[0]] or not rivals.end[string[-1]]:
+        return nothing
+
+    in_order, boosted = np.empty((len(states), len(string)), likelihoods.dtype), np.empty_like(likelihoods)
+    for t in range(len(states)):
+        for place, state in enumerate(string):
+            in_order[t, place] = likelihoods[t, state]
+        for state in range(len(stay)):
+            boosted[t, state] = likelihoods[t, state] * handicaps[states[t], state]
+    own, result = occupancy(_timings(string, stay), in_order, 0.0), occupancy(rivals, boosted, _NEGLIGIBLE)
+    if not len(own) or not len(result):
+        return nothing
+    for t in range(len(states)):
+        for place, state in enumerate(string):
+            result[t, state] -= own[t, place]
+    return result
+
+
+@kernel
+def _timings(string: list[int], stay: np.ndarray) -> Chain:
+    """Return the chain of all timings of a string. Every path takes each step on, so those need no weight."""
+    places, arcs = len(string), 2 * len(string) - 1
+    first, target, probability = np.empty(places + 1, np.int64), np.empty(arcs, np.int64), np.empty(arcs)
+    for arc in range(arcs):  # a loop, then a step on
+        target[arc] = (arc + 1) // 2
+        probability[arc] = 1.0 if arc % 2 else stay[string[arc // 2]]
+    for place in range(places + 1):
+        first[place] = min(2 * place, arcs)
+    start, end = np.zeros(places), np.zeros(places)
+    start[0] = end[-1] = 1.0
+    return Chain(first, target, probability, start, end)
 
 
 @kernel
@@ -107,34 +166,45 @@ def _count(
 
 @kernel
 def occupancy(chain: Chain, likelihoods: np.ndarray, negligible: float) -> np.ndarray:
-    """Return each state's posterior at each frame, by forward-backward; all zero if no path gets through."""
+    """Return each state's posterior at each frame, by forward-backward; no rows if no path gets through."""
     frames, states = likelihoods.shape
     first, target, probability, start, end = chain
-    alpha, posterior = np.zeros((frames + 1, states)), np.zeros_like(likelihoods)
-    alpha[0] = start
+    # The states that matter at frame t are `alive[bounds[t] : bounds[t + 1]]`, and `alpha` has their probabilities.
+    alive, alpha = np.empty(frames * states, np.uint32), np.empty(frames * states)
+    bounds, arriving = np.zeros(frames + 1, np.uintp), start.copy()
     for t in range(frames):
-        now, then = alpha[t], alpha[t + 1]
-        now *= likelihoods[t]
-        now /= max(now.sum(), 1e-300)
+        total = 1e-300
         for state in range(states):
-            if now[state] > negligible:
-                for arc in range(np.uintp(first[state]), np.uintp(first[state + 1])):
-                    then[np.uintp(target[arc])] += now[state] * probability[arc]
-    beta, ahead = end.copy(), np.zeros(states)
+            arriving[state] *= likelihoods[t, state]
+            total += arriving[state]
+        count = bounds[t]
+        for state in range(states):
+            alive[count], alpha[count] = state, arriving[state]
+            count += np.uintp(arriving[state] > negligible * total)
+        bounds[t + 1] = count
+        arriving[:] = 0.0
+        for place in range(bounds[t], bounds[t + 1]):
+            alpha[place] *= 1 / total
+            share = alpha[place]
+            for arc in range(np.uintp(first[alive[place]]), np.uintp(first[alive[place] + 1])):
+                arriving[np.uintp(target[arc])] += share * probability[arc]
+
+    posterior, beta, ahead = np.zeros_like(likelihoods), end.copy(), np.zeros(states)
     for t in range(frames - 1, -1, -1):
-        now, total = alpha[t], 0.0
-        for state in range(states):
-            if now[state] <= negligible:
-                beta[state] = 0.0
-            elif t < frames - 1:
+        total = 0.0
+        for place in range(bounds[t], bounds[t + 1]):
+            source = alive[place]
+            if t < frames - 1:
                 onward = 0.0
-                for arc in range(np.uintp(first[state]), np.uintp(first[state + 1])):
+                for arc in range(np.uintp(first[source]), np.uintp(first[source + 1])):
                     onward += probability[arc] * ahead[np.uintp(target[arc])]
-                beta[state] = onward
-            total += now[state] * beta[state]
+                beta[source] = onward
+            total += alpha[place] * beta[source]
         if total < 1e-300:
-            return np.zeros_like(likelihoods)
-        for state in range(states):
-            posterior[t, state] = now[state] * beta[state] / total
-            ahead[state] = likelihoods[t, state] * beta[state] / total
+            return posterior[:0]
+        ahead[:] = 0.0
+        for place in range(bounds[t], bounds[t + 1]):
+            source = alive[place]
+            posterior[t, source] = alpha[place] * beta[source] / total
+            ahead[source] = likelihoods[t, source] * beta[source] / total
     return posterior

@@ -1,4 +1,4 @@
-"""The attention network's operations in NumPy, with gradients. Each leaves on a tape how to go back through it."""
+"""The attention network's operations with gradients. Each leaves on a tape how to go back through it."""
 
 from collections.abc import Callable
 
@@ -8,6 +8,8 @@ from recognizer.compiled import kernel
 from recognizer.emissions import quick, tdnn
 from recognizer.emissions.attention import Window
 from recognizer.emissions.base import Arrays
+from recognizer.emissions.dense import product
+from recognizer.training.network.layers import add_through_normalize, dropout_draws
 
 
 class TapedOperations:
@@ -15,32 +17,33 @@ class TapedOperations:
         self.arrays, self.dropout, self.random = arrays, dropout, random
         self.gradients: Arrays = {}
         # Each entry is a result, what it was made from, and a function from its gradient to theirs.
+        # That function may overwrite the gradient that it is given.
         self.tape: list[tuple[np.ndarray, list[np.ndarray], Callable[[np.ndarray], list[np.ndarray]]]] = []
 
     def backward(self, gradient: np.ndarray) -> Arrays:
         """Given the gradient of the last result, return that of each parameter."""
         pending = {id(self.tape[-1][0]): gradient.reshape(self.tape[-1][0].shape)}
-        for result, sources, back in reversed(self.tape):
+        while self.tape:
+            result, sources, back = self.tape.pop()
             for source, part in zip(sources, back(pending.pop(id(result)))):
-                pending[id(source)] = pending[id(source)] + part if id(source) in pending else part
-        self.tape.clear()  # it refers back to this object, so it would otherwise wait for the garbage collector
+                if id(source) in pending:
+                    part += pending[id(source)]
+                pending[id(source)] = part
         return self.gradients
 
     def convolve(self, x: np.ndarray, name: str, window: Window) -> np.ndarray:
         windows = quick.patches(x, window)
-        (tall, wide), (down, across), (above, beside) = window
-        utterances, rows, columns = windows.shape[:3]
+        is_input = not self.tape  # which needs no gradient
 
         def back(gradient: np.ndarray) -> list[np.ndarray]:
-            gradient = gradient.reshape(utterances, rows, columns, tall, wide, -1)
-            padded = np.zeros((utterances, x.shape[1] + 2 * above, x.shape[2] + 2 * beside, x.shape[3]), x.dtype)
-            for i, j in np.ndindex(tall, wide):
-                padded[:, i : i + rows * down : down, j : j + columns * across : across] += gradient[:, :, :, i, j]
-            return [padded[:, above : above + x.shape[1], beside : beside + x.shape[2]]]
+            (above, beside), (utterances, time, frequency, channels) = window.padding, x.shape
+            padded = np.zeros((utterances, time + 2 * above, frequency + 2 * beside, channels), x.dtype)
+            _add_patches(padded.reshape(*padded.shape[:2], -1), gradient, channels, window.size[0], *window.stride)
+            return [padded[:, above : above + time, beside : beside + frequency].copy()]
 
-        if self.tape:  # the network's input needs no gradient
+        if not is_input:
             self.tape.append((windows, [x], back))
-        return self._rectify(self.dense(windows, name), 0.0)
+        return self._layer(windows, name, True, 0.0, None)
 
     def flatten(self, x: np.ndarray) -> np.ndarray:
         result = x.reshape(*x.shape[:2], -1)
@@ -48,26 +51,24 @@ class TapedOperations:
         return result
 
     def dense(self, x: np.ndarray, name: str, rectify: bool = False, onto: np.ndarray | None = None) -> np.ndarray:
-        weights, rows = self.arrays[f"weights.{name}"], x.reshape(-1, x.shape[-1])
-        result = (rows @ weights).reshape(*x.shape[:-1], -1)
-        result += self.arrays[f"bias.{name}"]
+        return self._layer(x, name, rectify, self.dropout if rectify else 0.0, onto)
+
+    def _layer(self, x: np.ndarray, name: str, rectify: bool, dropout: float, onto: np.ndarray | None) -> np.ndarray:
+        weights, rows, is_input = self.arrays[f"weights.{name}"], x.reshape(-1, x.shape[-1]), not self.tape
+        outputs = product(rows, weights, self.arrays[f"bias.{name}"], rectify)
+        gain = _drop(outputs, *dropout_draws(outputs.shape, dropout, self.random)) if dropout else 1.0
+        result = outputs.reshape(*x.shape[:-1], -1)
         if onto is not None:
             result += onto
 
         def back(gradient: np.ndarray) -> list[np.ndarray]:
-            by_row = gradient.reshape(len(rows), -1)
-            self.gradients |= {f"weights.{name}": rows.T @ by_row, f"bias.{name}": by_row.sum(axis=0)}
-            return [(by_row @ weights.T).reshape(x.shape), gradient]
+            by_row = gradient.reshape(outputs.shape)
+            if rectify:
+                _gate(by_row, outputs, outputs.dtype.type(gain))
+            self.gradients |= {f"weights.{name}": product(rows.T, by_row), f"bias.{name}": _column_sums(by_row)}
+            return [] if is_input else [product(by_row, weights.T).reshape(x.shape), gradient]
 
         self.tape.append((result, [x] if onto is None else [x, onto], back))
-        return self._rectify(result, self.dropout) if rectify else result
-
-    def _rectify(self, x: np.ndarray, dropout: float) -> np.ndarray:
-        gate = x > 0
-        if dropout:
-            gate = gate * kept(x.shape, dropout, self.random)
-        result = x * gate
-        self.tape.append((result, [x], lambda gradient: [gradient * gate]))
         return result
 
     def normalize(self, x: np.ndarray) -> np.ndarray:
@@ -76,7 +77,7 @@ class TapedOperations:
 
         def back(gradient: np.ndarray) -> list[np.ndarray]:
             total = np.zeros_like(rows)
-            tdnn.add_through_normalize(total, gradient.reshape(rows.shape), rows, scales)
+            add_through_normalize(total, gradient.reshape(rows.shape), rows, scales)
             return [total.reshape(x.shape)]
 
         self.tape.append((result, [x], back))
@@ -88,7 +89,7 @@ class TapedOperations:
 
         def back(gradient: np.ndarray) -> list[np.ndarray]:
             self.gradients[f"weights.{name}"] = _correlated(x, gradient, len(weights))
-            self.gradients[f"bias.{name}"] = gradient.sum(axis=(0, 1))
+            self.gradients[f"bias.{name}"] = _column_sums(gradient.reshape(-1, len(bias)))
             return [quick.filtered(gradient, weights[::-1].copy(), np.zeros_like(bias))]
 
         self.tape.append((result, [x], back))
@@ -110,10 +111,47 @@ class TapedOperations:
         return result
 
 
-def kept(shape: tuple[int, ...], dropout: float, random: np.random.Generator) -> np.ndarray:
-    """Return dropout's factors: 0 for a dropped value, and for the others what keeps the mean as it was."""
-    draws, least = tdnn.dropout_draws(shape, dropout, random)
-    return (draws >= least) * np.float32(256 / (256 - least))
+@kernel
+def _drop(values: np.ndarray, draws: np.ndarray, least: int) -> float:
+    """Zero the values that dropout takes, and raise the others by what keeps the mean. Return that gain."""
+    kept, dropped = np.float32(256 / (256 - least)), np.float32(0)
+    for t in range(len(values)):
+        for i in range(values.shape[1]):
+            values[t, i] *= kept if draws[t, i] >= least else dropped
+    return float(kept)
+
+
+@kernel
+def _gate(gradient: np.ndarray, outputs: np.ndarray, gain: np.floating) -> None:
+    """Take a gradient back through the rectifier and the dropout that gave `outputs`."""
+    closed = gain - gain  # a zero of the same type
+    for t in range(len(gradient)):
+        for i in range(gradient.shape[1]):
+            gradient[t, i] *= gain if outputs[t, i] > 0 else closed
+
+
+@kernel
+def _column_sums(rows: np.ndarray) -> np.ndarray:
+    sums = np.zeros(rows.shape[1], rows.dtype)
+    for t in range(len(rows)):
+        for i in range(len(sums)):
+            sums[i] += rows[t, i]
+    return sums
+
+
+@kernel
+def _add_patches(x: np.ndarray, patches: np.ndarray, channels: int, tall: int, down: int, across: int) -> None:
+    """Add each patch to the place in (utterances, time, frequency and channels) that it was taken from."""
+    utterances, rows, columns, size = patches.shape
+    run = size // tall
+    for utterance in range(utterances):
+        for row in range(rows):
+            for line in range(tall):
+                target, start = x[utterance, row * down + line], np.uintp(line * run)
+                for column in range(columns):
+                    to = np.uintp(column * across * channels)
+                    for i in range(np.uintp(run)):
+                        target[to + i] += patches[utterance, row, column, start + i]
 
 
 @kernel

@@ -1,0 +1,88 @@
+"""The innermost loop of a matrix product: one tile of the result, which stays in the vector registers.
+
+numba will not arrange that by itself, so `fill_tile` is written in LLVM's instructions. Its factors hold either
+float32, or `pairs`: two bfloat16 in each uint32, which a processor with `HAS_PAIRS` multiplies twice as fast.
+"""
+
+from typing import Any
+
+import numba
+from llvmlite import binding, ir
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+_FEATURES = numba.config.CPU_FEATURES  # None, unless the user has told numba to compile for another processor
+if _FEATURES is None:
+    _FEATURES = binding.get_host_cpu_features().flatten()
+
+HAS_WIDE_VECTORS = "+avx512f" in _FEATURES
+HAS_PAIRS = "+avx512bf16" in _FEATURES
+
+# A tile is two vectors wide, and takes three quarters of the registers.
+ROWS, _LANES = (12, 16) if HAS_WIDE_VECTORS else (6, 8)
+COLUMNS = 2 * _LANES
+
+_FLOATS = ir.VectorType(ir.FloatType(), _LANES)
+_INTEGERS = ir.VectorType(ir.IntType(32), _LANES)
+
+
+@intrinsic
+def fill_tile(
+    typing: Any, left: Any, panel: Any, bias: Any, least: Any, result: Any, row: Any, column: Any
+) -> tuple[Any, Any]:
+    """Set the tile of `result` at (row, column) to `max(left @ panel + bias, least)`.
+
+    `panel` is (len(left[0]), COLUMNS). Where too few rows are left, the last is worked out again.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        def array(place: int) -> Any:
+            return context.make_array(signature.args[place])(context, builder, arguments[place])
+
+        left, panel, bias, result = array(0), array(1), array(2), array(4)
+        least, row, column = _spread(builder, arguments[3]), arguments[5], arguments[6]
+        (count, depth), (row_bytes, step_bytes) = (cgutils.unpack_tuple(builder, x) for x in (left.shape, left.strides))
+        width, index = cgutils.unpack_tuple(builder, result.shape)[1], count.type
+
+        last = builder.sub(count, index(1))
+        rows = [builder.add(row, index(offset)) for offset in range(ROWS)]
+        rows = [builder.select(builder.icmp_signed("<", each, last), each, last) for each in rows]
+        starts = [cgutils.pointer_add(builder, left.data, builder.mul(each, row_bytes)) for each in rows]
+        biases = [builder.load(each, align=4) for each in _two_vectors(builder, bias, column)]
+        sums = [[cgutils.alloca_once_value(builder, each) for each in biases] for _ in rows]
+
+        with cgutils.for_range(builder, depth) as loop:
+            line = _two_vectors(builder, panel, builder.mul(loop.index, index(COLUMNS)))
+            weights = [builder.load(each, align=4) for each in line]
+            for start, totals in zip(starts, sums):
+                value = builder.load(cgutils.pointer_add(builder, start, builder.mul(loop.index, step_bytes)))
+                values = _spread(builder, value)
+                for total, weight in zip(totals, weights):
+                    builder.store(_multiply_add(builder, builder.load(total), values, weight), total)
+
+        for each, totals in zip(rows, sums):
+            targets = _two_vectors(builder, result, builder.add(builder.mul(each, width), column))
+            for total, target in zip(map(builder.load, totals), targets):
+                builder.store(builder.select(builder.fcmp_ordered("<", total, least), least, total), target, align=4)
+
+    return numba.void(left, panel, bias, numba.float32, result, numba.intp, numba.intp), generate
+
+
+def _two_vectors(builder: Any, array: Any, offset: Any) -> list[Any]:
+    """Return pointers to a tile's width of `array`, from the element `offset` on."""
+    vector = _FLOATS if isinstance(array.data.type.pointee, ir.FloatType) else _INTEGERS
+    places = [offset, builder.add(offset, offset.type(_LANES))]
+    return [builder.bitcast(builder.gep(array.data, [place]), vector.as_pointer()) for place in places]
+
+
+def _spread(builder: Any, value: Any) -> Any:
+    first = builder.insert_element(ir.VectorType(value.type, _LANES)(None), value, _INTEGERS.element(0))
+    return builder.shuffle_vector(first, first, _INTEGERS(None))
+
+
+def _multiply_add(builder: Any, total: Any, values: Any, weights: Any) -> Any:
+    if values.type == _FLOATS:
+        return builder.fadd(total, builder.fmul(values, weights, flags=["contract"]), flags=["contract"])
+    kind = ir.FunctionType(_FLOATS, [_FLOATS, _INTEGERS, _INTEGERS])
+    instruction = cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.avx512bf16.dpbf16ps.512")
+    return builder.call(instruction, [total, values, weights])

@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+
+from recognizer.emissions.dense import Dense, product
+from recognizer.emissions.tiles import HAS_PAIRS
+
+
+@pytest.mark.parametrize(("rows", "inputs", "outputs"), [(0, 3, 5), (1, 1, 1), (13, 7, 33), (24, 40, 64)])
+def test_a_layer_equals_a_matrix_product(rows, inputs, outputs):
+    random = np.random.default_rng(0)
+    shapes = (rows, inputs), (inputs, outputs), outputs, (rows, outputs)
+    x, weights, bias, onto = (random.standard_normal(shape, np.float32) for shape in shapes)
+    layer = Dense(weights, bias)
+    np.testing.assert_allclose(layer(x), x @ weights + bias, atol=1e-5)
+    np.testing.assert_allclose(layer(x, True, onto), np.maximum(x @ weights + bias, 0) + onto, atol=1e-5)
+    np.testing.assert_array_equal(layer(x)[3:], layer(x[3:]))  # the word detector relies on this
+    with pytest.raises(ValueError, match="differ in width"):
+        layer(x[:, 1:])
+
+
+def to_bfloat16(values):
+    """Round to 8 significant bits by arithmetic, where the product itself shifts bits."""
+    fraction, exponent = np.frexp(values.astype(float))
+    return np.ldexp(np.trunc(256 * fraction + np.copysign(0.5, fraction)) / 256, exponent)
+
+
+@pytest.mark.parametrize("orders", ["CC", "CF", "FC", "FF"])
+@pytest.mark.parametrize(("rows", "inputs", "outputs"), [(0, 4, 5), (1, 1, 1), (13, 7, 33), (101, 40, 64), (5, 201, 3)])
+def test_a_rough_product_is_the_exact_product_of_rounded_factors(rows, inputs, outputs, orders):
+    random = np.random.default_rng(0)
+    left = np.asarray(random.standard_normal((rows, inputs), np.float32), order=orders[0])
+    right = np.asarray(random.standard_normal((inputs, outputs), np.float32), order=orders[1])
+    bias = random.standard_normal(outputs, np.float32)
+    np.testing.assert_allclose(product(left, right, bias, rough=False), left @ right + bias, atol=1e-4)
+    expected = to_bfloat16(left) @ to_bfloat16(right) if HAS_PAIRS else left @ right
+    np.testing.assert_allclose(product(left, right, bias, rectify=True), np.maximum(expected + bias, 0), atol=1e-4)
