@@ -42,6 +42,8 @@ emissions:
     waveform: {share: 0.5, telephone: 0.3}
 durations: {weight: 4, margin: 30} # other speakers keep other time
 search:
+  candidates: 50
+  spare: 7
   beam: 70
   caution: 0.6
   prior_weight: 5

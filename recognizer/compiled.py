@@ -18,7 +18,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def is_cached(function: Any) -> bool:
     """Return whether a kernel has been compiled before. If that cannot be told, say that it has."""
     try:
-        return bool(function.signatures or function._cache._cache_file._load_index())
+        from recognizer import kernel_cache
+
+        return bool(function.signatures) or kernel_cache.has_entries(function)
     except Exception:  # there may be no cache, or a damaged one
         return True
 

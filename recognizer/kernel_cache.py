@@ -9,6 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+from llvmlite import binding
 from numba.core.caching import CompileResultCacheImpl, FunctionCache, NullCache
 from numba.core.environment import Environment, _rebuild_env
 from numba.core.runtime import rtsys
@@ -26,6 +27,10 @@ def attach(dispatcher: Any, function: Callable[..., Any]) -> None:
         dispatcher._cache = _ForgivingCache(function)
     except RuntimeError:  # numba found no folder that it may write to
         dispatcher._cache = _NoCache()
+
+
+def has_entries(dispatcher: Any) -> bool:
+    return bool(dispatcher._cache._cache_file._load_index())
 
 
 @functools.cache
@@ -52,6 +57,18 @@ class _LightEntries(CompileResultCacheImpl):
         if isinstance(environments, tuple) and all(isinstance(each, Environment) for each in environments):
             environments = tuple(map(_WithoutModule, environments))
         return (*parts, environments)
+
+    def rebuild(self, target_context: Any, payload: Any) -> Any:
+        """Beside its machine code, a kernel has bitcode for others that call it. Read that only if one is compiled."""
+        (name, kind, (machine_code, bitcode)), description, *rest = payload
+        # numba would read it now only to learn which functions there are, so it gets an outline that names them.
+        functions = description.llvm_func_name, description.llvm_cpython_wrapper_name
+        outline = binding.parse_assembly("\n".join(f'define void @"{each}"() {{ ret void }}' for each in functions))
+        result = super().rebuild(
+            target_context, ((name, kind, (machine_code, outline.as_bitcode())), description, *rest)
+        )
+        result.library._get_module_for_linking = functools.cache(lambda: binding.parse_bitcode(bitcode))
+        return result
 
 
 class _ForgivingCache(FunctionCache):

@@ -1,12 +1,11 @@
 """Ordered maps over several cores, and progress bars."""
 
-import multiprocessing
 import os
 import signal
 import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
@@ -40,6 +39,9 @@ def map_processes(function: Callable[[Item], Result], items: Sequence[Item], job
     if jobs == 1 or len(items) < 3 or sys.platform != "linux":
         yield from map_threads(function, items, jobs)
         return
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+
     yield function(items[0])  # loads the kernels once, for every child to inherit
     size = max(1, min(16, len(items) // (8 * jobs)))
     batches = (items[start : start + size] for start in range(1, len(items), size))

@@ -51,7 +51,7 @@ def packed(model: Model) -> Model:
     present = load_config(CONFIG)
     settings = {name: getattr(present, name) for name in ("durations", "search", "confidence", "adaptation")}
     weight = present.emissions.transition_weight
-    emissions = msgspec.structs.replace(model.config.emissions, transition_weight=weight)
+    emissions = msgspec.structs.replace(model.config.emissions, transition_weight=weight, rough=present.emissions.rough)
     config = msgspec.structs.replace(model.config, emissions=emissions, **settings)
 
     arrays = model.main.emissions.arrays

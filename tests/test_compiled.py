@@ -39,6 +39,19 @@ def test_two_first_runs_at_once_then_a_warm_cache_then_a_damaged_one(tmp_path):
     assert not compiled(start(tmp_path))
 
 
+def test_a_new_kernel_can_call_one_that_came_from_the_cache(tmp_path):
+    (tmp_path / "b.py").write_text(PROGRAM)
+    (tmp_path / "a.py").write_text("import b")
+    assert compiled(start(tmp_path))
+    caller = (
+        "from b import kernel, total\n@kernel\ndef twice(count):\n    return 2 * total(count)\nassert twice(4) == 8"
+    )
+    (tmp_path / "a.py").write_text(caller)
+    assert compiled(start(tmp_path))
+    (tmp_path / "b.py").write_text(PROGRAM.replace("assert", "#"))  # the caller's entry must stand by itself
+    assert not compiled(start(tmp_path))
+
+
 def test_nowhere_to_write_a_cache(tmp_path):
     (tmp_path / "a.py").write_text(PROGRAM)
     (tmp_path / "__pycache__").write_text("a file in the way, which stops even root")

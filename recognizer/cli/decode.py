@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from recognizer.cli import options
+from recognizer.cli.listening import Listening, listening_options
 from recognizer.errors import AudioError
 
 if TYPE_CHECKING:
@@ -19,62 +20,41 @@ log = logging.getLogger(__name__)
 
 @click.command("decode")
 @click.argument("inputs", metavar="AUDIO...", nargs=-1, required=True)
-@options.model
-@options.vocab
-@options.words
-@options.phrases
-@options.connected
-@options.lm
+@listening_options
 @options.nbest
 @click.option("--single", is_flag=True, help="Each file holds one word: do not split at pauses.")
 @options.reject
 @options.reject_below
-@options.search
 @click.option("--format", "form", type=click.Choice(["text", "jsonl", "tsv", "ctm", "trn"]), default="text")
 @click.option("--rate", type=click.IntRange(4000, 384000), help="Standard input is raw 16-bit mono at this rate.")
 @options.plot
-@options.lexicon
-@options.guess
 @options.jobs
 def command(
     inputs: tuple[str, ...],
-    model: str | None,
-    vocab: str | None,
-    words: str | None,
-    phrases: str | None,
-    connected: bool,
-    lm: str | None,
+    listening: Listening,
     nbest: int | None,
     single: bool,
     reject: bool,
     reject_below: float | None,
-    search: str,
     form: str,
     rate: int | None,
     plot: str | None,
-    lexicons: tuple[str, ...],
-    guess: bool,
     jobs: int,
 ) -> int:
     """Recognize the words in recordings. AUDIO is a file, a folder, or - for standard input."""
     from recognizer.cli.output import TSV_HEADER, Printer, in_ctm_order, utterance_ids
     from recognizer.cli.streams import Interruption
-    from recognizer.evaluation.overview import DecodingPicture
     from recognizer.frontend import audio
     from recognizer.frontend.spectrum import spectra
-    from recognizer.models.model import Model
     from recognizer.parallel import map_processes, progress
-    from recognizer.recognition.engine import Engine, Rejection
-    from recognizer.recognition.first_run import load_engine
+    from recognizer.recognition.engine import Rejection
 
-    picture = DecodingPicture(plot) if plot else None
-    vocabulary = options.vocabulary(vocab, words)
-    engine = load_engine(
-        lambda: Model.load(model),
-        lambda loaded: Engine(
-            loaded, vocabulary, lexicons, lm, search, phrases=phrases, connected=connected, guess=guess
-        ),
-    )
+    picture = None
+    if plot:
+        from recognizer.evaluation.overview import DecodingPicture
+
+        picture = DecodingPicture(plot)
+    engine = listening.engine()
     files = []
     for each in inputs:  # an empty folder stays in the list, to be reported in its turn
         files += list(map(str, audio.audio_files(Path(each)) if isdir(each) else [])) or [each]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from recognizer.cli import options
+from recognizer.cli.listening import Listening, listening_options
 
 if TYPE_CHECKING:
     from recognizer.recognition.results import Word
@@ -16,16 +17,10 @@ log = logging.getLogger(__name__)
 
 @click.command("listen")
 @click.argument("piped", metavar="[-]", type=click.Choice(["-"]), required=False)
-@options.model
-@options.vocab
-@options.words
-@options.phrases
-@options.connected
-@options.lm
+@listening_options
 @options.nbest
 @options.reject
 @options.reject_below
-@options.search
 @options.device
 @click.option("--list-devices", is_flag=True, help="Show the microphones, and stop.")
 @click.option("--format", "form", type=click.Choice(["text", "jsonl"]), default="text")
@@ -34,27 +29,17 @@ log = logging.getLogger(__name__)
     type=click.IntRange(4000, 384000),
     help="Record at this rate; with -, the input is raw 16-bit mono at this rate.  [default: the microphone's own]",
 )
-@options.lexicon
-@options.guess
 @options.jobs
 def command(
     piped: str | None,
-    model: str | None,
-    vocab: str | None,
-    words: str | None,
-    phrases: str | None,
-    connected: bool,
-    lm: str | None,
+    listening: Listening,
     nbest: int | None,
     reject: bool,
     reject_below: float | None,
-    search: str,
     device: str | None,
     list_devices: bool,
     form: str,
     rate: int | None,
-    lexicons: tuple[str, ...],
-    guess: bool,
     jobs: int,
 ) -> None:
     """Print each word as it is said into the microphone, or as it arrives on standard input with -.
@@ -64,10 +49,8 @@ def command(
     from recognizer.cli.output import Printer, as_json
     from recognizer.cli.streams import Interruption
     from recognizer.frontend import audio, microphone
-    from recognizer.models.model import Model
     from recognizer.recognition import health
-    from recognizer.recognition.engine import Engine, Rejection
-    from recognizer.recognition.first_run import load_engine
+    from recognizer.recognition.engine import Rejection
     from recognizer.recognition.stream import Stream
 
     if list_devices:
@@ -77,13 +60,7 @@ def command(
         raise click.UsageError("give --device or -, not both")
     if not piped:
         microphone.check(device)
-    vocabulary = options.vocabulary(vocab, words)
-    engine = load_engine(
-        lambda: Model.load(model),
-        lambda loaded: Engine(
-            loaded, vocabulary, lexicons, lm, search, phrases=phrases, connected=connected, guess=guess
-        ),
-    )
+    engine = listening.engine()
     engine.warm_up()
     printer = Printer("text", {}, named=False, alternatives=(nbest or 1) > 1)
 

@@ -15,6 +15,7 @@ import numpy as np
 
 from recognizer.emissions import attention, tdnn
 from recognizer.emissions.base import Arrays, Emissions
+from recognizer.emissions.dense import product
 from recognizer.emissions.quick import QuickOperations
 from recognizer.emissions.training_options import Augmentation, Rate, SequenceOptions
 from recognizer.options import Amount, Choice, Count, Fraction, Positive, Small
@@ -51,6 +52,7 @@ class NeuralOptions(Choice, frozen=True, tag="neural"):
     label_smoothing: Rate = 0.1
     augmentation: Augmentation = Augmentation()
     sequence: SequenceOptions = SequenceOptions()
+    rough: bool = False  # decode with bfloat16 factors on a processor that has them, which is quicker
     prior_weight: Amount = 1.0
     transition_weight: Amount = 1.0
     dependent_weight: Fraction = 0.6
@@ -113,11 +115,11 @@ class Neural(Emissions):
 
     @functools.cached_property
     def _time_delay(self) -> tdnn.Network:
-        return tdnn.Network(self.arrays, self.options.shape)
+        return tdnn.Network(self.arrays, self.options.shape, self.options.rough)
 
     @functools.cached_property
     def _operations(self) -> QuickOperations:
-        return QuickOperations(self.arrays)
+        return QuickOperations(self.arrays, self.options.rough)
 
     def logits(self, hidden: np.ndarray) -> np.ndarray:
         logits = hidden @ self.arrays["output"]
@@ -147,9 +149,13 @@ class Neural(Emissions):
         return self._apply(*self._scorers[0], observed)
 
     def _apply(self, weights: np.ndarray, biases: np.ndarray, observed: np.ndarray) -> np.ndarray:
-        scores = weights @ observed[:: self.options.stride].T
-        scores += biases
-        return scores.take(np.arange(len(observed)) // self.options.stride, axis=1)
+        stride = self.options.stride
+        by_step = product(weights, observed[::stride].T, rough=self.options.rough)
+        by_step += biases
+        scores = np.empty((len(weights), len(by_step.T) * stride), by_step.dtype)
+        for frame in range(stride):
+            scores[:, frame::stride] = by_step
+        return np.ascontiguousarray(scores[:, : len(observed)])
 
     @functools.cached_property
     def _scorers(self) -> tuple[tuple[np.ndarray, np.ndarray], ...]:

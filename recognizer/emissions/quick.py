@@ -10,10 +10,10 @@ from recognizer.emissions.dense import Dense
 
 
 class QuickOperations:
-    def __init__(self, arrays: Arrays) -> None:
+    def __init__(self, arrays: Arrays, rough: bool) -> None:
         self.arrays = arrays
         names = [key.removeprefix("weights.") for key in arrays if key.startswith("weights.")]
-        self.layers = {name: Dense(arrays[f"weights.{name}"], arrays[f"bias.{name}"], rough=True) for name in names}
+        self.layers = {name: Dense(arrays[f"weights.{name}"], arrays[f"bias.{name}"], rough) for name in names}
 
     def convolve(self, x: np.ndarray, name: str, window: Window) -> np.ndarray:
         return self.dense(patches(x, window), name, rectify=True)

@@ -34,9 +34,9 @@ def initial(shape: Shape, inputs: int, width: int, random: np.random.Generator) 
 class Network:
     """The forward pass for decoding, with its weights laid out for one word at a time."""
 
-    def __init__(self, arrays: Arrays, shape: Shape) -> None:
+    def __init__(self, arrays: Arrays, shape: Shape, rough: bool) -> None:
         self.shape = shape
-        self.layers = [Dense(arrays[f"weights{n}"], arrays[f"bias{n}"]) for n in range(1 + len(shape.delays))]
+        self.layers = [Dense(arrays[f"weights{n}"], arrays[f"bias{n}"], rough) for n in range(1 + len(shape.delays))]
 
     def __call__(self, features: np.ndarray) -> np.ndarray:
         total = self.layers[0](input_windows(self.shape, features, np.array([len(features)])), rectify=True)

@@ -18,6 +18,7 @@ from recognizer.frontend.spectrum import FRAMES_A_SECOND, FREQUENCIES, seconds
 # Lengths, in frames.
 PAUSE = 22  # windows overlap the speech on each side, so a quarter second leaves this many quiet frames
 CLOSURE = 32  # a longer gap is still a stop's closure if only a release follows it
+LONGEST_CLOSURE = 13  # inside a word, such as between the /s/ of "stop" and its vowel
 RELEASE = 22  # the longest release
 SHORTEST_WORD = 8
 FEWEST_FRAMES = 24  # a clipped word repeats its last frame up to this, or its states would not fit
@@ -32,9 +33,7 @@ WORD_UNDER_PEAK = 26.0
 RELEASE_UNDER_WORD = 9.0
 DIGITAL_SILENCE_UNDER_PEAK = 80.0
 
-_EDGES = (120, 1000, 3400, 8001)
-_BANDS = np.stack([(low <= FREQUENCIES) & (high > FREQUENCIES) for low, high in zip(_EDGES, _EDGES[1:])], 1)
-_BANDS = _BANDS.astype(np.float32)
+_EDGES = tuple(FREQUENCIES.searchsorted([120, 1000, 3400, 8001]).tolist())  # of the bands, in bins
 
 
 class Cut(NamedTuple):
@@ -91,8 +90,19 @@ def with_margins(power: np.ndarray, start: int, end: int) -> Speech:
 
 
 def padded(start: int, power: np.ndarray, spoken: tuple[int, int]) -> Speech:
-    frames = np.minimum(np.arange(max(len(power), FEWEST_FRAMES)), len(power) - 1)
-    return Speech(start, power[frames], spoken)
+    if len(power) < FEWEST_FRAMES:
+        power = np.pad(power, ((0, FEWEST_FRAMES - len(power)), (0, 0)), "edge")
+    return Speech(start, power, spoken)
+
+
+def stands_alone(power: np.ndarray, speech: Speech) -> bool:
+    """Whether `speech` is one unbroken sound in a quiet recording, so that loudness cannot have mistaken its ends."""
+    loudest = _levels(power).max(axis=1)
+    first, last = speech.spoken
+    heard = np.flatnonzero(loudest > loudest.max() - SURE_UNDER_PEAK)
+    if heard[0] < first or heard[-1] >= last or len(heard) == len(power):
+        return False
+    return bool(np.diff(heard, prepend=first).max() <= LONGEST_CLOSURE and last - heard[-1] <= CLOSURE)
 
 
 def audible(power: np.ndarray) -> np.ndarray:
@@ -101,8 +111,17 @@ def audible(power: np.ndarray) -> np.ndarray:
     return ((levels > levels.min(axis=0) + SURE_OVER_NOISE) & (levels > levels.max() - ACTIVE_UNDER_PEAK)).any(axis=1)
 
 
+@kernel
 def _levels(power: np.ndarray) -> np.ndarray:
-    return 10 * np.log10(power @ _BANDS + np.float32(1e-20))
+    """Return (frames, 3): each band's level in dB."""
+    levels = np.empty((len(power), len(_EDGES) - 1), np.float32)
+    for t in range(len(power)):
+        for band in range(levels.shape[1]):
+            total = np.float32(1e-20)
+            for k in range(np.uintp(_EDGES[band]), np.uintp(_EDGES[band + 1])):
+                total += power[t, k]
+            levels[t, band] = 10 * math.log10(total)
+    return levels
 
 
 @kernel

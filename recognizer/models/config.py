@@ -70,9 +70,9 @@ class SearchOptions(Options, frozen=True):
     spare: Small = 1
     prior_weight: Positive = 6.0
     phone_cost: Amount = 0.0  # taken off a candidate's score for each of its phones
-    # Words are not said alone as often as running text has them, so `--lm unigram` can be made flatter:
-    unigram_power: Fraction = 1.0  # each frequency is raised to this
-    unigram_ceiling: Positive = 1.0  # and first lowered to at most this share of running text
+    unigram_power: Fraction = 1.0  # OLD
+    # `--lm unigram` lowers a word's share of running text to at most this, since "the" is seldom said alone.
+    unigram_ceiling: Positive = 1.0
 
 
 class DurationOptions(Options, frozen=True):

@@ -5,10 +5,11 @@ glottal stop of "it". Here a phone's log length is a sum of effects, in the spir
 ridge regression. The errors follow Student's t, so that one misplaced boundary cannot sink a word.
 """
 
+import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -24,6 +25,16 @@ _MOST_SYLLABLES = 4
 _HALF_TRUSTED_WORDS = 300
 
 
+class _Place(NamedTuple):
+    """A phone, and all that its length depends on."""
+
+    left: str
+    symbol: str
+    right: str
+    part: str  # of the word: "last" from its last vowel on, and "early" before
+    syllables: int
+
+
 @dataclass(frozen=True)
 class Durations:
     effects: dict[str, float]  # on the log of a phone's frames
@@ -34,7 +45,7 @@ class Durations:
     def fit(cls, words: Sequence[tuple[Pronunciation, Sequence[int]]]) -> Self:
         """Learn from pronunciations and the frames that each of their phones took."""
         numbers: dict[str, int] = {}
-        phones = [traits for pronunciation, _ in words for traits in _traits(pronunciation)]
+        phones = [_traits(place) for pronunciation, _ in words for place in _places(pronunciation)]
         columns = np.array([[numbers.setdefault(trait, len(numbers)) for trait in traits] for traits in phones])
         logs = np.log([max(frames, 1) for _, lengths in words for frames in lengths])
         pairs = columns[:, :, None], columns[:, None, :]
@@ -49,7 +60,11 @@ class Durations:
 
     def expected(self, pronunciation: Pronunciation) -> list[float]:
         """Return the log of each phone's usual frames."""
-        return [sum([self.effects.get(trait, 0.0) for trait in traits]) for traits in _traits(pronunciation)]
+        return list(map(self._expected_at, _places(pronunciation)))
+
+    @functools.cached_property
+    def _expected_at(self) -> Callable[[_Place], float]:
+        return functools.cache(lambda place: sum(self.effects.get(trait, 0.0) for trait in _traits(place)))
 
     def surprise(self, pronunciation: Pronunciation, lengths: Sequence[int]) -> float:
         """Return by how much the log density of these lengths is below that of the usual ones."""
@@ -68,31 +83,33 @@ class Durations:
         return cls(dict(zip(unpack_json(arrays["traits"]), effects, strict=True)), spread, trust)
 
 
-def _traits(pronunciation: Pronunciation) -> list[list[str]]:
-    """Name what bears on each phone's length. Models store these names."""
+def _places(pronunciation: Pronunciation) -> list[_Place]:
     vowels = [place for place, phone in enumerate(pronunciation) if is_vowel(phone)]
     syllables, last_vowel = min(len(vowels), _MOST_SYLLABLES), max(vowels, default=0)
-    traits = []
-    for place, (left, symbol, right) in enumerate(neighbours(pronunciation)):
-        phone, manner, vowel = plain(symbol), _manner(symbol), is_vowel(symbol)
-        part = "last" if place >= last_vowel else "early"
-        voicing = ENGLISH[right].voiced if right in ENGLISH else ""
-        traits.append(
-            [
-                "any",
-                f"phone {phone}",
-                f"{symbol} {part}",
-                f"{phone} first={left == EDGE}",
-                f"{phone} final={right == EDGE}",
-                f"{manner} first={left == EDGE} final={right == EDGE}",
-                f"{manner} after {_manner(left)}",
-                f"{manner} before {_manner(right)} voiced={voicing}",
-                f"{manner} before stress {_stress(right)}",
-                f"stress {_stress(symbol)} {part}",
-                f"vowel={vowel} {part} of {syllables}",
-            ]
-        )
-    return traits
+    return [
+        _Place(*context, "last" if place >= last_vowel else "early", syllables)
+        for place, context in enumerate(neighbours(pronunciation))
+    ]
+
+
+def _traits(place: _Place) -> list[str]:
+    """Name what bears on a phone's length. Models store these names."""
+    left, symbol, right, part, syllables = place
+    phone, manner, vowel = plain(symbol), _manner(symbol), is_vowel(symbol)
+    voicing = ENGLISH[right].voiced if right in ENGLISH else ""
+    return [
+        "any",
+        f"phone {phone}",
+        f"{symbol} {part}",
+        f"{phone} first={left == EDGE}",
+        f"{phone} final={right == EDGE}",
+        f"{manner} first={left == EDGE} final={right == EDGE}",
+        f"{manner} after {_manner(left)}",
+        f"{manner} before {_manner(right)} voiced={voicing}",
+        f"{manner} before stress {_stress(right)}",
+        f"stress {_stress(symbol)} {part}",
+        f"vowel={vowel} {part} of {syllables}",
+    ]
 
 
 def _manner(symbol: str) -> str:

@@ -1,7 +1,7 @@
 """Everything that a model file holds, and its format."""
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import msgspec
 import numpy as np
@@ -14,9 +14,11 @@ from recognizer.models.archive import nest, read_archive, unnest, write_archive
 from recognizer.models.config import Config
 from recognizer.models.durations import Durations
 from recognizer.models.hmm import Hmm
-from recognizer.models.targets import TargetModel
 from recognizer.resources import BUNDLED_MODEL
 from recognizer.units.phones import Allophones
+
+if TYPE_CHECKING:
+    from recognizer.models.targets import TargetModel
 
 FORMAT = "recog-model"
 VERSION = 1
@@ -28,7 +30,7 @@ class Model:
     lexicon: Lexicon
     main: Hmm
     first_pass: Hmm  # scores the fast search; often `main` itself
-    rescorers: tuple[Hmm | TargetModel, ...]
+    rescorers: "tuple[Hmm | TargetModel, ...]"
     summary: dict[str, Any]  # of the training
     recordings: np.ndarray  # fingerprints of what it was trained on
     durations: Durations | None = None
@@ -92,7 +94,9 @@ class Model:
             if options.hmm:
                 rescorers.append(Hmm.unpack(options.hmm, phones, part))
             elif options.targets:
-                rescorers.append(TargetModel.unpack(options.targets, main, part))
+                from recognizer.models import targets  # few models need it, and it slows the start
+
+                rescorers.append(targets.TargetModel.unpack(options.targets, main, part))
         durations = Durations.unpack(part) if (part := unnest("durations", arrays)) else None
         lexicon, summary = Lexicon(phones, added), dict(header["training"])
         return cls(config, lexicon, main, first_pass, tuple(rescorers), summary, arrays["recordings"], durations)

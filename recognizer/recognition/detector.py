@@ -69,8 +69,8 @@ def _relative(logs: np.ndarray, first: int, smooth: np.ndarray, floors: np.ndarr
 def _network() -> tuple[Dense, list[Dense]]:
     """Return the mel filters, and the layers from the input to the output."""
     arrays = read_archive(DETECTOR)[1]
-    layers = [Dense(arrays[f"weights{number}"], arrays[f"bias{number}"]) for number in range(len(LAYERS) + 2)]
-    return Dense(arrays["filters"], np.zeros(BANDS)), layers
+    layers = [Dense(arrays[f"weights{n}"], arrays[f"bias{n}"], rough=True) for n in range(len(LAYERS) + 2)]
+    return Dense(arrays["filters"]), layers
 
 
 class Detector:

@@ -5,7 +5,7 @@ import math
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import TYPE_CHECKING, Literal, get_args
 
 import numpy as np
 
@@ -24,11 +24,13 @@ from recognizer.recognition.finding import find_all, find_one
 from recognizer.recognition.hearing import Hearing
 from recognizer.recognition.joining import Joiner, PhraseJoiner, StringJoiner
 from recognizer.recognition.results import Alternative, Word
-from recognizer.recognition.verification import Verifier
 from recognizer.search.connected import StringDecoder, check_size
 from recognizer.search.decoder import Decoded, Decoder
 from recognizer.search.observed import observe
 from recognizer.search.vocabulary import load_vocabulary
+
+if TYPE_CHECKING:
+    from recognizer.recognition.verification import Verifier
 
 SearchName = Literal["fast", "exhaustive"]
 _LOOKAHEAD = 3  # words of right context for an n-gram, unless the audio is live
@@ -83,7 +85,9 @@ class Engine:
         self.strings = StringDecoder(self.decoder, self.ngram) if connected else None
 
     @functools.cached_property
-    def verifier(self) -> Verifier:
+    def verifier(self) -> "Verifier":
+        from recognizer.recognition.verification import Verifier
+
         general = self if self.is_general else Engine(self.model, lexicons=self.lexicon_files)
         return Verifier(general.decoder, _stretches)
 
@@ -167,5 +171,5 @@ def _stretches(source: Source) -> Iterator[Speech]:
 
 
 def _unigrams(log_frequency: np.ndarray, options: SearchOptions) -> np.ndarray:
-    flattened = options.unigram_power * np.minimum(log_frequency, math.log(options.unigram_ceiling))
+    flattened = np.minimum(log_frequency, math.log(options.unigram_ceiling))
     return flattened - np.log(np.exp(flattened).sum())

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from recognizer.frontend import segmenter
-from recognizer.frontend.segmenter import MARGIN, Cut, Speech
+from recognizer.frontend.segmenter import LONGEST_CLOSURE, MARGIN, Cut, Speech
 from recognizer.frontend.spectrum import NO_FRAMES
 from recognizer.recognition.detector import STEP, Detector
 from recognizer.units.transcript import runs
@@ -29,7 +29,6 @@ _LEAST_ODDS = 1.5  # the median of a stretch
 
 # In frames, at the ends of a single word.
 _LONGEST_EDGE = 50  # by which loudness may overrun the detector
-_LONGEST_CLOSURE = 13
 
 
 class Finder:
@@ -110,6 +109,8 @@ def find_one(spectra: Iterable[np.ndarray], name: str) -> Speech | None:
     """
     power = segmenter.whole_utterance(spectra, name)
     loud = segmenter.trim([power], name)
+    if loud and segmenter.stands_alone(power, loud):
+        return loud
     odds = Detector().feed(power, last=True)
     words = [
         (first, end)
@@ -130,7 +131,7 @@ def find_one(spectra: Iterable[np.ndarray], name: str) -> Speech | None:
 
 def _has_pause(power: np.ndarray, first: int, end: int) -> bool:
     """Whether a sound before a word is further from it than the /s/ of "stop" is from its vowel."""
-    if end - first <= _LONGEST_CLOSURE:
+    if end - first <= LONGEST_CLOSURE:
         return False
     sounds = np.flatnonzero(segmenter.audible(power)[first:end])
-    return bool(np.diff(sounds, prepend=0, append=end - first).max() > _LONGEST_CLOSURE)
+    return bool(np.diff(sounds, prepend=0, append=end - first).max() > LONGEST_CLOSURE)

@@ -1,14 +1,13 @@
 """The very first run compiles the kernels. A second process takes the search's half, and a bar shows the progress."""
 
 import logging
-import multiprocessing
 import signal
 import sys
 from collections.abc import Callable
 
 import numpy as np
 
-from recognizer.frontend.spectrum import BINS
+from recognizer.files import PathLike
 from recognizer.models.model import Model
 from recognizer.parallel import cores, progress
 from recognizer.recognition.engine import Engine
@@ -19,17 +18,19 @@ from recognizer.search.vocabulary import compile_vocabulary
 _FRAMES = 60
 
 
-def load_engine(load_model: Callable[[], Model], build: Callable[[Model], Engine]) -> Engine:
-    """Return `build(load_model())`, with its kernels compiled if they never have been."""
+def load_engine(model_file: PathLike | None, build: Callable[[Model], Engine]) -> Engine:
+    """Return the engine that `build` makes of a model, with its kernels compiled if they never have been."""
     if stack.is_compiled():
-        return build(load_model())
+        return build(Model.load(model_file))
     helper = None
     if cores() > 1 and sys.platform == "linux":
+        import multiprocessing
+
         helper = multiprocessing.get_context("fork").Process(target=_compile_search, daemon=True)
         helper.start()
     steps = iter(progress(range(5), "compiling"))
     next(steps)
-    model = load_model()
+    model = Model.load(model_file)
     next(steps)
     engine = build(model)
     next(steps)
@@ -49,6 +50,8 @@ def _compile_search() -> None:
     logging.disable()
     model = Model.load(checked=False)
     decoder = Decoder(model, compile_vocabulary(model.lexicon, ["a"], model.allophones))
-    observed = np.zeros((_FRAMES, len(model.main.emissions.arrays["output"])), np.float32)
-    decoder.stack(model.main.emissions.search_scores(observed, 0), 1, 1.0, 10, caution=0.5)
-    decoder.rescore(np.ones((_FRAMES, BINS), np.float32), observed, [0])
+    decoder.stack(np.zeros((decoder.units.independent_states, _FRAMES), np.float32), 1, 1.0, 10, caution=0.5)
+    batch = decoder.graphs.batch([decoder.vocabulary.pronunciation(0)])
+    scores = np.zeros((len(batch.states), _FRAMES), np.float32)
+    batch.likelihoods(model.main.weights, scores)
+    batch.best_path(0, model.main.weights, scores)

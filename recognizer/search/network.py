@@ -47,7 +47,8 @@ class Bounds(NamedTuple):
 def build_network(vocabulary: Vocabulary, units: Phones, weights: np.ndarray) -> Network:
     *models, silence = (each.arcs[each.arcs[:, BACK] == 0, STATE] for each in (*units.models.values(), units.silence))
     merged = _merge(vocabulary)
-    kept = np.unique(merged, return_index=True)[1]
+    kept = np.empty(merged.max() + 1, int)  # one of the vocabulary's nodes for each that is left
+    kept[merged] = np.arange(len(merged))
     links = np.array(sorted({*zip(merged[vocabulary.parent[JUNCTIONS:]].tolist(), merged[JUNCTIONS:].tolist())}))
     spans = np.array([(states[0], states[-1] + 1) for states in models], np.int64)
     first, end = spans[vocabulary.allophone[kept]].T.copy()

@@ -104,7 +104,9 @@ def _hold_back(bounds: Bounds, scores: np.ndarray, silence: np.ndarray, most: fl
         for state in silence:
             quiet |= scores[state, t] == 0
         left[t] = left[t + 1] + (not quiet)
-    left *= most / max(left[0], 1)
+    share = most / max(left[0], 1)
+    for t in range(len(left)):
+        left[t] *= share
     for node in range(JUNCTIONS, len(bounds.entering)):
         for t in range(len(left)):
             bounds.entering[node, t] -= left[t]
@@ -145,7 +147,9 @@ def _search(
     nodes, priors = tree
     leaving = np.empty((most_extensions + 3, frames + 1), np.float32)
     window = np.empty((most_extensions + 3, 2), np.int64)
-    leaving[0], window[0] = opening, (0, frames + 1)
+    for t in range(frames + 1):  # assigning a whole row would take numba seconds to compile
+        leaving[0, t] = opening[t]
+    window[0, 0], window[0, 1] = 0, frames + 1
 
     def best_through(row: int, place: int) -> float:
         """Return the bound on a partial word that goes on through a node of the network."""
@@ -175,7 +179,7 @@ def _search(
             source, low, high = row, min(low + 1, t), t + 1
             while high > low and leaving[row, high - 1] + anywhere[high - 1] < least:
                 high -= 1
-        window[row] = low, high
+        window[row, 0], window[row, 1] = low, high
 
     stack, entries = [0], [(0.0, 0, 0)]
 

@@ -83,6 +83,9 @@ class TiedTriphones(Phones):
     def batch(self, pronunciations: Sequence[Pronunciation]) -> GraphBatch:
         return self._assembler(pronunciations)
 
+    def phone_lengths(self, pronunciation: Pronunciation, path: np.ndarray) -> list[int]:
+        return self.independent.phone_lengths(pronunciation, path)  # tying changes no graph's shape
+
     @functools.cached_property
     def _assembler(self) -> Assembler:
         return Assembler(self, self._tying)

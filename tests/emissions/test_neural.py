@@ -76,8 +76,7 @@ def test_utterances_in_a_batch_do_not_see_each_other():
     )
 
 
-def test_decoding_and_training_run_the_same_attention_network(monkeypatch):
-    monkeypatch.setattr("recognizer.emissions.dense.HAS_PAIRS", False)
+def test_decoding_and_training_run_the_same_attention_network():
     model, random = network(0, **ATTENTION | {"dropout": 0.0}), np.random.default_rng(1)
     utterances = list(random.normal(size=(2, 21, 3)))
     alone = [model.logits(model.hidden(each)) for each in utterances]
@@ -98,8 +97,7 @@ def test_rough_products_give_nearly_the_exact_gradients(options):
 
 
 @pytest.mark.parametrize("frames", [201, 304, 305, 555])
-def test_long_speech_is_read_in_windows_that_keep_time(frames, monkeypatch):
-    monkeypatch.setattr("recognizer.emissions.dense.HAS_PAIRS", False)
+def test_long_speech_is_read_in_windows_that_keep_time(frames):
     model = network(0, **ATTENTION | {"blocks": 1})
     model.arrays["weights.first"][1::2] = 0  # without attention or the mean, a step depends only on what is near it
     features = np.random.default_rng(1).normal(size=(frames, 3))
