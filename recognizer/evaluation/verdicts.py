@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from recognizer.files import PathLike, replacing
+from recognizer.evaluation import plots
+from recognizer.files import PathLike
 from recognizer.frontend.spectrum import FREQUENCIES, seconds
 from recognizer.recognition.results import Verification
 from recognizer.recognition.verification import Checked
+from recognizer.text import printable
 
 log = logging.getLogger(__name__)
 
@@ -21,25 +23,23 @@ Panel = tuple[str, Verification, Sequence[Checked]]  # with the recording's name
 
 
 def draw_verdicts(panels: Sequence[Panel], path: PathLike) -> None:
-    from matplotlib.figure import Figure
-
-    if not (panels := [panel for panel in panels if panel[1].phones]):
+    panels = [(name, result, checked) for name, result, checked in panels if result.phones]
+    if not panels:
         log.warning("%s: not written, as there is no word to draw", path)
         return
     if len(panels) > MOST_PANELS:
         log.warning("%s: only the first %d recordings are drawn", path, MOST_PANELS)
         panels = panels[:MOST_PANELS]
     width = np.clip(0.45 * max(len(result.phones) for _, result, _ in panels), 9, 40)
-    figure = Figure((width, 4 * len(panels)), dpi=110, layout="constrained")
+    figure = plots.new_figure(width, 4 * len(panels))
     for part, (name, result, checked) in zip(figure.subfigures(len(panels), 1, squeeze=False)[:, 0], panels):
         above, below = part.subplots(2, 1, sharex=True, height_ratios=[3, 2])
         title = f"{name}\nexpected “{result.text}”, heard “{result.heard}”: confidence {result.confidence:.2f}"
-        above.set_title(title, loc="left", parse_math=False, wrap=True)
+        above.set_title(printable(title), loc="left", parse_math=False, wrap=True)
         _spectrogram(above, checked)
         _bars(below, result)
         above.vlines([time for each in result.phones for time in (each.start, each.end)], 0, 8, "#e69f00", lw=0.8)
-    with replacing(path) as stream:
-        figure.savefig(stream, format=str(path).rpartition(".")[2].lower())
+    plots.save(figure, path)
 
 
 def _spectrogram(axes: Any, checked: Sequence[Checked]) -> None:
