@@ -44,6 +44,7 @@ _NOT_TEXT = {
     rb"SRILM_BINARY": f"a binary SRILM {_NEEDS_ARPA}: run `ngram -lm FILE -write-lm`",
     rb"\xd6\xfd\xb2\x7e": f"a binary OpenFst graph or {_NEEDS_ARPA}: give the file that it was built from",
 }
+# Bytes that are hardly anything but UTF-8: an accented Latin letter, a curly quote or dash, or two other letters.
 _UTF8_LETTER = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]|(?:[\xc6-\xdf][\x80-\xbf]){2}")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _BLOCK = 1 << 20
@@ -58,7 +59,7 @@ class TextFile:
     def __init__(self, path: PathLike, *, most_bytes: int = limits.TEXT_BYTES, verbatim: bool = False) -> None:
         self.path = path
         self.verbatim = verbatim
-        self.data = _unpacked(path, most_bytes).rstrip(b"\x1a")
+        self.data = _unpacked(path, most_bytes).rstrip(b"\x1a")  # DOS ends a file with Ctrl-Z
         for start, description in _NOT_TEXT.items():
             if re.match(start, self.data, re.DOTALL):
                 raise InputError(f"{path}: {description}")
@@ -110,7 +111,8 @@ class TextFile:
         held = ""
         for block in self._decoded(self.encoding, "replace"):
             block = held + block.replace("\ufeff", "")
-            kept = max(len(block.rstrip("\r")), len(block) - 2)  # its \n may be in the next block
+            # Hold back up to two \r at the end, as their \n may be in the next block.
+            kept = max(len(block.rstrip("\r")), len(block) - 2)
             block, held = block[:kept], block[kept:]
             yield block.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
         yield held.replace("\r", "\n")
@@ -131,23 +133,23 @@ class TextFile:
     def _find_encoding(self) -> str:
         head = self.data[:_BLOCK]
         stated = next((name for mark, name in _MARKS if head.startswith(mark)), None)
-        if stated is None and head.count(0) > len(head) // 4:
+        if stated is None and head.count(0) > len(head) // 4:  # in UTF-16, every other byte of Latin text is zero
             even, odd = head[::2].count(0), head[1::2].count(0)
             if min(even, odd) < max(even, odd) / 4:
                 stated = "utf-16-le" if odd > even else "utf-16-be"
-        line = self._first_bad_line(stated or "utf-8")
-        if stated is None and b"\0" in head and (line or self.verbatim):
+        bad_line = self._first_bad_line(stated or "utf-8")
+        if stated is None and b"\0" in head and (bad_line or self.verbatim):
             raise InputError(f"{self.path}: a binary file, not text")
-        if line is None:
+        if bad_line is None:
             return stated or "utf-8"
         # A file that is partly UTF-8 is damaged; reading it as a code page would garble the sound part.
         if stated is None and not _UTF8_LETTER.search(self.data) and not self._first_bad_line("cp1252"):
-            log.warning("%s:%d: not UTF-8, so read as Windows-1252", self.path, line)
+            log.warning("%s:%d: not UTF-8, so read as Windows-1252", self.path, bad_line)
             return "cp1252"
         if stated is None and self.verbatim:
-            log.warning("%s:%d: not UTF-8; words with such bytes will match nothing", self.path, line)
+            log.warning("%s:%d: not UTF-8; words with such bytes will match nothing", self.path, bad_line)
             return "utf-8"
-        raise InputError(f"{self.path}:{line}: damaged or mixed text encoding; save the file as UTF-8")
+        raise InputError(f"{self.path}:{bad_line}: damaged or mixed text encoding; save the file as UTF-8")
 
 
 def read_text(path: PathLike, *, most_bytes: int = limits.TEXT_BYTES) -> str:
@@ -191,8 +193,12 @@ def tsv_row(cells: Iterable[object]) -> str:
     """Join cells so that a spreadsheet keeps each whole, and takes no text for a formula."""
 
     def cell(value: object) -> str:
+        if value is None:
+            return ""
+        if isinstance(value, float):
+            return str(round(value, 4))
         if not isinstance(value, str):
-            return "" if value is None else str(round(value, 4) if isinstance(value, float) else value)
+            return str(value)
         text = re.sub(r"[\t\r\n]", " ", value)
         return "'" + text if text.lstrip().startswith(("=", "+", "-", "@", '"')) else text
 

@@ -16,7 +16,8 @@ __all__ = ["Recording", "read_corpora", "read_corpus"]
 
 
 def read_corpora(locations: Iterable[PathLike]) -> list[Recording]:
-    if not (recordings := [recording for location in locations for recording in read_corpus(location)]):
+    recordings = [recording for location in locations for recording in read_corpus(location)]
+    if not recordings:
         raise InputError("no corpus was given")
     return recordings
 
@@ -39,11 +40,19 @@ def read_corpus(location: PathLike) -> list[Recording]:
 
 def _read_file(path: Path) -> list[Recording]:
     if path.suffix.lower() in SUFFIXES:
-        chapters = [] if transcripts.transcripts_beside(path) else filter(transcripts.is_chapter, path.parent.iterdir())
-        listed = [row for each in chapters for row in transcripts.read_chapter(each) if row.audio.stem == path.stem]
-        return [row._replace(audio=path) for row in listed] or read_beside([path], [])
+        return _read_recording(path)
     if transcripts.is_chapter(path):
         return transcripts.read_chapter(path)
     if path.suffix.lower() in (".textgrid", ".lab"):
         return transcripts.read_transcript(path, transcripts.audio_beside(path))
     return read_manifest(path)
+
+
+def _read_recording(audio: Path) -> list[Recording]:
+    """Take the transcript that has the recording's name, or else its line in a chapter's list."""
+    if not transcripts.transcripts_beside(audio):
+        chapters = filter(transcripts.is_chapter, audio.parent.iterdir())
+        rows = [row for chapter in chapters for row in transcripts.read_chapter(chapter)]
+        if listed := [row._replace(audio=audio) for row in rows if row.audio.stem == audio.stem]:
+            return listed
+    return read_beside([audio], [])

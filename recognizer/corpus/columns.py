@@ -29,14 +29,18 @@ HEADINGS = {
 }
 _UNIT = r"([ _]?time)?([ _]?\(?(s|secs?|seconds|ms)\)?)?"
 _TIMES = {"start": re.compile(f"(start|begin|offset|onset){_UNIT}"), "end": re.compile(f"(end|stop){_UNIT}")}
-_CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,4}):(\d\d(?:\.\d+)?)")
+_CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,4}):(\d\d(?:\.\d+)?)")  # [hours:]minutes:seconds
 
 
 def role(heading: str) -> str | None:
     """Return which column a heading names, or None if it is not read."""
-    named = (column for column, names in HEADINGS.items() if heading in names)
-    timed = (column for column, pattern in _TIMES.items() if pattern.fullmatch(heading))
-    return next(named, None) or next(timed, None)
+    for column, names in HEADINGS.items():
+        if heading in names:
+            return column
+    for column, pattern in _TIMES.items():
+        if pattern.fullmatch(heading):
+            return column
+    return None
 
 
 def recordings_of(path: Path, headings: Collection[str], rows: Sequence[Row], bases: Sequence[Path]) -> list[Recording]:
@@ -66,19 +70,21 @@ def _columns(path: Path, headings: Collection[str], rows: Sequence[Row]) -> dict
             log.warning("%s: the column '%s' is not read; times go in 'start' and 'end', in seconds", path, heading)
     for rival in HEADINGS["text"]:
         if rival in headings and rival != columns["text"]:
-            _settle(path, columns["text"], rival, rows)
+            _check_rival(path, columns["text"], rival, rows)
     return columns
 
 
-def _settle(path: Path, chosen: str, rival: str, rows: Sequence[Row]) -> None:
+def _check_rival(path: Path, chosen: str, rival: str, rows: Sequence[Row]) -> None:
     """A column named `text` is the transcript. Between two others that disagree, only the user can choose."""
     if rival == "sentence":  # beside a transcript, it usually says which words belong together
         has_words = any(re.search(r"\w \w|^\D+$", cells.get(rival, "")) for _, cells in rows)
         if chosen == "text" or not has_words:
             return
-    differing = (n for n, cells in rows if cells.get(rival) and cells[rival].lower() != cells.get(chosen, "").lower())
-    if (number := next(differing, None)) is None:
+    filled = [(number, cells) for number, cells in rows if cells.get(rival)]
+    differing = [number for number, cells in filled if cells[rival].lower() != cells.get(chosen, "").lower()]
+    if not differing:
         return
+    number = differing[0]
     if chosen != "text":
         raise InputError(
             f"{path}:{number}: both '{chosen}' and '{rival}' could be the transcript, and they differ; "
@@ -88,9 +94,13 @@ def _settle(path: Path, chosen: str, rival: str, rows: Sequence[Row]) -> None:
 
 
 def _find(written: str, bases: Sequence[Path]) -> Path:
+    """Return the first place where the audio exists, or else the one that an error should name."""
     as_written = (base / written for base in bases)
     loosely = (locate(base, written) for base in bases)
-    return next(filter(exists, itertools.chain(as_written, loosely)), None) or locate(bases[0], written)
+    for path in itertools.chain(as_written, loosely):
+        if exists(path):
+            return path
+    return locate(bases[0], written)
 
 
 def _span(row: dict[str, str], columns: dict[str, str], source: str) -> Span | None:

@@ -35,8 +35,9 @@ def read_folder(folder: Path) -> list[Recording]:
         return _read_own_manifest(manifests[0], audio)
     if not audio:
         return []
-    if rivals := manifests or _possible_transcripts(others, audio):
-        names = some((str(path.relative_to(folder)) for path in rivals), 5)
+    candidates = manifests or _possible_transcripts(others, audio)
+    if candidates:
+        names = some((str(path.relative_to(folder)) for path in candidates), 5)
         raise InputError(
             f"{folder}: the transcripts may be in {names}. Give the manifest or Kaldi folder that you mean as the "
             "corpus, or put a .txt, .lab or .TextGrid beside each recording. If the folders' names are the words, "
@@ -82,6 +83,7 @@ def _read_word_folders(folder: Path, audio: list[Path]) -> list[Recording]:
 
 
 def _folder_words(audio: Path) -> str:
+    """A folder whose name starts with an underscore, such as `_background_noise_`, holds no words."""
     name = audio.parent.name
     return "" if name.startswith("_") else name.replace("_", " ")
 
@@ -98,7 +100,8 @@ def _possible_transcripts(others: list[Path], audio: list[Path]) -> list[Path]:
         elif not _PAPERWORK.match(path.name) and (lines := _first_lines(path)):
             namesake = not names.isdisjoint((path.stem.lower(), path.name.partition(".")[0].lower()))
             among_audio = path.suffix.lower() == ".txt" and path.parent in folders
-            if namesake or ((among_audio or _gives_words_for(lines, names)) and not _agrees_with_folders(path)):
+            may_be_list = among_audio or _gives_words_for(lines, names)
+            if namesake or (may_be_list and not _agrees_with_folders(path)):
                 found.append(path)
     return found
 
@@ -116,7 +119,9 @@ def _gives_words_for(lines: list[str], names: set[str]) -> bool:
     for line in lines:
         fields = re.findall(r"""[^\s,;|:()"'{}<>=]+""", line.lower().replace("\\", "/"))
         rest = [field for field in fields if field.rpartition("/")[2] not in names]
-        count += len(rest) < len(fields) and any(map(str.isalpha, rest))
+        names_a_recording = len(rest) < len(fields)
+        if names_a_recording and any(map(str.isalpha, rest)):
+            count += 1
     return count >= len(lines) / 10
 
 

@@ -62,7 +62,7 @@ def _audio_path(folder: Path, source: str, written: str) -> Path:
 
 
 def _segment(source: str, line: str) -> tuple[str, Span, int | None]:
-    """The channel is counted from 0, and -1 leaves it open."""
+    """Return the recording, span and channel. Channels count from 0; -1, or none, means all of them."""
     try:
         recording, start, end, *rest = line.split()
         times = float(start), float(end)

@@ -18,14 +18,15 @@ from recognizer.text import TextFile
 log = logging.getLogger(__name__)
 
 _DELIMITERS = "\t,;|"
-_TITLE_LINES = 20
+_TITLE_LINES = 20  # the header is looked for in so many lines
+_STARTS_AS_JSON = re.compile(r'\{\s*("|$)|\[\s*(\{|$)')
 
 
 def read_manifest(path: Path) -> list[Recording]:
     text = TextFile(path)
     text.check_entries()
     _, first_line = next(text.lines(), (0, ""))
-    if re.match(r'\{\s*("|$)|\[\s*(\{|$)', first_line):
+    if _STARTS_AS_JSON.match(first_line):
         headings, rows = _json_rows(text, path)
         bases = [path.parent, Path()]  # NeMo tries the current folder too
     else:
@@ -65,8 +66,8 @@ def _table_rows(text: TextFile, path: Path) -> tuple[list[str], list[Row]]:
     for number, line in enumerate(top[:skipped], 1):
         if _looks_like_row(line, delimiter):
             log.warning("%s:%d: taken as a title, not as a row", path, number)
-    read = {index: heading for index, heading in enumerate(header) if role(heading)}
-    if repeated := [heading for heading in read.values() if header.count(heading) > 1]:
+    wanted = {index: heading for index, heading in enumerate(header) if role(heading)}
+    if repeated := [heading for heading in wanted.values() if header.count(heading) > 1]:
         raise InputError(f"{path}:{skipped}: two columns are named '{repeated[0]}'")
     lines = itertools.islice(text.all_lines(), skipped, None)
     if delimiter == "\t":
@@ -85,7 +86,7 @@ def _table_rows(text: TextFile, path: Path) -> tuple[list[str], list[Row]]:
                 f"{path}:{number}: {len(cells)} cells under {len(header)} headings; "
                 f"put quotes round any text that holds {delimiter!r}"
             )
-        rows.append((number, {heading: cells[index] for index, heading in read.items() if index < len(cells)}))
+        rows.append((number, {heading: cells[index] for index, heading in wanted.items() if index < len(cells)}))
     return header, rows
 
 
@@ -109,11 +110,12 @@ def _find_header(lines: list[str], path: Path) -> tuple[int, str, list[str]]:
 
 
 def _looks_like_row(line: str, delimiter: str) -> bool:
+    """Tell whether a line has several cells, one of them a file's name."""
     return delimiter in line and any(re.fullmatch(r'"?\S+\.[A-Za-z]\w{1,4}"?', cell) for cell in line.split(delimiter))
 
 
 def _tsv_cells(line: str, width: int) -> list[str]:
-    """Quotes in TSV are as often plain text, so one never reaches past its line, or joins cells that fit."""
+    """A quote in TSV is often just text, so it ends with its line, and joins cells only in a row that has too many."""
     plain = line.split("\t")
     if '"' not in line:
         return plain
@@ -129,7 +131,8 @@ def _csv_rows(lines: Iterable[str], skipped: int, delimiter: str, path: Path) ->
     number = skipped + 1
     try:
         for cells in reader:
-            if any(_looks_like_row(line, delimiter) for cell in cells if "\n" in cell for line in cell.split("\n")):
+            quoted_lines = [line for cell in cells if "\n" in cell for line in cell.split("\n")]
+            if any(_looks_like_row(line, delimiter) for line in quoted_lines):
                 raise InputError(f"{path}:{number}: unbalanced quotes: a quoted cell takes in the rows below it")
             yield number, cells
             number = skipped + reader.line_num + 1

@@ -36,7 +36,9 @@ class Recording(NamedTuple):
 
 def checked_span(start: float, end: float, source: str) -> Span:
     """An end of -1 is the recording's end."""
-    if not (0 <= start < _NO_RECORDING_IS_LONGER and (start < end < _NO_RECORDING_IS_LONGER or end == -1)):
+    good_start = 0 <= start < _NO_RECORDING_IS_LONGER
+    good_end = end == -1 or start < end < _NO_RECORDING_IS_LONGER
+    if not (good_start and good_end):
         raise InputError(f"{source}: the segment must end after it starts, and lie within a recording")
     return start, end
 
@@ -45,7 +47,7 @@ def fingerprinted(blocks: Iterator[np.ndarray]) -> tuple[int, Iterator[np.ndarra
     """Return a number that tells a recording by its first samples, whatever its name or container, and its blocks."""
     first = next(blocks)
     rounded = np.round(first * 4096.0).astype(np.int64)
-    digest = hashlib.blake2b(rounded.tobytes(), digest_size=7).digest()
+    digest = hashlib.blake2b(rounded.tobytes(), digest_size=7).digest()  # seven bytes always fit in an int64
     return int.from_bytes(digest), itertools.chain([first], blocks)
 
 
@@ -70,9 +72,10 @@ def siblings(path: Path, suffixes: Iterable[str]) -> list[Path]:
     listing, found = _listing(path.parent), []
     for suffix in suffixes:
         exact = str(path).removesuffix(path.suffix) + suffix
+        matches = listing.get(_folded(path.stem + suffix), [])
         if isfile(exact):
             found.append(Path(exact))
-        elif len(matches := listing.get(_folded(path.stem + suffix), [])) == 1 and isfile(path.parent / matches[0]):
+        elif len(matches) == 1 and isfile(path.parent / matches[0]):
             found.append(path.parent / matches[0])
     return found
 
@@ -90,6 +93,7 @@ def _listing(folder: Path) -> dict[str, list[str]]:
 
 @functools.lru_cache(64)
 def _listing_at(folder: Path, changed: int) -> dict[str, list[str]]:
+    """Map folded names to the real ones. `changed` is only a key, so that the cache forgets a folder that changes."""
     names: dict[str, list[str]] = {}
     for path in folder.iterdir():
         names.setdefault(_folded(path.name), []).append(path.name)

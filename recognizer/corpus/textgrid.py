@@ -17,12 +17,18 @@ from recognizer.frontend.source import Span
 from recognizer.text import read_text
 
 # Praat reads only texts and numbers that stand free; all else, such as `intervals [1]:`, is there for people.
-_VALUE = re.compile(r'"((?:[^"]++|"")*+)"|(?<![^\s=])([-+]?[\d.]++(?:[eE][-+]?\d++)?)(?!\S)|!.*')
+_VALUE = re.compile(
+    r'"(?P<string>(?:[^"]++|"")*+)"'
+    r"|(?<![^\s=])(?P<number>[-+]?[\d.]++(?:[eE][-+]?\d++)?)(?!\S)"
+    r"|!.*"  # a comment
+)
 _WORD_TIER = re.compile(r"(?i)(?:(.*) - )?(?:words?|ort-mau)")
 _PHONE_TIER = re.compile(r"(?i)(.* - )?(phones?|phonemes?|phonetic|microsegments|syllables?|mau|kan-mau)")
 _NOTE_TIER = re.compile(r"(?i)(.* - )?(notes?|comments?|translation|gloss|tones?)")
 _PAUSES = {"", "sil", "sp", "<eps>", "<sil>", "<p:>", "{sl}"}
 _LONG_ENOUGH = 15.0  # seconds of words, after which an utterance ends at the next pause
+_LONG_PAUSE = 2.0  # seconds; a longer one ends any utterance
+_MARGIN = 0.3  # seconds of pause that an utterance keeps on each side
 
 
 class Interval(NamedTuple):
@@ -52,7 +58,9 @@ def read_textgrid(path: Path, audio: Path) -> list[Recording]:
         for name, intervals in spoken
         for each in intervals
     ]
-    return sorted(recordings, key=lambda each: each.span or ()) or [Recording(audio, "", str(path))]
+    if not recordings:  # nothing is said in it
+        return [Recording(audio, "", str(path))]
+    return sorted(recordings, key=lambda each: each.span or ())
 
 
 def _utterances(words: list[Interval], alone: bool) -> Iterator[tuple[str, str, Span | None]]:
@@ -61,13 +69,13 @@ def _utterances(words: list[Interval], alone: bool) -> Iterator[tuple[str, str, 
     for before, word in zip(words, words[1:]):
         long_enough = before.end - runs[-1][0].start > _LONG_ENOUGH
         pause = word.start - before.end
-        if pause > 2 or (long_enough and pause > 0):
+        if pause > _LONG_PAUSE or (long_enough and pause > 0):
             runs.append([])
         runs[-1].append(word)
     edges = [-math.inf, *((one[-1].end + other[0].start) / 2 for one, other in zip(runs, runs[1:])), math.inf]
     for run, earliest, latest in zip(runs, edges, edges[1:]):
         source = run[0].source
-        span = checked_span(max(0, earliest, run[0].start - 0.3), min(latest, run[-1].end + 0.3), source)
+        span = checked_span(max(0, earliest, run[0].start - _MARGIN), min(latest, run[-1].end + _MARGIN), source)
         whole = alone and len(runs) == 1 and span[1] < _LONG_ENOUGH
         yield " ".join(word.text for word in run), source, None if whole else span
 
@@ -96,12 +104,13 @@ class _Parser:
         """Return the name and the labelled intervals of each interval tier."""
         if not re.match(r'\s*File type\s*=\s*"ooTextFile[^"]*"\s*(Object class\s*=\s*)?"TextGrid"', self.text):
             raise InputError(f"{self.path}:1: not a TextGrid as Praat saves it with `Save as text file`")
-        for read in (self.string, self.string, self.number, self.number):
-            read()
+        _file_type, _object_class = self.string(), self.string()
+        _start, _end = self.number(), self.number()
+        tier_count = 0 if "<absent>" in self.text[:300] else int(self.number())
         tiers = []
-        for _ in range(0 if "<absent>" in self.text[:300] else int(self.number())):
+        for _ in range(tier_count):
             kind, name = self.string(), self.string().strip()
-            _, _, count = self.number(), self.number(), int(self.number())
+            _start, _end, count = self.number(), self.number(), int(self.number())
             if kind == "IntervalTier":
                 intervals = (self.interval() for _ in range(count))
                 tiers.append((name, [each for each in intervals if each.text.lower() not in _PAUSES]))
@@ -118,17 +127,18 @@ class _Parser:
         return Interval(start, end, text.strip(), f"{self.path}:{self.line}")
 
     def string(self) -> str:
-        if (text := self._next()[1]) is None:
+        if (text := self._next()["string"]) is None:
             raise InputError(f"{self.path}:{self.line}: damaged TextGrid: expected text in quotes")
         return text.replace('""', '"')
 
     def number(self) -> float:
         try:
-            if math.isfinite(value := float(self._next()[2] or "")):
-                return value
+            value = float(self._next()["number"] or "nan")
         except ValueError:
-            pass
-        raise InputError(f"{self.path}:{self.line}: damaged TextGrid: expected a number")
+            value = math.nan
+        if not math.isfinite(value):
+            raise InputError(f"{self.path}:{self.line}: damaged TextGrid: expected a number")
+        return value
 
     def _next(self) -> re.Match[str]:
         if not (found := next(self.values, None)):

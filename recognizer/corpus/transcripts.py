@@ -13,6 +13,7 @@ from recognizer.text import TextFile
 # The first three are in the Montreal Forced Aligner's order of preference. The last is LibriTTS's.
 _SUFFIXES = (".lab", ".txt", ".TextGrid", ".normalized.txt")
 _CHAPTER = ".trans.txt"
+_LIST_SHARE = 0.8  # a transcript is a list of words if more of its lines than this hold just one
 
 
 def transcripts_beside(audio: Path) -> list[Path]:
@@ -32,7 +33,7 @@ def read_transcript(path: Path, audio: Path) -> list[Recording]:
     lines = [_without_times(line.split()) for _, line in text.lines() if not line.startswith("#")]
     if len(lines) == 1 and len(lines[0]) > 2 and all(word[-1] in ",;" for word in lines[0][:-1]):
         lines = [[word] for word in lines[0]]
-    take = len(lines) > 1 and sum(len(words) == 1 for words in lines) > 0.8 * len(lines)
+    take = len(lines) > 1 and sum(len(words) == 1 for words in lines) > _LIST_SHARE * len(lines)
     return [Recording(audio, "\n".join(map(" ".join, lines)), str(path), take=take)]
 
 

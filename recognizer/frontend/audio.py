@@ -38,7 +38,7 @@ SUFFIXES = frozenset(
     | {".spx", ".mp2", ".m4b", ".3ga", ".awb", ".ac3", ".wv", ".ape", ".tta", ".shn", ".voc", ".gsm", ".g722"}
     | {".mov", ".mkv", ".avi", ".flv", ".mpg", ".wmv"}
 )
-# Starts that raw samples do not have by chance, and those that they may.
+# The first bytes of audio files. Raw samples never start as a sure one does, but may by chance start as the others do.
 _SURELY_A_FILE = re.compile(
     rb"fLaC|OggS|ID3[\2-\4]|FORM|NIST|....ftyp|RIF[FX]|RF64|riff|caff|\.snd|#!AMR|\x1a\x45\xdf\xa3|\x30\x26\xb2\x75"
     rb"|wvpk|TTA1|MAC |FLV\x01|Creative Voi|nut/multimed",
@@ -202,7 +202,8 @@ def _open_part(stored: Stored, span: Span | None, stack: ExitStack) -> Source:
 
     refusal = AudioError(f"{name}: not an audio file, or a damaged one")
     mp3_in_wav = layout is not None and layout.codec == wav.MP3
-    if not ((mp3_in_wav or ffmpeg.is_better(stored)) and ffmpeg.installed()):
+    prefers_ffmpeg = mp3_in_wav or ffmpeg.is_better(stored)
+    if not prefers_ffmpeg or not ffmpeg.installed():
         try:
             sound = stack.enter_context(sndfile.open_sound(stored))
         except soundfile.SoundFileError as error:

@@ -16,7 +16,7 @@ from recognizer.frontend.source import LIVE_BLOCK_SECONDS, STORED_BLOCK_SECONDS,
 
 RATE = 16000
 _SHORTEST_SECONDS = 0.1
-_LOUDEST = 1e12
+_LOUDEST = 1e12  # a larger sample counts as infinite
 _NOTHING = np.zeros(0, np.float32)
 
 
@@ -66,7 +66,8 @@ class Conformer:
         if not -_LOUDEST < float(block.min()) <= float(block.max()) < _LOUDEST:
             raise AudioError(f"{self.name}: the audio holds NaN or infinite samples")
         columns = block.astype(np.float32, order="C").reshape(len(block), -1)
-        self._channels = self._channels or columns.shape[1]
+        if not self._channels:
+            self._channels = columns.shape[1]
         if columns.shape[1] != self._channels:
             raise AudioError(f"{self.name}: a block of {columns.shape[1]} channels follows ones of {self._channels}")
         return columns

@@ -35,7 +35,12 @@ _PATTERNS = {kind: re.compile(start, re.DOTALL) for kind, start in _STARTS.items
 _MPEG_FRAME = re.compile(rb"\xff[\xe2-\xe7\xf2-\xf7\xfa-\xff]")
 _HEAD = 1024
 _SCAN_BLOCK = 1 << 20
-_LONGEST_OGG_PAGE = 27 + 255 * 256
+_ID3_HEADER = 10  # bytes; the last four give the tag's size, seven bits in each
+_ID3V1_TAG = 128
+# An Ogg page is a header that ends with the number of segments, a byte for the size of each, and the segments.
+_OGG_HEADER = 27
+_LONGEST_OGG_HEADER = _OGG_HEADER + 255
+_LONGEST_OGG_PAGE = _LONGEST_OGG_HEADER + 255 * 255
 
 
 class Stored(NamedTuple):
@@ -61,7 +66,7 @@ def inspect(stream: BinaryIO, name: str, path: str | None = None) -> Stored:
     start = stream.seek(0)
     while (head := stream.read(_HEAD)).startswith(b"ID3"):
         tag_size = sum(byte << 7 * place for place, byte in enumerate(reversed(head[6:10])))
-        start = stream.seek(start + 10 + tag_size)
+        start = stream.seek(start + _ID3_HEADER + tag_size)
     kind = next((kind for kind, pattern in _PATTERNS.items() if pattern.match(head)), None)
     return Stored(name, stream, path, size, start, head, "mpeg" if _MPEG_FRAME.match(head) else kind)
 
@@ -96,7 +101,11 @@ def _scan(stored: Stored) -> list[int]:
         block = stored.read(at, min(_SCAN_BLOCK + _HEAD, stored.size - at))
         starts += [at + found.start() for found in pattern.finditer(block) if found.start() < _SCAN_BLOCK]
     if stored.kind == "ogg":  # first pages in a row are streams that play together, such as sound and picture
-        return [at for before, at in zip(starts, starts[1:]) if before + _page_size(stored.read(before, 282)) != at]
+        return [
+            at
+            for before, at in zip(starts, starts[1:])
+            if before + _page_size(stored.read(before, _LONGEST_OGG_HEADER)) != at
+        ]
     if stored.kind == "caf" and _caf_is_empty(stored):  # libsndfile, writing to a pipe, repeats the header
         return []
     return starts[1:]
@@ -112,7 +121,8 @@ def check_whole(stored: Stored) -> None:
     if stored.kind == "ogg":
         cut = _ogg_is_cut(stored)
     elif stored.kind == "mpeg":  # some encoders count the ID3 tags too
-        cut = (mpeg_end(stored) or 0) - stored.start - 128 > stored.size
+        end = mpeg_end(stored)
+        cut = end is not None and end - stored.start - _ID3V1_TAG > stored.size
     else:
         cut = stored.kind == "caf" and _caf_is_cut(stored)
     if cut:
@@ -124,8 +134,8 @@ def truncated(name: str) -> AudioError:
 
 
 def _page_size(page: bytes) -> int:
-    segments = page[26] if len(page) > 26 else 0
-    return 27 + segments + sum(page[27 : 27 + segments])
+    segments = page[_OGG_HEADER - 1] if len(page) >= _OGG_HEADER else 0
+    return _OGG_HEADER + segments + sum(page[_OGG_HEADER : _OGG_HEADER + segments])
 
 
 def _ogg_is_cut(stored: Stored) -> bool:
@@ -143,11 +153,12 @@ def _ogg_is_cut(stored: Stored) -> bool:
 
 
 def _caf_is_empty(stored: Stored) -> bool:
+    """A data chunk of four bytes holds its edit count and no audio."""
     return b"data" + (4).to_bytes(8) in stored.read(0, 8192)
 
 
 def _caf_is_cut(stored: Stored) -> bool:
-    at = 8
+    at = 8  # after the file's header; a chunk's header is four bytes of type and eight of size
     while len(chunk := stored.read(at, 12)) == 12 and chunk[:4] != b"caff":
         size = int.from_bytes(chunk[4:], signed=True)
         if size <= 0:  # not known when it was written

@@ -19,6 +19,8 @@ from recognizer.frontend.spectrum import FFT_SIZE, FREQUENCIES
 from recognizer.options import Options, Small
 
 _LOWEST_FREQUENCY = 60.0
+_LAST_LPC_CEPSTRUM = 40
+# The power response of the usual pre-emphasis, x[t] - 0.97 x[t - 1].
 _EMPHASIS = np.abs(1 - 0.97 * np.exp(-2j * np.pi * FREQUENCIES / RATE)).astype(np.float32) ** 2
 # Every second or third of Zwicker's critical-band edges: seven bands, each wide enough to hold a formant.
 _CENTROID_EDGES = (100, 510, 920, 1480, 2320, 3150, 4400, 8000)
@@ -33,12 +35,12 @@ class Term(NamedTuple):
 
 class FeatureOptions(Options, frozen=True):
     streams: Annotated[tuple[str, ...], msgspec.Meta(min_length=1)] = ("cepstra 1-7", "delta cepstra 0-7")
-    bands: Annotated[int, msgspec.Meta(ge=8, le=64)] = 24
+    bands: Annotated[int, msgspec.Meta(ge=8, le=64)] = 24  # of the mel filter bank
     lpc_order: Small = 12
-    floor_db: Annotated[float, msgspec.Meta(ge=20, le=120)] = 60.0
-    emphasis: bool = True
-    difference: Literal["span", "regression"] = "span"
-    principal_components: bool = False
+    floor_db: Annotated[float, msgspec.Meta(ge=20, le=120)] = 60.0  # how far the floor lies under the loudest frame
+    emphasis: bool = True  # boost high frequencies first
+    difference: Literal["span", "regression"] = "span"  # a delta is between the ends of 40 ms, or a line through it
+    principal_components: bool = False  # decorrelate each stream
     # What is scaled to unit variance. A codebook needs `stream`: its distances must keep a cepstrum's proportions.
     scaling: Literal["coefficient", "stream"] = "coefficient"
 
@@ -53,8 +55,8 @@ class FeatureOptions(Options, frozen=True):
         ranges = {
             "cepstra": (0, self.bands - 1),
             "bands": (1, self.bands),
-            "lpc-cepstra": (0, 40),
-            "bilinear-cepstra": (0, 40),
+            "lpc-cepstra": (0, _LAST_LPC_CEPSTRUM),
+            "bilinear-cepstra": (0, _LAST_LPC_CEPSTRUM),
             "log-area-ratios": (1, self.lpc_order),
             "centroids": (1, len(_CENTROID_EDGES) - 1),
         }
@@ -64,7 +66,11 @@ class FeatureOptions(Options, frozen=True):
         if kind not in ranges:
             raise ValueError(f"unknown feature '{kind}'; {suggest(kind, ranges)}")
         low, high = ranges[kind]
-        term = Term(deltas.count(" "), kind, int(first or low), int(last or first or high))
+        if first is None:
+            first, last = low, high
+        elif last is None:
+            last = first
+        term = Term(deltas.count("delta"), kind, int(first), int(last))
         if not low <= term.first <= term.last <= high:
             raise ValueError(f"'{text}' is outside the range {low}-{high}")
         return term
@@ -161,14 +167,18 @@ class Frontend:
         predictor, reflection, error = lpc.levinson(autocorrelation)
         if kind == "log-area-ratios":
             return lpc.log_area_ratios(reflection)
-        return lpc.cepstra(predictor, error, 41, lpc.BILINEAR_WARP if kind == "bilinear-cepstra" else 0.0)
+        warp = lpc.BILINEAR_WARP if kind == "bilinear-cepstra" else 0.0
+        return lpc.cepstra(predictor, error, _LAST_LPC_CEPSTRUM + 1, warp)
 
 
 def _difference(values: np.ndarray, method: str) -> np.ndarray:
     """Return the change over 40 ms: between its two ends, as in the papers, or by a line through all of it."""
     padded = values[np.clip(np.arange(-2, len(values) + 2), 0, len(values) - 1)]
     span = padded[4:] - padded[:-4]
-    return span if method == "span" else 0.8 * span + 0.4 * (padded[3:-1] - padded[1:-3])
+    if method == "span":
+        return span
+    inner_span = padded[3:-1] - padded[1:-3]
+    return 0.8 * span + 0.4 * inner_span  # four frames of the least-squares slope, (2 span + inner span) / 10
 
 
 @functools.cache

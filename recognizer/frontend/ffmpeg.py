@@ -25,6 +25,7 @@ _ONLY_FFMPEG = re.compile(
     rb"|caff.{24}(aac |opus)|RIFF....(AVI |WAVE)|FLV\x01|wvpk|MAC |TTA1|\x0b\x77",
     re.DOTALL,
 )
+# Apple Lossless in CAF, and FLAC whose header gives no length.
 _BETTER_WITH_FFMPEG = re.compile(rb"caff.{24}alac|fLaC.{17}[\0\x10\x30\x70\xf0]\0\0\0\0", re.DOTALL)
 _END_TAGS = 256  # bytes
 
@@ -59,8 +60,11 @@ def convert(stored: Stored, span: Span | None, folder: Path) -> Path | None:
     """Write the audio, up to the span's end, as a WAV in `folder`. Return None if ffmpeg does not know the format."""
     output = folder / "audio.wav"
     given = _path(stored, folder)
-    seconds = span[1] + 1 if span and span[1] >= 0 else limits.RECORDING_SECONDS + 1
-    as_wav = ["-t", f"{min(seconds, limits.RECORDING_SECONDS + 1):.3f}", "-rf64", "auto", f"file:{output}"]
+    seconds: float = limits.RECORDING_SECONDS
+    if span and span[1] >= 0:
+        seconds = min(span[1], seconds)
+    # One second more, so that a recording over the limit still shows as such.
+    as_wav = ["-t", f"{seconds + 1:.3f}", "-rf64", "auto", f"file:{output}"]
     done = _run(given, as_wav)
     paused = _PAUSE_IN_AMR.search(done.stderr)
     if paused:  # AMR does not store silence, and ffmpeg drops the frames that stand for it

@@ -25,6 +25,7 @@ from recognizer.frontend.source import (
 _UNKNOWN_LENGTH = 1 << 62
 _FRAMED = ("flac", "ogg", "mpeg")  # runs of frames, with no chunks whose sizes could be wrong
 _TAG_BYTES = 4096  # at the end of an MP3
+_UNREAD_SHARE = 0.05  # of an MP3, besides its tags; if more is left over, the decoder stopped too soon
 # libsndfile mends a short file in silence, and says so only in its log.
 _SHORT_CHUNK = re.compile(r"(?:SSND|data|Data Size|Riff size|riff) *: (\d+) \(should be (\d+)\)")
 
@@ -92,7 +93,7 @@ def _blocks(sound: Sound, stored: Stored, at: int, end: int) -> Iterator[np.ndar
     except soundfile.SoundFileError as error:
         raise AudioError(f"{name}: truncated or damaged: {getattr(error, 'error_string', error)}") from None
     if subtype.startswith("MPEG"):  # its length may be only libsndfile's guess, too long or too short
-        if at == sound.frames and stored.size - _position(stored) > _TAG_BYTES + 0.05 * stored.size:
+        if at == sound.frames and stored.size - _position(stored) > _TAG_BYTES + _UNREAD_SHARE * stored.size:
             raise AudioError(f"{name}: the length of this MP3 cannot be told: {HOW_TO_CONVERT}")
     elif at < end < _UNKNOWN_LENGTH:
         raise AudioError(f"{name}: truncated: {at / rate:.2f} of {end / rate:.2f} seconds are there")

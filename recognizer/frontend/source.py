@@ -12,6 +12,7 @@ from recognizer.errors import AudioError
 
 STORED_BLOCK_SECONDS = 10.0
 LIVE_BLOCK_SECONDS = 0.04
+_ENDLESS = 1 << 62  # samples
 
 Span = tuple[float, float]  # seconds; a negative end is the recording's end
 
@@ -51,7 +52,7 @@ def between(source: Source, span: Span | None) -> Source:
     name, rate = source.name, source.rate
     first, last = span or (0, -1)
     start = round(first * rate)
-    end = round(last * rate) if last >= 0 else 1 << 62
+    end = round(last * rate) if last >= 0 else _ENDLESS
 
     def blocks() -> Iterator[np.ndarray]:
         at = 0
@@ -62,7 +63,7 @@ def between(source: Source, span: Span | None) -> Source:
             at += len(block)
             if at >= end:
                 return
-        sample_range(span, rate, at, name)
+        sample_range(span, rate, at, name)  # raises if the recording ended too soon for the span
 
     return source._replace(blocks=blocks())
 
@@ -84,8 +85,10 @@ def joined(parts: Iterator[Source]) -> Source:
     def blocks() -> Iterator[np.ndarray]:
         channels = 0
         for part in itertools.chain([first], parts):
-            for block in part.blocks if part.rate == first.rate else _resampled(part, first.rate):
-                channels = channels or block.shape[1]
+            at_first_rate = part.blocks if part.rate == first.rate else _resampled(part, first.rate)
+            for block in at_first_rate:
+                if not channels:
+                    channels = block.shape[1]
                 if block.shape[1] != channels:
                     block = block.mean(axis=1, keepdims=True).repeat(channels, axis=1)
                 yield block
@@ -97,7 +100,8 @@ def _resampled(source: Source, rate: int) -> Iterator[np.ndarray]:
     check_rate(source.rate, source.name)
     resampler = None
     for block in source.blocks:
-        resampler = resampler or soxr.ResampleStream(source.rate, rate, block.shape[1], dtype="float32")
+        if resampler is None:
+            resampler = soxr.ResampleStream(source.rate, rate, block.shape[1], dtype="float32")
         yield resampler.resample_chunk(block)
     if resampler:
         yield resampler.resample_chunk(block[:0], last=True)

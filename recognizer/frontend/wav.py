@@ -15,7 +15,7 @@ from recognizer.frontend.source import STORED_BLOCK_SECONDS, Source, Span, check
 
 MP3 = 0x55
 _EXTENSIBLE = 0xFFFE
-_SUBTYPES = {
+_SUBTYPES = {  # libsndfile's name for each (codec, bits)
     (1, 8): "PCM_U8",
     (1, 16): "PCM_16",
     (1, 24): "PCM_24",
@@ -26,6 +26,7 @@ _SUBTYPES = {
     (7, 8): "ULAW",
 }
 _LONGEST_CHUNK = 1 << 24
+_ENDLESS = 1 << 62  # bytes
 _LOOK_AHEAD = 16  # bytes after the samples, to tell what follows them
 _TAG_OR_CHUNK = re.compile(rb"\0?(TAG|ID3|APET|RIFF|RF64|[\w ]{4}...\0)", re.DOTALL)
 
@@ -65,7 +66,8 @@ class Replay:
         self._returned = data + self._returned
 
     def peek(self, count: int) -> bytes:
-        self.unread(data := self.read(count))
+        data = self.read(count)
+        self.unread(data)
         return data
 
 
@@ -75,7 +77,9 @@ def is_wav(start: bytes) -> bool:
 
 def read_header(stream: BinaryIO | Replay) -> Layout | None:
     """Read from the start to the first sample. Return None if the header makes no sense."""
-    form, long_size, passed = b"", 0, len(stream.read(12))
+    passed = len(stream.read(12))  # "RIFF", a size and "WAVE"
+    form = b""  # the body of the format chunk
+    long_size = 0  # RF64 gives the size of the samples in a chunk of its own
     while len(chunk := stream.read(8)) == 8:
         kind, size = struct.unpack("<4sI", chunk)
         if kind == b"data" and len(form) >= 16:
@@ -151,7 +155,7 @@ def streamed_parts(stream: Replay, first: Layout, name: str, seconds: float) -> 
 def read_samples(stream: BinaryIO | Replay, layout: Layout, name: str, seconds: float) -> Iterator[np.ndarray]:
     """Yield blocks of (samples, channels), each as soon as it has arrived."""
     block_size = layout.frame_size * int(layout.rate * seconds)
-    size = 1 << 62 if layout.size is None else layout.size
+    size = _ENDLESS if layout.size is None else layout.size
     done = 0
     while done < size and (data := stream.read(min(size - done, block_size))):
         done += len(data)

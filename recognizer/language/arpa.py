@@ -57,7 +57,7 @@ def read_arpa(text: TextFile, start: int) -> Grams:
 
 def _read_into(grams: Grams, text: TextFile, start: int) -> None:
     spelling = functools.cache(fold)  # which also makes all the n-grams of a word share one string
-    missing: dict[int, int] = {}
+    missing: dict[int, int] = {}  # for each order, the n-grams that were declared less those that were read
     order = number = 0
     for number, line in text.lines():
         if number <= start:
@@ -67,7 +67,10 @@ def _read_into(grams: Grams, text: TextFile, start: int) -> None:
         if section := _SECTION.fullmatch(line):
             order = int(section[1])
         elif order:
-            if not (entry := _entry(_FIELD.findall(line), order) or _entry(line.split(), order)):
+            entry = _entry(_FIELD.findall(line), order)
+            if entry is None:  # some other kind of space may part the fields after all
+                entry = _entry(line.split(), order)
+            if entry is None:
                 raise InputError(
                     f"{text.path}:{number}: expected a log probability, {order} words and perhaps a back-off weight"
                 )
@@ -104,8 +107,10 @@ def _add(grams: Grams, key: tuple[str, ...], probability: float, backoff: float)
     if backoff or key in backoffs:
         backoffs[key] = backoff
     # SRILM's pruning can keep an n-gram and drop its history, which must still be told from others.
-    while len(key := key[:-1]) > 1 and key not in probabilities:
-        backoffs.setdefault(key, 0.0)
+    history = key[:-1]
+    while len(history) > 1 and history not in probabilities:
+        backoffs.setdefault(history, 0.0)
+        history = history[:-1]
 
 
 def _check_size(count: int, text: TextFile) -> None:

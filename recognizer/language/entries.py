@@ -28,8 +28,9 @@ def gather_entries(lexicon: Lexicon, vocabulary: Listing | None, phrases: Listin
     words = [word for line in word_lines for word in listed_words(line, lexicon)]
     if isinstance(vocabulary, str | os.PathLike) and not words:
         raise InputError(f"{vocabulary}: the word list is empty")
-    written = _phrases(phrase_lines, lexicon, f"{phrases}: " if isinstance(phrases, str | os.PathLike) else "")
-    if isinstance(phrases, str | os.PathLike) and not written:
+    phrases_in_file = isinstance(phrases, str | os.PathLike)
+    written = _phrases(phrase_lines, lexicon, f"{phrases}: " if phrases_in_file else "")
+    if phrases_in_file and not written:
         raise InputError(f"{phrases}: the list of phrases is empty")
 
     spoken = [phrase.split() for phrase in written]

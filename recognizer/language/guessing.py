@@ -7,6 +7,7 @@ from recognizer.language.phones import SCHWA, Pronunciation, is_vowel, plain, un
 from recognizer.language.stems import Known, from_parts
 
 MOST_GUESSES = 4  # of a word, besides its letters
+_MOST_FROM_PARTS = 2
 _LEAST_SHARE = 0.05  # of the probability of the network's best reading
 _PARTS_FAVOUR = 2.0  # what the probability of a reading is multiplied by if known parts give it too
 _MOST_LETTERS = 8  # of a word in capitals that may be spelled out
@@ -39,7 +40,7 @@ def _ranked(word: str, known: Known, reading: list[Guess]) -> list[Pronunciation
 
     Then they come second. Before an apostrophe, a known stem is beyond doubt.
     """
-    built = from_parts(word, known)[:2]
+    built = from_parts(word, known)[:_MOST_FROM_PARTS]
     totals = dict.fromkeys(map(unstressed, built), 0.0)
     for phones, probability in reading:
         totals[unstressed(phones)] = totals.get(unstressed(phones), 0.0) + probability
@@ -53,6 +54,7 @@ def _ranked(word: str, known: Known, reading: list[Guess]) -> list[Pronunciation
 
 
 def _with_letters(word: str, guesses: list[Pronunciation], known: Known, in_capitals: bool) -> list[Pronunciation]:
+    """Add the reading letter by letter, as of "BBC", to a word that may be an abbreviation."""
     has_vowel = any(letter in "aeiouy" for letter in word)
     most = _MOST_LETTERS if in_capitals or not has_vowel else _FEW_LETTERS
     if not word.isalpha() or (len(word) > most and guesses):

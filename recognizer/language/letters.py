@@ -138,9 +138,10 @@ def _project(values: np.ndarray, matrix: np.ndarray) -> np.ndarray:
 
 
 def _lstm_step(gates: np.ndarray, cell: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    admit, keep, news, emit = np.split(gates, 4, axis=-1)
-    cell = _sigmoid(keep) * cell + _sigmoid(admit) * np.tanh(news)
-    return _sigmoid(emit) * np.tanh(cell), cell
+    """Return the new hidden state and the new cell."""
+    input_gate, forget_gate, candidate, output_gate = np.split(gates, 4, axis=-1)
+    cell = _sigmoid(forget_gate) * cell + _sigmoid(input_gate) * np.tanh(candidate)
+    return _sigmoid(output_gate) * np.tanh(cell), cell
 
 
 def _sigmoid(values: np.ndarray) -> np.ndarray:

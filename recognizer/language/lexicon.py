@@ -39,7 +39,8 @@ class Lexicon(Mapping[str, list[Pronunciation]]):
         symbols = {phone for row in rows for phone in row}
         foreign = {phone for phone in symbols if phone.upper() not in _ENGLISH_SYMBOLS}
         # A few strange symbols are slips in an English lexicon, which `extended` reports by line.
-        if len(foreign) < 3 or sum(not foreign.isdisjoint(row) for row in rows) < len(rows) / 3:
+        foreign_rows = sum(not foreign.isdisjoint(row) for row in rows)
+        if len(foreign) < 3 or foreign_rows < len(rows) / 3:
             return cls().extended(paths)
         phones = sorted(set(map(plain, symbols)))
         if len(phones) > limits.PHONE_SET:

@@ -24,6 +24,7 @@ _CELLS = re.compile(r'(?:"([^\s"]+)"|([^\s",;]+))\s*[,;](.*)')
 _WORD_WITH_COMMA = re.compile(r"[^\s,;]*\d(,\d{3})+[^\s,;]*\s|\S*[^\s,;]\t")
 _SAMPLED_LINES = 1000
 _MOST_PROBABILITIES = 4  # of the pronunciation, and three about silence beside it
+_NEVER_PROBABILITIES = frozenset("23456789")  # so these digits are phones
 
 
 def read_entries(path: PathLike) -> list[Entry]:
@@ -82,7 +83,9 @@ def _rows(text: TextFile) -> Iterator[Entry]:
             fields = [field.strip('"') for field in fields]
         if line.count("\t") == 1 and not all(map(_NUMBER.fullmatch, line.partition("\t")[0].split()[1:])):
             raise InputError(f"{text.path}:{number}: a word cannot hold a space; join its parts with _ or -")
-        word = re.sub(r"(?<=.)\(\d+\)$", "", fields[0]) if fields[0].endswith(")") else fields[0]
+        word = fields[0]
+        if word.endswith(")"):  # CMUdict numbers a word's variants, as in "read(2)"
+            word = re.sub(r"(?<=.)\(\d+\)$", "", word)
         yield number, fold(word), tuple(map(sys.intern, fields[1:]))
 
 
@@ -95,24 +98,29 @@ def _as_cells(line: str) -> str | None:
 
 def _drop_probabilities(rows: list[Entry], path: PathLike) -> None:
     """Remove the numbers after each word. X-SAMPA has digits for vowels, so one that is a phone elsewhere stays."""
-    numbers = {field for field in {field for _, _, fields in rows for field in fields} if _NUMBER.fullmatch(field)}
+    every_field = {field for _, _, fields in rows for field in fields}
+    numbers = set(filter(_NUMBER.fullmatch, every_field))
     if not numbers:
         return
     phones = {field for _, _, fields in rows for field in itertools.dropwhile(numbers.__contains__, fields)}
-    digit_phones = {field for field in numbers & phones if field.isdigit()} | set("23456789")
+    digit_phones = {field for field in numbers & phones if field.isdigit()} | _NEVER_PROBABILITIES
     leading = [fields[0] if fields and fields[0] in numbers else None for _, _, fields in rows]
-    in_every_row = all(leading) and not set(leading) & set("23456789")
+    in_every_row = all(leading) and _NEVER_PROBABILITIES.isdisjoint(leading)
     has_fractions = not all(map(str.isdigit, numbers))
     warned = False
     for index, (number, word, fields) in enumerate(rows):
         run = list(itertools.takewhile(numbers.__contains__, fields))
+        # The probabilities reach as far as the last number that cannot be a phone.
         count = max((place for place, field in enumerate(run, 1) if field not in digit_phones), default=0)
         if count > 1 and len(run) >= _MOST_PROBABILITIES:
             count = max(count, _MOST_PROBABILITIES)
-        count = max(count, int(in_every_row))
+        if in_every_row:
+            count = max(count, 1)
         rows[index] = number, word, fields[count:]
-        # Only a lexicon that gives some words a probability and not others leaves a 1 in doubt.
-        in_doubt = run[:1] == ["1"] and not in_every_row and has_fractions == (count == 0)
+        # Only a lexicon that gives some words a probability and not others leaves a 1 in doubt. It is surprising as a
+        # phone if other rows have fractions, and as a probability if none has.
+        surprising = has_fractions if count == 0 else not has_fractions
+        in_doubt = run[:1] == ["1"] and not in_every_row and surprising
         if in_doubt and not warned:
             meaning = "a probability" if count else "a phone"
             log.warning("%s:%d: the 1 after '%s' is taken as %s", path, number, word, meaning)

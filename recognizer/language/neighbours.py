@@ -27,11 +27,12 @@ def one_phone_away(phones: Pronunciation, inventory: tuple[str, ...]) -> list[Pr
 
 def in_place_of(expected: Sequence[str], heard: Sequence[str]) -> list[str]:
     """Return what stands for each expected phone: itself, another, none, or several if phones were added."""
-    parts: list[list[str]] = [[] for _ in expected]
     if len(expected) == len(heard) and sum(a != b for a, b in zip(expected, heard)) == 1:
         return list(heard)
-    for _, start, end, first, last in difflib.SequenceMatcher(None, expected, heard, False).get_opcodes():
-        for offset, phone in enumerate(heard[first:last]):
+    parts: list[list[str]] = [[] for _ in expected]
+    matcher = difflib.SequenceMatcher(None, expected, heard, autojunk=False)
+    for _, start, end, heard_start, heard_end in matcher.get_opcodes():
+        for offset, phone in enumerate(heard[heard_start:heard_end]):
             # An added phone goes with the one before it, or at the start with the first.
             parts[max(0, min(start + offset, end - 1))].append(phone)
     return [" ".join(part) for part in parts]

@@ -15,6 +15,7 @@ from recognizer.text import TextFile
 __all__ = ["END", "START", "UNKNOWN", "Ngram"]
 
 _WITHOUT_UNKNOWN = math.log(1e-3)  # the mass that unlisted words share if the model has no <unk>
+_AS_GOOD_AS_NEVER = -90  # a log probability under this is a toolkit's way of writing zero
 _MODEL_SUFFIXES = {".arpa", ".arpabo", ".lm", ".gram", ".jsgf", ".fst", ".fsg"}  # never those of someone's writing
 
 
@@ -22,7 +23,7 @@ class Ngram:
     """Natural-log probabilities over a vocabulary. Words that the file lacks share the mass of `<unk>`."""
 
     def __init__(self, path: PathLike, words: Sequence[str], log_frequency: np.ndarray) -> None:
-        """Their shares follow `log_frequency`, so that a common word still beats a rare homophone."""
+        """Unlisted words share in proportion to `log_frequency`, so that a common one still beats a rare homophone."""
         text = TextFile(path, verbatim=True)
         text.check_lines()
         start = arpa.find_start(text)
@@ -30,7 +31,7 @@ class Ngram:
             raise InputError(f"{path}: not an ARPA language model: it has no `\\data\\` line")
         self.probabilities, self.backoffs = writing.learn(text, words) if start is None else arpa.read_arpa(text, start)
         self.order = max(map(len, self.probabilities))
-        if self.probabilities.get((UNKNOWN,), -math.inf) < -90:
+        if self.probabilities.get((UNKNOWN,), -math.inf) < _AS_GOOD_AS_NEVER:
             self.probabilities[UNKNOWN,] = _WITHOUT_UNKNOWN
             self.backoffs.pop((UNKNOWN,), None)
         lacking = [index for index, word in enumerate(words) if (word,) not in self.probabilities]
@@ -49,7 +50,9 @@ class Ngram:
 
     def advance(self, history: tuple[str, ...], word: str) -> tuple[str, ...]:
         """Return the history after `word`, cut to the part that the model can tell apart."""
-        history = (*history, self._token(word))[max(0, len(history) + 2 - self.order) :]
+        history = (*history, self._token(word))
+        if len(history) >= self.order:
+            history = history[len(history) - self.order + 1 :]
         while history and history not in self.probabilities and history not in self.backoffs:
             history = history[1:]
         return history

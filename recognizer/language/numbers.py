@@ -9,12 +9,12 @@ SYMBOLS = {row["symbol"]: row["readings"].split("|") for row in read_table("symb
 _WHOLE = r"(?:\d{1,3}(?:,\d{3})+(?!\d)|\d+)"
 _AMOUNT = rf"(?:{_WHOLE}(?:\.\d+)?|(?<![\w.])\.\d+)"
 NUMBER = rf"""
-      [$£€¥] {_AMOUNT}
-    | {_WHOLE} (?:st|nd|rd|th|'?s) (?![a-z])
-    | \d\d? : [0-5]\d (?!\d)
-    | (?<![\d/]) \d\d? / [1-9]\d? (?![\d/])
-    | \d+ (?:\.\d+){{2,}}
-    | {_AMOUNT}
+      [$£€¥] {_AMOUNT}                          # $3.50
+    | {_WHOLE} (?:st|nd|rd|th|'?s) (?![a-z])    # 21st, 1990s
+    | \d\d? : [0-5]\d (?!\d)                    # 9:30
+    | (?<![\d/]) \d\d? / [1-9]\d? (?![\d/])     # 3/4
+    | \d+ (?:\.\d+){{2,}}                       # 1.2.3
+    | {_AMOUNT}                                 # 1,000.5
 """
 _CURRENCIES = {
     "$": ("dollar", "dollars", "cent", "cents"),
@@ -76,7 +76,7 @@ def _whole(digits: str) -> list[str]:
     if len(digits) <= 4:  # in pairs, as years and room numbers are
         in_pairs = _words(int(digits), "year")
         is_year = 1100 <= int(digits) < 2100
-        readings.insert(0 if is_year else len(readings), in_pairs)
+        readings = [in_pairs, *readings] if is_year else [*readings, in_pairs]
     return readings + _digit_by_digit(digits)
 
 

@@ -7,21 +7,28 @@ from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import EDGE, unstressed
 from recognizer.resources import LEXICON
 
+_PHONE_WORTH = 4  # of a phone that has not been heard, where a new pair of phones is worth 1
+_LENGTH_POWER = 0.6  # a word's gain is divided by this power of its length, or only long words would win
+
 
 def choose_prompts(count: int) -> list[str]:
     """Take, again and again, the everyday word that adds the most of what is still rare. A shorter list is a prefix."""
     lexicon = Lexicon()
-    sounds = {}
+    sounds = {}  # each word's phones and pairs of phones, all as tuples
     for word in (LEXICON / "everyday.txt").read_text().split():
         phones = (EDGE, *unstressed(lexicon[word][0]), EDGE)
-        sounds[word] = [*zip(phones[1:-1]), *zip(phones, phones[1:])]
+        sounds[word] = [*((phone,) for phone in phones[1:-1]), *zip(phones, phones[1:])]
     if count > len(sounds):
         raise ConfigError(f"there are {len(sounds)} prompts, not {count}")
     heard: Counter[tuple[str, ...]] = Counter()
 
+    def gain(sound: tuple[str, ...]) -> float:
+        if len(sound) == 1:
+            return _PHONE_WORTH / (1 + heard[sound])
+        return 1 / (1 + heard[sound]) ** 2
+
     def worth(word: str) -> float:
-        gain = sum((4 if len(sound) == 1 else 1) / (1 + heard[sound]) ** len(sound) for sound in sounds[word])
-        return gain / len(sounds[word]) ** 0.6  # or only long words would win
+        return sum(map(gain, sounds[word])) / len(sounds[word]) ** _LENGTH_POWER
 
     chosen = []
     for _ in range(count):

@@ -47,7 +47,8 @@ def with_words(lexicon: Lexicon, words: Iterable[str], written: Iterable[str], g
         variants = []
         for reading in its_readings:
             variants += _variants([guesses.get(part) or lexicon.get(part, []) for part in reading])
-        if variants := [phones for phones in distinct(variants) if len(phones) <= limits.PHRASE_PHONES]:
+        variants = [phones for phones in distinct(variants) if len(phones) <= limits.PHRASE_PHONES]
+        if variants:
             derived[word] = variants
     guessed = [word for word in derived if any(part in guesses for part in parts[word])]
     return lexicon.including(derived, guessed)
@@ -63,8 +64,11 @@ def with_transcripts(lexicon: Lexicon, texts: Iterable[str], guess: bool) -> Lex
 
 def with_phrases(lexicon: Lexicon, phrases: Iterable[Sequence[str]]) -> Lexicon:
     """Return a lexicon that also has each phrase whose words it knows, spelled with a space between them."""
-    derived = {" ".join(words): _variants([lexicon.get(word, []) for word in words]) for words in phrases if words[1:]}
-    return lexicon.including({phrase: variants for phrase, variants in derived.items() if variants})
+    derived: Entries = {}
+    for words in phrases:
+        if len(words) > 1 and (variants := _variants([lexicon.get(word, []) for word in words])):
+            derived[" ".join(words)] = variants
+    return lexicon.including(derived)
 
 
 def announce_guesses(words: Sequence[str], arguments: str) -> None:
@@ -101,7 +105,8 @@ def _readings(word: str) -> list[list[str]]:
         return []
     pieces = _PIECE.findall(fold(_in_ascii(word)))
     choices = [_piece_readings(pieces, place) for place in range(len(pieces))]
-    return [words for chosen in _likeliest(choices, _MOST_READINGS) if (words := " ".join(chosen).split())]
+    readings = [" ".join(chosen).split() for chosen in _likeliest(choices, _MOST_READINGS)]
+    return [words for words in readings if words]
 
 
 def _piece_readings(pieces: list[str], place: int) -> list[str]:
@@ -114,7 +119,8 @@ def _piece_readings(pieces: list[str], place: int) -> list[str]:
         return SYMBOLS.get(piece, [])
     if piece == "-" and place == 0:
         return ["minus", "negative"]
-    if piece == "-" and pieces[place - 1].isdigit() and "".join(pieces[place + 1 : place + 2]).isdigit():
+    following = pieces[place + 1] if place + 1 < len(pieces) else ""
+    if piece == "-" and pieces[place - 1].isdigit() and following.isdigit():
         return ["", "to"]
     if piece in _JOINERS:
         return [""]

@@ -13,6 +13,7 @@ _PREFIXES = {affix[:-1]: phones for affix, phones in _AFFIXES.items() if affix.e
 _HISSES = {"S", "Z", "SH", "ZH", "CH", "JH"}
 _SHORTEST_PART = 3  # letters
 _RAREST_PART = 2.5  # on the Zipf scale; most rarer entries are names, which turn up inside other words by chance
+_LONGEST_BY_CHANCE = 5  # letters; a longer part counts however rare it is
 _MOST_STEPS = 2  # as in "space-bar-s"
 
 
@@ -29,8 +30,8 @@ def _part(word: str, known: Known, steps: int) -> list[Pronunciation]:
     if len(word) < _SHORTEST_PART:
         return []
     if word in known:
-        is_name = word in zipf_frequencies() and zipf_frequencies()[word] < _RAREST_PART and len(word) < 6
-        return [] if is_name else known[word]
+        is_rare = word in zipf_frequencies() and zipf_frequencies()[word] < _RAREST_PART
+        return [] if is_rare and len(word) <= _LONGEST_BY_CHANCE else known[word]
     return from_parts(word, known, steps)
 
 
@@ -42,8 +43,16 @@ def _with_suffix(word: str, known: Known, steps: int) -> Iterator[Pronunciation]
         if suffix.startswith("'") and rest in known:
             stems = known[rest]
         else:
-            stems = next(filter(None, (_part(stem, known, steps - 1) for stem in _stem_spellings(rest, suffix))), [])
+            stems = _first_part(_stem_spellings(rest, suffix), known, steps - 1)
         yield from (_joined(stem, ending) for stem in stems)
+
+
+def _first_part(spellings: list[str], known: Known, steps: int) -> list[Pronunciation]:
+    """Return the pronunciations of the first spelling that has any."""
+    for spelling in spellings:
+        if found := _part(spelling, known, steps):
+            return found
+    return []
 
 
 def _stem_spellings(rest: str, suffix: str) -> list[str]:
@@ -58,7 +67,7 @@ def _stem_spellings(rest: str, suffix: str) -> list[str]:
         return [rest[:-1] + "y", rest]
     if suffix[0] not in "aeiou":
         return [rest]
-    if rest[-2:-1] == rest[-1:]:
+    if rest[-2:-1] == rest[-1:]:  # a doubled letter
         return [rest, rest[:-1]]
     return [rest + "e", rest]
 
@@ -70,7 +79,9 @@ def _joined(stem: Pronunciation, ending: Pronunciation) -> Pronunciation:
         return (*stem, "IH0", *ending)
     if ending in (("Z",), ("D",)) and not ENGLISH[last].voiced:
         return (*stem, "S" if ending == ("Z",) else "T")
-    return stem + ending[1:] if last == ending[0] == "L" else stem + ending
+    if last == ending[0] == "L":  # "cool-ly" has one L
+        return stem + ending[1:]
+    return stem + ending
 
 
 def _with_prefix(word: str, known: Known, steps: int) -> Iterator[Pronunciation]:

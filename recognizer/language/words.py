@@ -85,12 +85,12 @@ def _spelling(token: str, known: Container[str]) -> str:
     bare = token.strip(marks)
     if not bare:
         return ""
-    if number := re.search(r"(?<![\w.-])(-\.?|\.)" + re.escape(bare), token) if bare[0].isdigit() else None:
+    if bare[0].isdigit() and (number := re.search(r"(?<![\w.-])(-\.?|\.)" + re.escape(bare), token)):
         return number[0]  # as in -5 and .5
     with_apostrophes = token.strip(marks.replace("'", ""))
     quoted = with_apostrophes.startswith("'") and with_apostrophes.endswith("'")
     abbreviation = bare + "." if bare + "." in token else bare
     accentless = "".join(c for c in unicodedata.normalize("NFD", bare) if not unicodedata.combining(c))
     choices = [bare, with_apostrophes] if quoted else [with_apostrophes, bare]
-    choices.insert(0 if "." in bare else 2, abbreviation)
+    choices = [abbreviation, *choices] if "." in bare else [*choices, abbreviation]
     return next((choice for choice in (*choices, token, accentless) if choice in known), bare)

@@ -121,7 +121,8 @@ def _pieces(text: TextFile) -> Iterator[tuple[str, bool]]:
     lines = stops = words = 0
     for _, line in text.lines():
         lines += 1
-        stops += bool(_SENTENCE_END.search(line))
+        if _SENTENCE_END.search(line):
+            stops += 1
         words += len(line.split())
         if words > limits.WRITING_WORDS:
             raise InputError(f"{text.path}: more than the limit of {limits.WRITING_WORDS:,} words of writing")

@@ -20,6 +20,7 @@ from recognizer.text import read_text
 from recognizer.units import UNITS
 
 _DEFAULT_KINDS = {"units": "phones", "emissions": "gaussian"}
+_REGISTRIES: dict[str, dict[str, Any]] = {"units": UNITS, "emissions": EMISSIONS}
 
 
 def shipped_names() -> list[str]:
@@ -40,7 +41,8 @@ def load_config(name: PathLike, settings: Iterable[str] = ()) -> Config:
         return msgspec.convert(tree, Config, strict=False)
     except msgspec.ValidationError as error:
         cause, _, key = str(error).partition(" - at `$.")
-        raise ConfigError(f"{name}: {key.rstrip('`') + ': ' if key else ''}{cause}") from None
+        where = f"{name}: {key.rstrip('`')}" if key else name
+        raise ConfigError(f"{where}: {cause}") from None
 
 
 def dump_config(config: Config) -> str:
@@ -49,6 +51,7 @@ def dump_config(config: Config) -> str:
 
 
 def _load(name: str, folder: Path, inside: tuple[Path, ...]) -> dict[str, Any]:
+    """`inside` has the files that led to this one, the outermost first."""
     path = CONFIGS / f"{name.lower()}.yaml" if name.lower() in shipped_names() else folder / name.replace("\\", "/")
     where = f"{inside[-1]}: " if inside else ""
     if not isfile(path) and (not path.suffix or "\0" in name):
@@ -78,9 +81,12 @@ def _resolve(tree: dict[str, Any], folder: Path, inside: tuple[Path, ...]) -> di
 
     own = {key: value for key, value in tree.items() if key != "extends"}
     base = _load(str(tree["extends"]), folder, inside) if "extends" in tree else {}
+    # A bootstrap that names a config replaces the inherited one. One that only gives keys is laid over it.
     given = own.get("bootstrap")
-    if isinstance(given, str) or (isinstance(given, dict) and ("extends" in given or not base.get("bootstrap"))):
-        own["bootstrap"], base["bootstrap"] = hmm(given), None
+    names_a_config = isinstance(given, str) or (isinstance(given, dict) and "extends" in given)
+    if names_a_config or (isinstance(given, dict) and not base.get("bootstrap")):
+        own["bootstrap"] = hmm(given)
+        base["bootstrap"] = None
     if isinstance(own.get("rescorers"), list):
         own["rescorers"] = [
             each | {"hmm": hmm(each["hmm"])} if isinstance(each, dict) and "hmm" in each else each
@@ -93,14 +99,16 @@ def _merge(base: Any, change: Any, key: str = "") -> Any:
     """Lay `change` over `base`. A new `kind` keeps only those of the old kind's keys that it has too."""
     if not isinstance(change, dict):
         return change
-    base = base if isinstance(base, dict) else {"kind": _DEFAULT_KINDS[key]} if key in _DEFAULT_KINDS else {}
-    registry: dict[str, Any] = UNITS if key == "units" else EMISSIONS if key == "emissions" else {}
+    if not isinstance(base, dict):
+        base = {"kind": _DEFAULT_KINDS[key]} if key in _DEFAULT_KINDS else {}
+    registry = _REGISTRIES.get(key, {})
     if component := registry.get(str(change.get("kind"))):
         base = {name: value for name, value in base.items() if name in component.Options.__struct_fields__}
     return base | {name: _merge(base.get(name), value, name) for name, value in change.items()}
 
 
 def _set(tree: Any, path: list[str], value: Any, source: str) -> Any:
+    """Return `tree` with `value` at `path`, whose parts are keys or places in lists."""
     key, *rest = path
     if isinstance(tree, list):
         if not key.isdecimal() or int(key) >= len(tree):
@@ -114,7 +122,9 @@ def _set(tree: Any, path: list[str], value: Any, source: str) -> Any:
         return _merge(tree, {key: {}}) | {key: _set(tree.get(key), rest, value, source)}
     if rest and not (key == "bootstrap" and rest == ["extends"]):
         return _merge(tree, {key: {rest[0]: value}})
-    resolved = _resolve({key: {rest[0]: value} if rest else value}, Path(), ())
+    # What is left may name a config, which has to be read.
+    change = {rest[0]: value} if rest else value
+    resolved = _resolve({key: change}, Path(), ())
     return tree | resolved if key == "bootstrap" else _merge(tree, resolved)
 
 
@@ -122,14 +132,14 @@ def _check_keys(value: Any, kind: schema.Type, path: str, source: str) -> None:
     """Name the first unknown key or choice, with the nearest right one. msgspec checks the rest."""
     kinds = kind.types if isinstance(kind, schema.UnionType) else (kind,)
     structs = {each.tag: each for each in kinds if isinstance(each, schema.StructType)}
-    choices = [str(v) for each in kinds if isinstance(each, schema.LiteralType) for v in each.values]
+    choices = [str(choice) for each in kinds if isinstance(each, schema.LiteralType) for choice in each.values]
     if isinstance(value, list) and isinstance(kind, schema.VarTupleType):
         for index, item in enumerate(value):
             _check_keys(item, kind.item_type, f"{path}{index}.", source)
     elif isinstance(value, str) and choices and value not in choices:
         raise ConfigError(f"{source}: {path[:-1]}: unknown choice '{value}'; {suggest(value, choices)}")
     elif isinstance(value, dict) and structs:
-        tag = None if None in structs else str(value.get("kind"))
+        tag = None if None in structs else str(value.get("kind"))  # a struct with no tag is not chosen by `kind`
         if tag not in structs:
             raise ConfigError(f"{source}: {path}kind: unknown kind '{tag}'; {suggest(str(tag), map(str, structs))}")
         fields = {field.name: field.type for field in structs[tag].fields}

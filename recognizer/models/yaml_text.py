@@ -46,7 +46,7 @@ class _Loader(yaml.SafeLoader):
                 raise ValueError
             value = super().construct_object(node, deep)
             if isinstance(value, str):
-                value = value.encode("utf-16", "surrogatepass").decode("utf-16")  # JSON's pairs of escapes
+                value = value.encode("utf-16", "surrogatepass").decode("utf-16")  # joins JSON's surrogate pairs
             return value
         except (ValueError, LookupError, TypeError, AttributeError):
             problem = f"this value cannot be read as a config's '{kind}'"
@@ -84,5 +84,6 @@ def parse_yaml(text: str, source: str, key: str = "") -> Any:
     except yaml.reader.ReaderError as error:
         line, cause = text.count("\n", 0, error.position), error.reason
     except (ValueError, OverflowError) as error:  # such as an escape for no character
-        line, cause = loader.line if loader else 0, str(error)
+        line = loader.line if loader else 0
+        cause = str(error)
     raise ConfigError(f"{source}:{line + 1}: bad YAML: {cause}")
