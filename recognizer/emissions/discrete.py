@@ -22,14 +22,14 @@ from recognizer.options import Amount, Choice, Fraction
 if TYPE_CHECKING:
     from scipy.sparse import coo_array, csr_array
 
-_NEIGHBOURS = 8
-_FLOOR = 1e-6
+_NEIGHBOURS = 8  # the codewords that each one lends counts to
+_FLOOR = 1e-6  # under every output probability
 
 
 class DiscreteOptions(Choice, frozen=True, tag="discrete"):
-    codewords: Annotated[int, msgspec.Meta(ge=2, le=4096)] = 256
-    shrinkage: Amount = 30.0  # frames
-    neighbour_share: Fraction = 0.2
+    codewords: Annotated[int, msgspec.Meta(ge=2, le=4096)] = 256  # in each stream's codebook
+    shrinkage: Amount = 30.0  # of a state's histogram toward its phone's, in frames
+    neighbour_share: Fraction = 0.2  # of each count, lent to the nearest codewords
 
 
 class Discrete(Reestimated):
@@ -103,8 +103,10 @@ class Discrete(Reestimated):
         for stream in range(len(self.frontend.streams)):
             counts, codewords = statistics[f"counts{stream}"], arrays[f"codewords{stream}"]
             distances = ((codewords[:, None] - codewords) ** 2).sum(axis=2)
-            near = distances <= np.sort(distances, axis=1)[:, : _NEIGHBOURS + 1][:, -1:]
-            lent = counts + self.options.neighbour_share * (counts @ (near / near.sum(axis=1, keepdims=True)) - counts)
+            smallest = np.sort(distances, axis=1)[:, : _NEIGHBOURS + 1]  # the first is the codeword's own
+            near = distances <= smallest[:, -1:]
+            spread_evenly = counts @ (near / near.sum(axis=1, keepdims=True))
+            lent = counts + self.options.neighbour_share * (spread_evenly - counts)
             outputs = backoff.backed_off(lent, counts.sum(axis=1), self.units.lineage, self.options.shrinkage)
             outputs = np.maximum(outputs, _FLOOR)
             arrays[f"outputs{stream}"] = (outputs / outputs.sum(axis=1, keepdims=True)).astype(np.float32)

@@ -22,10 +22,12 @@ if TYPE_CHECKING:
 
 class GaussianOptions(Choice, frozen=True, tag="gaussian"):
     covariance: Literal["full", "diagonal"] = "full"
-    pooling: Literal["phone", "state"] = "phone"
+    pooling: Literal["phone", "state"] = "phone"  # what shares a covariance: a phone, or the arcs that leave a state
+    # Vowels are `pooled` like the rest, or all share `one` covariance, or `two`: for steady and transitional states.
+    # `two-blocks` also keeps static features uncorrelated with differences.
     vowel_covariance: Literal["pooled", "one", "two", "two-blocks"] = "pooled"
-    mean_shrinkage: Amount = 5.0  # frames
-    covariance_shrinkage: Amount = 50.0
+    mean_shrinkage: Amount = 5.0  # toward the phone's mean, in frames
+    covariance_shrinkage: Amount = 50.0  # toward the covariance of all states, in frames
     variance_floor: Positive = 0.001
 
 
@@ -45,8 +47,11 @@ class Gaussian(Reestimated):
         return number(map(self._group, self.units.states))
 
     def _group(self, state: State) -> object:
+        """Return a key that is equal for the states that share a covariance."""
         if self.options.vowel_covariance != "pooled" and has_transitions(state):
-            return self.options.vowel_covariance != "one" and is_transitional(state)
+            if self.options.vowel_covariance == "one":
+                return "all vowels"
+            return "transitional vowel states" if is_transitional(state) else "steady vowel states"
         return state.model if self.options.pooling == "phone" else self.units.source(state)
 
     @functools.cached_property
@@ -76,9 +81,10 @@ class Gaussian(Reestimated):
         overall = scatter.sum(axis=0) / counts.sum()
         pooled = backoff.shrink(scatter, counts, overall, self.options.covariance_shrinkage)
         if self.options.vowel_covariance == "two-blocks":
-            dynamic = np.resize(self.frontend.dynamic, self.moments.size)
+            dynamic = np.resize(self.frontend.dynamic, self.moments.size)  # repeated for a predictive model's lags
             vowels = np.unique(self.groups[list(map(has_transitions, self.units.states))])
-            pooled[vowels] *= dynamic[self.moments.first] == dynamic[self.moments.second]
+            across_blocks = dynamic[self.moments.first] != dynamic[self.moments.second]
+            pooled[np.ix_(vowels, across_blocks)] = 0.0
         return self.moments.matrices(self.moments.floored(pooled, self.options.variance_floor))
 
     def adapt(self, statistics: Arrays, prior_frames: float) -> Arrays:

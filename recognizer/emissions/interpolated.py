@@ -24,8 +24,8 @@ class InterpolatedOptions(GaussianOptions, frozen=True, tag="interpolated"):
     vowel_covariance: Literal["pooled", "one", "two", "two-blocks"] = "one"
     # The locus's share, from the state beside the consonant inward.
     weights: Annotated[tuple[Fraction, ...], msgspec.Meta(min_length=2, max_length=2)] = (2 / 3, 1 / 3)
-    locus_by_state: bool = False
-    locus_by_vowel_class: bool = False
+    locus_by_state: bool = False  # the outer and the inner transitional state each have a locus of their own
+    locus_by_vowel_class: bool = False  # a consonant has one locus each for front, back and round vowels
 
 
 class Interpolated(Gaussian):
@@ -42,11 +42,12 @@ class Interpolated(Gaussian):
             return [(steady, 1.0)]
         step = state.position if leading else state.length - 1 - state.position
         vowel = ENGLISH[state.phone]
+        vowel_class = vowel.starts if leading else vowel.ends
         locus = (
             state.context,
             "CV" if leading else "VC",
             step if self.options.locus_by_state else None,
-            (vowel.starts if leading else vowel.ends) if self.options.locus_by_vowel_class else None,
+            vowel_class if self.options.locus_by_vowel_class else None,
         )
         return [(locus, self.options.weights[step]), (steady, 1 - self.options.weights[step])]
 
@@ -58,7 +59,8 @@ class Interpolated(Gaussian):
     def design(self) -> np.ndarray:
         """(vowel states, parameters)."""
         terms = [self.terms(self.units.states[state]) for state in self.vowel_states]
-        columns = {key: column for column, key in enumerate(dict.fromkeys(key for row in terms for key, _ in row))}
+        parameters = dict.fromkeys(key for pairs in terms for key, _ in pairs)
+        columns = {key: column for column, key in enumerate(parameters)}
         design = np.zeros((len(terms), len(columns)))
         for row, pairs in zip(design, terms):
             for key, weight in pairs:
@@ -77,10 +79,11 @@ class Interpolated(Gaussian):
         system, target = 0, 0
         for group in np.unique(groups):
             precision = np.linalg.inv(self.arrays["covariances"][group]) if self.arrays else np.eye(size)
-            rows, mine = self.design[groups == group], groups == group
-            gram = sparse.csr_array((rows.T * counts[mine]) @ rows) + ridge / len(np.unique(groups))
+            members = groups == group
+            rows = self.design[members]
+            gram = sparse.csr_array((rows.T * counts[members]) @ rows) + ridge / len(np.unique(groups))
             system = system + sparse.kron(gram, precision, "csc")
-            target = target + rows.T @ (sums[mine] - counts[mine, None] * centre) @ precision
+            target = target + rows.T @ (sums[members] - counts[members, None] * centre) @ precision
         interpolated = centre + self.design @ spsolve(system, np.ravel(target)).reshape(-1, size)
 
         if self.options.vowel_covariance == "two-blocks":  # the differences get a plain model's means

@@ -18,17 +18,19 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 _GROWTH_ENDS = 0.7  # of training
-_SPLIT_DEVIATIONS = 0.4
+_SPLIT_DEVIATIONS = 0.4  # how far each half of a split component moves, in standard deviations
+_NEGLIGIBLE = -60  # a log density this far under the best is raised to it, so that exp does not underflow
+_SHARE_SMOOTHING = 1e-3  # frames added to each component, so that no share is zero
 
 
 class MixtureOptions(Choice, frozen=True, tag="mixture"):
     covariance: Literal["full", "diagonal"] = "diagonal"
-    components: Small = 8  # at most
-    frames_a_component: Positive = 50.0
-    mean_shrinkage: Amount = 3.0  # frames
-    covariance_shrinkage: Amount = 20.0
+    components: Small = 8  # of a state, at most
+    frames_a_component: Positive = 50.0  # a state gets one component for each so many frames of its data
+    mean_shrinkage: Amount = 3.0  # toward the phone's mean, in frames
+    covariance_shrinkage: Amount = 20.0  # toward the scatter of wider groups, in frames
     variance_floor: Positive = 0.001
-    growth_starts: Fraction = 0.3  # of training
+    growth_starts: Fraction = 0.3  # the share of training before the first split
 
 
 class Mixture(Reestimated):
@@ -64,7 +66,8 @@ class Mixture(Reestimated):
             return densities
         top = np.maximum.reduceat(densities, starts)
         densities -= np.repeat(top, sizes, axis=0)
-        return top + np.log(np.add.reduceat(np.exp(np.maximum(densities, -60, out=densities)), starts))
+        np.maximum(densities, _NEGLIGIBLE, out=densities)
+        return top + np.log(np.add.reduceat(np.exp(densities), starts))
 
     def prepare(self, features: list[np.ndarray], seed: int) -> Arrays:
         return {"owners": np.arange(len(self.units.states))}
@@ -95,7 +98,8 @@ class Mixture(Reestimated):
         scatter = self.moments.scatter(totals, means)
         wider = backoff.inherited(backoff.pool(scatter, owners), state_counts, lineage, options.covariance_shrinkage)
         covariances = backoff.shrink(scatter, counts, wider[owners], options.covariance_shrinkage)
-        shares = (counts + 1e-3) / backoff.pool(counts + 1e-3, owners)[owners]
+        smoothed = counts + _SHARE_SMOOTHING
+        shares = smoothed / backoff.pool(smoothed, owners)[owners]
         arrays = {
             "owners": owners,
             "shares": shares,
@@ -104,6 +108,7 @@ class Mixture(Reestimated):
         }
         if not options.growth_starts <= progress < 1:
             return arrays
+        # A mixture grows geometrically: it has its full size to the power `grown`, which starts a little above 0.
         grown = min(1.0, (progress - options.growth_starts + 0.1) / max(_GROWTH_ENDS - options.growth_starts, 0.1))
         wanted = np.clip(state_counts // options.frames_a_component, 1, options.components) ** grown
         return self._split(arrays, np.round(wanted).astype(int))

@@ -8,7 +8,7 @@ import numpy as np
 
 from recognizer.emissions.backoff import shrink
 
-_IDENTITY_FRAMES = 50.0
+_IDENTITY_FRAMES = 50.0  # how strongly the regression is held toward the identity
 
 
 def adapt_means(

@@ -19,6 +19,7 @@ from recognizer.options import Small
 
 
 class PredictiveOptions(GaussianOptions, frozen=True, tag="predictive"):
+    # How many frames back each of the frames lies that the present one is predicted from.
     lags: Annotated[tuple[Small, ...], msgspec.Meta(min_length=1, max_length=8)] = (4,)
 
     def __post_init__(self) -> None:
@@ -41,10 +42,8 @@ class Predictive(Gaussian):
 
     @functools.cached_property
     def coefficients(self) -> np.ndarray:
-        regressions = self.arrays["regressions"][self.groups]
-        identity = np.broadcast_to(
-            np.eye(self.frontend.size), (len(regressions), self.frontend.size, self.frontend.size)
-        )
+        regressions, size = self.arrays["regressions"][self.groups], self.frontend.size
+        identity = np.broadcast_to(np.eye(size), (len(regressions), size, size))
         residual = np.concatenate([identity, -regressions], axis=2)
         return self.moments.coefficients(self.arrays["intercepts"], self.arrays["covariances"][self.groups], residual)
 

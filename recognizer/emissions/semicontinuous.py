@@ -20,12 +20,14 @@ from recognizer.options import Amount, Count, Fraction, Positive
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+_NEGLIGIBLE = -60  # a log density this far under the best is raised to it, so that exp does not underflow
+
 
 class SemicontinuousOptions(DiscreteOptions, frozen=True, tag="semicontinuous"):
-    top: Count = 4
+    top: Count = 4  # the likeliest codewords that count for a frame
     covariance: Literal["full", "diagonal"] = "diagonal"
-    discrete_share: Fraction = 0.3  # of training
-    covariance_shrinkage: Amount = 10.0  # frames
+    discrete_share: Fraction = 0.3  # the first part of training, in which the model is still discrete
+    covariance_shrinkage: Amount = 10.0  # toward the covariance of all codewords, in frames
     variance_floor: Positive = 0.001
 
 
@@ -53,7 +55,7 @@ class Semicontinuous(Discrete):
         every = self.moments[stream].expand(frames) @ self.coefficients[stream].T
         codewords, kept = _highest(every, min(self.options.top, self.options.codewords))
         highest = kept[:, :1]
-        densities = np.where(kept > -np.inf, np.exp(np.maximum(kept - highest, -60)), 0)
+        densities = np.where(kept > -np.inf, np.exp(np.maximum(kept - highest, _NEGLIGIBLE)), 0)
         return codewords, densities, highest[:, 0]
 
     def statistics(self, observed: np.ndarray, occupancy: "csr_array") -> Arrays:
@@ -67,7 +69,9 @@ class Semicontinuous(Discrete):
 
     def update(self, statistics: Arrays, progress: float) -> Arrays:
         arrays = super().update(statistics, progress)
-        for stream, moments in enumerate(self.moments if progress >= self.options.discrete_share else ()):
+        if progress < self.options.discrete_share:
+            return arrays
+        for stream, moments in enumerate(self.moments):
             totals = statistics[f"moments{stream}"]
             counts, sums = moments.counts_and_sums(totals)
             means = backoff.shrink(sums, counts, arrays[f"codewords{stream}"], 0.0)

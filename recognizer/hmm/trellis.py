@@ -15,7 +15,8 @@ from recognizer.hmm.graph import BACK, NULL, OPENS, WEIGHT
 
 _EXACT_NODES = 250  # larger graphs, which are sentences, are tried with a beam first
 _BEAM = 500.0
-_NEGLIGIBLE = 1e-9
+_NEGLIGIBLE = 1e-9  # a posterior that is not worth handing back
+_LOST_IN_ROUNDING = 36.0  # a log probability this far under another adds nothing to it in float64
 
 
 class Posteriors(NamedTuple):
@@ -26,12 +27,13 @@ class Posteriors(NamedTuple):
 
 def forward(arcs: np.ndarray, weights: np.ndarray, scores: np.ndarray, rows: np.ndarray) -> float:
     """Return the log of the sum over all paths; -inf if the graph needs more frames than there are."""
-    return float(_forward(arcs, _offsets(arcs), weights, scores, rows, False, np.inf)[-1, -1])
+    alpha = _forward(arcs, _offsets(arcs), weights, scores, rows, False, np.inf)
+    return float(alpha[-1, -1])
 
 
 def posteriors(arcs: np.ndarray, weights: np.ndarray, scores: np.ndarray, rows: np.ndarray) -> Posteriors | None:
     offsets = _offsets(arcs)
-    alpha = _complete_forward(arcs, offsets, weights, scores, rows, False)
+    alpha = _complete_forward(arcs, offsets, weights, scores, rows, best_only=False)
     if alpha is None:
         return None
     return Posteriors(float(alpha[-1, -1]), *_backward(arcs, offsets, weights, scores, rows, alpha))
@@ -42,7 +44,7 @@ def viterbi(
 ) -> tuple[float, np.ndarray] | None:
     """Return the best path's log probability and its node at each frame."""
     offsets = _offsets(arcs)
-    alpha = _complete_forward(arcs, offsets, weights, scores, rows, True)
+    alpha = _complete_forward(arcs, offsets, weights, scores, rows, best_only=True)
     if alpha is None:
         return None
     return float(alpha[-1, -1]), _trace(arcs, offsets, weights, rows, alpha, len(rows) - 1)
@@ -67,10 +69,12 @@ def _offsets(arcs: np.ndarray) -> np.ndarray:
 
 
 def _complete_forward(
-    arcs: np.ndarray, offsets: np.ndarray, weights: np.ndarray, scores: np.ndarray, rows: np.ndarray, best: bool
+    arcs: np.ndarray, offsets: np.ndarray, weights: np.ndarray, scores: np.ndarray, rows: np.ndarray, best_only: bool
 ) -> np.ndarray | None:
-    for beam in (np.inf,) if len(rows) <= _EXACT_NODES else (_BEAM, np.inf):
-        alpha = _forward(arcs, offsets, weights, scores, rows, best, beam)
+    """Return alpha, or None if no path reaches the graph's end."""
+    beams = (np.inf,) if len(rows) <= _EXACT_NODES else (_BEAM, np.inf)
+    for beam in beams:
+        alpha = _forward(arcs, offsets, weights, scores, rows, best_only, beam)
         if alpha[-1, -1] > -np.inf:
             return alpha
     return None
@@ -105,7 +109,7 @@ def _forward(
             for arc in range(offsets[node], offsets[node + 1]):
                 way = alpha[t - 1 if emits else t, node - arcs[arc, BACK]] + weights[arcs[arc, WEIGHT]]
                 total, lesser = max(total, way), min(total, way)
-                if not best_only and lesser > total - 36.0:
+                if not best_only and lesser > total - _LOST_IN_ROUNDING:
                     total += math.log1p(math.exp(lesser - total))
             if total > -np.inf:
                 alpha[t, node] = total + scores[rows[node], t - 1] if emits else total

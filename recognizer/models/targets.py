@@ -101,11 +101,18 @@ class SearchedTargets(TargetModel):
         phonology = Hmm.unpack(HmmOptions(features=options.features, units=options.units), phones, arrays)
         dynamics, rates = Dynamics(*(arrays[name] for name in Dynamics._fields)), arrays["rates"]
         symbols, axes, pieces = len(phonology.units.states), phonology.frontend.size, len(dynamics.maps)
-        mixture = (symbols, options.components)
-        shapes = [mixture, (*mixture, axes), (*mixture, axes), (symbols, axes), (symbols, axes), (symbols,)]
-        shapes += [(pieces, axes, axes + 1), (symbols,)]
+        shapes = {
+            "log_shares": (symbols, options.components),
+            "target": (symbols, options.components, axes),
+            "spread": (symbols, options.components, axes),
+            "retention": (symbols, axes),
+            "noise": (symbols, axes),
+            "pieces": (symbols,),
+            "maps": (pieces, axes, axes + 1),
+            "rates": (symbols,),
+        }
         known_pieces = dynamics.pieces.dtype.kind == "i" and np.isin(dynamics.pieces, np.arange(pieces)).all()
-        if [values.shape for values in (*dynamics, rates)] != shapes or not known_pieces:
+        if any(arrays[name].shape != shape for name, shape in shapes.items()) or not known_pieces:
             raise ValueError("the target model's arrays do not fit together")
         return cls(options, phonology, dynamics, rates)
 
@@ -123,11 +130,11 @@ class Symbols:
 
     def segment(self, alignment: Alignment) -> Segmentation:
         words = [list(map(self.of_word, variants)) for variants in alignment.graph.words]
-        segments = [
-            (SILENCE_SYMBOL if slot.place == PAUSE else words[slot.word][slot.variant][slot.place], end - start)
-            for slot, start, end in alignment.phones()
-        ]
-        return Segmentation(*np.array(segments).T.copy())
+        symbols, durations = [], []
+        for slot, start, end in alignment.phones():
+            symbols.append(SILENCE_SYMBOL if slot.place == PAUSE else words[slot.word][slot.variant][slot.place])
+            durations.append(end - start)
+        return Segmentation(np.array(symbols), np.array(durations))
 
 
 class AlignedTargets(TargetModel):
@@ -152,6 +159,7 @@ class AlignedTargets(TargetModel):
     def near(self, alignment: Alignment, whitened: np.ndarray) -> list[tuple[float, Segmentation]]:
         """Return the distinct segmentations near an alignment, each with its joint log likelihood."""
         aligned = self.symbols.segment(alignment)
+        # Shifts that are cut short at an end can give the same segmentation, which its first duration tells.
         distinct = {int(each.durations[0]): each for each in map(aligned.shifted, self.options.shifts)}.values()
         return [
             (self.filter.log_likelihood(whitened, *each.by_frame()) + self.log_duration(each), each)
@@ -160,9 +168,11 @@ class AlignedTargets(TargetModel):
 
     def log_duration(self, segmentation: Segmentation) -> float:
         """Silence is left out: how much of it there is depends on the endpoint detector, not on the word."""
-        pairs = zip(self.rates[segmentation.symbols].tolist(), segmentation.durations.tolist(), segmentation.symbols)
+        symbols, durations = segmentation
         return sum(
-            (n - 1) * math.log(rate) - rate - math.lgamma(n) for rate, n, symbol in pairs if symbol != SILENCE_SYMBOL
+            (frames - 1) * math.log(rate) - rate - math.lgamma(frames)  # the Poisson probability of frames - 1
+            for symbol, rate, frames in zip(symbols, self.rates[symbols].tolist(), durations.tolist())
+            if symbol != SILENCE_SYMBOL
         )
 
     def sample(self, pronunciation: Pronunciation, random: np.random.Generator) -> Sample:
@@ -177,13 +187,15 @@ class AlignedTargets(TargetModel):
         system = System(*(arrays[name] for name in System._fields))
         model = cls(options, unpack_frontend(options.features, arrays), aligner, system, arrays["rates"])
         (maps, hidden), features, symbols = system.centres.shape, model.frontend.size, model.symbols.count
-        shapes = [
-            *[(symbols, hidden)] * 4,
-            (maps, hidden),
-            (maps, features, hidden + 1),
-            (maps, features, features),
-            (symbols,),
-        ]
-        if [values.shape for values in (*system, model.rates)] != shapes:
+        shapes = {
+            "target": (symbols, hidden),
+            "spread": (symbols, hidden),
+            "retention": (symbols, hidden),
+            "noise": (symbols, hidden),
+            "maps": (maps, features, hidden + 1),
+            "residuals": (maps, features, features),
+            "rates": (symbols,),
+        }
+        if any(arrays[name].shape != shape for name, shape in shapes.items()):
             raise ValueError("the target model's arrays do not fit together")
         return model

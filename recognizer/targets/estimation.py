@@ -12,6 +12,7 @@ from recognizer.targets.segmentation import Segmentation
 _SHRINKAGE = 3.0  # segments or frames
 _MAP_SHRINKAGE = 30.0  # frames, toward the one map that fits all
 _LEAST_VARIANCE = 1e-3
+_LEAST_RATE = 0.1  # of a duration's Poisson draw
 _RETENTION = (0.02, 0.97)  # inside (0, 1), so that the articulators always settle on the target
 
 
@@ -24,9 +25,14 @@ def initial_system(features: Sequence[np.ndarray], hidden: int, maps: int, symbo
     centres = codebooks.k_means((frames - frames.mean(axis=0)) @ axes / deviations, maps, seed)
     linear = np.hstack([axes * deviations, frames.mean(axis=0)[:, None]])
     residual = np.cov(frames.T) - (axes * deviations**2) @ axes.T + 0.1 * np.eye(frames.shape[1])
-    target, spread, retention, noise = (np.full((symbols, hidden), value) for value in (0.0, 1.0, 0.6, 0.05))
     return System(
-        target, spread, retention, noise, centres, *(np.stack([m] * len(centres)) for m in (linear, residual))
+        target=np.zeros((symbols, hidden)),
+        spread=np.ones((symbols, hidden)),
+        retention=np.full((symbols, hidden), 0.6),
+        noise=np.full((symbols, hidden), 0.05),
+        centres=centres,
+        maps=np.stack([linear] * len(centres)),
+        residuals=np.stack([residual] * len(centres)),
     )
 
 
@@ -34,11 +40,12 @@ def statistics(kalman: Filter, features: np.ndarray, segmentation: Segmentation)
     symbols, starts = segmentation.by_frame()
     smoothed = kalman.smooth(kalman.whiten(features), symbols, starts)
     count, hidden = kalman.system.target.shape
-    x, u = np.arange(hidden), hidden + np.arange(hidden)
+    x, u = np.arange(hidden), hidden + np.arange(hidden)  # where the articulators and the target lie in the state
     now, before = smoothed.means[1:], smoothed.means[:-1]
     variance, earlier, lagged = smoothed.covariances[1:], smoothed.covariances[:-1], smoothed.lagged
 
-    # The distance from the target after a step, and before it: after = retention * before + noise.
+    # The distance from the target after a step, and ahead of it: after = retention * ahead + noise.
+    # `steps` has a count, and the expected values of ahead², after * ahead and after².
     after, ahead = now[:, x] - now[:, u], before[:, x] - now[:, u]
     steps = [
         np.ones_like(after),
@@ -62,7 +69,7 @@ def statistics(kalman: Filter, features: np.ndarray, segmentation: Segmentation)
 
 def update(system: System, totals: Arrays) -> System:
     hidden = system.target.shape[1]
-    first, second = _shrunk(totals["draws"])
+    mean, mean_square = _shrunk(totals["draws"])
     ahead, cross, after = _shrunk(totals["steps"])
     retention = np.clip(cross / ahead, *_RETENTION)
     noise = after - 2 * retention * cross + retention**2 * ahead
@@ -73,8 +80,8 @@ def update(system: System, totals: Arrays) -> System:
     maps = np.linalg.solve(products[:, inputs, inputs], products[:, inputs, outputs]).swapaxes(1, 2)
     residuals = products[:, outputs, outputs] - maps @ products[:, inputs, outputs]
     return System(
-        target=first,
-        spread=np.maximum(second - first**2, _LEAST_VARIANCE),
+        target=mean,
+        spread=np.maximum(mean_square - mean**2, _LEAST_VARIANCE),
         retention=retention,
         noise=np.maximum(noise, _LEAST_VARIANCE),
         centres=backoff.shrink(totals["products"][:, hidden, :hidden], counts, system.centres, _SHRINKAGE),
@@ -86,7 +93,8 @@ def update(system: System, totals: Arrays) -> System:
 def duration_rates(segmentations: Sequence[Segmentation], count: int) -> np.ndarray:
     symbols, durations = map(np.concatenate, zip(*segmentations))
     totals = np.stack([np.bincount(symbols, minlength=count), np.bincount(symbols, durations - 1, count)])
-    return np.maximum(_shrunk(totals[..., None])[0, :, 0], 0.1)
+    (rates,) = _shrunk(totals[..., None])
+    return np.maximum(rates[:, 0], _LEAST_RATE)
 
 
 def _shrunk(totals: np.ndarray) -> np.ndarray:

@@ -18,7 +18,7 @@ _SEGMENT_SHRINKAGE = 3.0  # of spreads and durations
 _STEP_SHRINKAGE = 20.0  # frames
 _MAP_SHRINKAGE = 100.0  # frames, toward the one map that fits all
 _LEAST_VARIANCE = 1e-3
-_LEAST_RATE = 0.3
+_LEAST_RATE = 0.3  # of a duration's Poisson draw
 _FIRST_RETENTION = 0.4
 _RETENTION = (0.02, 0.97)  # inside (0, 1), so that the articulators always settle on the target
 
@@ -34,14 +34,16 @@ def initial_dynamics(
     means = backoff.backed_off(_sums(features, path.symbols, count), frames, lineage, 1.0)
     errors = features - means[path.symbols]
     within = errors.T @ errors / len(errors) + _LEAST_VARIANCE * np.eye(axes)
-    linear = eigh(features.T @ features / len(features), within)[1][:, ::-1].T
+    _, discriminants = eigh(features.T @ features / len(features), within)
+    linear = discriminants[:, ::-1].T  # a row each, the strongest first
     positions, targets = features @ linear.T, means @ linear.T
     centres = codebooks.k_means(positions, options.maps, seed)
 
     # Components start a little apart, along the axis on which their symbol varies most.
     variances = backoff.backed_off(_sums((errors @ linear.T) ** 2, path.symbols, count), frames, lineage, 1.0)
-    widest = np.sqrt(variances) * (np.arange(axes) == variances.argmax(axis=1)[:, None])
-    steps = (np.arange(options.components) + 0.5) / options.components * 2 - 1
+    is_widest = np.arange(axes) == variances.argmax(axis=1)[:, None]
+    widest = np.where(is_widest, np.sqrt(variances), 0.0)
+    steps = (np.arange(options.components) + 0.5) / options.components * 2 - 1  # evenly spread within (-1, 1)
     target = targets[:, None] + steps[:, None] * widest[:, None]
     return Dynamics(
         log_shares=np.full((count, options.components), -np.log(options.components)),
@@ -61,7 +63,7 @@ def joined(paths: Sequence[Path]) -> Path:
 def statistics(dynamics: Dynamics, utterances: Sequence[np.ndarray], paths: Sequence[Path]) -> Arrays:
     """Return sums over the frames of several utterances, given the features and the path of each."""
     smoothed = [smooth(dynamics, hear(dynamics.maps, features), path) for features, path in zip(utterances, paths)]
-    totals, each_means, each_covariances = zip(*smoothed)
+    log_likelihoods, each_means, each_covariances = zip(*smoothed)
     means, covariances = np.concatenate(each_means), np.concatenate(each_covariances)
     path, (count, components, _) = joined(paths), dynamics.target.shape
 
@@ -72,7 +74,7 @@ def statistics(dynamics: Dynamics, utterances: Sequence[np.ndarray], paths: Sequ
 
     steps = np.hstack([product(BEFORE, BEFORE), product(X, BEFORE), product(X, X)])
     drawn = (path.symbols * components + path.components)[path.starts]
-    targets, doubts = means[path.starts, U], covariances[path.starts, U, U]
+    targets, variances = means[path.starts, U], covariances[path.starts, U, U]
     joint = np.hstack([np.ones((len(means), 1)), np.concatenate(utterances), means[:, X]])
     by_piece = [joint[dynamics.pieces[path.symbols] == piece] for piece in range(len(dynamics.maps))]
     return {
@@ -80,9 +82,9 @@ def statistics(dynamics: Dynamics, utterances: Sequence[np.ndarray], paths: Sequ
         "steps": _sums(steps, path.symbols, count),
         "segments": np.bincount(drawn, minlength=count * components).reshape(count, components),
         "targets": _sums(targets, drawn, count * components).reshape(dynamics.target.shape),
-        "squares": _sums(targets**2 + doubts, drawn, count * components).reshape(dynamics.target.shape),
+        "squares": _sums(targets**2 + variances, drawn, count * components).reshape(dynamics.target.shape),
         "products": np.array([rows.T @ rows for rows in by_piece]),
-        "log_likelihood": np.array(sum(totals)),
+        "log_likelihood": np.array(sum(log_likelihoods)),
     }
 
 

@@ -56,20 +56,22 @@ class Filter:
 
     def smooth(self, whitened: np.ndarray, symbols: np.ndarray, starts: np.ndarray) -> Smoothed:
         """Rauch, Tung and Striebel's backward pass."""
-        total, means, covariances, chosen = _filter(
+        total, (predicted_means, means), (predicted_covariances, covariances), chosen = _filter(
             whitened, symbols, starts, self.whitened_system, self.constants, True
         )
         hidden = self.system.target.shape[1]
-        retention, carried, x = self.system.retention[symbols], ~starts[:, None], np.arange(hidden)
+        x, u = np.arange(hidden), hidden + np.arange(hidden)
+        retention = self.system.retention[symbols]
+        carried = np.where(starts[:, None], 0.0, 1.0)  # a segment's first frame owes nothing to the last target
         transitions = np.zeros((len(symbols), 2 * hidden, 2 * hidden))
         transitions[:, x, x] = retention
-        transitions[:, x, x + hidden] = (1 - retention) * carried
-        transitions[:, x + hidden, x + hidden] = carried
-        gains = np.linalg.solve(covariances[0, 1:], transitions @ covariances[1, :-1]).swapaxes(1, 2)
+        transitions[:, x, u] = (1 - retention) * carried
+        transitions[:, u, u] = carried
+        gains = np.linalg.solve(predicted_covariances[1:], transitions @ covariances[:-1]).swapaxes(1, 2)
         for t in reversed(range(len(symbols))):
-            means[1, t] += gains[t] @ (means[1, t + 1] - means[0, t + 1])
-            covariances[1, t] += gains[t] @ (covariances[1, t + 1] - covariances[0, t + 1]) @ gains[t].T
-        return Smoothed(total, means[1], covariances[1], covariances[1, 1:] @ gains.swapaxes(1, 2), chosen)
+            means[t] += gains[t] @ (means[t + 1] - predicted_means[t + 1])
+            covariances[t] += gains[t] @ (covariances[t + 1] - predicted_covariances[t + 1]) @ gains[t].T
+        return Smoothed(total, means, covariances, covariances[1:] @ gains.swapaxes(1, 2), chosen)
 
 
 @kernel

@@ -25,9 +25,9 @@ def simulate(system: System, segmentation: Segmentation, random: np.random.Gener
     factors = np.linalg.cholesky(system.residuals)
     for symbol, target in zip(segmentation.by_frame()[0], targets):
         position = random.normal(target + system.retention[symbol] * (position - target), np.sqrt(system.noise[symbol]))
-        k = ((system.centres - position) ** 2).sum(axis=1).argmin()
+        piece = ((system.centres - position) ** 2).sum(axis=1).argmin()
         hidden.append(position)
-        features.append(system.maps[k] @ [*position, 1] + factors[k] @ random.normal(size=factors.shape[1]))
+        features.append(system.maps[piece] @ [*position, 1] + factors[piece] @ random.normal(size=factors.shape[1]))
     return Sample(segmentation, targets, np.array(hidden), np.array(features))
 
 

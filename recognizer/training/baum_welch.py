@@ -87,11 +87,15 @@ def _batch_statistics(
     from scipy.sparse import csr_array
 
     emissions = cast(Reestimated, hmm.emissions)
-    observations, entries, arcs, log_likelihood, frames = [], [], np.zeros(len(hmm.weights)), 0.0, 0
+    observations, entries = [], []
+    arcs, log_likelihood, frames = np.zeros(len(hmm.weights)), 0.0, 0
     for index in batch:
         features, graph = examples[index]
         observed = emissions.observe(features)
-        graph, scores, rows = guide(index) if guide else (graph, emissions.score(observed, graph.used), graph.rows)
+        if guide:
+            graph, scores, rows = guide(index)
+        else:
+            scores, rows = emissions.score(observed, graph.used), graph.rows
         if found := trellis.posteriors(graph.arcs, hmm.weights, scores, rows):
             times, nodes = np.nonzero(found.occupancy > _LEAST_OCCUPANCY)
             entries.append((found.occupancy[times, nodes], graph.states[nodes], times + frames))

@@ -18,8 +18,11 @@ from recognizer.search.decoder import Decoder
 from recognizer.search.vocabulary import compile_vocabulary
 from recognizer.units.transcript import TranscriptGraph
 
-THIN = 10  # tokens of a phone
-_DEVIATIONS = 4.0
+THIN = 10  # a phone with fewer tokens is reported
+_DEVIATIONS = 4.0  # a gap this many standard deviations over the median is unusual
+_MAD_TO_DEVIATION = 1.48  # turns a median absolute deviation into a standard deviation
+_LEAST_GAPS = 10  # to tell what is usual
+_LARGEST_GAP = 1e6  # stands for the infinite gap of speech that is too short for its transcript
 
 
 @dataclass
@@ -35,7 +38,9 @@ class Findings:
 def check_corpus(recordings: Sequence[Recording], lexicon: Lexicon, model: Model | None, jobs: int) -> Findings:
     """A recording fits badly if `model` prefers free syllables to its transcript by far more than is usual."""
     read, findings = SpeechReader(lexicon), Findings()
-    decoder = model and Decoder(model, compile_vocabulary(lexicon, [next(iter(lexicon))], model.allophones))
+    decoder = None
+    if model:  # only its free syllables are used, so any one word will do as the vocabulary
+        decoder = Decoder(model, compile_vocabulary(lexicon, [next(iter(lexicon))], model.allophones))
 
     def examine(recording: Recording) -> list[tuple[list[str], int, float]] | Exception:
         try:
@@ -43,7 +48,8 @@ def check_corpus(recordings: Sequence[Recording], lexicon: Lexicon, model: Model
         except (AudioError, InputError) as error:
             return error
         return [
-            (words, len(s.power), _gap(decoder, lexicon, words, s.power) if decoder else 0.0) for words, s in pieces
+            (words, len(speech.power), _gap(decoder, lexicon, words, speech.power) if decoder else 0.0)
+            for words, speech in pieces
         ]
 
     phones: Counter[str] = Counter()
@@ -63,13 +69,19 @@ def check_corpus(recordings: Sequence[Recording], lexicon: Lexicon, model: Model
                 gaps.append((gap, f"{recording.audio}: {' '.join(words)!r} ({recording.source})"))
     findings.thin = {phone: phones[phone] for phone in lexicon.phones if phones[phone] < THIN}
     if model and gaps:
-        values = np.minimum([gap for gap, _ in gaps], 1e6)
-        spread = 1.48 * np.median(np.abs(values - np.median(values))) if len(values) >= THIN else 0.0
-        usual = np.median(values) + _DEVIATIONS * spread if spread else 0.0
-        findings.misfits = [
-            name for gap, name in sorted(gaps, reverse=True) if gap > max(usual, model.config.confidence.even_gap)
-        ]
+        limit = max(_largest_usual([gap for gap, _ in gaps]), model.config.confidence.even_gap)
+        findings.misfits = [name for gap, name in sorted(gaps, reverse=True) if gap > limit]
     return findings
+
+
+def _largest_usual(gaps: list[float]) -> float:
+    """Return the largest gap that is usual in this corpus, or 0 if the gaps are too few or too alike to tell."""
+    if len(gaps) < _LEAST_GAPS:
+        return 0.0
+    values = np.minimum(gaps, _LARGEST_GAP)
+    median = np.median(values)
+    spread = _MAD_TO_DEVIATION * np.median(np.abs(values - median))
+    return float(median + _DEVIATIONS * spread) if spread else 0.0
 
 
 def _gap(decoder: Decoder, lexicon: Lexicon, words: list[str], power: np.ndarray) -> float:

@@ -19,6 +19,13 @@ from recognizer.units.transcript import PAUSE, TranscriptGraph
 
 _PULL = 8.0  # log score lost at a frame for each phone that a node lies away from it
 
+# A flat guide takes a frame for silence if it lies this share of the way down from the loudest to the quietest.
+_QUIET_SHARE = 0.7
+_QUIETEST_DB = -50.0  # a frame that is quieter still does not lower that level
+_DB_A_SCORE = 4  # silence gains 1 in log score for each so many dB under that level
+_SILENCE_SCORES = (-4, 1)  # the least and the most, where every phone has 0
+_PHONE_ROW, _SILENCE_ROW = range(2)
+
 
 class Guide(NamedTuple):
     graph: TranscriptGraph
@@ -36,10 +43,11 @@ class Timing(NamedTuple):
 def flat_guide(units: Units, utterance: Utterance) -> Guide:
     """Treat all phones alike, and only draw silence toward the quiet frames."""
     graph = TranscriptGraph(units, utterance.words)
-    quiet = 0.7 * max(float(utterance.loudness.min()), -50.0)
+    quiet = _QUIET_SHARE * max(float(utterance.loudness.min()), _QUIETEST_DB)
     scores = np.zeros((2, len(utterance.loudness)), np.float32)
-    scores[1] = np.clip((quiet - utterance.loudness) / 4, -4, 1)
-    return Guide(graph, scores, np.where(graph.states == NULL, NULL, np.array(graph.labels) == SILENCE))
+    scores[_SILENCE_ROW] = np.clip((quiet - utterance.loudness) / _DB_A_SCORE, *_SILENCE_SCORES)
+    rows = np.where(np.array(graph.labels) == SILENCE, _SILENCE_ROW, _PHONE_ROW)
+    return Guide(graph, scores, np.where(graph.states == NULL, NULL, rows))
 
 
 def timed_guide(units: Units, utterance: Utterance, timing: Timing) -> Guide:
@@ -58,6 +66,7 @@ def find_timings(hmm: Hmm, utterances: Sequence[Utterance], jobs: int) -> list[T
         if not (alignment := hmm.align(hmm.emissions.observe(utterance.features(hmm.frontend)), graph)):
             return None
         chosen = [pronunciation for pronunciation, _, _ in alignment.words()]
+        # Number the slots as a graph of only the chosen pronunciations would: a pause, a word's phones, a pause...
         pauses = np.cumsum([0, *(len(each) + 1 for each in chosen)])
         numbers = np.array([pauses[slot.word] + slot.place - PAUSE for slot in graph.slots])
         position = numbers[graph.slot_of[alignment.nodes]] + graph.progress[alignment.nodes]

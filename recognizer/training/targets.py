@@ -77,7 +77,8 @@ def _symbol_hmm(
     found = guides.find_timings(aligner, utterances, jobs)
     utterances = [utterance for utterance, timing in zip(utterances, found) if timing]
     timings = [timing for timing in found if timing]
-    units = kind(options.units, phones, kind.learn(options.units, phones, guides.tokens(aligner, utterances, timings)))
+    learned = kind.learn(options.units, phones, guides.tokens(aligner, utterances, timings))
+    units = kind(options.units, phones, learned)
     hmm = Hmm.untrained(
         HmmOptions(features=options.features, units=options.units, iterations=_HMM_ITERATIONS), frontend, units
     )

@@ -32,8 +32,8 @@ Window = tuple[Segment | None, ...]  # a segment between `span` neighbours on ea
 
 
 class ArticulatoryOptions(Choice, frozen=True, tag="articulatory"):
-    span: Annotated[int, msgspec.Meta(ge=0, le=2)] = 1
-    least_tokens: Count = 5
+    span: Annotated[int, msgspec.Meta(ge=0, le=2)] = 1  # how many segments away a feature may spread
+    least_tokens: Count = 5  # a bundle that fewer tokens may pass through backs off
     home_states: Small = 1  # the paper has one state for a segment's own bundle; more make it last longer
     trained_branches: bool = False  # or else all the states that may come next are equally likely
 
@@ -73,14 +73,28 @@ def precedes(before: Sources, after: Sources) -> bool:
 
 def bundle(window: Window, sources: Sources) -> str:
     """Name a state by its values, with `l:` or `r:` on those that spread from the left or the right."""
-    values = [(window[len(window) // 2 + offset] or ())[tier] for tier, offset in enumerate(sources)]
-    return " ".join(("l:" if offset < 0 else "r:" if offset else "") + value for offset, value in zip(sources, values))
+    values = []
+    for tier, offset in enumerate(sources):
+        value = _segment_at(window, offset)[tier]
+        if offset < 0:
+            value = "l:" + value
+        elif offset > 0:
+            value = "r:" + value
+        values.append(value)
+    return " ".join(values)
+
+
+def _segment_at(window: Window, offset: int) -> Segment:
+    """Return the segment at an offset from the middle, which must lie within the word."""
+    segment = window[len(window) // 2 + offset]
+    assert segment is not None
+    return segment
 
 
 def _spreading(window: Window, tier: int, side: int) -> Iterator[int]:
     """Yield the offsets on one side whose value on a tier reaches the middle segment."""
     middle = len(window) // 2
-    home = window[middle] or ()
+    home = _segment_at(window, 0)
     for offset in range(side, side * (middle + 1), side):
         neighbour = window[middle + offset]
         if neighbour is None or neighbour[tier] == UNSPECIFIED:
@@ -97,9 +111,9 @@ class Articulatory(Units):
     def learn(cls, options: ArticulatoryOptions, phones: tuple[str, ...], tokens: Iterable[Token]) -> Any:
         """Return the overlapped bundles that enough tokens may pass through, each with a phone to shrink toward."""
         seen = Counter(
-            (plain(t.pronunciation[t.place]), w)
-            for t in tokens
-            for w in windows(t.pronunciation, options.span)[t.place]
+            (plain(token.pronunciation[token.place]), window)
+            for token in tokens
+            for window in windows(token.pronunciation, options.span)[token.place]
         )
         counts: dict[str, Counter[str]] = {}
         for (phone, window), count in seen.items():
@@ -113,6 +127,7 @@ class Articulatory(Units):
 
     def declare(self) -> None:
         self._known: dict[str, list[State]] = {}
+        # Each segment's own bundle. In reverse, so that one that several phones share goes to the first in the table.
         homes = {" ".join(segment): plain(phone) for phone, each in reversed(segments().items()) for segment in each}
         for name, phone in (homes | self.learned).items():
             length = self.options.home_states if name in homes else 1
@@ -134,7 +149,9 @@ class Articulatory(Units):
         nodes: list[Node] = []
         labels: list[str] = []
         for index, sources in enumerate(order):
-            arcs = [(len(nodes) + 1 - node, weight) for node, weight in ways_in[index] or [(0, CERTAIN)]]
+            if not ways_in[index]:  # nothing precedes it, so it is entered from the start
+                ways_in[index].append((0, CERTAIN))
+            arcs = [(len(nodes) + 1 - node, weight) for node, weight in ways_in[index]]
             for state in known[index]:
                 nodes.append(Node(self.state(state), [(0, self.loop(state)), *arcs]))
                 arcs = [(1, self.loop(state) + 1)]

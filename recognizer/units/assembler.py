@@ -29,7 +29,7 @@ class Assembler:
         models = [units.opening, units.closing, *units.models.values()]
         self.arcs = np.concatenate([model.arcs for model in models])
         self.starts = np.cumsum([0, *(len(model.arcs) for model in models)])
-        # Of the left neighbour, an allophone depends only on whether there is one.
+        # `model[symbol, starts the word, right neighbour]`: no allophone depends on which phone is to its left.
         places = {name: place for place, name in enumerate(units.models, _CLOSING + 1)}
         self.model = np.array(
             [
@@ -54,7 +54,8 @@ def _assemble(
 ) -> tuple[np.ndarray, np.ndarray]:
     """`symbols` has words' phones, with an edge after each word."""
     edge = len(tying) - 1
-    parts, bounds, total = [(0, 0, 0)][:0], [0], 0
+    parts = [(0, 0, 0)][:0]  # an empty list, written so that numba can tell its type: (model, left, right)
+    bounds, total = [0], 0
     for index, symbol in enumerate(symbols):
         left = plain[symbols[index - 1]]  # before the first word, this is the edge after the last
         if left == edge:

@@ -119,17 +119,20 @@ class Units(ABC):
     @functools.cached_property
     def lineage(self) -> list[np.ndarray]:
         """Ever finer groupings of the states, for backing off: each gives every state its group's number."""
-        keys = [
-            (
-                ENGLISH[s.phone].manner if s.phone in ENGLISH else s.phone == SILENCE,
-                s.phone,
-                3 * (2 * s.position + 1) // (2 * s.length),  # the third of the model that the state lies in
-                (s.position, s.length),
-                s.model,
-            )
-            for s in self.states
-        ]
-        return [number([key[:depth] for key in keys]) for depth in range(1, 6)]
+        keys = list(map(_ancestry, self.states))
+        return [number([key[:depth] for key in keys]) for depth in range(1, len(keys[0]) + 1)]
+
+
+def _ancestry(state: State) -> tuple[object, ...]:
+    """Return what a state has in common with others, from the broadest to the narrowest."""
+    if state.phone in ENGLISH:
+        broad_class = ENGLISH[state.phone].manner
+    elif state.phone == SILENCE:
+        broad_class = SILENCE
+    else:
+        broad_class = "any phone"
+    third = 3 * (2 * state.position + 1) // (2 * state.length)  # of the model, in which the state's middle lies
+    return broad_class, state.phone, third, (state.position, state.length), state.model
 
 
 def number(keys: Iterable[Any]) -> np.ndarray:

@@ -16,8 +16,8 @@ from recognizer.units.phones import Allophones, PhoneOptions, Phones
 
 
 class GeneralizedOptions(PhoneOptions, frozen=True, tag="generalized"):
-    sides: Literal["left", "right", "both"] = "both"
-    least_tokens: Count = 10
+    sides: Literal["left", "right", "both"] = "both"  # the neighbours that a phone's model depends on
+    least_tokens: Count = 10  # a rarer context backs off
 
 
 class Generalized(Phones):
@@ -28,16 +28,16 @@ class Generalized(Phones):
     def learn(cls, options: GeneralizedOptions, phones: tuple[str, ...], tokens: Iterable[Token]) -> Any:
         """Keep each context that enough tokens fall in, of those that a narrower context has not taken."""
         allophones = Allophones(options.split, phones)
-        left = []
+        unclaimed = []  # for each token that no kept context covers yet: its contexts, narrowest first
         for token in tokens:
             before, _, after = neighbours(token.pronunciation)[token.place]
             name = allophones(token.pronunciation)[token.place]
-            left.append([(name, context) for context in _contexts(before, after, options.sides)])
+            unclaimed.append([(name, context) for context in _contexts(before, after, options.sides)])
         kept: set[tuple[str, str]] = set()
-        for level in range(len(left[0])):
-            counts = Counter(choices[level] for choices in left)
+        for level in range(len(unclaimed[0])):
+            counts = Counter(choices[level] for choices in unclaimed)
             kept |= {key for key, count in counts.items() if count >= options.least_tokens}
-            left = [choices for choices in left if choices[level] not in kept]
+            unclaimed = [choices for choices in unclaimed if choices[level] not in kept]
         return sorted(kept)
 
     def declare(self) -> None:
@@ -49,15 +49,25 @@ class Generalized(Phones):
 
     def in_context(self, left: str, phone: str, right: str) -> Graph:
         name = self.allophones.name(left, phone, right)
-        found = (self._allophones.get((name, context)) for context in _contexts(left, right, self.options.sides))
-        return next(filter(None, found), self.models[name])
+        for context in _contexts(left, right, self.options.sides):
+            if (name, context) in self._allophones:
+                return self._allophones[name, context]
+        return self.models[name]
 
 
 def _contexts(before: str, after: str, sides: str) -> list[str]:
     """Name the contexts that a phone may have, narrowest first."""
     left, right = _broad_class(before, "ends"), _broad_class(after, "starts")
-    return {"left": [f"{left}_"], "right": [f"_{right}"], "both": [f"{left}_{right}", f"_{right}", f"{left}_"]}[sides]
+    if sides == "left":
+        return [f"{left}_"]
+    if sides == "right":
+        return [f"_{right}"]
+    return [f"{left}_{right}", f"_{right}", f"{left}_"]
 
 
 def _broad_class(phone: str, end: str) -> str:
-    return EDGE if phone == EDGE else getattr(ENGLISH[plain(phone)], end if is_vowel(phone) else "place")
+    """`end` is the column of the phone table that classes a vowel: "starts" or "ends"."""
+    if phone == EDGE:
+        return EDGE
+    traits = ENGLISH[plain(phone)]
+    return getattr(traits, end) if is_vowel(phone) else traits.place

@@ -47,6 +47,8 @@ class Loci(Phones):
         name = self.allophones.name(left, phone, right)
         if name not in self._interpolated:
             return self.models[name]
-        before, after = ([side if side in _HAS_LOCUS else ""] * TRANSITIONAL for side in (left, right))
-        contexts = before + [""] * (self.length(name) - 2 * TRANSITIONAL) + after
+        before = left if left in _HAS_LOCUS else ""
+        after = right if right in _HAS_LOCUS else ""
+        steady_states = self.length(name) - 2 * TRANSITIONAL
+        contexts = [before] * TRANSITIONAL + [""] * steady_states + [after] * TRANSITIONAL
         return self.chain(name, len(contexts), plain(phone), contexts)

@@ -25,9 +25,9 @@ _CLOSURE_STATES, _BURST_STATES, _ASPIRATION_STATES, _VOICELESS_RELEASE_STATES = 
 
 
 class MicrosegmentOptions(PhoneOptions, frozen=True, tag="microsegments"):
-    contexts: bool = False
+    contexts: bool = False  # each release has a form for front vowels and one for the others
     separate: bool = False  # the two forms of a release share no covariance and no transition weights
-    medial: bool = False
+    medial: bool = False  # also take apart medial stops and those in clusters
 
 
 class Microsegments(Phones):
@@ -40,7 +40,8 @@ class Microsegments(Phones):
         silence = self.model("closure", _CLOSURE_STATES, "T")
         aspiration = self.model("voiced-aspiration", _ASPIRATION_STATES, "D")
         self._stops: dict[tuple[str, str, str], Graph] = {}
-        for context in ("front", "nonfront") if self.options.contexts else ("",):
+        contexts = ("front", "nonfront") if self.options.contexts else ("",)
+        for context in contexts:
             for voiceless, voiced in _VOICED.items():
                 burst = self._release("burst", _BURST_STATES, voiced, context)
                 aspirated = self._release("burst+aspiration", _VOICELESS_RELEASE_STATES, voiceless, context)
@@ -82,9 +83,10 @@ class Microsegments(Phones):
         if EDGE in (before, after):
             return "final" if after == EDGE else "initial"
         sonorant_next = is_vowel(after) or ENGLISH[after].manner in ("liquid", "glide")
-        if before == "S" and stop in _VOICED and (sonorant_next if self.options.medial else is_vowel(after)):
+        opens_syllable = sonorant_next if self.options.medial else is_vowel(after)
+        if before == "S" and stop in ("P", "T", "K") and opens_syllable:
             return "after s"
-        flap = stop in "TD" and (is_vowel(before) or before == "R") and after.endswith("0")
+        flap = stop in ("T", "D") and (is_vowel(before) or before == "R") and after.endswith("0")
         if not self.options.medial or flap:
             return None
         return "released" if sonorant_next else "in cluster"
@@ -94,9 +96,10 @@ class Microsegments(Phones):
 
     def _either_or_both(self, closure: Graph, release: Graph) -> Graph:
         closes, releases = self.pair("final closure"), self.pair("final release")
+        into_closure = Node(NULL, [(1, closes)])
         into_release = Node(NULL, [(1, releases), (len(closure.labels) + 2, closes + 1)])
         end = Node(NULL, [(1, CERTAIN), (len(release.labels) + 2, releases + 1)])
-        first, second, last = (graph.from_nodes([node]) for node in (Node(NULL, [(1, closes)]), into_release, end))
+        first, second, last = (graph.from_nodes([node]) for node in (into_closure, into_release, end))
         return graph.sequence([first, closure, second, release, last])
 
 

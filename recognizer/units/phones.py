@@ -14,6 +14,7 @@ from recognizer.hmm.graph import Graph
 from recognizer.language.phones import (
     EDGE,
     ENGLISH,
+    SCHWA,
     SILENCE,
     STOPS,
     VOWELS,
@@ -33,7 +34,9 @@ _DEFAULT_STATES = 3
 
 
 class PhoneOptions(Choice, frozen=True, tag="phones"):
-    states: Small | Literal["by-phone"] = "by-phone"
+    states: Small | Literal["by-phone"] = "by-phone"  # of every model, or for each phone what the phone table gives
+    # The allophones: /l/ and /r/ before a vowel or not (`liquids`), unstressed AH (`schwa`) or every unstressed vowel
+    # (`stress`), and initial, medial and final stops (`stop-positions`) or phones (`positions`).
     split: tuple[Split, ...] = ("liquids", "schwa")
     outputs: Literal["states", "arcs"] = "states"  # what has an output distribution
     length_factor: Annotated[float, msgspec.Meta(ge=1, le=4)] = 1.0  # multiplies `states`
@@ -45,15 +48,22 @@ class Allophones:
     def __init__(self, split: tuple[Split, ...], phones: tuple[str, ...]) -> None:
         self.split = split
         english = is_english(phones)
-        weak = VOWELS if "stress" in split else {"AH"} if "schwa" in split else set()
-        self._weak = {vowel + "0" for vowel in weak} if english else set()
+        self._weak: set[str] = set()
+        if english and "stress" in split:
+            self._weak = {vowel + "0" for vowel in VOWELS}
+        elif english and "schwa" in split:
+            self._weak = {SCHWA}
         self._liquids = {"L", "R"} if english and "liquids" in split else set()
         self._placed = set(phones) if "positions" in split else set()
         if english and "stop-positions" in split:
             self._placed |= STOPS
         self.phone_of: dict[str, str] = {}
         for phone in phones:
-            kinds = ["", ".weak"] if phone + "0" in self._weak else ["", ".coda"] if phone in self._liquids else [""]
+            kinds = [""]
+            if phone + "0" in self._weak:
+                kinds.append(".weak")
+            elif phone in self._liquids:
+                kinds.append(".coda")
             places = ["", ".initial", ".final"] if phone in self._placed else [""]
             self.phone_of |= {phone + kind + place: phone for kind, place in itertools.product(kinds, places)}
 

@@ -14,13 +14,13 @@ from recognizer.language.phones import EDGE, ENGLISH, Pronunciation, is_english,
 from recognizer.options import Count, Natural
 from recognizer.units import tree
 from recognizer.units.assembler import Assembler
-from recognizer.units.base import State, Token
+from recognizer.units.base import Token
 from recognizer.units.phones import Allophones, PhoneOptions, Phones
 
 
 class TiedOptions(PhoneOptions, frozen=True, tag="tied-triphones"):
-    most_splits: Natural = 1000
-    frames_a_split: Count = 250  # sizes the trees to the data
+    most_splits: Natural = 1000  # of all the trees together
+    frames_a_split: Count = 250  # one split is made for each so many frames of training data
     least_frames: Count = 60  # in a leaf
 
     def __post_init__(self) -> None:
@@ -41,12 +41,13 @@ class TiedTriphones(Phones):
         totals: dict[str, Any] = defaultdict(float)
         for pronunciation, place, features, progress in tokens:
             name, padded = allophones(pronunciation)[place], (EDGE, *unstressed(pronunciation), EDGE)
-            context = symbols.index(padded[place]), symbols.index(padded[place + 2])
+            left, phone, right = padded[place : place + 3]
+            context = symbols.index(left), symbols.index(right)
             length = allophones.length(name, options.states, options.length_factor)
             in_state = (progress * length).astype(int) == np.arange(length)[:, None]
             moments = in_state @ np.hstack([np.ones((len(features), 1)), features, features**2])
             seen[name][context] = seen[name].get(context, 0) + moments
-            totals[padded[place + 1]] += moments.sum(axis=0)
+            totals[phone] += moments.sum(axis=0)
 
         questions = _class_questions() if is_english(phones) else _clustered_questions(totals)
         questions += [[symbol] for symbol in symbols]
@@ -71,7 +72,8 @@ class TiedTriphones(Phones):
             root = self.learned["trees"].get(f"{state.model} {state.position}", 0)
             leaves = tree.leaves(root)
             ids = np.zeros(max(leaves) + 1, np.int32)
-            ids[leaves] = [self.state(State(*state[:4], str(leaf or ""))) for leaf in leaves]
+            for leaf in leaves:
+                ids[leaf] = index if leaf == 0 else self.state(state._replace(context=str(leaf)))
             self._tying[:, :, index] = ids[tree.tabulate(root, questions)]
 
     def in_context(self, left: str, phone: str, right: str) -> Graph:
@@ -98,8 +100,8 @@ def _class_questions() -> list[list[str]]:
         for column in ("manner", "place", "voiced", "starts", "ends"):
             classes[column, getattr(phone, column)].add(name)
     sets = [*classes.values(), *({EDGE} | members for members in classes.values())]
-    for (first, some), (second, others) in itertools.combinations(classes.items(), 2):
-        sets.append(some | others if first[0] == second[0] else some & others)
+    for ((column, _), some), ((other_column, _), others) in itertools.combinations(classes.items(), 2):
+        sets.append(some | others if column == other_column else some & others)
     return sorted(map(list, {tuple(sorted(members)) for members in sets if len(members) > 1}))
 
 
@@ -110,7 +112,8 @@ def _clustered_questions(totals: dict[str, np.ndarray]) -> list[list[str]]:
     clusters = [[phone] for phone in sorted(totals)]
     if len(clusters) < 2:
         return []
-    means = [totals[phone][1 : 1 + len(totals[phone]) // 2] / totals[phone][0] for (phone,) in clusters]
-    for first, second, _, _ in linkage(np.array(means), "ward"):
+    moments = np.array([totals[phone] for phone in sorted(totals)])  # a count, the sums, and the sums of squares
+    means, _ = np.split(moments[:, 1:] / moments[:, :1], 2, axis=1)
+    for first, second, _, _ in linkage(means, "ward"):
         clusters.append(clusters[int(first)] + clusters[int(second)])
     return clusters[len(totals) :]

@@ -39,12 +39,17 @@ class TranscriptGraph:
         for word, variants in enumerate(words):
             parts.append(add(Slot(word, 0, PAUSE), units.pause if word else units.opening))
             branches = []
+            has_choice = len(variants) > 1
             for variant, pronunciation in enumerate(variants):
-                slot_of += [NULL] * (len(variants) > 1)  # the null nodes that `either` adds
+                if has_choice:
+                    slot_of.append(NULL)  # the node that `either` puts before each branch
                 phones = _phones_and_pauses(units, words_of(pronunciation) if inner_pauses else [pronunciation])
                 branches.append(graph.sequence([add(Slot(word, variant, place), part) for place, part in phones]))
-            slot_of += [NULL] * (len(variants) > 1)
-            parts.append(graph.either(branches) if len(variants) > 1 else branches[0])
+            if has_choice:
+                slot_of.append(NULL)  # and the one that joins them
+                parts.append(graph.either(branches))
+            else:
+                parts.append(branches[0])
         whole = graph.sequence([*parts, add(Slot(len(words), 0, PAUSE), units.closing)])
 
         self.arcs, self.states, self.labels = whole.arcs, whole.states, ("", *whole.labels)
@@ -59,7 +64,8 @@ class TranscriptGraph:
         """How far through its slot each emitting node lies, from 0 to 1."""
         emitting, progress = self.states != NULL, np.zeros(len(self.states))
         slots = self.slot_of[emitting]
-        progress[emitting] = (np.arange(len(slots)) - np.searchsorted(slots, slots) + 0.5) / np.bincount(slots)[slots]
+        place_in_slot = np.arange(len(slots)) - np.searchsorted(slots, slots)
+        progress[emitting] = (place_in_slot + 0.5) / np.bincount(slots)[slots]
         return progress
 
 
@@ -100,7 +106,7 @@ class Alignment(NamedTuple):
 
     def windows(self, margin: int) -> list[tuple[int, int]]:
         """Return the frames of each word, with up to `margin` frames of the pause on each side."""
-        starts, ends = zip(*(word[1:] for word in self.words()))
+        _, starts, ends = zip(*self.words())
         earliest, latest = [0, *ends[:-1]], [*starts[1:], len(self.nodes)]
         return [
             (max(low, start - margin), min(high, end + margin))

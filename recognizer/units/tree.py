@@ -13,6 +13,7 @@ _VARIANCE_FLOOR = 0.05  # features have unit variance
 
 # A leaf is its number. A branch is [side, question, subtree if yes, subtree if no]; side 0 is the left.
 Tree = int | list
+_YES, _NO = 2, 3  # the places of a branch's subtrees
 
 
 class Contexts(NamedTuple):
@@ -26,9 +27,10 @@ def grow(roots: list[Contexts], questions: np.ndarray, most_splits: int, least_f
     """Return a tree for each root. `questions` is (questions, phones), true where a phone is in the set."""
     trees: list[Tree] = [0] * len(roots)
     queue: list[tuple[float, int, int, int, list, int, Contexts]] = []
-    offered = 0
+    offered = 0  # breaks ties between equal gains
 
     def offer(parent: list, slot: int, leaf: Contexts) -> None:
+        """Queue the best split of the leaf that is at `parent[slot]`."""
         nonlocal offered
         offered += 1
         gain, side, question = _best_split(leaf, questions, least_frames)
@@ -41,15 +43,16 @@ def grow(roots: list[Contexts], questions: np.ndarray, most_splits: int, least_f
         if not queue:
             break
         _, _, side, question, parent, slot, leaf = heapq.heappop(queue)
-        branch = parent[slot] = [side, question, split, parent[slot]]
+        branch = [side, question, split, parent[slot]]  # "yes" is a new leaf, and "no" keeps the old one's number
+        parent[slot] = branch
         yes = questions[question, leaf.neighbours[:, side]]
-        offer(branch, 2, Contexts(leaf.neighbours[yes], leaf.moments[yes]))
-        offer(branch, 3, Contexts(leaf.neighbours[~yes], leaf.moments[~yes]))
+        offer(branch, _YES, Contexts(leaf.neighbours[yes], leaf.moments[yes]))
+        offer(branch, _NO, Contexts(leaf.neighbours[~yes], leaf.moments[~yes]))
     return trees
 
 
 def leaves(tree: Tree) -> list[int]:
-    return [tree] if isinstance(tree, int) else leaves(tree[2]) + leaves(tree[3])
+    return [tree] if isinstance(tree, int) else leaves(tree[_YES]) + leaves(tree[_NO])
 
 
 def tabulate(tree: Tree, questions: np.ndarray) -> np.ndarray:
@@ -57,7 +60,9 @@ def tabulate(tree: Tree, questions: np.ndarray) -> np.ndarray:
     if isinstance(tree, int):
         return np.full((questions.shape[1],) * 2, tree, np.int32)
     side, question, yes, no = tree
-    return np.where(np.expand_dims(questions[question], 1 - side), tabulate(yes, questions), tabulate(no, questions))
+    in_set = questions[question]
+    answers = in_set[:, None] if side == 0 else in_set[None, :]
+    return np.where(answers, tabulate(yes, questions), tabulate(no, questions))
 
 
 def _best_split(leaf: Contexts, questions: np.ndarray, least_frames: float) -> tuple[float, int, int]:
@@ -67,7 +72,8 @@ def _best_split(leaf: Contexts, questions: np.ndarray, least_frames: float) -> t
     gains = _log_likelihood(yes) + _log_likelihood(no) - _log_likelihood(total[None])
     gains[np.minimum(yes[:, 0], no[:, 0]) < least_frames] = 0
     best = int(gains.argmax())
-    return float(gains[best]), *divmod(best, len(questions))
+    side, question = divmod(best, len(questions))
+    return float(gains[best]), side, question
 
 
 def _log_likelihood(moments: np.ndarray) -> np.ndarray:
