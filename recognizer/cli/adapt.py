@@ -41,7 +41,7 @@ def command(
     if not corpora and not record:
         raise click.UsageError("give a CORPUS, or --record")
     loaded = Model.load(model)
-    check_writable(output, ".recog", b"PK")
+    check_writable(output, ".recog", b"PK")  # a model starts as any zip file does
     if record:
         adaptable_parts(loaded)  # so that nobody reads a hundred words in vain
         corpora += (_record(count, device, output),)

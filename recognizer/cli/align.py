@@ -49,7 +49,8 @@ def command(
     from recognizer.recognition.reading import SpeechReader
     from recognizer.recognition.tracks import AlignedTrack, Track, align_track, tracks_by_file
 
-    form = form or ("textgrid" if output else "ctm")
+    if form is None:
+        form = "textgrid" if output else "ctm"
     if text is not None and len(corpora) > 1:
         raise click.UsageError("--text goes with one recording")
     recordings = read_corpora(corpora) if text is None else [Recording(Path(corpora[0]), text, "--text")]
@@ -80,7 +81,8 @@ def command(
             log.warning("%s: %s", track.name, doubt)
         if not found.pieces:
             continue
-        for speech, tiers in found.pieces[: plots.MOST_PANELS + 1 - len(panels)]:
+        room = plots.MOST_PANELS + 1 - len(panels)  # one too many, so that drawing warns of those left out
+        for speech, tiers in found.pieces[:room]:
             panels.append(plots.Panel(track.name, speech, tiers, ()))
         name, channel = ids[track.name], track.channel or 0
         if form == "ctm":

@@ -21,11 +21,11 @@ def command(corpora: tuple[str, ...], model: str | None, lexicons: tuple[str, ..
     loaded = Model.load(model)
     lexicon = loaded.lexicon.extended(lexicons) if model else Lexicon.for_training(lexicons)
     lexicon = with_transcripts(lexicon, [each.text for each in recordings], guess)
-    fits = lexicon.phones == loaded.lexicon.phones
-    found = check_corpus(recordings, lexicon, loaded if fits else None, jobs)
+    same_phones = lexicon.phones == loaded.lexicon.phones
+    found = check_corpus(recordings, lexicon, loaded if same_phones else None, jobs)
 
     click.echo(f"{found.usable} of {len(recordings)} recordings can be used: {found.minutes:.1f} minutes of speech")
-    if not fits:
+    if not same_phones:
         click.echo("Transcripts were not compared with the audio: that needs -m with a model of this phone set.")
     thin = " ".join(f"{phone}:{count}" for phone, count in found.thin.items())
     sections = {

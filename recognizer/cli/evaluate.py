@@ -1,5 +1,6 @@
 import logging
 import shlex
+from collections import Counter
 from collections.abc import Sequence
 from os.path import exists
 from pathlib import Path
@@ -65,12 +66,12 @@ def command(
     vocabulary = options.vocabulary(vocab, words)
     if report:
         check_writable(report, ".html", b"<!doctype html>")
-    given = [each.split("=", 1) if "=" in each and not exists(each) else ["", each] for each in corpora]
-    names = _row_names([path for _, path in given], [name for name, _ in given])
-    sets = {name: read_corpus(path) for name, (_, path) in zip(names, given)}
+    chosen_names, corpus_paths = zip(*map(_name_and_path, corpora))
+    set_names = _distinct_names(corpus_paths, chosen_names)
+    sets = {name: read_corpus(path) for name, path in zip(set_names, corpus_paths)}
     models = models or (options.BUNDLED,)
-    row_names = _row_names(models, [""] * len(models))
-    loaded = {name: Model.load(options.model_file(given)) for name, given in zip(row_names, models)}
+    model_names = _distinct_names(models, [""] * len(models))
+    loaded = {name: Model.load(options.model_file(path)) for name, path in zip(model_names, models)}
     runs = {}
     for model_name, model in loaded.items():
         engine = Engine(model, vocabulary, lexicons, lm, search, phrases=phrases, connected=connected, guess=guess)
@@ -85,7 +86,8 @@ def command(
     if form == "text":
         click.echo(as_text(results.briefly(), errors))
     else:
-        click.echo({"json": as_json, "markdown": as_markdown, "tsv": as_tsv}[form](results, errors))
+        writers = {"json": as_json, "markdown": as_markdown, "tsv": as_tsv}
+        click.echo(writers[form](results, errors))
     if report:
         size = len(engine.decoder.vocabulary.words)
         described = [f"{path}: {model.config.description}" for path, model in zip(models, loaded.values())]
@@ -94,7 +96,7 @@ def command(
             "Vocabulary": [f"{size:,} words: {vocab or words or 'the whole lexicon'}"],
             "Word prior": [_PRIORS.get(lm, f"the n-gram from {lm}")],
             "Flags": [_flags() or "none"],
-            "Test sets": [f"{brief}: {path}" for brief, (_, path) in zip(results.briefly().sets, given)],
+            "Test sets": [f"{brief}: {path}" for brief, path in zip(results.briefly().sets, corpus_paths)],
         }
         write_text(report, as_html(results.briefly(), settings))
     return int(bool(failures))
@@ -107,18 +109,28 @@ def _flags() -> str:
         name = str(option.name)
         is_given = context.get_parameter_source(name) is click.core.ParameterSource.COMMANDLINE
         if isinstance(option, click.Option) and is_given and name not in ("models", "errors", "form", "report"):
-            for value in context.params[name] if option.multiple else [context.params[name]]:
+            values = context.params[name] if option.multiple else [context.params[name]]
+            for value in values:
                 typed += [option.opts[-1]] if option.is_flag else [option.opts[-1], str(value)]
     return shlex.join(typed)
 
 
-def _row_names(paths: Sequence[str], chosen: Sequence[str]) -> list[str]:
-    """Name each path as the user did, or else by its stem, or in full if another has that stem."""
+def _name_and_path(argument: str) -> tuple[str, str]:
+    """Split `[NAME=]CORPUS`. The name is empty if none is given."""
+    if "=" not in argument or exists(argument):
+        return "", argument
+    name, _, path = argument.partition("=")
+    return name, path
+
+
+def _distinct_names(paths: Sequence[str], chosen: Sequence[str]) -> list[str]:
+    """Name each path as the user did, or else by its stem, or in full if another has that stem. Number any repeats."""
     stems = [Path(path).stem for path in paths]
-    names = [
-        name or (stem if stem and stems.count(stem) == 1 else path) for name, stem, path in zip(chosen, stems, paths)
-    ]
-    return [
-        f"{name} ({names[:index].count(name) + 1})" if name in names[:index] else name
-        for index, name in enumerate(names)
-    ]
+    uses: Counter[str] = Counter()
+    names = []
+    for name, stem, path in zip(chosen, stems, paths):
+        if not name:
+            name = stem if stem and stems.count(stem) == 1 else path
+        uses[name] += 1
+        names.append(name if uses[name] == 1 else f"{name} ({uses[name]})")
+    return names

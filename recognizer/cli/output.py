@@ -19,7 +19,12 @@ def utterance_ids(paths: Sequence[str]) -> dict[str, str]:
     ids: dict[str, str] = {}
     taken: set[str] = set()
     for path in dict.fromkeys(paths):
-        name = "stdin" if path == "-" else Path(path).stem if stems[Path(path).stem] == 1 else path
+        if path == "-":
+            name = "stdin"
+        elif stems[Path(path).stem] == 1:
+            name = Path(path).stem
+        else:
+            name = path
         name = re.sub(r"[\s()/\\;]+", "_", name).strip("_") or "audio"
         while name.lower() in taken:
             name += "_"
@@ -53,25 +58,28 @@ class Printer:
         """Yield each line as soon as the format allows."""
         prefix = f"{audio}\t" if self.named else ""
         if self.form == "ctm":
-            yield from (ctm_row(self.ids[audio], w.start, w.end, w.word, w.confidence) for w in words)
+            yield from (ctm_row(self.ids[audio], word.start, word.end, word.word, word.confidence) for word in words)
         elif self.form == "tsv":
-            for w in words:
-                for rank, each in enumerate(w.nbest if self.alternatives else w.nbest[:1], 1):
-                    word = w.word if rank == 1 else each.word
-                    yield tsv_row([audio, word, w.start, w.end, w.confidence, rank, each.phones, each.score])
+            for word in words:
+                shown = word.nbest if self.alternatives else word.nbest[:1]
+                for rank, each in enumerate(shown, 1):
+                    label = word.word if rank == 1 else each.word  # the result may be <unk>, which no candidate is
+                    yield tsv_row([audio, label, word.start, word.end, word.confidence, rank, each.phones, each.score])
         elif self.form == "text" and self.alternatives:
-            for w in words:
-                yield f"{prefix}{w.word}\t{w.start:.2f}-{w.end:.2f} s\tconfidence {w.confidence:.2f}"
-                yield from (f"  {each.score:9.1f}  {each.word}  /{each.phones}/" for each in w.nbest)
+            for word in words:
+                yield f"{prefix}{word.word}\t{word.start:.2f}-{word.end:.2f} s\tconfidence {word.confidence:.2f}"
+                yield from (f"  {each.score:9.1f}  {each.word}  /{each.phones}/" for each in word.nbest)
         elif self.form == "text" and audio == "-":
-            yield from (prefix + w.word for w in words)
+            yield from (prefix + word.word for word in words)
         else:
             words = list(words)
-            text = " ".join(w.word for w in words)
+            text = " ".join(word.word for word in words)
             if self.form == "jsonl":
                 yield as_json({"audio": audio, "text": text, "words": words})
+            elif self.form == "trn":
+                yield f"{text} ({self.ids[audio]})".lstrip()
             else:
-                yield f"{text} ({self.ids[audio]})".lstrip() if self.form == "trn" else prefix + text
+                yield prefix + text
 
     def failure(self, audio: str, message: str) -> list[str]:
         if self.form == "trn":  # an empty line, so that sclite counts the words as lost

@@ -43,14 +43,17 @@ def command(
         lexicon = Model.load(model).lexicon.extended(lexicons)
     else:
         lexicon = Lexicon().extended(lexicons)
-    texts = [*given, *(split_at_commas(words) if words else ())]
+    texts = list(given)
+    if words:
+        texts += split_at_commas(words)
     texts += [line for path in (vocab, phrases) if path for line in list_lines(path)]
     texts += [row.text for corpus in corpora for row in read_corpus(corpus)]
     wanted = list(dict.fromkeys(word for text in texts for word in entry_words(text, lexicon)))
     lexicon = with_words(lexicon, wanted, texts, guess)
 
     guessed = set(lexicon.guessed)
-    for word in lexicon.guessed if only_guessed else wanted:
+    shown = lexicon.guessed if only_guessed else wanted
+    for word in shown:
         for phones in lexicon.get(word, []):
             click.echo(f"{word}\t{' '.join(phones)}" + ("\t# guessed" if word in guessed else ""))
     if missing := [word for word in wanted if word not in lexicon]:

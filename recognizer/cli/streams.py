@@ -32,16 +32,17 @@ class Interruption:
 
     def _handle(self, number: int, frame: object) -> None:
         """Only a wait for input is broken off. Work on a block goes on to its end, unless the key is pressed again."""
-        again, self.happened = self.happened, True
-        if self._waiting or again:
+        pressed_before = self.happened
+        self.happened = True
+        if self._waiting or pressed_before:
             raise KeyboardInterrupt
 
 
 def prepare() -> None:
     for descriptor, name in enumerate(("stdin", "stdout", "stderr")):
         if getattr(sys, name) is None:
-            # The empty device fills the gap, or the next file that is opened would be taken for this stream.
-            # Results must not be lost in silence, so for them it is opened in a way that makes writing fail.
+            # The null device takes the closed descriptor, or the next file that is opened would be given it.
+            # For stdout it is read-only, so that writing fails and results are not lost in silence.
             _point_at_nothing(descriptor, os.O_WRONLY if name == "stderr" else os.O_RDONLY)
             setattr(sys, name, open(descriptor, "r" if name == "stdin" else "w", closefd=False))  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):

@@ -1,6 +1,5 @@
 import json
 import logging
-from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,6 +16,7 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 _TSV_HEADER = "audio\ttext\tconfidence\theard\tstart\tend\tdifferences"
+_YES_FROM = 0.5  # the least confidence at which text output answers "yes"
 
 
 @click.command("verify")
@@ -56,6 +56,7 @@ def command(
     lexicon, verifier = with_transcripts(engine.lexicon, [row.text for row in rows], guess), engine.verifier
 
     def check(row: "Recording") -> "tuple[Verification, list[Checked]] | str":
+        """Return the verdict and what a picture needs, or else the message of an error."""
         try:
             with row.open() as source:
                 checked = verifier(source, row.text, lexicon, row.span[0] if row.span else 0.0)
@@ -77,16 +78,16 @@ def command(
                     json.dumps({"audio": name, "text": row.text, "error": outcome.removeprefix(f"{row.audio}: ")})
                 )
             continue
-        for line in _lines(name, outcome[0], form):
-            click.echo(line)
-        if outcome[0].phones and len(panels) <= verdicts.MOST_PANELS:
-            panels.append((name, *outcome))
+        result, words = outcome
+        click.echo(_line(name, result, form))
+        if result.phones and len(panels) <= verdicts.MOST_PANELS:
+            panels.append((name, result, words))
     if plot:
         verdicts.draw_verdicts(panels, plot)
     return int(failed)
 
 
-def _lines(name: str, result: "Verification", form: str) -> Iterator[str]:
+def _line(name: str, result: "Verification", form: str) -> str:
     from recognizer.cli.output import as_json
     from recognizer.text import tsv_row
 
@@ -96,14 +97,13 @@ def _lines(name: str, result: "Verification", form: str) -> Iterator[str]:
         if each.heard != each.phone
     )
     if form == "jsonl":
-        yield as_json({"audio": name, **vars(result)})
-    elif form == "tsv":
-        yield tsv_row([name, result.text, result.confidence, result.heard, result.start, result.end, differences])
-    elif result.start is None:
-        yield f"{name}\t{result.text}\tno\tconfidence 0.00\tnothing was heard"
-    else:
-        line = f"{name}\t{result.text}\t{'yes' if result.confidence >= 0.5 else 'no'}"
-        line += f"\tconfidence {result.confidence:.2f}\t{result.start:.2f}-{result.end:.2f} s"
-        if result.confidence < 0.5:
-            line += f"\theard {result.heard}" + (f": {differences}" if differences else "")
-        yield line
+        return as_json({"audio": name, **vars(result)})
+    if form == "tsv":
+        return tsv_row([name, result.text, result.confidence, result.heard, result.start, result.end, differences])
+    if result.start is None:
+        return f"{name}\t{result.text}\tno\tconfidence 0.00\tnothing was heard"
+    figures = f"confidence {result.confidence:.2f}\t{result.start:.2f}-{result.end:.2f} s"
+    if result.confidence >= _YES_FROM:
+        return f"{name}\t{result.text}\tyes\t{figures}"
+    heard = f"{result.heard}: {differences}" if differences else result.heard
+    return f"{name}\t{result.text}\tno\t{figures}\theard {heard}"

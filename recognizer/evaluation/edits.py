@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-_SUBSTITUTION, _GAP = 4000, 3000
+_SUBSTITUTION, _GAP = 4000, 3000  # sclite's 4 and 3, scaled up to leave room for breaking ties
+_HOMOPHONE = _SUBSTITUTION - 1
 
 
 def edit_path(
@@ -14,18 +15,21 @@ def edit_path(
 
     Among equally cheap alignments, one that pairs words with equal `sounds` wins.
     """
-    columns, gaps = np.array(heard, object), _GAP * np.arange(len(heard) + 1, dtype=np.int32)
-    heard_sounds = np.array([sounds[word] if sounds else -1 for word in heard], int)
+    heard_words = np.array(heard, object)
+    heard_sounds = np.array([sounds[word] for word in heard] if sounds else [], int)
+    gaps = _GAP * np.arange(len(heard) + 1, dtype=np.int32)
 
     def pairing(word: str, places: int | slice) -> np.ndarray:
-        return (columns[places] != word) * (_SUBSTITUTION - (heard_sounds[places] == (sounds[word] if sounds else 0)))
+        """Return the cost of pairing a word that was said with the heard words at `places`."""
+        same_sound = heard_sounds[places] == sounds[word] if sounds else False
+        return np.where(heard_words[places] == word, 0, np.where(same_sound, _HOMOPHONE, _SUBSTITUTION))
 
     cost = np.empty((len(said) + 1, len(heard) + 1), np.int32)
     cost[0] = gaps
     for i, word in enumerate(said, 1):
         row = cost[i - 1] + _GAP
         row[1:] = np.minimum(row[1:], cost[i - 1, :-1] + pairing(word, slice(None)))
-        cost[i] = np.minimum.accumulate(row - gaps) + gaps
+        cost[i] = np.minimum.accumulate(row - gaps) + gaps  # allows any run of insertions, in one pass
     path: list[tuple[int | None, int | None]] = []
     i, j = len(said), len(heard)
     while i or j:

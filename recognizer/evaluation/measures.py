@@ -48,7 +48,7 @@ class Comparison:
 
 def measure(run: Run) -> Measures:
     tests = tested(run)
-    read = [each for each in tests if not each.unreadable]
+    readable = [each for each in tests if not each.unreadable]
     words = [each for each in tests if each.said]
     deletions = sum(not each.heard for each in words)
     substitutions = sum(each.heard != each.said for each in words) - deletions
@@ -61,15 +61,15 @@ def measure(run: Run) -> Measures:
         exact=100 * sum(each.correct and (each.heard == each.said or refused(each)) for each in tests) / len(tests),
         rank=_mean(each.rank for each in tests if each.rank),
         margin=_mean(each.margin for each in tests if each.margin is not None),
-        in_list=_mean(100 * each.listed for each in words),
+        in_list=_percent(each.listed for each in words),
         substitutions=substitutions,
         deletions=deletions,
         insertions=insertions,
         word_error=100 * (substitutions + deletions + insertions) / len(words) if words else None,
-        false_accepts=_mean(100 * (not refused(each)) for each in read if not each.inside),
-        false_rejects=_mean(100 * refused(each) for each in read if each.inside),
+        false_accepts=_percent(not refused(each) for each in readable if not each.inside),
+        false_rejects=_percent(refused(each) for each in readable if each.inside),
         calibration_error=calibration_error(
-            [(t.confidence, t.rank == 1) for t in run.trials if t.confidence is not None]
+            [(each.confidence, each.rank == 1) for each in run.trials if each.confidence is not None]
         ),
         ms_a_word=1000 * run.seconds_a_word,
         false_alarms_an_hour=false_alarms / run.hours_of_noise if run.hours_of_noise else None,
@@ -86,16 +86,22 @@ def refused(trial: Trial) -> bool:
 
 def interval(trials: Sequence[Trial]) -> tuple[float, float]:
     """Return the 95% percentile bootstrap interval, resampling recordings with all their repeats."""
-    units: dict[tuple, list[bool]] = {}
+    recordings: dict[tuple, list[bool]] = {}
     for each in trials:
-        units.setdefault((identity(each.recording), each.span), []).append(each.correct)
-    kinds = Counter((sum(results), len(results)) for results in units.values())
-    shares = np.array(list(kinds.values())) / len(units)
-    right, total = (np.random.default_rng(0).multinomial(len(units), shares, _RESAMPLES) @ np.array(list(kinds))).T
+        recordings.setdefault((identity(each.recording), each.span), []).append(each.correct)
+    # Recordings with the same (right, total) are alike, so a resample need only say how many it has of each kind.
+    kinds = Counter((sum(results), len(results)) for results in recordings.values())
+    shares = np.array(list(kinds.values())) / len(recordings)
+    resamples = np.random.default_rng(0).multinomial(len(recordings), shares, _RESAMPLES)
+    right, total = (resamples @ np.array(list(kinds))).T
     low, high = np.percentile(100 * right / total, [2.5, 97.5]).tolist()
-    # Resampling a test with no errors, or nothing else, shows no doubt; the exact binomial bound does.
-    bound = 100 * 0.025 ** (1 / len(units))
-    return (bound, high) if low == 100 else (low, 100 - bound) if high == 0 else (low, high)
+    # If a test is all right or all wrong, so is every resample. The exact binomial bound then gives the other end.
+    bound = 100 * 0.025 ** (1 / len(recordings))
+    if low == 100:
+        return bound, high
+    if high == 0:
+        return low, 100 - bound
+    return low, high
 
 
 def calibration_error(outcomes: Sequence[tuple[float, bool]]) -> float | None:
@@ -132,10 +138,18 @@ def phone_confusions(run: Run) -> Counter[tuple[str, str]]:
     """Count (said, heard) phones in the wrong words; an empty side is a phone added or lost."""
     counts: Counter[tuple[str, str]] = Counter()
     for trial, _ in confusions(run):
-        for i, j in edit_path(trial.said_phones, trial.heard_phones) if trial.said_phones else ():
-            pair = "" if i is None else trial.said_phones[i], "" if j is None else trial.heard_phones[j]
-            counts[pair] += pair[0] != pair[1]
-    return +counts
+        if not trial.said_phones:
+            continue
+        for i, j in edit_path(trial.said_phones, trial.heard_phones):
+            said = "" if i is None else trial.said_phones[i]
+            heard = "" if j is None else trial.heard_phones[j]
+            if said != heard:
+                counts[said, heard] += 1
+    return counts
+
+
+def _percent(outcomes: Iterable[bool]) -> float | None:
+    return _mean(100 if outcome else 0 for outcome in outcomes)
 
 
 def _mean(values: Iterable[float]) -> float | None:

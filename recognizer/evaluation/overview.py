@@ -26,7 +26,7 @@ _LEVELS_A_SECOND = 100
 _LINE_SECONDS = 15  # an overview runs on in lines, as text does
 _MOST_SECONDS = 20 * _LINE_SECONDS
 _RANGE_DB = 60
-_DOUBTFUL = 0.5  # a confidence
+_DOUBTFUL = 0.5  # a word with less confidence is drawn in orange
 _WIDTH, _LINE_HEIGHT = 13.0, 1.9  # inches
 
 
@@ -60,6 +60,7 @@ class DecodingPicture:
 
     def watch(self, source: Source) -> Source:
         """Start on a recording. Decode the source that is returned."""
+        # Forget the last one if it had no words or will not be drawn. One too many stays, so that `save` warns.
         if self.sketches and (not self.sketches[-1].words or len(self.sketches) > plots.MOST_PANELS + 1):
             self.sketches.pop()
         self.sketches.append(_Sketch(source.name))

@@ -82,9 +82,12 @@ def _spectrogram(axes: Any, panel: Panel) -> None:
     axes.imshow(level, cmap="Greys", origin="lower", aspect="auto", extent=extent, vmin=level.max() - _RANGE_DB)
     words, phones, parts = panel.tiers.values()
     rows = [(phones, 1.2, 9), (words, 1.2, 9)]  # intervals, height and font size
+    # Microsegments get a row only if they say more than the phones do.
     if any(not part.label.startswith(phone.label) or part.end != phone.end for part, phone in zip(parts, phones)):
         rows.insert(0, (parts, 3.0, 6))
-    axes.vlines([time for each in rows[0][0] for time in each[:2]], 0, top, color="#d55e00", linewidth=0.8)
+    finest, _, _ = rows[0]
+    boundaries = [time for each in finest for time in (each.start, each.end)]
+    axes.vlines(boundaries, 0, top, color="#d55e00", linewidth=0.8)
     high = 0.0
     for intervals, height, size in rows:
         for start, end, label in intervals:
@@ -93,7 +96,8 @@ def _spectrogram(axes: Any, panel: Panel) -> None:
             )
             upright = intervals is parts and len(label) > 3
             text = re.sub(r"(?<=[.+])", "\n", label) if upright else label
-            style = {"ha": "center", "va": "center", "size": size, "rotation": 90 * upright, "parse_math": False}
+            rotation = 90 if upright else 0
+            style = {"ha": "center", "va": "center", "size": size, "rotation": rotation, "parse_math": False}
             axes.text((start + end) / 2, high - height / 2, text, **style)
         high -= height
     axes.set(ylim=(high, top), yticks=range(0, int(top) + 1, 2), xlabel="seconds", ylabel="kHz")
@@ -107,20 +111,12 @@ def draw_samples(title: str, labels: Sequence[str], samples: Sequence[Sample], p
     names = ("targets U", "hidden articulators X", "standardized features Y")
     for number, sample in enumerate(samples):
         times = (np.arange(len(sample.targets)) + 0.5) / FRAMES_A_SECOND
-        for axes, values, name in zip(rows, sample[1:], names):
+        for axes, values, name in zip(rows, (sample.targets, sample.hidden, sample.features), names):
+            drawstyle = "steps-mid" if axes is rows[0] else "default"
             for dimension, colour in zip(range(values.shape[1]), ("#0072b2", "#d55e00", "#009e73")):
-                style = (
-                    {"alpha": 0.22, "linewidth": 1}
-                    if number
-                    else {"linewidth": 2, "label": f"dimension {dimension + 1}"}
-                )
-                axes.plot(
-                    times,
-                    values[:, dimension],
-                    color=colour,
-                    drawstyle="steps-mid" if axes is rows[0] else "default",
-                    **style,
-                )
+                bold = {"linewidth": 2, "label": f"dimension {dimension + 1}"}
+                style = bold if number == 0 else {"alpha": 0.22, "linewidth": 1}
+                axes.plot(times, values[:, dimension], color=colour, drawstyle=drawstyle, **style)
             axes.set_ylabel(name)
     ends = np.cumsum(samples[0].segmentation.durations) / FRAMES_A_SECOND
     for axes in rows:

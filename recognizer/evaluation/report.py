@@ -6,7 +6,7 @@ import textwrap
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
-from os.path import join
+from pathlib import PurePath
 
 import numpy as np
 import soundfile
@@ -20,7 +20,9 @@ from recognizer.frontend.source import Span
 
 _MOST_PLAYERS = 60  # for each model and set, or the page would be too large to open
 _MOST_CONFUSIONS = 15
-_CLIP_SECONDS, _CLIP_MARGIN = 4, 0.15
+_CLIP_SECONDS = 4  # at most
+_CLIP_MARGIN = 0.15  # seconds on each side of a word that is cut from a longer recording
+_CLIP_PEAK = 0.7  # of full scale
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 _ERROR_HEADINGS = ("said", "heard", "phones heard", "confidence", "rank", "times", "file")
 _ERROR_KEY = (
@@ -93,7 +95,9 @@ def _row(cells: Iterable[str], tag: str = "td", extra: str = "") -> str:
 def _chart(results: Results) -> str:
     keys = [(model, name) for name in results.sets for model in results.models]
     lowest = min(90, 10 * int(min(each.interval[0] for each in results.measures.values()) // 10))
-    left, height = 20 + 8 * max(len(model) + len(name) + 2 for model, name in keys), 26 * len(keys) + 10
+    # In pixels: a label takes about 8 for each character, a row is 26 high, and the scale is 560 wide.
+    left = 20 + 8 * max(len(f"{name}: {model}") for model, name in keys)
+    height = 26 * len(keys) + 10
 
     def x(percent: float) -> float:
         return round(left + 560 * (percent - lowest) / (100 - lowest), 1)
@@ -169,7 +173,8 @@ def _file_cell(trial: Trial) -> str:
     if recording.text.lower() != trial.said and not recording.take:
         notes.append(textwrap.shorten(recording.text, 60, placeholder=" …"))
     below = "".join(f"<br><small>{escape(note)}</small>" for note in notes if note)
-    return f'<td title="{escape(str(recording.audio))}">{escape(join(*recording.audio.parts[-2:] or "."))}{below}</td>'
+    short_name = str(PurePath(*recording.audio.parts[-2:]))
+    return f'<td title="{escape(str(recording.audio))}">{escape(short_name)}{below}</td>'
 
 
 def _span(trial: Trial) -> Span | None:
@@ -189,5 +194,5 @@ def _player(trial: Trial) -> str:
     except AudioError:
         return "<td>unreadable</td>"
     clip = io.BytesIO()
-    soundfile.write(clip, 0.7 * samples / max(np.abs(samples).max(), 1e-9), RATE, "PCM_16", format="WAV")
+    soundfile.write(clip, _CLIP_PEAK * samples / max(np.abs(samples).max(), 1e-9), RATE, "PCM_16", format="WAV")
     return f'<td><audio controls src="data:audio/wav;base64,{base64.b64encode(clip.getvalue()).decode()}"></audio></td>'

@@ -22,7 +22,7 @@ class Column(NamedTuple):
     meaning: str
 
 
-# The first seven are always shown.
+_ALWAYS_SHOWN = ("correct", "interval", "rank", "margin", "exact", "in_list", "ms_a_word")
 COLUMNS = {
     "correct": Column("correct", ".1f", "Percent of words that were heard right. A homophone counts as right."),
     "interval": Column("95%", "", "Where “correct” would probably lie with other recordings of the same kind."),
@@ -46,7 +46,7 @@ class Results:
         self.runs = runs
         self.models, self.sets = (list(dict.fromkeys(names)) for names in zip(*runs))
         self.measures = {key: measure(run) for key, run in runs.items()}
-        self.columns = list(COLUMNS)[:7]
+        self.columns = list(_ALWAYS_SHOWN)
         if any(trial.span for run in runs.values() for trial in run.trials):
             self.columns.append("word_error")
         if any(run.reject for run in runs.values()):
@@ -102,7 +102,9 @@ class Results:
             rows = [[_said(a), _heard(a), _heard(b), change] for change, (a, b) in changes]
             if rows:
                 yield (f"{model} against {self.models[0]} on {name}", [["said", self.models[0], model, "error"], *rows])
-        for (model, name), run in self.runs.items() if errors else ():
+        if not errors:
+            return
+        for (model, name), run in self.runs.items():
             rows = [
                 [_said(trial), _heard(trial), str(trial.rank or "-"), str(count)] for trial, count in confusions(run)
             ]
@@ -126,7 +128,8 @@ def as_tsv(results: Results, errors: bool) -> str:
         record["false_alarms_an_hour"] = record.pop("false_alarms_an_hour")  # last, so that no released column moves
         rows.append(record)
     tables: list[Sequence[Sequence[Any]]] = [[list(rows[0]), *(list(row.values()) for row in rows)]]
-    tables += [[[title], *table] for title, table in results.lists(errors) if errors]
+    if errors:
+        tables += [[[title], *table] for title, table in results.lists(errors)]
     return "\n\n".join("\n".join(map(tsv_row, table)) for table in tables)
 
 
@@ -154,7 +157,8 @@ def _records(results: Results, errors: bool) -> list[dict[str, Any]]:
         record |= {"force_include": run.force_include, "reject": run.reject}
         if errors:
             record["errors"] = [
-                {"said": t.said, "heard": t.heard, "rank": t.rank, "times": n} for t, n in confusions(run)
+                {"said": trial.said, "heard": trial.heard, "rank": trial.rank, "times": times}
+                for trial, times in confusions(run)
             ]
         records.append(record)
     return records
@@ -163,7 +167,8 @@ def _records(results: Results, errors: bool) -> list[dict[str, Any]]:
 def _brief_names(names: list[str]) -> dict[str, str]:
     """Cut the names that are paths to as few of their last parts as keep them all apart."""
     paths = {name: PurePath(name).parts for name in names if len(PurePath(name).parts) > 1 and exists(name)}
-    for count in range(2, max(map(len, paths.values()), default=0) + 1):
+    most_parts = max(map(len, paths.values()), default=0)
+    for count in range(2, most_parts + 1):
         brief = {name: splitext(join(*paths[name][-count:]))[0] if name in paths else name for name in names}
         if len(set(brief.values())) == len(names):
             return brief
@@ -175,7 +180,9 @@ def _said(trial: Trial) -> str:
 
 
 def _heard(trial: Trial) -> str:
-    return f"{trial.heard} /{' '.join(trial.heard_phones)}/" if trial.heard_phones else trial.heard or "(nothing)"
+    if trial.heard_phones:
+        return f"{trial.heard} /{' '.join(trial.heard_phones)}/"
+    return trial.heard or "(nothing)"
 
 
 def _escaped(text: str) -> str:

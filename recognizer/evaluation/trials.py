@@ -1,6 +1,5 @@
 """Decoding a test set: one trial for each word that was said, and one for each that was inserted."""
 
-import itertools
 import logging
 import time
 from collections.abc import Iterable, Iterator, Sequence
@@ -35,7 +34,7 @@ class Trial(NamedTuple):
     heard: str = ""  # empty if no word was found
     correct: bool = False  # homophones count; so does refusing what is not in the vocabulary
     inside: bool = False  # the word said is in the vocabulary
-    listed: bool = False  # by the search itself
+    listed: bool = False  # the search itself offered the word, with no help from --force-include
     rank: int | None = None  # None if the word is not among the candidates
     margin: float | None = None
     confidence: float | None = None
@@ -96,7 +95,7 @@ def run_trials(
                 fingerprint, blocks = fingerprinted(audio.conform(source))
                 power = counted(spectra(blocks))
                 if len(words) != 1 or engine.strings:
-                    found = [(s.spoken, decoded) for s, decoded in engine.hear(power, source.name)]
+                    found = [(stretch.spoken, decoded) for stretch, decoded in engine.hear(power, source.name)]
                 elif speech := find_one(power, source.name):
                     include = engine.decoder.pronunciations_of(words[0]) if force_include else []
                     found = [(speech.spoken, engine.decoder(speech.power, include=include))]
@@ -104,9 +103,8 @@ def run_trials(
                     found = []
         except AudioError as error:
             return _Heard([], 0.0, 0, str(error))
-        return _Heard(
-            [each for each in found if each[1].hypotheses], time.thread_time() - started, fingerprint, frames=frames
-        )
+        found = [(spoken, decoded) for spoken, decoded in found if decoded.hypotheses]
+        return _Heard(found, time.thread_time() - started, fingerprint, frames=frames)
 
     distinct = list(first_rows.values())
     hear(distinct[0])  # so that loading the kernels is not timed
@@ -115,7 +113,7 @@ def run_trials(
     trials = []
     for group in _sentences(recordings, transcripts):
         rows = [(each, heard[identity(each)].words) for each in group]
-        if len(transcripts[rows[0][0].text]) == 1:
+        if len(transcripts[group[0].text]) == 1:
             ranked = iter(engine.in_sentence(decoded for _, found in rows for _, decoded in found))
             rows = [(each, [(spoken, next(ranked)) for spoken, _ in found]) for each, found in rows]
         for recording, found in rows:
@@ -133,8 +131,15 @@ def run_trials(
 
 def _sentences(recordings: Sequence[Recording], transcripts: dict[str, list[str]]) -> list[list[Recording]]:
     """Group one-word rows in a run that have the same `sentence`. Any other row stands alone."""
-    keys = [(each.sentence if len(transcripts[each.text]) == 1 else "") or row for row, each in enumerate(recordings)]
-    return [[each for _, each in group] for _, group in itertools.groupby(zip(keys, recordings), lambda pair: pair[0])]
+    groups: list[list[Recording]] = []
+    last_sentence = ""
+    for recording in recordings:
+        sentence = recording.sentence if len(transcripts[recording.text]) == 1 else ""
+        if not sentence or sentence != last_sentence:
+            groups.append([])
+        groups[-1].append(recording)
+        last_sentence = sentence
+    return groups
 
 
 def identity(recording: Recording) -> tuple:
@@ -156,8 +161,10 @@ def _compare(
         surest = max((engine.confidence(decoded) for _, decoded in found), default=None)
         return [Trial(recording, "", words, correct=not words, noise_confidence=surest)]
     trials = []
-    spoken = {word: unstressed(lexicon.get(word, [(word,)])[0]) for word in (*said, *heard)}
-    for i, j in edit_path(said, heard, dict(zip(spoken, number(spoken.values()).tolist()))):
+    # Homophones get the same number. A word with no pronunciation sounds only like itself.
+    phones = {word: unstressed(lexicon.get(word, [(word,)])[0]) for word in (*said, *heard)}
+    sounds = dict(zip(phones, number(phones.values()).tolist()))
+    for i, j in edit_path(said, heard, sounds):
         word = "" if i is None else said[i]
         trial = Trial(recording, word, inside=engine.decoder.knows(word), inserted=i is None)
         if j is not None:

@@ -40,9 +40,8 @@ def align(
     for slot, start, end in alignment.phones():
         if slot.place != PAUSE:
             tiers["phones"].append(interval(start, end, plain(pronunciations[slot.word][slot.variant][slot.place])))
-            tiers["microsegments"] += [
-                interval(start + a, start + b, str(labels[start + a])) for a, b in runs(labels[start:end])
-            ]
+            for first, last in runs(labels[start:end]):
+                tiers["microsegments"].append(interval(start + first, start + last, str(labels[start + first])))
     return tiers
 
 
@@ -52,11 +51,11 @@ def as_textgrid(tiers: dict[str, list[Interval]], end: float) -> str:
 
     grid = textgrid.Textgrid()
     for name, intervals in tiers.items():
-        starts = [*(each.start for each in intervals[1:]), end]
+        next_starts = [*(each.start for each in intervals[1:]), end]
         apart = [
-            (each.start, min(each.end, start, end), each.label)
-            for each, start in zip(intervals, starts)
-            if each.start < min(start, end)
+            (each.start, min(each.end, next_start, end), each.label)
+            for each, next_start in zip(intervals, next_starts)
+            if each.start < min(next_start, end)
         ]
         grid.addTier(textgrid.IntervalTier(name, apart, 0, end))
     with tempfile.TemporaryDirectory() as folder:

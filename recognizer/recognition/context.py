@@ -39,8 +39,11 @@ def _step(
     ngram: Ngram,
     weight: float,
 ) -> tuple[list[Hypothesis], dict[tuple[str, ...], float]]:
+    """Return one word's candidates ranked anew, and the likeliest histories after it with their log probabilities."""
+
     @functools.cache
     def onward(history: tuple[str, ...], depth: int) -> float:
+        """Return the log of the sum over all that `future[depth:]` may be, after `history`."""
         if depth == len(future):
             return ngram.log_probability(history, END) if ends else 0.0
         return _log_sum(
@@ -54,7 +57,8 @@ def _step(
     reached: dict[tuple[str, ...], list[float]] = {}
     for each in hypotheses:
         paths = [
-            (ngram.advance(h, each.word), past + ngram.log_probability(h, each.word)) for h, past in histories.items()
+            (ngram.advance(history, each.word), past + ngram.log_probability(history, each.word))
+            for history, past in histories.items()
         ]
         prior = _log_sum(score + onward(history, 0) for history, score in paths) - onward((), 0)
         ranked.append(each._replace(score=each.acoustic + weight * prior))
@@ -62,7 +66,8 @@ def _step(
             reached.setdefault(history, []).append(score + each.acoustic / weight)
     best = sorted(((_log_sum(scores), history) for history, scores in reached.items()), reverse=True)
     total = _log_sum(score for score, _ in best)
-    kept = {history: score - total for score, history in best[:_NEIGHBOUR_CANDIDATES] if score > best[0][0] - _BEAM}
+    top_score, _ = best[0]
+    kept = {history: score - total for score, history in best[:_NEIGHBOUR_CANDIDATES] if score > top_score - _BEAM}
     return sorted(ranked, key=lambda each: -each.score), kept
 
 

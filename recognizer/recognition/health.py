@@ -12,10 +12,17 @@ from recognizer.recognition.detector import Detector
 
 log = logging.getLogger(__name__)
 
-_SILENT, _SILENT_SECONDS = 1e-4, 3  # a level of three steps of 16 bits, which no real room is under
-_CLIPPED, _CLIPPED_SHARE, _CLIPPING_REPEATS_AFTER = 0.985, 0.02, 60  # the share is of one block; the last is seconds
+_SILENT = 1e-4  # a level of three steps of 16 bits, which no real room is under
+_SILENT_SECONDS = 3
+_CLIPPED = 0.985  # of full scale
+_CLIPPED_SHARE = 0.02  # of one block's samples
+_CLIPPING_REPEATS_AFTER = 60  # seconds between warnings
+
 _USUAL_RATES = (8000, 16000, 22050, 48000)
+_SIMILAR_RATES = (0.55, 1.8)  # a rate between these multiples of the stated one is not tried
 _TRIAL_SAMPLES, _MOST_TRIALS = 96_000, 5
+_UNSTEADY = 5  # a stretch is more than steady noise if its loudest block has this many times the level of its quietest
+_CLEAR_LEAD = 4  # another rate must find this many times as much speech as the stated one
 _CLEAR_WORD = 4.0  # the detector's log odds
 _LEAST_STEPS = 20  # of a clear word, to judge by
 
@@ -27,16 +34,16 @@ def watched(source: Source, doubt_rate: bool) -> Source:
 
 
 def _check_levels(source: Source) -> Iterator[np.ndarray]:
-    seconds, silent, quiet_until = 0.0, True, 0.0
+    seconds, silent, next_warning = 0.0, True, 0.0
     for block in source.blocks:
         seconds += len(block) / source.rate
         silent = silent and np.ptp(block) < 2 * _SILENT
         if silent and seconds >= _SILENT_SECONDS:
             log.warning("%s: the input is silent; is the microphone muted, or is it the wrong one?", source.name)
             silent = False
-        if seconds >= quiet_until and np.count_nonzero(np.abs(block) >= _CLIPPED) > _CLIPPED_SHARE * block.size:
+        if seconds >= next_warning and np.count_nonzero(np.abs(block) >= _CLIPPED) > _CLIPPED_SHARE * block.size:
             log.warning("%s: the input is clipped; turn the microphone down, or move away from it", source.name)
-            quiet_until = seconds + _CLIPPING_REPEATS_AFTER
+            next_warning = seconds + _CLIPPING_REPEATS_AFTER
         yield block
     if silent and seconds:
         log.warning("%s: the input was silent", source.name)
@@ -52,8 +59,9 @@ def _check_rate(source: Source) -> Iterator[np.ndarray]:
             held.append(block[:, 0])
         if sum(map(len, held)) >= _TRIAL_SAMPLES:
             levels = [float(each.std()) for each in held]
-            if max(levels) > 5 * min(levels):
-                trials = _MOST_TRIALS if _judge_rate(np.concatenate(held), source) else trials + 1
+            if max(levels) > _UNSTEADY * min(levels):
+                settled = _judge_rate(np.concatenate(held), source)
+                trials = _MOST_TRIALS if settled else trials + 1
             held.clear()
     if held and not trials:
         _judge_rate(np.concatenate(held), source)
@@ -67,9 +75,11 @@ def _judge_rate(samples: np.ndarray, source: Source) -> bool:
         return int(np.count_nonzero(odds > _CLEAR_WORD))
 
     stated = clear_steps(source.rate)
-    others = {rate: clear_steps(rate) for rate in _USUAL_RATES if not 0.55 < rate / source.rate < 1.8}
+    low, high = _SIMILAR_RATES
+    others = {rate: clear_steps(rate) for rate in _USUAL_RATES if not low < rate / source.rate < high}
+    # A step covers more samples at a higher rate, so rates are compared by steps times rate.
     best = max(others, key=lambda rate: others[rate] * rate)
-    if others[best] >= _LEAST_STEPS and others[best] * best > 4 * stated * source.rate:
+    if others[best] >= _LEAST_STEPS and others[best] * best > _CLEAR_LEAD * stated * source.rate:
         log.warning(
             "%s: this does not sound like speech at --rate %d; is it nearer %d?", source.name, source.rate, best
         )

@@ -74,7 +74,8 @@ def _cut(
         done += count
         # Go on just before the first word that is not settled.
         next_start = min(spans[count][0], settled) if count < len(spans) else settled
-        used = max(next_start - MARGIN, spans[count - 1][1] if count else 1)
+        last_end = spans[count - 1][1] if count else 1  # the window always moves by at least a frame
+        used = max(next_start - MARGIN, last_end)
         power, base = power[used:], base + used
 
     if 2 * done < len(words):
@@ -125,13 +126,19 @@ def _settled_words(spans: list[tuple[int, int]], settled: int, ended: bool) -> i
     count = sum(end <= settled for _, end in spans)
     if ended or count in (0, len(spans)):
         return count
-    return max(range(count, count // 2, -1), key=lambda after: spans[after][0] - spans[after - 1][1])
+    return max(range(count, count // 2, -1), key=lambda word: _pause_before(spans, word))
+
+
+def _pause_before(spans: list[tuple[int, int]], word: int) -> int:
+    return spans[word][0] - spans[word - 1][1]
 
 
 def _runs(spans: list[tuple[int, int]], count: int, power: np.ndarray) -> Iterator[tuple[int, int, Speech]]:
     """Yield each run of the first `count` words that has no long pause: its first word, its end, and its speech."""
-    breaks = [word for word in range(1, count) if spans[word][0] - spans[word - 1][1] >= _BREAK]
-    for first, last in itertools.pairwise([0, *breaks, count] if count else []):
+    if count == 0:
+        return
+    breaks = [word for word in range(1, count) if _pause_before(spans, word) >= _BREAK]
+    for first, last in itertools.pairwise([0, *breaks, count]):
         start, end = spans[first][0], spans[last - 1][1]
         latest = (end + spans[last][0]) // 2 if last < len(spans) else len(power)
         low, high = max(0, start - MARGIN), min(end + MARGIN, latest)

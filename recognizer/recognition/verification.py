@@ -85,8 +85,11 @@ class Verifier:
     def _check(self, stretch: Stretch, word: str, variants: Variants) -> Checked:
         hmm, (speech, observed) = self.model.main, stretch
         result = contest(self.decoder, observed, variants)
-        graph = TranscriptGraph(hmm.units, [[result.pronunciation] if result else variants], inner_pauses=True)
-        if not result or not (alignment := hmm.align(observed.main, graph)):  # too short for the word
+        alignment = None
+        if result:
+            graph = TranscriptGraph(hmm.units, [[result.pronunciation]], inner_pauses=True)
+            alignment = hmm.align(observed.main, graph)
+        if not result or not alignment:  # too short for the word
             hypotheses = self.decoder(speech.power).hypotheses
             return Checked(word, heard=hypotheses[0].word if hypotheses else "", speech=speech)
 

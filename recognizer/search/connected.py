@@ -62,10 +62,12 @@ class StringDecoder:
         endings = grammar.ending if ended else np.maximum(grammar.ending, _UNFINISHED)
         scores = self.hmm.emissions.score(observed.main, self.loop.states)
         state, path = best_string(self.loop, grammar, scores, starts, endings, self.costs)
+        if not path:
+            return [], history
         pronunciations, words = self.loop.pronunciation[path].tolist(), self.loop.word[path].tolist()
         said = [[vocabulary.pronunciation(each)] for each in pronunciations]
         graph = TranscriptGraph(self.hmm.units, said, inner_pauses=True)
-        if not path or not (alignment := self.hmm.align(observed.main, graph)):
+        if not (alignment := self.hmm.align(observed.main, graph)):
             return [], history
 
         found, is_noise = [], True
@@ -80,7 +82,7 @@ class StringDecoder:
                 decoded = self._in_context(decoded, state, words[place + 1 : place + self.order], endings)
                 decoded = decoded._replace(in_vocabulary=self.decoder.fit(decoded.hypotheses[0], candidates))
                 found.append(Found((start, end), window, decoded))
-                state = follow(grammar, state, self.numbers[decoded.hypotheses[0].word])[1]
+                _, state = follow(grammar, state, self.numbers[decoded.hypotheses[0].word])
         return ([], history) if is_noise else (found, state)
 
     def _in_context(self, decoded: Decoded, history: int, following: list[int], endings: np.ndarray) -> Decoded:

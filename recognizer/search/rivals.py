@@ -28,7 +28,7 @@ MISFIT = 2.5  # the log odds that the word loses for each `confidence.even_gap` 
 USUAL_MISFIT = 0.6  # in the same unit; a word that fits better gains
 
 _COMMON = math.log(1e-5)  # a share of running text
-_NEGLIGIBLE = 1e-4
+_NEGLIGIBLE = 1e-4  # a rival with no more probability than this is not listed
 _WORST_MISFIT = 100.0
 
 
@@ -54,6 +54,7 @@ class Contest(NamedTuple):
 
 
 def probability(log_odds: float) -> float:
+    """The logistic function, in a form that cannot overflow."""
     return 0.5 + 0.5 * math.tanh(log_odds / 2)
 
 
@@ -66,7 +67,8 @@ def contest(decoder: Decoder, observed: Observed, variants: Sequence[Pronunciati
     found = decoder.search(observed.first_pass)
     priors, spellings = _rivals(decoder, found, best)
     right = set(map(unstressed, variants))
-    rivals = sorted(phones for phones in priors if unstressed(phones) not in right)  # sorted, they share their work
+    # Sorted, so that the forward pass can reuse the prefix that each shares with the one before.
+    rivals = sorted(phones for phones in priors if unstressed(phones) not in right)
     scale = SHARPNESS / decoder.options.prior_weight
     odds = scale * (decoder.acoustic_scores(observed, rivals) - own.max()) + [priors[phones] for phones in rivals]
     misfit = decoder.misfit.of_entry(best, found).gap / decoder.model.config.confidence.even_gap
