@@ -1,4 +1,4 @@
-description: The bundled model's network with attention, sized for one voice; better than `default`, and slower to train
+description: The bundled model's network, sized for one voice, with `default`'s as a second opinion; slower, and a little better
 extends: default
 
 emissions:
@@ -6,9 +6,19 @@ emissions:
   width: 128
   blocks: 6
   optimizer: muon
-  epochs: 70
-  most_hours: 100
+  epochs: 90
+  most_hours: 80
   batch_frames: 2000
   learning_rate: 0.003
   weight_decay: 0.2
-  dropout: 0.15
+  augmentation:
+    splices: 4 # attention would otherwise learn the training words by heart
+    stretch: 0.25
+    warp: 0.04
+    waveform: {share: 0.1, strays: 0.8, telephone: 0, talk: 0, least_snr_db: 25}
+weight: 0.55
+rescorers:
+  - weight: 0.45 # the two networks make different errors
+    hmm: {extends: default}
+durations: {weight: 8}
+search: {candidates: 50, beam: 300, caution: 0.6, spare: 7, phone_cost: 14}

@@ -12,11 +12,11 @@ emissions:
   width: 224
   blocks: 8
   epochs: 24
-  most_hours: 165
+  most_hours: 117
   word_repeats: 3
   most_copies: 60
   realignments: 1
-  first_round: 0.33
+  first_round: 0.466
   drop_worst: 0.04
   optimizer: muon
   batch_frames: 10000

@@ -31,13 +31,13 @@ from recognizer.parallel import progress
 from recognizer.recognition.detector import BANDS, LAYERS, STEP, Levels
 from recognizer.resources import DETECTOR
 from recognizer.training.network.degradation import Degrader
-from recognizer.training.network.pytorch import PRECISION
 from recognizer.units.transcript import TranscriptGraph
 
 WIDTH = 96
 SCENES, BATCH, STEPS = 7000, 12, 6000
 WORDS_A_SET, SENTENCES_A_SET = 1600, 220
 LEAST_PAUSE = 6  # frames between two words of a sentence, or they are one stretch
+PRECISION = torch.bfloat16 if torch.cpu._is_avx512_bf16_supported() else torch.float32
 FILTERS = Frontend.create(FeatureOptions(bands=BANDS)).filters
 
 
@@ -72,8 +72,8 @@ def gather_clips(found: sources.Sources) -> tuple[list[list[Clip]], list[np.ndar
     model = Model.load()
     groups: list[list[Clip]] = []
     talk: list[np.ndarray] = []
-    for manifest in progress([*found.words, *found.sentences], "cutting"):
-        recordings, alone = read_corpora([manifest]), manifest in found.words
+    for manifest in progress([*found.words, found.few_words, *found.sentences], "cutting"):
+        recordings, alone = read_corpora([manifest]), manifest not in found.sentences
         recordings = recordings[:: 1 + len(recordings) // (WORDS_A_SET if alone else SENTENCES_A_SET)]
         by_speaker: dict[str, list[Clip]] = defaultdict(list)
         for each in recordings:

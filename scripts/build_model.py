@@ -33,6 +33,7 @@ def main(corpora: Path, jobs: int | None) -> None:
     os.chdir(sources.ROOT)  # the model stores its config, so the folders in that are relative
     speech = sources.gather(corpora)
     # Many voices on their own microphones, and words said alone, are scarce: the best are heard twice as often.
+    # `few_words` is left out: it teaches the network that whoever has such a microphone says "cat".
     manifests = [*speech.sentences, *speech.words, *speech.best_sentences, *speech.best_words]
     folders = f"{{noise_folder: {speech.noise}, room_folder: {speech.rooms}}}"
     trained = sources.WORK / "trained.recog"

@@ -56,6 +56,7 @@ class Sources(NamedTuple):
     words: list[Path]
     best_words: list[Path]  # those of `words` that sound most like people saying many different words
     best_sentences: list[Path]  # those of `sentences` that were said at home, by many people
+    few_words: Path  # three words by very many people
     noise: Path
     rooms: Path
 
@@ -68,10 +69,9 @@ def gather(corpora: Path) -> Sources:
         key: synthesize(_synthesizers(), WORK / "synthetic", key[0], count, key[1]) for key, count in SYNTHETIC.items()
     }
     read = corpora / "words/train-all.tsv"
-    # The corpora's `three-words` is left out: it teaches the network that whoever has such a microphone says "cat".
     words = [read, corpora / "digits/train.tsv", *made.values()]
     best = [read, *(manifest for (name, _), manifest in made.items() if name in ("kokoro", "abroad"))]
-    return Sources(sentences, words, best, at_home, _noise(more), more / "rooms")
+    return Sources(sentences, words, best, at_home, more / "three-words.tsv", _noise(more), more / "rooms")
 
 
 def _clone(name: str) -> Path:

@@ -1,6 +1,6 @@
 import logging
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from os.path import isdir
 from pathlib import Path
@@ -55,9 +55,10 @@ def command(
 
         picture = DecodingPicture(plot)
     engine = listening.engine()
-    files = []
+    files: list[str] = []
     for each in inputs:  # an empty folder stays in the list, to be reported in its turn
-        files += list(map(str, audio.audio_files(Path(each)) if isdir(each) else [])) or [each]
+        inside = audio.audio_files(Path(each)) if isdir(each) else []
+        files += [str(path) for path in inside] or [each]
     ids = utterance_ids(files) if form in ("ctm", "trn") else {}
     if form == "ctm":
         files = in_ctm_order(files, ids)
@@ -88,8 +89,11 @@ def command(
             yield error
             yield from printer.failure(name, str(error))
 
-    in_turn = plot or "-" in files or len(files) == 1 or jobs == 1
-    results = map(lines, files) if in_turn else map_processes(lambda name: iter(list(lines(name))), files, jobs)
+    results: Iterable[Iterable[str | AudioError]]
+    if plot or "-" in files or len(files) == 1 or jobs == 1:
+        results = map(lines, files)
+    else:
+        results = map_processes(lambda name: list(lines(name)), files, jobs)
     failed = False
     if form == "tsv":
         click.echo(TSV_HEADER)

@@ -26,21 +26,25 @@ _WINDOW, _OVERLAP = 200, 24
 
 
 class NeuralOptions(Choice, frozen=True, tag="neural"):
+    # The network:
     design: Literal["time-delay", "attention"] = "time-delay"
-    width: Annotated[int, msgspec.Meta(ge=8, le=4096)] = 256
+    width: Annotated[int, msgspec.Meta(ge=8, le=4096)] = 256  # of a layer
     blocks: Small = 6  # of the attention network; the next four keys are the time-delay network's
-    context: Annotated[int, msgspec.Meta(ge=0, le=32)] = 2
-    stride: Annotated[int, msgspec.Meta(ge=1, le=4)] = 2
-    delays: tuple[Small, ...] = (1, 1, 1)
-    summary: bool = False
+    context: Annotated[int, msgspec.Meta(ge=0, le=32)] = 2  # frames that the input layer reads on each side
+    stride: Annotated[int, msgspec.Meta(ge=1, le=4)] = 2  # frames a step
+    delays: tuple[Small, ...] = (1, 1, 1)  # the reach of each later layer, in steps
+    summary: bool = False  # whether the input layer also reads the utterance's mean and peak spectrum
+    # What it hears:
     epochs: Count = 40
     most_hours: Positive = 45.0  # of speech over all epochs: a large corpus gets fewer
     word_repeats: Small = 1  # in an epoch, of a word said alone, against once for a sentence
     most_copies: Count = 1_000_000  # of one word; further ones count for less and less
-    realignments: Annotated[int, msgspec.Meta(ge=0, le=20)] = 2
+    realignments: Annotated[int, msgspec.Meta(ge=0, le=20)] = 2  # how often the network labels the data anew
     realign_sentences: bool = True  # OLD
     first_round: Rate = 0.0  # the share of training before the first realignment; 0 makes the rounds equal
     drop_worst: Rate = 0.0  # the share of words that a realignment leaves out, for fitting their phones worst
+    augmentation: Augmentation = Augmentation()
+    # How it learns:
     framework: Literal["numpy", "torch"] = "numpy"  # OLD
     shards: Small = 2  # parts of a batch, each for one core
     every_core: bool = False  # take more shards if there are more jobs; the model then depends on --jobs
@@ -49,13 +53,13 @@ class NeuralOptions(Choice, frozen=True, tag="neural"):
     learning_rate: Annotated[float, msgspec.Meta(gt=0, le=0.1)] = 0.002
     weight_decay: Fraction = 0.1
     dropout: Rate = 0.15
-    label_smoothing: Rate = 0.1
-    augmentation: Augmentation = Augmentation()
+    label_smoothing: Rate = 0.1  # the share of each target that is spread over all states
     sequence: SequenceOptions = SequenceOptions()
+    # How it scores:
     rough: bool = False  # decode with bfloat16 factors on a processor that has them, which is quicker
-    prior_weight: Amount = 1.0
-    transition_weight: Amount = 1.0
-    dependent_weight: Fraction = 0.6
+    prior_weight: Amount = 1.0  # the power of the states' priors, which the posteriors are divided by
+    transition_weight: Amount = 1.0  # multiplies the log transition probabilities, once training has ended
+    dependent_weight: Fraction = 0.6  # the dependent head's share in rescoring
 
     def __post_init__(self) -> None:
         if self.design == "attention" and (self.stride != attention.STRIDE or self.width % attention.HEADS):

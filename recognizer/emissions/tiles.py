@@ -11,7 +11,8 @@ from llvmlite import binding, ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-_FEATURES = numba.config.CPU_FEATURES  # None, unless the user has told numba to compile for another processor
+# These are None unless the user has told numba to compile for another processor.
+_FEATURES = getattr(numba.config, "CPU_FEATURES", None)
 if _FEATURES is None:
     _FEATURES = binding.get_host_cpu_features().flatten()
 

@@ -13,7 +13,7 @@ Decibels = Annotated[float, msgspec.Meta(ge=0, le=60)]
 class Degradation(Options, frozen=True):
     """What is done to the waveform itself. The other shares are shares of the utterances that are degraded at all."""
 
-    share: Fraction = 0.0
+    share: Fraction = 0.0  # of all the utterances
     noise_folder: str = ""  # recordings with no speech
     room_folder: str = ""  # impulse responses
     noise: Fraction = 0.45  # a recording from `noise_folder`, if there is one
@@ -21,7 +21,7 @@ class Degradation(Options, frozen=True):
     talk: Fraction = 0.08  # other speech, in the background
     strays: Fraction = 0.2  # a breath, click or beep beside a word
     telephone: Fraction = 0.35  # 8 kHz, through GSM or µ-law
-    least_snr_db: Decibels = 5.0
+    least_snr_db: Decibels = 5.0  # of a recorded noise, below the speech
 
 
 class Augmentation(Options, frozen=True):
@@ -30,8 +30,8 @@ class Augmentation(Options, frozen=True):
     splices: Annotated[float, msgspec.Meta(ge=0, le=10)] = 2.0  # joins to other utterances, on average
     stretch: Rate = 0.2  # the largest change of log duration
     warp: Rate = 0.02  # the largest change of log frequency
-    channel_db: Decibels = 2.0
-    level_db: Decibels = 3.0
+    channel_db: Decibels = 2.0  # the spread of a random frequency response
+    level_db: Decibels = 3.0  # and of a random gain
     least_snr_db: Decibels = 25.0  # of added noise, below the loudest frame
     # The share of utterances that get each of these:
     noise: Fraction = 0.2

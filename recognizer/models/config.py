@@ -30,7 +30,7 @@ class HmmOptions(Options, frozen=True):
     units: UnitOptions = PhoneOptions()
     emissions: EmissionOptions = GaussianOptions()
     iterations: Annotated[int, msgspec.Meta(ge=1, le=1000)] = 12
-    transition_smoothing: Amount = 1.0
+    transition_smoothing: Amount = 1.0  # added to the count of every arc
 
     def __post_init__(self) -> None:
         units, emissions = self.units.kind, self.emissions.kind
@@ -63,12 +63,12 @@ class RescorerOptions(Options, frozen=True):
 
 
 class SearchOptions(Options, frozen=True):
-    candidates: Annotated[int, msgspec.Meta(ge=1, le=10_000)] = 70
-    beam: Positive = 1000.0
-    most_extensions: Count = 20_000
-    caution: Fraction = 0.0
-    spare: Small = 1
-    prior_weight: Positive = 6.0
+    candidates: Annotated[int, msgspec.Meta(ge=1, le=10_000)] = 70  # that the fast search hands on to be rescored
+    beam: Positive = 1000.0  # how far a candidate's score may be behind the best
+    most_extensions: Count = 20_000  # of partial words, after which the best are finished greedily
+    caution: Fraction = 0.0  # the share of the beam that is held back at the start of a word
+    spare: Small = 1  # the search finds so many times `candidates`, and keeps the best
+    prior_weight: Positive = 6.0  # multiplies a word's log prior
     phone_cost: Amount = 0.0  # taken off a candidate's score for each of its phones
     unigram_power: Fraction = 1.0  # OLD
     # `--lm unigram` lowers a word's share of running text to at most this, since "the" is seldom said alone.
@@ -76,35 +76,37 @@ class SearchOptions(Options, frozen=True):
 
 
 class DurationOptions(Options, frozen=True):
-    weight: Amount = 0.0
+    weight: Amount = 0.0  # 0 leaves the duration model out
     allowance: Amount = 2.1  # a phone's credit; above the usual surprise, or words with fewer phones would gain
     margin: Amount = 30.0  # candidates further behind the best are not examined
 
 
 class ConfidenceOptions(Options, frozen=True):
-    even_gap: Amount = 2.0
-    gap_scale: Positive = 0.45
+    """A word's *gap* is by how much a frame the best string of syllables beats it, in its average phone."""
+
+    even_gap: Amount = 2.0  # at this gap, the speech is as likely to be outside the vocabulary as inside
+    gap_scale: Positive = 0.45  # so much more gap makes the odds e times worse
     frames_a_phone: Amount = 0.0  # if not 0, the gap is at least the whole misfit spread over so many frames a phone
     temperature: Positive = 1.0  # above 1, the candidates share the confidence more evenly
-    reject_below: Fraction = 0.66
+    reject_below: Fraction = 0.66  # `--reject` refuses speech that is less likely than this to be in the vocabulary
     least_lead: Amount = 0.0  # of the best word over silence alone, or the sound is only noise
 
 
 class AdaptationOptions(Options, frozen=True):
-    iterations: Small = 3
-    prior_frames: Amount = 20.0
+    iterations: Small = 3  # of alignment
+    prior_frames: Amount = 20.0  # what a Gaussian's old mean counts for; the other keys are a network's
     epochs: Count = 40
     learning_rate: Positive = 0.001
     batch_frames: Natural = 0  # 0 takes the size that the network was trained with
-    anchor: Fraction = 0.3
+    anchor: Fraction = 0.3  # the original network's share of each target
     augmentation: Augmentation = Augmentation()
 
 
 class Config(HmmOptions, frozen=True):
     description: str = ""
     seed: Natural = 0
-    weight: Amount = 1.0
-    bootstrap: HmmOptions | None = None
+    weight: Amount = 1.0  # of the main model's score, against the rescorers'
+    bootstrap: HmmOptions | None = None  # a model that starts flat, and aligns the data for the others
     rescorers: Annotated[tuple[RescorerOptions, ...], msgspec.Meta(max_length=8)] = ()
     durations: DurationOptions = DurationOptions()
     search: SearchOptions = SearchOptions()

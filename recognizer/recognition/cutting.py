@@ -53,9 +53,8 @@ def _doubted(speech: Speech, decoded: Decoded) -> Decoded:
 def _between(whole: Speech, before: Cut, after: Cut) -> Speech:
     """Its margins reach into the pauses on each side, but not past them."""
     low, high = max(before.start, before.end - MARGIN), min(after.end, after.start + MARGIN)
-    return segmenter.padded(
-        low, whole.power[low - whole.start : high - whole.start], (before.end, after.start)
-    )._replace(odds=whole.odds)
+    power = whole.power[low - whole.start : high - whole.start]
+    return segmenter.padded(low, power, (before.end, after.start))._replace(odds=whole.odds)
 
 
 def _timed(speech: Speech, decoded: Decoded) -> Speech:

@@ -157,7 +157,8 @@ class Engine:
             if (share := math.exp((each.score - best.score) / weight)) < 1e-6:
                 break
             total += share
-            right += share * (unstressed(each.pronunciation) == sound)
+            if unstressed(each.pronunciation) == sound:
+                right += share
         return decoded.in_vocabulary * right / total
 
     def rejects(self, decoded: Decoded, rejection: Rejection) -> bool:

@@ -52,12 +52,13 @@ class Finder:
         self.power, self.base = np.concatenate([self.power[stale:], power]), self.base + stale
         found = []
         for odds in self.detector.feed(power, last).tolist():
-            if odds > 0 and self.quiet and sum(self.odds[-self.quiet :]) < _SURE_PAUSE:
+            is_word = odds > 0
+            if is_word and self.quiet and sum(self.odds[-self.quiet :]) < _SURE_PAUSE:
                 found += self._close(len(self.odds) - self.quiet, len(self.odds))
             self.steps += 1
-            if odds > 0 or self.odds:
+            if is_word or self.odds:
                 self.odds.append(odds)
-                self.quiet = 0 if odds > 0 else self.quiet + 1
+                self.quiet = 0 if is_word else self.quiet + 1
             if self.quiet == _PAUSE:
                 found += self._close(len(self.odds) - self.quiet, len(self.odds))
             elif len(self.odds) >= _LONGEST_STRETCH and not self.quiet:
@@ -75,7 +76,10 @@ class Finder:
         odds, start = np.array(self.odds[:spoken]), self.settled
         end, first = start + spoken * STEP, max(self.free_from, start - MARGIN)
         self.odds, self.quiet = self.odds[used:], 0
-        if spoken < _SHORTEST_WORD or (usual := float(np.sort(odds)[spoken // 2])) < _LEAST_ODDS:
+        if spoken < _SHORTEST_WORD:
+            return []
+        usual = float(np.sort(odds)[spoken // 2])
+        if usual < _LEAST_ODDS:
             return []
         self.free_from = end
         speech = segmenter.padded(first, self.power[first - self.base : start + used * STEP - self.base], (start, end))
@@ -91,7 +95,8 @@ def _cuts(odds: np.ndarray, start: int) -> tuple[Cut, ...]:
             dip = odds[first:end]
             pause = first + np.flatnonzero(dip <= max(dip.min(), 0))
             cuts.append(Cut(start + pause.item(0) * STEP, start + (pause.item(-1) + 1) * STEP, -float(dip.min())))
-    return tuple(sorted(sorted(cuts, key=lambda cut: -cut.odds)[:_MOST_CUTS]))
+    likeliest = sorted(cuts, key=lambda cut: -cut.odds)[:_MOST_CUTS]
+    return tuple(sorted(likeliest))
 
 
 def find_all(spectra: Iterable[np.ndarray]) -> Iterator[Speech]:

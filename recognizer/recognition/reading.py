@@ -1,6 +1,10 @@
 """The speech of a recording, paired with its words."""
 
+import itertools
+from collections.abc import Iterable
 from typing import NamedTuple
+
+import numpy as np
 
 from recognizer.corpus import Recording
 from recognizer.corpus.recording import fingerprinted
@@ -19,6 +23,7 @@ from recognizer.recognition.takes import TakeReader
 class Reading(NamedTuple):
     pieces: list[tuple[list[str], Speech]]  # one, or one for each word of a take or each passage of a long recording
     fingerprint: int
+    samples: np.ndarray | None  # all of them, if the reader keeps them
 
 
 class UnknownWords(InputError):
@@ -28,9 +33,9 @@ class UnknownWords(InputError):
 
 
 class SpeechReader:
-    def __init__(self, lexicon: Lexicon, model: Model | None = None) -> None:
+    def __init__(self, lexicon: Lexicon, model: Model | None = None, keep_samples: bool = False) -> None:
         """With a `model` to cut them up, recordings may be longer than one utterance."""
-        self.lexicon, self.model = lexicon, model
+        self.lexicon, self.model, self.keep_samples = lexicon, model, keep_samples
         self.takes = TakeReader(lexicon)
 
     def __call__(self, recording: Recording) -> Reading:
@@ -40,12 +45,21 @@ class SpeechReader:
             raise UnknownWords(recording, unknown, self.lexicon)
         with recording.open() as source:
             fingerprint, blocks = fingerprinted(audio.conform(source))
-            if recording.take:
-                found = self.takes.match(recording, words, spectra(blocks))
-                return Reading([([word], speech) for word, speech in found], fingerprint)
-            if not (pieces := find_passages(self.model, spectra(blocks), words, self.lexicon, source.name)):
-                raise AudioError(f"{source.name}: no speech was found in it")
-            frames = sum(len(speech.power) for _, speech in pieces)
-            if 2 * sum(min(map(len, self.lexicon[word])) for passage, _ in pieces for word in passage) > frames:
-                raise AudioError(f"{source.name}: the speech is too short for its transcript ({recording.source})")
-            return Reading(pieces, fingerprint)
+            if not self.keep_samples:
+                return Reading(self._pieces(recording, words, blocks, source.name), fingerprint, None)
+            blocks, kept = itertools.tee(blocks)
+            pieces = self._pieces(recording, words, blocks, source.name)
+            return Reading(pieces, fingerprint, np.concatenate(list(kept)))
+
+    def _pieces(
+        self, recording: Recording, words: list[str], blocks: Iterable[np.ndarray], name: str
+    ) -> list[tuple[list[str], Speech]]:
+        if recording.take:
+            return [([word], speech) for word, speech in self.takes.match(recording, words, spectra(blocks))]
+        if not (pieces := find_passages(self.model, spectra(blocks), words, self.lexicon, name)):
+            raise AudioError(f"{name}: no speech was found in it")
+        frames = sum(len(speech.power) for _, speech in pieces)
+        phones = sum(min(map(len, self.lexicon[word])) for passage, _ in pieces for word in passage)
+        if frames < 2 * phones:
+            raise AudioError(f"{name}: the speech is too short for its transcript ({recording.source})")
+        return pieces

@@ -20,7 +20,7 @@ from recognizer.language.pronouncing import advice
 from recognizer.models.model import Model
 from recognizer.recognition.cutting import best_cutting
 from recognizer.recognition.finding import find_all
-from recognizer.search.decoder import Decoder
+from recognizer.search.decoder import Decoded, Decoder
 from recognizer.search.vocabulary import compile_vocabulary
 
 log = logging.getLogger(__name__)
@@ -76,10 +76,17 @@ class TakeReader:
         found = [piece for speech in stretches for piece in best_cutting(decoder, speech)]
         rewards, listed = np.zeros((len(found), len(words)), np.float32), np.array(words)
         for row, (_, decoded) in zip(rewards, found):
-            for each in decoded.hypotheses if decoded.in_vocabulary > _LEAST_IN_VOCABULARY else ():
-                behind = (decoded.hypotheses[0].score - each.score) / decoder.options.prior_weight
-                row[listed == each.word] = max(0.0, _WORST_MATCH - behind) * (1 + decoded.in_vocabulary)
+            if decoded.in_vocabulary > _LEAST_IN_VOCABULARY:
+                for word, nearness in near_matches(decoder, decoded).items():
+                    row[listed == word] = nearness * (1 + decoded.in_vocabulary)
         return [speech for speech, _ in found], rewards
+
+
+def near_matches(decoder: Decoder, decoded: Decoded) -> dict[str, float]:
+    """Return the words that may have been said, each with a positive number that is higher for a likelier one."""
+    best, weight = decoded.hypotheses[0].score, decoder.options.prior_weight
+    nearness = {each.word: _WORST_MATCH - (best - each.score) / weight for each in decoded.hypotheses}
+    return {word: value for word, value in nearness.items() if value > 0}
 
 
 def line_up(rewards: np.ndarray) -> list[tuple[int, int]]:

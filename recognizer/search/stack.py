@@ -188,7 +188,7 @@ def _search(
         heapq.heappush(stack, int(bits << 32 | len(entries)))
         entries.append(entry)
 
-    found, found_scores = [0][:0], [0.0][:0]
+    found, found_scores = [0][:0], [0.0][:0]  # empty lists whose types numba can tell
     rows, finished, least = 1, 0, _POSSIBLE
     while stack and finished < count:
         cost, node, row = entries[heapq.heappop(stack) & 0xFFFFFFFF]
@@ -198,8 +198,11 @@ def _search(
         while node >= 0:
             if node > 0:
                 # A greedy descent keeps nothing, so it takes turns with the two spare rows.
-                parent, row = row, rows + (row == rows) if greedy else rows
-                rows += not greedy
+                parent = row
+                if greedy:
+                    row = rows + 1 if parent == rows else rows
+                else:
+                    row, rows = rows, rows + 1
                 extend(parent, row, nodes[node].place, least - nodes[node].best_prior)
             best = (np.inf, 0, row)
             if nodes[node].first_word < nodes[node].end_word:
@@ -218,7 +221,8 @@ def _search(
             if not greedy or -best[0] < least:
                 break
             node = best[1]
-        finished += greedy or node < 0
+        if greedy or node < 0:
+            finished += 1
         if node < 0:
             score = best_through(row, WORD_END)
             for pronunciation in range(np.int64(nodes[-node].first_word), nodes[-node].end_word):

@@ -16,7 +16,8 @@ def timing_scores(
 ) -> np.ndarray:
     """Return what to add to each candidate's total. One that is not examined counts as average, and gets 0."""
     options, hmm, added = model.config.durations, model.main, np.zeros(len(totals))
-    close = sorted(np.flatnonzero(totals > totals.max() - options.margin).tolist(), key=totals.item)[-_MOST_EXAMINED:]
+    within_margin = np.flatnonzero(totals > totals.max() - options.margin).tolist()
+    close = sorted(within_margin, key=totals.item)[-_MOST_EXAMINED:]
     if not model.durations or len(close) < 2:
         return added
     if any(isinstance(pronunciations[index], Phrase) for index in close):  # the durations are those of single words

@@ -2,6 +2,7 @@
 
 import functools
 import logging
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import cast
@@ -129,7 +130,7 @@ def _fine_tune(hmm: Hmm, utterances: Shelf[Utterance], options: AdaptationOption
     an_epoch = portions_an_epoch(sum(len(each.loudness) for each in utterances))
     total, random = options.epochs * an_epoch, np.random.default_rng(0)
     for portion in progress(range(total), "adapting"):
-        if portion % -(-total // options.iterations) == 0:
+        if portion % math.ceil(total / options.iterations) == 0:
             aligner = replace(hmm, emissions=Neural(gentle, hmm.units, hmm.frontend, arrays))
             portions = Portions(network, utterances, align(aligner, utterances, jobs), seed=0)
         rate = functools.partial(falling_rate, options.learning_rate, total, portion)

@@ -82,12 +82,11 @@ def load_dataset(
     folder: Path | None = None,
 ) -> Dataset:
     """Read every usable recording. The others are named and counted. `folder` is where the features wait."""
-    read = SpeechReader(lexicon)
+    read = SpeechReader(lexicon, keep_samples=keep_samples)
 
     def load(recording: Recording) -> tuple[list[Utterance], int] | RecogError:
         try:
-            pieces, fingerprint = read(recording)
-            whole = audio.read_audio(recording.audio, recording.span, recording.channel) if keep_samples else None
+            pieces, fingerprint, whole = read(recording)
         except (AudioError, InputError) as error:
             return error
         utterances = []

@@ -17,12 +17,12 @@ from recognizer.models.model import Model
 from recognizer.recognition import health
 from recognizer.recognition.engine import Engine
 from recognizer.recognition.hearing import Hearing
+from recognizer.recognition.takes import near_matches
 from recognizer.search.decoder import Decoded
 
 log = logging.getLogger(__name__)
 
 _TRIES = 3
-_WORST_MATCH = 10.0  # how far the prompt may be behind the likeliest of the other prompts, in log probability
 _LEAST_IN_VOCABULARY = 0.02  # low, since a voice that fits badly is the one that most needs adapting
 _KEPT_SAMPLES = 10 * RATE
 _MARGIN = RATE // 4
@@ -39,7 +39,7 @@ def record_prompts(device: str | None, words: Sequence[str], folder: Path, show:
             for attempt in range(0 if path.exists() else _TRIES):
                 show(f"{number}/{len(words)}  {'Once more' if attempt else 'Say'}:  {word}")
                 samples, decoded = next(heard)
-                if _may_be(word, decoded, engine.decoder.options.prior_weight):
+                if decoded.in_vocabulary > _LEAST_IN_VOCABULARY and word in near_matches(engine.decoder, decoded):
                     _save(path, samples)
                     break
             if not path.exists():
@@ -59,12 +59,6 @@ def _spoken(engine: Engine, source: Source) -> Iterator[tuple[np.ndarray, Decode
         recent, count = np.concatenate([recent[-_KEPT_SAMPLES:], block]), count + len(block)
         for speech, decoded in hearing.feed(framer.feed(block)):
             yield samples_of(speech), decoded
-
-
-def _may_be(word: str, decoded: Decoded, weight: float) -> bool:
-    least = decoded.hypotheses[0].score - weight * _WORST_MATCH
-    near = any(each.word == word and each.score > least for each in decoded.hypotheses)
-    return near and decoded.in_vocabulary > _LEAST_IN_VOCABULARY
 
 
 def _save(path: Path, samples: np.ndarray) -> None:

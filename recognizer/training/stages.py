@@ -64,6 +64,7 @@ def train_model(
     degrades = any(network.augmentation.waveform.share for network in networks)
     with threadpool_limits(1):
         dataset = load_dataset(recordings, lexicon, frontends, jobs, keep_samples=degrades, folder=Path(output).parent)
+        del recordings  # a kilobyte each, which counts when there are a million
         key = hashlib.sha256(msgspec.json.encode([config, lexicon.phones, dataset.digest()])).hexdigest()
         checkpoint = Checkpoint(Path(f"{output}.resume"), key)
         model = Trainer(config, lexicon, dataset, frontends, jobs, checkpoint).run()

@@ -75,8 +75,8 @@ class Splicer:
         at = random.choice(np.flatnonzero(example.states >= SILENCE_STATES))
         frame = self.frames[random.integers(*self.bounds[example.states[at] : example.states[at] + 2])]
         index = np.searchsorted(self.starts, frame, "right") - 1
-        (head, cut), (tail, resume) = random.permutation([(-1, at), (index, frame - self.starts[index])])
-        first, second = (example if each < 0 else self.examples[each] for each in (head, tail))
+        joint = [(example, at), (self.examples[index], frame - self.starts[index])]
+        (first, cut), (second, resume) = (joint[side] for side in random.permutation(2))
         # Both sides bend toward each other, so that the join leaves no step.
         step = (second.bands[resume] - first.bands[cut]) / 2
         before = first.bands[:cut] + _fade(cut)[::-1] * step

@@ -18,6 +18,7 @@ from recognizer.units.base import SILENCE_STATES
 
 _PORTION_FRAMES = 150_000  # all that is in memory at once
 _MOST_ADDED = 30  # frames of further silence on each side of a degraded word
+_SHARE_ADDED = 0.35  # of the sides that get any
 
 Shard = tuple[list[Labelled], int]  # examples, and the number of frames that each is stretched to
 
@@ -64,7 +65,8 @@ class Portions:
         level = float(samples[labels.words[0][0] * HOP : labels.words[-1][1] * HOP].std()) + 1e-3
         before = 0
         if len(labels.words) == 1:  # echoes and stray sounds need room, and make the endpoints wider
-            before, after = (random.integers(_MOST_ADDED, size=2) * (random.random(2) < 0.35)).tolist()
+            lengths = random.integers(_MOST_ADDED, size=2)
+            before, after = np.where(random.random(2) < _SHARE_ADDED, lengths, 0).tolist()
             samples = np.pad(samples, (before * HOP, after * HOP))
             states = np.concatenate([np.zeros(before, states.dtype), states, np.full(after, SILENCE_STATES - 1)])
             if random.random() < options.waveform.strays:
@@ -72,7 +74,8 @@ class Portions:
 
         faster = at_speed(samples, np.exp(options.warp * random.uniform(-0.8, 0.8)))
         speed = len(samples) / len(faster)
-        no_speech = len(labels.words) == 1 and self.degrade.noises and random.random() < 3 * options.no_speech
+        # Only a word alone can be replaced by noise, and those are about a third of the examples.
+        no_speech = len(labels.words) == 1 and bool(self.degrade.noises) and random.random() < 3 * options.no_speech
         if no_speech:
             faster = level * sounds.unit(self.degrade.noise(len(faster), random))
         power = power_spectrum(self.degrade(faster, level, functools.partial(self._other_talk, random), random))

@@ -51,13 +51,15 @@ def train(
 
     def run(hmm: Hmm, number: int, stage: str) -> Arrays:
         labelling = align(hmm, utterances, jobs, None if number else guide)
-        arrays = hmm.emissions.arrays or cast(Neural, hmm.emissions).initial(width, np.random.default_rng(seed))
+        arrays = hmm.emissions.arrays
+        if not arrays:
+            arrays = cast(Neural, hmm.emissions).initial(width, np.random.default_rng(seed))
         hmm = hmm.updated(arrays, estimate_weights(labelling.arcs, hmm.options.transition_smoothing))
         network = cast(Neural, hmm.emissions)
         arrays["log_priors"] = _log_priors(network, labelling.frames)
-        sequence = (
-            _sequence_loss(network, labelling) if options.sequence.weight and (number or len(rounds) == 1) else None
-        )
+        sequence = None
+        if options.sequence.weight and (number > 0 or len(rounds) == 1):
+            sequence = _sequence_loss(network, labelling)
         descent, portions = Descent(network, jobs, sequence=sequence), Portions(network, utterances, labelling, seed)
 
         left = rounds[number]

@@ -77,7 +77,9 @@ def align(
     # A sentence's words are shorter and fit worse, so each kind is judged among its own.
     share = network.options.drop_worst
     worst_alone = _worst_kept([each for each in misfits if len(each) == 1], share)
-    repeats *= [len(each) > 1 or (len(each) == 1 and each[0] <= worst_alone) for each in misfits]
+    for place, each in enumerate(misfits):
+        if len(each) == 0 or (len(each) == 1 and each[0] > worst_alone):
+            repeats[place] = 0
     return Labelling(labels, repeats, _worst_kept([each for each in misfits if len(each) > 1], share), frames, arcs)
 
 

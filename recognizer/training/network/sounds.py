@@ -33,11 +33,10 @@ def breath(random: np.random.Generator) -> np.ndarray:
 def click(random: np.random.Generator) -> np.ndarray:
     decay = RATE * 10 ** random.uniform(-3.1, -1.8)
     length = int(6 * decay)
-    noise = (
-        coloured(length, random, 10 ** random.uniform(2.2, 3.7))
-        if random.random() < 0.6
-        else random.normal(size=length)
-    )
+    if random.random() < 0.6:
+        noise = coloured(length, random, 10 ** random.uniform(2.2, 3.7))
+    else:
+        noise = random.normal(size=length)
     return unit(noise * np.exp(-np.arange(length) / decay))
 
 
@@ -50,7 +49,6 @@ def beep(random: np.random.Generator) -> np.ndarray:
 
 def stray(random: np.random.Generator) -> np.ndarray:
     """Return a breath, a click or a beep, as loud as it might be beside a word of standard deviation 1."""
-    sound, quietest, loudest = [(breath, -32, -12), (breath, -32, -12), (click, -22, 2), (beep, -22, 0)][
-        random.integers(4)
-    ]
+    kinds = [(breath, -32, -12), (breath, -32, -12), (click, -22, 2), (beep, -22, 0)]  # with their range in dB
+    sound, quietest, loudest = kinds[random.integers(len(kinds))]
     return sound(random) * np.float32(10 ** (random.uniform(quietest, loudest) / 20))
