@@ -10,12 +10,13 @@ import math
 import numpy as np
 
 from recognizer.frontend import segmenter
-from recognizer.frontend.segmenter import MARGIN, Cut, Speech
+from recognizer.frontend.segmenter import MARGIN, PAUSE, Cut, Speech
 from recognizer.search.decoder import Decoded, Decoder
 
 _ALIGNS_WELL = 0.1  # the least chance that a word is in the vocabulary for its alignment to be trusted
 _SURELY_SPEECH, _FITS_WELL = 6.0, 0.88  # the detector's log odds, and the chance of being in the vocabulary
 _EVEN_ODDS = 2.5  # the detector is too sure of itself, so these log odds count as an even chance
+_TRUST_AMID_TALK = 0.4  # what is left of a confidence beside speech that is surely no word of the vocabulary
 _WORD_COST = 5.0  # in log probability; the closure of "sixteen" is easily taken for a pause
 _ODDS_WEIGHT = 2.0  # of the detector, against the acoustic model and the prior
 
@@ -38,6 +39,19 @@ def best_cutting(decoder: Decoder, whole: Speech) -> list[tuple[Speech, Decoded]
         for piece, decoded in best[last][1]
         if _is_word(piece, decoded)
     ]
+
+
+def doubted_amid_talk(speech: Speech, decoded: Decoded, words: list[tuple[Speech, Decoded]]) -> Decoded:
+    """Lower the confidence of a word that no pause parts from speech outside the vocabulary.
+
+    Running talk is full of scraps that sound like "up" or "on", and only what is beside them gives them away.
+    """
+    trust = 1.0
+    for other, theirs in words:
+        pause = max(speech.spoken[0] - other.spoken[1], other.spoken[0] - speech.spoken[1])
+        if other is not speech and pause < PAUSE:
+            trust = min(trust, _TRUST_AMID_TALK + theirs.in_vocabulary)
+    return decoded._replace(in_vocabulary=trust * decoded.in_vocabulary)
 
 
 def _is_word(speech: Speech, decoded: Decoded) -> bool:

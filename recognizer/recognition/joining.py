@@ -13,7 +13,7 @@ import numpy as np
 from recognizer.frontend.segmenter import Speech
 from recognizer.language.phones import Phrase
 from recognizer.models.model import Model
-from recognizer.recognition.cutting import best_cutting
+from recognizer.recognition.cutting import best_cutting, doubted_amid_talk
 from recognizer.search.connected import StringDecoder
 from recognizer.search.decoder import Decoded, Decoder
 from recognizer.search.observed import Observed, end_to_end, observe, silence_lead, without_pauses
@@ -42,9 +42,13 @@ class Joiner:
     def __init__(self, decoder: Decoder) -> None:
         self.decoder = decoder
         self.waiting: list[Stretch] = []
+        self.last_word: Final = []
 
     def push(self, speech: Speech) -> Final:
-        return best_cutting(self.decoder, speech)
+        words = best_cutting(self.decoder, speech)
+        around = self.last_word + words
+        self.last_word = around[-1:]
+        return [(each, doubted_amid_talk(each, decoded, around)) for each, decoded in words]
 
     def quiet_until(self, frame: int) -> Final:
         """Take note that no further stretch starts before `frame`."""

@@ -71,7 +71,7 @@ class Decoder:
             observed = without_pauses(self.model, observed)
         found = self.search(observed.first_pass)
         if self.is_noise(found):
-            return Decoded([], [], 0.0, (found.free.item(0) + found.offset - found.silence) / self.options.prior_weight)
+            return Decoded([], [], 0.0, (found.free_score - found.silence) / self.options.prior_weight)
         return self.decide(observed, found, include)
 
     def is_noise(self, found: Candidates) -> bool:

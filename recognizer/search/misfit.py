@@ -58,7 +58,8 @@ class Misfit:
                 gap, _WORST_WORD * (np.add.reduceat(gaps, np.cumsum(sizes) - sizes) / (sizes + _SLURRED_PHONES)).max()
             )
         spoken = np.flatnonzero(states[path] >= SILENCE_STATES)
-        return Fit(gap, found.free.item(0) - score, (spoken.item(0), spoken.item(-1) + 1), len(gaps))
+        behind = found.free_score - found.offset - score
+        return Fit(gap, behind, (spoken.item(0), spoken.item(-1) + 1), len(gaps))
 
     def phone_gaps(self, arcs: np.ndarray, found: Candidates) -> tuple[np.ndarray, np.ndarray]:
         """Return the gap of each phone on the best path, and the node that it ends in; none if there is no path."""

@@ -39,8 +39,8 @@ class Candidates(NamedTuple):
     silence: float  # the score of silence alone
     emissions: np.ndarray  # (states, frames), less each frame's best
     free: np.ndarray  # on that scale, the best string of syllables from each frame to the end
-    offset: float  # what a whole path's score on that scale lacks
-    free_score: float = 0.0  # of the best string of syllables with silence round it, on the scale of `scores`
+    offset: float  # a whole path's score on that scale, plus this, is on the scale of `scores`
+    free_score: float  # of the best string of syllables with silence round it, on the scale of `scores`
 
 
 def is_compiled() -> bool:

@@ -46,3 +46,17 @@ def test_a_clipped_word_gets_enough_frames_for_its_states():
     speech = segmenter.trim([power], "x")
     assert (len(speech.power), speech.spoken) == (segmenter.FEWEST_FRAMES, (0, len(power)))
     np.testing.assert_array_equal(speech.power[: len(power)], power)
+
+
+@pytest.mark.parametrize(
+    ("parts", "alone"),
+    [
+        ([(0.5, -60), (0.4, 0), (0.5, -60)], True),
+        ([(0.5, -60), (0.1, -20), (0.08, -60), (0.3, 0), (0.5, -60)], True),  # the closure of "stop"
+        ([(0.5, -60), (0.02, -10), (0.2, -60), (0.3, 0), (0.5, -60)], False),  # a click before it
+        ([(0.5, -20), (0.4, 0), (0.5, -20)], False),  # noise that could hide a weak sound
+    ],
+)
+def test_loudness_is_trusted_only_for_one_sound_in_a_quiet_recording(parts, alone):
+    power = power_spectrum(sound(*parts))
+    assert segmenter.stands_alone(power, segmenter.trim([power], "x")) is alone

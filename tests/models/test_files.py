@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from recognizer import ModelError, Recognizer, limits
 from recognizer.emissions import EMISSIONS
+from recognizer.models.archive import read_archive, write_archive
 from recognizer.models.model import Model
 from recognizer.units import UNITS
 
@@ -94,3 +95,10 @@ def test_a_changed_byte_is_noticed_or_harmless(tmp_path_factory, place, change):
         np.testing.assert_equal(Model.load(path).main.pack(), Model.load(TINY).main.pack())
     except ModelError as error:
         assert "changed.recog" in str(error)
+
+
+def test_half_precision_arrays_are_read_as_single_precision(tmp_path):
+    write_archive(tmp_path / "a", {}, {"half": np.array([0.5, -3.25], np.float16), "whole": np.array([7], np.int16)})
+    arrays = read_archive(tmp_path / "a")[1]
+    assert (arrays["half"].dtype, arrays["half"].tolist()) == (np.float32, [0.5, -3.25])
+    assert arrays["whole"].dtype == np.int16

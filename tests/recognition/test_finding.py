@@ -67,6 +67,14 @@ def test_short_pauses_part_words(listed):
     assert listed.decode(samples).text.split() == words
 
 
+@pytest.mark.parametrize(("pause", "heard"), [(0.1, "<unk>"), (0.6, "seven")])
+def test_a_word_right_after_other_talk_is_refused(pause, heard):
+    samples = in_a_row([0.5, tight("november"), pause, tight("seven"), 0.5])
+    digits = Recognizer.load(vocabulary=["seven", "eight"])
+    assert digits.decode(samples).words[-1].word == "seven"
+    assert digits.decode(samples, reject=True).text.split() == ["<unk>", heard]
+
+
 def test_a_quiet_word_after_a_loud_one_is_heard(listed):
     samples = in_a_row([0.5, 20 * tight("monday"), 0.7, tight("seven"), 0.7, 20 * tight("hotel"), 0.5])
     assert listed.decode(samples).text == "monday seven hotel"
