@@ -8,9 +8,8 @@ rearranges them once, into panels as wide as a tile. A *rough* product rounds it
 import numpy as np
 
 from recognizer.compiled import kernel
-from recognizer.emissions.tiles import COLUMNS, HAS_PAIRS, HAS_WIDE_VECTORS, ROWS, fill_tile
+from recognizer.emissions.tiles import COLUMNS, HAS_PAIRS, HAS_WIDE_VECTORS, multiply
 
-_BLOCK = 8 * ROWS  # rows that meet every panel before the next are read, so that they stay in the cache
 _HALF = np.uint32(0x8000)  # of the last bit that bfloat16 keeps
 
 
@@ -38,7 +37,7 @@ class Dense:
             raise ValueError("the network's layers differ in width")  # a kernel checks no indices
         rows = rows.astype(np.float32, copy=False)
         least = np.float32(0 if rectify else -np.inf)
-        result = _multiply(_pairs(rows) if self.paired else rows, self.panels, self.bias, least)
+        result = multiply(_pairs(rows) if self.paired else rows, self.panels, self.bias, least)
         result = np.ascontiguousarray(result[:, : self.outputs])
         if onto is not None:
             result += onto
@@ -98,13 +97,3 @@ def _pair_rows(bits: np.ndarray, panels: np.ndarray) -> None:
             for i in range(np.uintp(min(width, columns - panel * width))):
                 low = np.uint32(bits[first, start + i] + _HALF) >> 16
                 panels[panel, line, i] = low | (bits[second, start + i] + _HALF) & keep
-
-
-@kernel
-def _multiply(left: np.ndarray, panels: np.ndarray, bias: np.ndarray, least: np.float32) -> np.ndarray:
-    result = np.empty((len(left), len(bias)), np.float32)
-    for block in range(0, len(left), _BLOCK):
-        for panel in range(len(panels)):
-            for row in range(block, min(block + _BLOCK, len(left)), ROWS):
-                fill_tile(left, panels[panel], bias, least, result, row, panel * COLUMNS)  # type: ignore[call-arg]
-    return result

@@ -1,20 +1,23 @@
-"""The innermost loop of a matrix product: one tile of the result, which stays in the vector registers.
+"""The loops of a matrix product. The result is made a tile at a time, and a tile stays in the vector registers.
 
-numba will not arrange that by itself, so `fill_tile` is written in LLVM's instructions. Its factors hold either
+numba will not arrange that by itself, so `_fill_tile` is written in LLVM's instructions. Its factors hold either
 float32, or `pairs`: two bfloat16 in each uint32, which a processor with `HAS_PAIRS` multiplies twice as fast.
 """
 
 from typing import Any
 
 import numba
-from llvmlite import binding, ir
-from numba.core import cgutils
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, codegen
 from numba.extending import intrinsic
 
-# These are None unless the user has told numba to compile for another processor.
+from recognizer.compiled import kernel
+
+# What numba compiles for, which its settings can make less than the processor has.
 _FEATURES = getattr(numba.config, "CPU_FEATURES", None)
 if _FEATURES is None:
-    _FEATURES = binding.get_host_cpu_features().flatten()
+    _FEATURES = codegen.get_host_cpu_features()
 
 HAS_WIDE_VECTORS = "+avx512f" in _FEATURES
 HAS_PAIRS = "+avx512bf16" in _FEATURES
@@ -22,13 +25,25 @@ HAS_PAIRS = "+avx512bf16" in _FEATURES
 # A tile is two vectors wide, and takes three quarters of the registers.
 ROWS, _LANES = (12, 16) if HAS_WIDE_VECTORS else (6, 8)
 COLUMNS = 2 * _LANES
+_BLOCK = 8 * ROWS  # rows that meet every panel before the next are read, so that they stay in the cache
 
 _FLOATS = ir.VectorType(ir.FloatType(), _LANES)
 _INTEGERS = ir.VectorType(ir.IntType(32), _LANES)
 
 
+@kernel
+def multiply(left: np.ndarray, panels: np.ndarray, bias: np.ndarray, least: np.float32) -> np.ndarray:
+    """This must stay in the same file as `_fill_tile`: numba compiles a kernel anew only when its own file changes."""
+    result = np.empty((len(left), len(bias)), np.float32)
+    for block in range(0, len(left), _BLOCK):
+        for panel in range(len(panels)):
+            for row in range(block, min(block + _BLOCK, len(left)), ROWS):
+                _fill_tile(left, panels[panel], bias, least, result, row, panel * COLUMNS)  # type: ignore[call-arg]
+    return result
+
+
 @intrinsic
-def fill_tile(
+def _fill_tile(
     typing: Any, left: Any, panel: Any, bias: Any, least: Any, result: Any, row: Any, column: Any
 ) -> tuple[Any, Any]:
     """Set the tile of `result` at (row, column) to `max(left @ panel + bias, least)`.

@@ -45,10 +45,7 @@ class Joiner:
         self.last_word: Final = []
 
     def push(self, speech: Speech) -> Final:
-        words = best_cutting(self.decoder, speech)
-        around = self.last_word + words
-        self.last_word = around[-1:]
-        return [(each, doubted_amid_talk(each, decoded, around)) for each, decoded in words]
+        return self._beside_each_other(best_cutting(self.decoder, speech))
 
     def quiet_until(self, frame: int) -> Final:
         """Take note that no further stretch starts before `frame`."""
@@ -69,6 +66,12 @@ class Joiner:
     def _flush(self, ended: bool) -> Final:
         """Return the words of the waiting stretches."""
         return []
+
+    def _beside_each_other(self, words: Final) -> Final:
+        """Judge each word by the others, and by the last one that became final before them."""
+        around = self.last_word + words
+        self.last_word = around[-1:]
+        return [(speech, doubted_amid_talk(speech, decoded, around)) for speech, decoded in words]
 
 
 class StringJoiner(Joiner):
@@ -143,7 +146,7 @@ class PhraseJoiner(Joiner):
             del self.waiting[: group.size], self.groups[: group.size]
             if not self.decoder.is_noise(group.found):
                 final.append((group.speech, self.decoder.decide(group.observed, group.found)))
-        return [(speech, decoded) for speech, decoded in final if decoded.hypotheses]
+        return self._beside_each_other([(speech, decoded) for speech, decoded in final if decoded.hypotheses])
 
     def _best_grouping(self) -> list[_Group]:
         best: list[tuple[float, list[_Group]]] = [(0.0, [])]  # for the first so many stretches

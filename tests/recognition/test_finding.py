@@ -68,9 +68,10 @@ def test_short_pauses_part_words(listed):
 
 
 @pytest.mark.parametrize(("pause", "heard"), [(0.1, "<unk>"), (0.6, "seven")])
-def test_a_word_right_after_other_talk_is_refused(pause, heard):
+@pytest.mark.parametrize("other", ["eight", "32"])  # an entry of two words brings in another joiner
+def test_a_word_right_after_other_talk_is_refused(pause, heard, other):
     samples = in_a_row([0.5, tight("november"), pause, tight("seven"), 0.5])
-    digits = Recognizer.load(vocabulary=["seven", "eight"])
+    digits = Recognizer.load(vocabulary=["seven", other])
     assert digits.decode(samples).words[-1].word == "seven"
     assert digits.decode(samples, reject=True).text.split() == ["<unk>", heard]
 
