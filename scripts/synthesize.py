@@ -1,8 +1,8 @@
 """Synthesize words said alone, for training. A stopped run goes on where it was.
 
-    python scripts/synthesize.py SYNTHESIZERS OUTPUT kokoro|abroad|piper|flite COUNT
+    python scripts/synthesize.py SYNTHESIZERS OUTPUT kokoro|abroad|flite COUNT
 
-SYNTHESIZERS is the folder that `scripts/sources.py` unpacks them in. The manifest is OUTPUT/NAME-PART.tsv.
+SYNTHESIZERS is the folder that `scripts/sources.py` unpacks Kokoro's voices in. The manifest is OUTPUT/NAME-PART.tsv.
 """
 
 import os
@@ -17,14 +17,14 @@ import click
 import numpy as np
 import soundfile
 import soxr
-from voices import Flite, Kokoro, KokoroAbroad, Piper
+from voices import Flite, Kokoro, KokoroAbroad
 
 from recognizer.frontend.audio import RATE
 from recognizer.language.frequencies import zipf_frequencies
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import is_vowel, unstressed
 
-SYNTHESIZERS: dict[str, Any] = {"kokoro": Kokoro, "piper": Piper, "flite": Flite, "abroad": KokoroAbroad}
+SYNTHESIZERS: dict[str, Any] = {"kokoro": Kokoro, "abroad": KokoroAbroad, "flite": Flite}
 SHARE_BY_SYLLABLES = {1: 0.6, 2: 0.25, 3: 0.11, 4: 0.04}
 PART_SIZE = 100_000
 LEAST_ZIPF = 2.7  # rarer words are mostly names, whose pronunciations are less sure
