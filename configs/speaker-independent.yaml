@@ -9,14 +9,14 @@ units:
   most_splits: 600
 emissions:
   design: attention
-  width: 224
+  width: 192
   blocks: 8
   epochs: 24
-  most_hours: 117
+  most_hours: 195
   word_repeats: 3
   most_copies: 60
   realignments: 1
-  first_round: 0.466
+  first_round: 0.32
   drop_worst: 0.04
   optimizer: muon
   batch_frames: 10000
@@ -27,7 +27,7 @@ emissions:
   dropout: 0.0
   label_smoothing: 0.05
   prior_weight: 0.8
-  dependent_weight: 0.6
+  dependent_weight: 0.5
   transition_weight: 1.25
   sequence: {weight: 10, scale: 0.2, boost: 0.15}
   augmentation:
@@ -40,14 +40,14 @@ emissions:
     room: 0.1
     no_speech: 0.01
     waveform: {share: 0.5, telephone: 0.3}
-durations: {weight: 4, margin: 30} # other speakers keep other time
+durations: {weight: 4, margin: 20} # other speakers keep other time
 search:
   candidates: 50
   spare: 7
   beam: 70
   caution: 0.6
   prior_weight: 5
-  phone_cost: 8
+  phone_cost: 12
   unigram_ceiling: 0.001
-confidence: {even_gap: 2.75, gap_scale: 0.6, frames_a_phone: 16, temperature: 2.1, reject_below: 0.78}
+confidence: {even_gap: 2.75, gap_scale: 0.6, frames_a_phone: 16, temperature: 1.9, reject_below: 0.6}
 adaptation: {epochs: 10, batch_frames: 1200, learning_rate: 0.0004, augmentation: {splices: 1}}

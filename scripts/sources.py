@@ -42,7 +42,7 @@ OLDER_COMMON_VOICE = "hys89/myrepo", "df4be595", "asr/cv-valid-dev"  # a copy of
 KOKORO_VOICES = "kokoro-js@1.2.1"
 MUSIC_PACKAGES = ("hyperrogue-music", "singularity-music")  # of Debian
 # Each synthesizer's parts, and the words in each.
-SYNTHETIC = {("kokoro", 0): 4700, ("kokoro", 1): 1300, ("abroad", 0): 2500, ("flite", 0): 4000}
+SYNTHETIC = {("kokoro", 0): 2620, ("abroad", 0): 2500, ("flite", 0): 4000}
 
 
 class Sources(NamedTuple):

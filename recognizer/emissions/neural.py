@@ -40,12 +40,10 @@ class NeuralOptions(Choice, frozen=True, tag="neural"):
     word_repeats: Small = 1  # in an epoch, of a word said alone, against once for a sentence
     most_copies: Count = 1_000_000  # of one word; further ones count for less and less
     realignments: Annotated[int, msgspec.Meta(ge=0, le=20)] = 2  # how often the network labels the data anew
-    realign_sentences: bool = True  # OLD
     first_round: Rate = 0.0  # the share of training before the first realignment; 0 makes the rounds equal
     drop_worst: Rate = 0.0  # the share of words that a realignment leaves out, for fitting their phones worst
     augmentation: Augmentation = Augmentation()
     # How it learns:
-    framework: Literal["numpy", "torch"] = "numpy"  # OLD
     shards: Small = 2  # parts of a batch, each for one core
     every_core: bool = False  # take more shards if there are more jobs; the model then depends on --jobs
     optimizer: Literal["adam", "muon"] = "adam"

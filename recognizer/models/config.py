@@ -70,7 +70,6 @@ class SearchOptions(Options, frozen=True):
     spare: Small = 1  # the search finds so many times `candidates`, and keeps the best
     prior_weight: Positive = 6.0  # multiplies a word's log prior
     phone_cost: Amount = 0.0  # taken off a candidate's score for each of its phones
-    unigram_power: Fraction = 1.0  # OLD
     # `--lm unigram` lowers a word's share of running text to at most this, since "the" is seldom said alone.
     unigram_ceiling: Positive = 1.0
 
