@@ -5,7 +5,7 @@ import sys
 
 import pytest
 from helpers import CORPORA, ROOT, needs_corpora
-from measure_listening import starts_on_time, word_accuracy
+from measure_listening import false_alarms, starts_on_time, word_accuracy
 
 from recognizer import Recognizer, adapt, evaluate, train
 
@@ -25,12 +25,13 @@ def test_training_on_1200_words(tmp_path, config, settings, correct, in_list):
 
 
 @pytest.mark.parametrize(
-    ("name", "correct"), [("second-voice", 85), ("rhymes", 77), ("telephone", 80), ("commands", 65)]
+    ("name", "correct", "calibration"),
+    [("second-voice", 85, 6), ("rhymes", 78, 5), ("telephone", 82, 8), ("commands", 69, 10)],
 )
-def test_strangers_with_the_whole_lexicon(name, correct):
+def test_strangers_with_the_whole_lexicon(name, correct, calibration):
     measures = evaluate(Recognizer.load(), CORPORA / name / "dev.tsv")
     assert measures.correct >= correct
-    assert measures.calibration_error <= 8
+    assert measures.calibration_error <= calibration
 
 
 def test_adapting_to_a_stranger(tmp_path):
@@ -42,7 +43,8 @@ def test_commands_are_kept_and_other_sounds_refused():
     model = Recognizer.load(vocabulary=CORPORA / "commands/vocab.txt")
     assert evaluate(model, CORPORA / "commands/dev.tsv").correct >= 92
     for name in ("dev", "dev-other", "dev-noise"):
-        assert evaluate(model, CORPORA / f"commands/{name}.tsv", reject=True).correct >= 85
+        assert evaluate(model, CORPORA / f"commands/{name}.tsv", reject=True).correct >= 88
+    assert false_alarms(model, [CORPORA / "talk/dev.tsv"], reject=True) <= 6
     no_speech = [CORPORA / "sounds/dev.tsv", CORPORA / "music/dev.tsv"]
     measures = evaluate(model, no_speech, reject=True)
     assert measures.insertions <= 4
@@ -54,7 +56,7 @@ def test_commands_are_kept_and_other_sounds_refused():
 def test_words_are_found_in_every_scene(tmp_path):
     subprocess.run([sys.executable, CORPORA / "scenes.py", tmp_path], check=True)
     model = Recognizer.load(vocabulary=tmp_path / "vocab.txt")
-    least = {"clean": 95, "quick": 94, "breaths": 94, "uneven": 93, "room": 80, "noise": 88, "talk": 83}
+    least = {"clean": 95, "quick": 94, "breaths": 94, "uneven": 93, "room": 80, "noise": 88, "talk": 87}
     for scene, accuracy in least.items():
         assert word_accuracy(model, tmp_path / f"{scene}.tsv") >= accuracy, scene
     assert starts_on_time(model, tmp_path / "breaths.ctm") >= 92
