@@ -23,7 +23,7 @@ demo: $(READY)
 	$(BIN)/recog eval -m build/baseline.recog -m build/default.recog $(EXAMPLE) unheard=examples/test.tsv
 
 test: $(READY)
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 test-lowest:
 	PYTHON=$(PYTHON) .ci/check-lowest
