@@ -41,8 +41,7 @@ REPOSITORIES = (
 OLDER_COMMON_VOICE = "hys89/myrepo", "df4be595", "asr/cv-valid-dev"  # a copy of a part of its first release
 KOKORO_VOICES = "kokoro-js@1.2.1"
 MUSIC_PACKAGES = ("hyperrogue-music", "singularity-music")  # of Debian
-# Each synthesizer's parts, and the words in each.
-SYNTHETIC = {("kokoro", 0): 2620, ("abroad", 0): 2500, ("flite", 0): 4000}
+SYNTHETIC_WORDS = {"kokoro": 2620, "abroad": 2500, "flite": 4000}
 
 
 class Sources(NamedTuple):
@@ -59,12 +58,11 @@ def gather(corpora: Path) -> Sources:
     more = _recordings(corpora)
     at_home = [_as_flac(more / "common-voice.tsv"), _as_flac(_older_common_voice())]
     sentences = [*(more / f"{name}.tsv" for name in ("librispeech", "learners", "letters", "kathleen")), *at_home]
-    made = {
-        key: synthesize(_synthesizers(), WORK / "synthetic", key[0], count, key[1]) for key, count in SYNTHETIC.items()
-    }
+    voices = _synthesizers()
+    made = {name: synthesize(voices, WORK / "synthetic", name, count) for name, count in SYNTHETIC_WORDS.items()}
     read = corpora / "words/train-all.tsv"
     words = [read, corpora / "digits/train.tsv", *made.values()]
-    best = [read, *(manifest for (name, _), manifest in made.items() if name in ("kokoro", "abroad"))]
+    best = [read, made["kokoro"], made["abroad"]]
     return Sources(sentences, words, best, at_home, more / "three-words.tsv", _noise(more), more / "rooms")
 
 

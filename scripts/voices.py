@@ -18,8 +18,7 @@ from recognizer.language.phones import Pronunciation, is_vowel, plain
 
 KOKORO = "onnx-community/Kokoro-82M-v1.0-ONNX"  # on Hugging Face
 _ARPABET = "AA AE AH AO AW AY EH ER EY IH IY OW OY UH UW P T K B D G CH JH F TH S SH V DH Z ZH HH M N NG L R W Y"
-_CONSONANTS = "f θ s ʃ v ð z ʒ h m n ŋ l ɹ w j"
-_KOKORO = f"ɑ æ ʌ ɔ W I ɛ ɜɹ A ɪ i O Y ʊ u p t k b d ɡ ʧ ʤ {_CONSONANTS}"
+_KOKORO = "ɑ æ ʌ ɔ W I ɛ ɜɹ A ɪ i O Y ʊ u p t k b d ɡ ʧ ʤ f θ s ʃ v ð z ʒ h m n ŋ l ɹ w j"
 KOKORO_SYMBOLS = dict(zip(_ARPABET.split(), _KOKORO.split(), strict=True)) | {"AH0": "ə", "ER0": "əɹ", "flap": "T"}
 _PLAIN_VOWELS = {"EY": "eː", "OW": "oː", "AA": "ɔ", "AH1": "a"}
 _ACCENTS = {  # by the first letter of a Kokoro voice's name; the others get the plain vowels
