@@ -32,6 +32,11 @@ emissions:
   sequence: {weight: 10, scale: 0.2, boost: 0.15}
   augmentation:
     splices: 0.4
+    stretch: 0.3
+    phone_stretch: 0.2
+    consonant_db: 3
+    releases: 0.4
+    clearest: 0.6
     warp: 0.18
     channel_db: 4
     noise: 0.35
@@ -39,7 +44,7 @@ emissions:
     studio: 0.35
     room: 0.1
     no_speech: 0.01
-    waveform: {share: 0.5, telephone: 0.3}
+    waveform: {share: 0.55, telephone: 0.25, strays: 0.35}
 durations: {weight: 4, margin: 20} # other speakers keep other time
 search:
   candidates: 50

@@ -29,17 +29,25 @@ class Augmentation(Options, frozen=True):
 
     splices: Annotated[float, msgspec.Meta(ge=0, le=10)] = 2.0  # joins to other utterances, on average
     stretch: Rate = 0.2  # the largest change of log duration
+    phone_stretch: Rate = 0.0  # the spread of each phone's own change
+    consonant_db: Decibels = 0.0  # the spread of the level of each stop and fricative
+    clearest: Annotated[float, msgspec.Meta(gt=0, le=1)] = 1.0  # the share of a sentence's pieces kept, slow ones first
     warp: Rate = 0.02  # the largest change of log frequency
     channel_db: Decibels = 2.0  # the spread of a random frequency response
     level_db: Decibels = 3.0  # and of a random gain
     least_snr_db: Decibels = 25.0  # of added noise, below the loudest frame
     # The share of utterances that get each of these:
+    releases: Fraction = 0.0  # another length and level for the burst of a final stop
     noise: Fraction = 0.2
     studio: Fraction = 0.0  # noise reduction and compression
     room: Fraction = 0.0
     telephone: Fraction = 0.0
     no_speech: Fraction = 0.02  # noise and knocks in place of the word
     waveform: Degradation = Degradation()
+
+    @property
+    def varies_delivery(self) -> bool:
+        return bool(self.phone_stretch or self.consonant_db or self.releases)
 
 
 class SequenceOptions(Options, frozen=True):

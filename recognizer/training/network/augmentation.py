@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.emissions.training_options import Augmentation
-from recognizer.frontend.features import Frontend
+from recognizer.emissions.neural import Neural
 from recognizer.frontend.spectrum import FREQUENCIES
+from recognizer.training.network.delivery import Delivery
 from recognizer.units.base import SILENCE_STATES
 
 _NEPERS = np.log(10) / 10  # in a dB
@@ -90,8 +90,10 @@ def _fade(frames: int) -> np.ndarray:
 
 
 class Augmenter:
-    def __init__(self, options: Augmentation, frontend: Frontend) -> None:
-        self.options, self.frontend = options, frontend
+    def __init__(self, network: Neural) -> None:
+        frontend = self.frontend = network.frontend
+        self.options = network.options.augmentation
+        self.delivery = Delivery(self.options, network.units.states)
         filters = frontend.filters
         self.centres = FREQUENCIES[: len(filters)] @ filters
         self.widths = (np.gradient(self.centres) / FREQUENCIES[1]).astype(np.float32)  # in bins
@@ -108,7 +110,7 @@ class Augmenter:
             end = int(random.uniform(speech[-1] + 1, end + 1))
         change = self.options.stretch * random.uniform(-1.1, 1.1)
         if example.from_sentence:
-            change += _SLOWER_ALONE * random.uniform(0, 1.9)
+            change += _SLOWER_ALONE * self.options.clearest * random.uniform(0, 1.9)  # the clearest are slower already
         cropped = example._replace(bands=example.bands[first:end], states=example.states[first:end])
         return cropped, max(2, round((end - first) * math.exp(change)))
 
@@ -117,6 +119,8 @@ class Augmenter:
         options, clean = self.options, not example.degraded
         bands, states = self._retime(example, length, random)
         power = np.maximum(np.exp(self._warp(bands, random) if clean else bands) - self.floor, self.floor / 100)
+        if clean and options.varies_delivery:
+            power *= 10 ** (self.delivery.gains(states, random)[:, None] / 10)
         if clean and random.random() < options.no_speech:
             power, states = self._no_speech(length, random), silence(length)
         if clean and random.random() < options.room:
@@ -149,6 +153,10 @@ class Augmenter:
             changes += math.log(length / len(states)) * np.array([0.6, 0.8, 1.2, 1.2])
         stretched = np.concatenate([[0], np.cumsum(np.exp(changes))])
         times = np.interp(np.arange(length) * (stretched[-1] / (length - 1)), stretched, _KNOTS * (len(states) - 1))
+        if self.options.varies_delivery:
+            lengths = np.exp(self.delivery.stretches(states, random))
+            middles = np.cumsum(lengths) - (lengths + lengths[0]) / 2
+            times = np.interp(times * (middles[-1] / max(len(states) - 1, 1)), middles, np.arange(len(states)))
         return _between_rows(bands, times), states[np.round(times).astype(int)]
 
     def _warp(self, bands: np.ndarray, random: np.random.Generator) -> np.ndarray:

@@ -1,6 +1,7 @@
 """From aligned utterances to batches. The corpus is taken a portion at a time, and each portion is altered anew."""
 
 import functools
+import math
 from collections.abc import Sequence
 from typing import cast
 
@@ -19,6 +20,7 @@ from recognizer.units.base import SILENCE_STATES
 _PORTION_FRAMES = 150_000  # all that is in memory at once
 _MOST_ADDED = 30  # frames of further silence on each side of a degraded word
 _SHARE_ADDED = 0.35  # of the sides that get any
+_PACE_LUCK = 0.2  # the spread of a random change to a piece's log pace, before the clearest are chosen
 
 Shard = tuple[list[Labelled], int]  # examples, and the number of frames that each is stretched to
 
@@ -30,7 +32,7 @@ class Portions:
         self.network, self.utterances, self.labelling, self.seed = network, utterances, labelling, seed
         self.options = network.options.augmentation
         self.degrade = Degrader(self.options.waveform)
-        self.augmenter = Augmenter(self.options, network.frontend)
+        self.augmenter = Augmenter(network)
 
     def batches(self, number: int, an_epoch: int, shards: int, jobs: int) -> list[list[Shard]]:
         epoch, part = divmod(number, an_epoch)
@@ -41,7 +43,7 @@ class Portions:
 
         random = np.random.default_rng([self.seed, epoch, part + 1])
         made = map_threads(lambda each: self._examples(*each), zip(places, random.spawn(len(places))), jobs)
-        examples = self._spliced([example for some in made for example in some], random)
+        examples = self._spliced(self._clearest([example for some in made for example in some], random), random)
         grouped = self._group([self.augmenter.choose_length(each, random) for each in examples], shards)
         shuffled = [grouped[index] for index in random.permutation(len(grouped))]
         return [shuffled[start : start + shards] for start in range(0, len(shuffled), shards)]
@@ -63,6 +65,9 @@ class Portions:
         states, options = labels.states, self.options
         samples = samples.astype(np.float32)
         level = float(samples[labels.words[0][0] * HOP : labels.words[-1][1] * HOP].std()) + 1e-3
+        if options.varies_delivery:
+            gains = 10 ** (self.augmenter.delivery.gains(states, random) / 20)
+            samples *= np.pad(gains, (1, 2), "edge").repeat(HOP)[: len(samples)]
         before = 0
         if len(labels.words) == 1:  # echoes and stray sounds need room, and make the endpoints wider
             lengths = random.integers(_MOST_ADDED, size=2)
@@ -86,6 +91,16 @@ class Portions:
 
     def _other_talk(self, random: np.random.Generator) -> np.ndarray:
         return cast(np.ndarray, self.utterances[int(random.integers(len(self.utterances)))].samples)
+
+    def _clearest(self, examples: list[Labelled], random: np.random.Generator) -> list[Labelled]:
+        """Drop hurried pieces of sentences, which are least like words said alone. Luck keeps some of them."""
+        if self.options.clearest == 1:
+            return examples
+        pieces = [each for each in examples if each.from_sentence]
+        paces = np.array([self.augmenter.delivery.frames_a_phone(each.states) for each in pieces])
+        order = np.argsort(-paces * random.lognormal(0, _PACE_LUCK, len(pieces)))
+        kept = order[: math.ceil(self.options.clearest * len(pieces))]
+        return [each for each in examples if not each.from_sentence] + [pieces[place] for place in kept]
 
     def _spliced(self, examples: list[Labelled], random: np.random.Generator) -> list[Labelled]:
         """Only clean examples are spliced: no real word changes its room halfway."""

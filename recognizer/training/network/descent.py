@@ -104,7 +104,7 @@ class Descent:
     ) -> None:
         self.network, self.jobs, self.teacher, self.anchor, self.sequence = network, jobs, teacher, anchor, sequence
         keep_freed_memory()
-        self.augment = Augmenter(network.options.augmentation, network.frontend)
+        self.augment = Augmenter(network)
         self.optimizer = Optimizer(network.arrays, network.options.optimizer == "muon", network.options.weight_decay)
 
     def run(self, batches: Sequence[list[Shard]], rate: Callable[[float], float], random: np.random.Generator) -> float:
