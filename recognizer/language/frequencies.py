@@ -1,4 +1,4 @@
-"""How common each English word is, from `lexicon/frequencies.txt`."""
+"""How common each English word is, from `lexicon/frequencies.txt`, and which are likely to be said alone."""
 
 import functools
 import math
@@ -14,6 +14,12 @@ ADDED = 3.5  # a word that a user took the trouble to add is one that they say
 def zipf_frequencies() -> dict[str, float]:
     with (LEXICON / "frequencies.txt").open(encoding="utf-8") as lines:
         return {word: float(zipf) for word, zipf in map(str.split, lines)}
+
+
+@functools.cache
+def headwords() -> frozenset[str]:
+    """Return the words that head a dictionary's entries: no names, abbreviations or regular inflections."""
+    return frozenset((LEXICON / "headwords.txt").read_text(encoding="utf-8").split())
 
 
 def log_frequency(word: str, *, added: bool = False) -> float:

@@ -16,7 +16,7 @@ import numpy as np
 
 from recognizer.errors import InputError, ModelError, OutputError, some
 from recognizer.files import cache_folder
-from recognizer.language.frequencies import log_frequency
+from recognizer.language.frequencies import headwords, log_frequency
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import EDGE, VOWELS, Phrase, Pronunciation, words_of
 from recognizer.language.pronouncing import advice
@@ -30,7 +30,7 @@ log = logging.getLogger(__name__)
 # The network's first three nodes are junctions: the places where each part of a syllable begins.
 ONSET, NUCLEUS, CODA, JUNCTIONS = range(4)
 NO_EXIT = -1
-_LAYOUT = 1  # raise it when the arrays, the syllable rules or the word frequencies change
+_LAYOUT = 2  # raise it when the arrays, the syllable rules, the word frequencies or the headwords change
 _WORTH_CACHING = 2000  # words
 _CACHE_FILES = 16
 _BREAK = f" {EDGE} "  # between the words of a phrase, in `Vocabulary.spelled`
@@ -52,6 +52,7 @@ class Vocabulary(NamedTuple):
     homophones_at: np.ndarray
     # For each word:
     log_frequency: np.ndarray
+    is_headword: np.ndarray  # or else one that the user added
     words: list[str]
 
     # A memoryview gives plain numbers, several times faster than indexing an array does.
@@ -101,7 +102,8 @@ def load_vocabulary(lexicon: Lexicon, words: Sequence[str] | None, allophones: A
 
 
 def compile_vocabulary(lexicon: Lexicon, words: list[str], allophones: Allophones) -> Vocabulary:
-    frequency = [log_frequency(word, added=word in lexicon.added or word in lexicon.derived) for word in words]
+    added = {*lexicon.added, *lexicon.derived}
+    frequency = [log_frequency(word, added=word in added) for word in words]
     sayers: dict[str, list[int]] = {}
     for index in sorted(range(len(words)), key=lambda index: -frequency[index]):
         for pronunciation in lexicon[words[index]]:
@@ -139,6 +141,7 @@ def compile_vocabulary(lexicon: Lexicon, words: list[str], allophones: Allophone
         homophones=integers([word for _, text in paths for word in sayers[text]]),
         homophones_at=integers(np.cumsum([0, *(len(sayers[text]) for _, text in paths)])),
         log_frequency=np.array(frequency),
+        is_headword=np.array([word in added or word in headwords() for word in words]),
         words=words,
     )
 
