@@ -15,19 +15,22 @@ import msgspec
 import numpy as np
 import sources
 
-import recognizer
 from recognizer.language.lexicon import Lexicon
 from recognizer.models.config_files import load_config
 from recognizer.models.model import Model
+from recognizer.parallel import cores
 from recognizer.resources import BUNDLED_MODEL
+from recognizer.training.stages import train_model
 
 CONFIG = "speaker-independent"
 
 
 @click.command(help=__doc__)
 @click.argument("corpora", type=click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path))
+@click.option("--from", "start", type=click.Path(exists=True, resolve_path=True), help="Train this model further.")
+@click.option("--set", "settings", metavar="KEY.PATH=VALUE", multiple=True, help="Change one key of the config.")
 @click.option("--jobs", type=click.IntRange(min=1), help="[default: every core]")
-def main(corpora: Path, jobs: int | None) -> None:
+def main(corpora: Path, start: str | None, settings: tuple[str, ...], jobs: int | None) -> None:
     logging.basicConfig(format="%(asctime)s %(message)s")
     logging.getLogger("recognizer").setLevel(logging.DEBUG)
     os.chdir(sources.ROOT)  # the model stores its config, so the folders in that are relative
@@ -38,8 +41,8 @@ def main(corpora: Path, jobs: int | None) -> None:
     folders = f"{{noise_folder: {speech.noise}, room_folder: {speech.rooms}}}"
     trained = sources.WORK / "trained.recog"
     if not trained.exists():
-        settings = [f"emissions.augmentation.waveform={folders}"]
-        recognizer.train(manifests, trained, config=CONFIG, settings=settings, jobs=jobs)
+        config = load_config(CONFIG, [f"emissions.augmentation.waveform={folders}", *settings])
+        train_model(manifests, trained, config, (), jobs or cores(), start=Model.load(start) if start else None)
     packed(Model.load(trained)).save(BUNDLED_MODEL)
 
 

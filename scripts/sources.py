@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import tarfile
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -38,10 +39,14 @@ REPOSITORIES = (
     "karolpiczak/ESC-10",
     "itsmusician/IR-Library",
 )
-OLDER_COMMON_VOICE = "hys89/myrepo", "df4be595", "asr/cv-valid-dev"  # a copy of a part of its first release
+# Copies of other sets: the repository, the commit and the folder.
+OLDER_COMMON_VOICE = "hys89/myrepo", "df4be595", "asr/cv-valid-dev"  # a part of its first release
+CONFUSION_CORPUS = "nfurlow/SLaM_DeepSpeech", "9d327c29", "SLaM_DeepSpeech/temp/EnglishCCC_v1.2"
+HILLENBRAND = "torsteinnh/TTT4275_project", "dabe2e40", "datasett/Wovels"
+HILLENBRAND_WORDS = "ae:had ah:hod aw:hawed eh:head er:heard ei:hayed ih:hid iy:heed oa:hoed oo:hood uh:hud uw:who'd"
 KOKORO_VOICES = "kokoro-js@1.2.1"
 MUSIC_PACKAGES = ("hyperrogue-music", "singularity-music")  # of Debian
-SYNTHETIC_WORDS = {"kokoro": 2620, "abroad": 2500, "flite": 4000}
+SYNTHETIC_WORDS = {"kokoro": 1600, "abroad": 1500, "flite": 3000}
 
 
 class Sources(NamedTuple):
@@ -61,8 +66,8 @@ def gather(corpora: Path) -> Sources:
     voices = _synthesizers()
     made = {name: synthesize(voices, WORK / "synthetic", name, count) for name, count in SYNTHETIC_WORDS.items()}
     read = corpora / "words/train-all.tsv"
-    words = [read, corpora / "digits/train.tsv", *made.values()]
-    best = [read, made["kokoro"], made["abroad"]]
+    best = [read, _british_words(), made["kokoro"], made["abroad"]]
+    words = [*best, corpora / "digits/train.tsv", _vowel_words(), made["flite"]]
     return Sources(sentences, words, best, at_home, more / "three-words.tsv", _noise(more), more / "rooms")
 
 
@@ -82,15 +87,48 @@ def _recordings(corpora: Path) -> Path:
     return folder
 
 
+def _unpack(folder: Path, name: str, commit: str, *parts: str) -> None:
+    command = ["git", f"--git-dir={_clone(name)}", "archive", commit, *parts]
+    with tarfile.open(fileobj=io.BytesIO(subprocess.check_output(command))) as archive:
+        archive.extractall(folder, filter="data")
+
+
+def _write_manifest(manifest: Path, rows: Iterable[tuple[Path, str]]) -> None:
+    write_text(manifest, "audio\ttext\n" + "".join(f"{audio}\t{text}\n" for audio, text in rows))
+
+
 def _older_common_voice() -> Path:
     name, commit, clips = OLDER_COMMON_VOICE
     if not (manifest := WORK / "older-common-voice/clips.tsv").exists():
-        command = ["git", f"--git-dir={_clone(name)}", "archive", commit, clips, f"{clips}.csv"]
-        with tarfile.open(fileobj=io.BytesIO(subprocess.check_output(command))) as archive:
-            archive.extractall(manifest.parent, filter="data")
+        _unpack(manifest.parent, name, commit, clips, f"{clips}.csv")
         with (manifest.parent / f"{clips}.csv").open(encoding="utf-8") as table:
-            rows = [f"{Path(clips).parent / row['filename']}\t{row['text']}\n" for row in csv.DictReader(table)]
-        write_text(manifest, "".join(["audio\ttext\n", *rows]))
+            rows = [(Path(clips).parent / row["filename"], row["text"]) for row in csv.DictReader(table)]
+        _write_manifest(manifest, rows)
+    return manifest
+
+
+def _british_words() -> Path:
+    """The corpus has the clean word on the left and a masking noise on the right, and uses some words again."""
+    name, commit, top = CONFUSION_CORPUS
+    if not (manifest := WORK / "british-words/words.tsv").exists():
+        _unpack(manifest.parent, name, commit, top)
+        with (manifest.parent / top / "confusionCorpus_v1.2.csv").open(encoding="utf-8") as table:
+            numbers = {(row["Speaker"], row["Target"]): row["ID"] for row in csv.DictReader(table)}
+        for number in numbers.values():
+            samples, rate = soundfile.read(manifest.parent / top / f"confusionWavs/T_{number}.wav")
+            soundfile.write(manifest.parent / f"{number}.flac", np.pad(samples[:, 0], rate // 10), rate)
+        _write_manifest(manifest, ((Path(f"{number}.flac"), word) for (_, word), number in numbers.items()))
+    return manifest
+
+
+def _vowel_words() -> Path:
+    """A file's name ends in the code of its vowel."""
+    name, commit, top = HILLENBRAND
+    if not (manifest := WORK / "vowel-words/words.tsv").exists():
+        _unpack(manifest.parent, name, commit, *(f"{top}/{group}" for group in ("men", "women", "kids")))
+        words = dict(pair.split(":") for pair in HILLENBRAND_WORDS.split())
+        files = sorted(manifest.parent.glob("**/*.wav"))
+        _write_manifest(manifest, ((path.relative_to(manifest.parent), words[path.stem[-2:]]) for path in files))
     return manifest
 
 

@@ -60,7 +60,7 @@ def synthesize(synthesizers: Path, output: Path, name: str, count: int, part: in
     words, chances = zip(*word_chances(lexicon).items())
     bounds, say = np.cumsum(chances), SYNTHESIZERS[name](synthesizers)
     for number in range(part * PART_SIZE + done, part * PART_SIZE + count):
-        random = np.random.default_rng([list(SYNTHESIZERS).index(name), number])
+        random = np.random.default_rng([number, *name.encode()])
         word = words[bounds.searchsorted(random.uniform(0, bounds[-1]))]
         samples, speaker = say(lexicon[word][0], number, random)
         samples = np.pad(soxr.resample(samples, say.rate, RATE), RATE // 10)

@@ -47,7 +47,7 @@ class Kokoro:
     """
 
     rate = 24000
-    words_a_voice = 24
+    words_a_voice = 16
     sentence = "tˈIm, ʃi sˈɛd, ænd jˈʌŋ ʤˈO fˈWnd ɪt ɑn ðə blˈu kˈɑɹd: pˈisᵻz."
 
     def __init__(self, folder: Path) -> None:
@@ -88,7 +88,7 @@ class Kokoro:
         self.voice = functools.lru_cache(1)(self._voice)
 
     def _voice(self, number: int) -> tuple[str, dict[str, np.ndarray]]:
-        name, style = self._blend(np.random.default_rng(number))
+        name, style = self._blend(np.random.default_rng([number, self.words_a_voice]))
         inputs = {"style": style[None].astype(np.float32)}
         _, *means = self.measure(inputs | self._timed(self.sentence, 1.0)).to_tuple()
         return name, inputs | dict(zip(self.means, means))

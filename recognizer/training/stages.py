@@ -46,8 +46,12 @@ def train_model(
     lexicons: Sequence[PathLike],
     jobs: int,
     guess: bool = True,
+    start: Model | None = None,
 ) -> Model:
-    """Train a model and save it. A run that was stopped goes on from its last finished stage."""
+    """Train a model and save it. A run that was stopped goes on from its last finished stage.
+
+    `start` is a hybrid with the config's design and no rescorers, to be trained further.
+    """
     check_writable(output, ".recog", b"PK")
     lexicon = Lexicon.for_training(lexicons)
     for hmm in config.hmms():
@@ -58,6 +62,8 @@ def train_model(
     features = [each.features for each in (*config.hmms(), *(r.targets for r in config.rescorers)) if each]
     highest = bandwidth(recordings)
     frontends = [Frontend.create(options, highest) for options in dict.fromkeys(features)]
+    if start:
+        frontends = [start.main.frontend]
     networks = [each.emissions for each in config.hmms() if each.emissions.kind == "neural"]
     for network in networks:
         check_folders(network.augmentation.waveform)
@@ -67,10 +73,23 @@ def train_model(
         del recordings  # a kilobyte each, which counts when there are a million
         key = hashlib.sha256(msgspec.json.encode([config, lexicon.phones, dataset.digest()])).hexdigest()
         checkpoint = Checkpoint(Path(f"{output}.resume"), key)
-        model = Trainer(config, lexicon, dataset, frontends, jobs, checkpoint).run()
+        if start:
+            model = _further(start, config, lexicon, dataset, jobs, checkpoint)
+        else:
+            model = Trainer(config, lexicon, dataset, frontends, jobs, checkpoint).run()
     model.save(output)
     checkpoint.discard()
     return model
+
+
+def _further(
+    start: Model, config: Config, lexicon: Lexicon, dataset: Dataset, jobs: int, checkpoint: Checkpoint
+) -> Model:
+    hmm = Hmm.unpack(config, lexicon.phones, {name: values.copy() for name, values in start.main.pack().items()})
+    main = hybrid.train(hmm, dataset.utterances, None, config.seed, jobs, checkpoint, "further")
+    durations = train_durations(main, dataset.utterances, jobs) if config.durations.weight else None
+    recordings = np.union1d(start.recordings, dataset.fingerprints)
+    return Model(config, lexicon, main, main, (), dataset.summary(), recordings, durations)
 
 
 class Trainer:

@@ -7,10 +7,11 @@ from helpers import EXAMPLES, LEXICON, VOCABULARY, audio_of
 
 import recognizer
 from recognizer import ConfigError, OutputError, Recognizer
-from recognizer.models.config_files import shipped_names
+from recognizer.models.config_files import load_config, shipped_names
 from recognizer.models.model import Model
 from recognizer.training import baum_welch, checkpoint
 from recognizer.training.network.descent import Descent
+from recognizer.training.stages import train_model
 
 TRAIN = EXAMPLES / "train.tsv"
 QUICK_NETWORK = ("emissions.epochs=3", "emissions.width=32", "bootstrap.iterations=2")
@@ -130,3 +131,15 @@ def test_a_recording_is_never_replaced_by_a_model(tmp_path):
     (tmp_path / "take.flac").write_bytes(audio_of("one").read_bytes())
     with pytest.raises(OutputError, match="take.flac: not replaced"):
         recognizer.train(TRAIN, tmp_path / "take.flac")
+
+
+def test_a_hybrid_is_trained_further_from_its_own_weights(tmp_path):
+    start = Model.load()
+    before = {name: values.copy() for name, values in start.main.emissions.arrays.items()}
+    settings = [f"emissions.{each}" for each in ("epochs=1", "realignments=0", "word_repeats=1", "learning_rate=0.001")]
+    config = load_config("speaker-independent", settings)
+    further = train_model([EXAMPLES / "test.tsv"], tmp_path / "m", config, (), 1, start=start)
+    change = further.main.emissions.arrays["weights.input"] - before["weights.input"]
+    assert 0 < np.linalg.norm(change) < 0.01 * np.linalg.norm(before["weights.input"])
+    assert all((values == before[name]).all() for name, values in start.main.emissions.arrays.items())
+    assert set(further.recordings) > set(start.recordings)

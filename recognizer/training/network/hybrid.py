@@ -36,12 +36,13 @@ _FULL_WIDTH_SECONDS = 600  # less speech than this gets a narrower network
 def train(
     hmm: Hmm,
     utterances: Shelf[Utterance],
-    guide: Callable[[int], Guide],
+    guide: Callable[[int], Guide] | None,
     seed: int,
     jobs: int,
     checkpoint: Checkpoint,
     name: str,
 ) -> Hmm:
+    """Without a `guide`, `hmm` is already trained, and makes the first alignment itself."""
     options = hmm.options.emissions
     frames = np.array([len(each.loudness) for each in utterances])
     seconds, an_epoch = frames.sum() / FRAMES_A_SECOND, portions_an_epoch(frames @ repeats_of(utterances, options))
@@ -58,7 +59,7 @@ def train(
         network = cast(Neural, hmm.emissions)
         arrays["log_priors"] = _log_priors(network, labelling.frames)
         sequence = None
-        if options.sequence.weight and (number > 0 or len(rounds) == 1):
+        if options.sequence.weight and (number > 0 or len(rounds) == 1 or not guide):
             sequence = _sequence_loss(network, labelling)
         descent, portions = Descent(network, jobs, sequence=sequence), Portions(network, utterances, labelling, seed)
 
