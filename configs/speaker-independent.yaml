@@ -26,6 +26,7 @@ emissions:
   weight_decay: 0.08
   dropout: 0.0
   label_smoothing: 0.05
+  eight_bit: true
   prior_weight: 0.8
   dependent_weight: 0.5
   transition_weight: 1.25
@@ -54,5 +55,6 @@ search:
   prior_weight: 5
   phone_cost: 12
   unigram_ceiling: 0.001
+  headword_boost: 12
 confidence: {even_gap: 2.75, gap_scale: 0.6, frames_a_phone: 16, temperature: 1.9, reject_below: 0.6}
 adaptation: {epochs: 10, batch_frames: 1200, learning_rate: 0.0004, augmentation: {splices: 1}}

@@ -23,6 +23,7 @@ from recognizer.resources import BUNDLED_MODEL
 from recognizer.training.stages import train_model
 
 CONFIG = "speaker-independent"
+SCORING = ("rough", "eight_bit", "prior_weight", "transition_weight", "dependent_weight")  # of the network's keys
 
 
 @click.command(help=__doc__)
@@ -54,13 +55,14 @@ def packed(model: Model) -> Model:
     """
     present = load_config(CONFIG)
     settings = {name: getattr(present, name) for name in ("durations", "search", "confidence", "adaptation")}
-    weight = present.emissions.transition_weight
-    emissions = msgspec.structs.replace(model.config.emissions, transition_weight=weight, rough=present.emissions.rough)
+    scoring = {name: getattr(present.emissions, name) for name in SCORING}
+    emissions = msgspec.structs.replace(model.config.emissions, **scoring)
     config = msgspec.structs.replace(model.config, emissions=emissions, **settings)
 
     arrays = model.main.emissions.arrays
     halved = {name: values.astype(np.float16) for name, values in arrays.items() if name.startswith("weights.")}
-    main = model.main.updated(arrays | halved, model.main.weights * (weight / model.config.emissions.transition_weight))
+    reweighting = emissions.transition_weight / model.config.emissions.transition_weight
+    main = model.main.updated(arrays | halved, model.main.weights * reweighting)
     return dataclasses.replace(model, config=config, lexicon=Lexicon(), main=main, first_pass=main)
 
 

@@ -21,10 +21,10 @@ class Dense:
         self.paired = rough and HAS_PAIRS
         weights, count = weights.astype(np.float32, copy=False), -(-self.outputs // COLUMNS)
         if self.paired:
-            self.panels = _aligned((count, (self.inputs + 1) // 2, COLUMNS), np.uint32)
+            self.panels = aligned_panels((count, (self.inputs + 1) // 2, COLUMNS), np.uint32)
             _pair_rows(weights.view(np.uint32), self.panels)
         else:
-            self.panels = _aligned((count, self.inputs, COLUMNS), np.float32)
+            self.panels = aligned_panels((count, self.inputs, COLUMNS), np.float32)
             for panel, start in zip(self.panels, range(0, self.outputs, COLUMNS)):
                 panel[:, : self.outputs - start] = weights[:, start : start + COLUMNS]
         self.bias = np.zeros(count * COLUMNS, np.float32)
@@ -56,7 +56,7 @@ def product(
     return np.maximum(result, 0, out=result) if rectify else result
 
 
-def _aligned(shape: tuple[int, int, int], dtype: type) -> np.ndarray:
+def aligned_panels(shape: tuple[int, int, int], dtype: type) -> np.ndarray:
     """Return panels in which no vector lies across two cache lines. Only the last is cleared: it may be partly used."""
     size = shape[0] * shape[1] * shape[2]
     memory: np.ndarray = np.empty(size + 16, dtype)

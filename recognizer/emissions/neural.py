@@ -55,6 +55,7 @@ class NeuralOptions(Choice, frozen=True, tag="neural"):
     sequence: SequenceOptions = SequenceOptions()
     # How it scores:
     rough: bool = False  # decode with bfloat16 factors on a processor that has them, which is quicker
+    eight_bit: bool = False  # likewise with 8-bit integers in the attention network's layers, which is quicker still
     prior_weight: Amount = 1.0  # the power of the states' priors, which the posteriors are divided by
     transition_weight: Amount = 1.0  # multiplies the log transition probabilities, once training has ended
     dependent_weight: Fraction = 0.6  # the dependent head's share in rescoring
@@ -121,7 +122,7 @@ class Neural(Emissions):
 
     @functools.cached_property
     def _operations(self) -> QuickOperations:
-        return QuickOperations(self.arrays, self.options.rough)
+        return QuickOperations(self.arrays, self.options.rough, self.options.eight_bit)
 
     def logits(self, hidden: np.ndarray) -> np.ndarray:
         logits = hidden @ self.arrays["output"]

@@ -7,13 +7,23 @@ from recognizer.emissions import tdnn
 from recognizer.emissions.attention import HEADS, Window
 from recognizer.emissions.base import Arrays
 from recognizer.emissions.dense import Dense
+from recognizer.emissions.eight_bit import EightBitDense
+from recognizer.emissions.tiles import HAS_QUADS
+
+_FEWEST_INPUTS = 64  # with fewer, rounding them costs more time than it saves
 
 
 class QuickOperations:
-    def __init__(self, arrays: Arrays, rough: bool) -> None:
+    def __init__(self, arrays: Arrays, rough: bool, eight_bit: bool = False) -> None:
+        def layer(name: str) -> Dense | EightBitDense:
+            weights, bias = arrays[f"weights.{name}"], arrays[f"bias.{name}"]
+            if eight_bit and HAS_QUADS and len(weights) >= _FEWEST_INPUTS and len(weights) % 4 == 0:
+                return EightBitDense(weights, bias)
+            return Dense(weights, bias, rough)
+
         self.arrays = arrays
         names = [key.removeprefix("weights.") for key in arrays if key.startswith("weights.")]
-        self.layers = {name: Dense(arrays[f"weights.{name}"], arrays[f"bias.{name}"], rough) for name in names}
+        self.layers = {name: layer(name) for name in names}
 
     def convolve(self, x: np.ndarray, name: str, window: Window) -> np.ndarray:
         return self.dense(patches(x, window), name, rectify=True)

@@ -1,7 +1,8 @@
 """The loops of a matrix product. The result is made a tile at a time, and a tile stays in the vector registers.
 
-numba will not arrange that by itself, so `_fill_tile` is written in LLVM's instructions. Its factors hold either
-float32, or `pairs`: two bfloat16 in each uint32, which a processor with `HAS_PAIRS` multiplies twice as fast.
+numba will not arrange that by itself, so `_fill_tile` is written in LLVM's instructions. Its factors hold float32; or
+*pairs*, two bfloat16 in each uint32, which a processor with `HAS_PAIRS` multiplies twice as fast; or *quads*, four
+bytes in each int32, unsigned on the left, which one with `HAS_QUADS` multiplies four times as fast.
 """
 
 from typing import Any
@@ -21,6 +22,7 @@ if _FEATURES is None:
 
 HAS_WIDE_VECTORS = "+avx512f" in _FEATURES
 HAS_PAIRS = "+avx512bf16" in _FEATURES
+HAS_QUADS = "+avx512vnni" in _FEATURES
 
 # A tile is two vectors wide, and takes three quarters of the registers.
 ROWS, _LANES = (12, 16) if HAS_WIDE_VECTORS else (6, 8)
@@ -49,7 +51,9 @@ def _fill_tile(
     """Set the tile of `result` at (row, column) to `max(left @ panel + bias, least)`.
 
     `panel` is (len(left[0]), COLUMNS). Where too few rows are left, the last is worked out again.
+    Quads are summed as integers, and get no bias.
     """
+    quads = panel.dtype == numba.int32
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         def array(place: int) -> Any:
@@ -64,7 +68,7 @@ def _fill_tile(
         rows = [builder.add(row, index(offset)) for offset in range(ROWS)]
         rows = [builder.select(builder.icmp_signed("<", each, last), each, last) for each in rows]
         starts = [cgutils.pointer_add(builder, left.data, builder.mul(each, row_bytes)) for each in rows]
-        biases = [builder.load(each, align=4) for each in _two_vectors(builder, bias, column)]
+        biases = [_INTEGERS(None) if quads else builder.load(at, align=4) for at in _two_vectors(builder, bias, column)]
         sums = [[cgutils.alloca_once_value(builder, each) for each in biases] for _ in rows]
 
         with cgutils.for_range(builder, depth) as loop:
@@ -79,7 +83,8 @@ def _fill_tile(
         for each, totals in zip(rows, sums):
             targets = _two_vectors(builder, result, builder.add(builder.mul(each, width), column))
             for total, target in zip(map(builder.load, totals), targets):
-                builder.store(builder.select(builder.fcmp_ordered("<", total, least), least, total), target, align=4)
+                value = builder.sitofp(total, _FLOATS) if quads else total
+                builder.store(builder.select(builder.fcmp_ordered("<", value, least), least, value), target, align=4)
 
     return numba.void(left, panel, bias, numba.float32, result, numba.intp, numba.intp), generate
 
@@ -99,6 +104,7 @@ def _spread(builder: Any, value: Any) -> Any:
 def _multiply_add(builder: Any, total: Any, values: Any, weights: Any) -> Any:
     if values.type == _FLOATS:
         return builder.fadd(total, builder.fmul(values, weights, flags=["contract"]), flags=["contract"])
-    kind = ir.FunctionType(_FLOATS, [_FLOATS, _INTEGERS, _INTEGERS])
-    instruction = cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.avx512bf16.dpbf16ps.512")
+    name = "llvm.x86.avx512bf16.dpbf16ps.512" if total.type == _FLOATS else "llvm.x86.avx512.vpdpbusd.512"
+    kind = ir.FunctionType(total.type, [total.type, _INTEGERS, _INTEGERS])
+    instruction = cgutils.get_or_insert_function(builder.module, kind, name)
     return builder.call(instruction, [total, values, weights])

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from recognizer.emissions.dense import Dense, product
-from recognizer.emissions.tiles import HAS_PAIRS
+from recognizer.emissions.eight_bit import EightBitDense
+from recognizer.emissions.tiles import HAS_PAIRS, HAS_QUADS
 
 
 @pytest.mark.parametrize(("rows", "inputs", "outputs"), [(0, 3, 5), (1, 1, 1), (13, 7, 33), (24, 40, 64)])
@@ -34,3 +35,24 @@ def test_a_rough_product_is_the_exact_product_of_rounded_factors(rows, inputs, o
     np.testing.assert_allclose(product(left, right, bias, rough=False), left @ right + bias, atol=1e-4)
     expected = to_bfloat16(left) @ to_bfloat16(right) if HAS_PAIRS else left @ right
     np.testing.assert_allclose(product(left, right, bias, rectify=True), np.maximum(expected + bias, 0), atol=1e-4)
+
+
+@pytest.mark.skipif(not HAS_QUADS, reason="the processor has no 8-bit dot product")
+@pytest.mark.parametrize("signed", [True, False])
+@pytest.mark.parametrize(("rows", "inputs", "outputs"), [(0, 4, 5), (1, 4, 1), (13, 8, 33), (101, 576, 64)])
+def test_an_eight_bit_layer_is_the_exact_product_of_rounded_factors(rows, inputs, outputs, signed):
+    random = np.random.default_rng(0)
+    x = random.integers(-126 if signed else 1, 127 if signed else 255, (rows, inputs))
+    weights = random.integers(-126, 127, (inputs, outputs))
+    row_steps, column_steps = random.lognormal(0, 2, (rows, 1)), random.lognormal(0, 2, outputs)
+    near_x, near_weights = (each + random.uniform(-0.4, 0.4, each.shape) for each in (x, weights))
+    x[:, 0] = near_x[:, 0] = -127 if signed else 255  # the largest value sets the step
+    weights[0] = near_weights[0] = 127
+    bias, onto = random.standard_normal(outputs, np.float32), random.standard_normal((rows, outputs), np.float32)
+    layer = EightBitDense((near_weights * column_steps).astype(np.float32), bias)
+    expected = x @ weights * row_steps * column_steps + bias
+    np.testing.assert_allclose(layer(near_x * row_steps), expected, rtol=1e-4, atol=1e-5)
+    np.testing.assert_allclose(layer(near_x * row_steps, True, onto), expected.clip(0) + onto, rtol=1e-4, atol=1e-5)
+    np.testing.assert_array_equal(layer(np.zeros((1, inputs)))[0], bias)
+    with pytest.raises(ValueError, match="differ in width"):
+        layer(near_x[:, 1:])
