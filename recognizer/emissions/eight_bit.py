@@ -53,7 +53,7 @@ def _to_bytes(rows: np.ndarray, whole: np.ndarray, scales: np.ndarray) -> None:
             largest = max(largest, np.uint32(bits[row, i] & ~_SIGN))
             signs = np.uint32(signs | bits[row, i])
         shift, levels = (128, 127) if signs & _SIGN else (0, 255)
-        step = np.float32(max(np.uint32(largest).view(np.float32), 1e-20) / levels)
+        step = np.float32(np.uint32(largest).view(np.float32) / levels + 1e-20)
         scales[row, 0], scales[row, 1] = step, shift
         inverse, rounding = np.float32(1) / step, np.float32(shift + 0.5)
         for i in range(rows.shape[1]):

@@ -31,6 +31,7 @@ from recognizer.training.shelf import Shelf
 log = logging.getLogger(__name__)
 
 _FULL_WIDTH_SECONDS = 600  # less speech than this gets a narrower network
+_ENOUGH_FOR_RIVALS = 100_000  # utterances, to count which states follow which
 
 
 def train(
@@ -110,9 +111,9 @@ def _sequence_loss(network: Neural, labelling: Labelling) -> SequenceLoss:
             return [states] * round(labelling.repeats[place] + 0.49)
         return [each.states for each in cut_into_words(Labelled(np.zeros((len(states), 1)), states), words, random)]
 
-    return SequenceLoss(
-        network, (each for place in np.flatnonzero(labelling.repeats).tolist() for each in pieces(place))
-    )
+    places = np.flatnonzero(labelling.repeats)
+    places = places[:: 1 + len(places) // _ENOUGH_FOR_RIVALS]
+    return SequenceLoss(network, (each for place in places.tolist() for each in pieces(place)))
 
 
 def _log_priors(network: Neural, frames: np.ndarray) -> np.ndarray:
