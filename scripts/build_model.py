@@ -1,8 +1,9 @@
 """Build the bundled model from its public sources. If stopped, the same command goes on where it was.
 
-    python scripts/build_model.py CORPORA
+    python scripts/build_model.py CORPORA [--from MODEL] [--set KEY.PATH=VALUE]...
 
 Everything that it downloads and makes is kept in `build/model/`. It needs git, npm, flite and apt-get.
+Once `trained.recog` is there, a run only packs it anew, with the config's present settings for decoding.
 """
 
 import dataclasses
@@ -29,18 +30,20 @@ SCORING = ("rough", "eight_bit", "prior_weight", "transition_weight", "dependent
 @click.command(help=__doc__)
 @click.argument("corpora", type=click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path))
 @click.option("--from", "start", type=click.Path(exists=True, resolve_path=True), help="Train this model further.")
-@click.option("--set", "settings", metavar="KEY.PATH=VALUE", multiple=True, help="Change one key of the config.")
+@click.option("--set", "settings", metavar="KEY.PATH=VALUE", multiple=True, help="Change one key of the training.")
 @click.option("--jobs", type=click.IntRange(min=1), help="[default: every core]")
 def main(corpora: Path, start: str | None, settings: tuple[str, ...], jobs: int | None) -> None:
     logging.basicConfig(format="%(asctime)s %(message)s")
     logging.getLogger("recognizer").setLevel(logging.DEBUG)
     os.chdir(sources.ROOT)  # the model stores its config, so the folders in that are relative
+    trained = sources.WORK / "trained.recog"
+    if trained.exists() and (start or settings):
+        raise click.UsageError(f"{trained} is already trained; move it away to train again")
     speech = sources.gather(corpora)
     # Many voices on their own microphones, and words said alone, are scarce: the best are heard twice as often.
     # `few_words` is left out: it teaches the network that whoever has such a microphone says "cat".
     manifests = [*speech.sentences, *speech.words, *speech.best_sentences, *speech.best_words]
     folders = f"{{noise_folder: {speech.noise}, room_folder: {speech.rooms}}}"
-    trained = sources.WORK / "trained.recog"
     if not trained.exists():
         config = load_config(CONFIG, [f"emissions.augmentation.waveform={folders}", *settings])
         train_model(manifests, trained, config, (), jobs or cores(), start=Model.load(start) if start else None)

@@ -18,7 +18,7 @@ def zipf_frequencies() -> dict[str, float]:
 
 @functools.cache
 def headwords() -> frozenset[str]:
-    """Return the words that head a dictionary's entries: no names, abbreviations or regular inflections."""
+    """Return the words that a dictionary would have entries for. `lexicon/README.md` has the rule."""
     return frozenset((LEXICON / "headwords.txt").read_text(encoding="utf-8").split())
 
 

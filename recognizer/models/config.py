@@ -72,7 +72,7 @@ class SearchOptions(Options, frozen=True):
     phone_cost: Amount = 0.0  # taken off a candidate's score for each of its phones
     # `--lm unigram` lowers a word's share of running text to at most this, since "the" is seldom said alone.
     unigram_ceiling: Positive = 1.0
-    headword_boost: Positive = 1.0  # it then multiplies the share of a word that is no name or inflected form by this
+    headword_boost: Positive = 1.0  # it then multiplies the share of each headword by this
 
 
 class DurationOptions(Options, frozen=True):

@@ -30,7 +30,7 @@ log = logging.getLogger(__name__)
 # The network's first three nodes are junctions: the places where each part of a syllable begins.
 ONSET, NUCLEUS, CODA, JUNCTIONS = range(4)
 NO_EXIT = -1
-_LAYOUT = 2  # raise it when the arrays, the syllable rules, the word frequencies or the headwords change
+_LAYOUT = 3  # raise it when the arrays, the syllable rules, the word frequencies or the headwords change
 _WORTH_CACHING = 2000  # words
 _CACHE_FILES = 16
 _BREAK = f" {EDGE} "  # between the words of a phrase, in `Vocabulary.spelled`

@@ -50,9 +50,11 @@ def train_model(
 ) -> Model:
     """Train a model and save it. A run that was stopped goes on from its last finished stage.
 
-    `start` is a hybrid with the config's design and no rescorers, to be trained further.
+    `start` is a hybrid to be trained further. The result's summary then counts only this corpus.
     """
     check_writable(output, ".recog", b"PK")
+    if start and (config.rescorers or _design(config) != _design(start.config)):
+        raise ConfigError("a model is trained further only with its own features, units and network, and no rescorers")
     lexicon = Lexicon.for_training(lexicons)
     for hmm in config.hmms():
         if (lacking := UNITS[hmm.units.kind].needs_english) and not lexicon.english:
@@ -80,6 +82,13 @@ def train_model(
     model.save(output)
     checkpoint.discard()
     return model
+
+
+def _design(config: Config) -> tuple:
+    network = config.emissions
+    if network.kind != "neural":
+        raise ConfigError("only a hybrid can be trained further")
+    return config.features, config.units, network.design, network.width, network.blocks, network.shape
 
 
 def _further(

@@ -1,9 +1,14 @@
+import msgspec
 import numpy as np
 import pytest
+from helpers import samples_of
 
 from recognizer.emissions.dense import Dense, product
 from recognizer.emissions.eight_bit import EightBitDense
+from recognizer.emissions.neural import Neural
 from recognizer.emissions.tiles import HAS_PAIRS, HAS_QUADS
+from recognizer.frontend.spectrum import power_spectrum
+from recognizer.models.model import Model
 
 
 @pytest.mark.parametrize(("rows", "inputs", "outputs"), [(0, 3, 5), (1, 1, 1), (13, 7, 33), (24, 40, 64)])
@@ -56,3 +61,12 @@ def test_an_eight_bit_layer_is_the_exact_product_of_rounded_factors(rows, inputs
     np.testing.assert_array_equal(layer(np.zeros((1, inputs)))[0], bias)
     with pytest.raises(ValueError, match="differ in width"):
         layer(near_x[:, 1:])
+
+
+@pytest.mark.skipif(not HAS_QUADS, reason="the processor has no 8-bit dot product")
+def test_eight_bits_move_the_bundled_network_a_little():
+    hmm = Model.load().main
+    features = hmm.frontend(power_spectrum(samples_of("sixty")))
+    choices = (msgspec.structs.replace(hmm.emissions.options, rough=False, eight_bit=each) for each in (False, True))
+    exact, rounded = (Neural(each, hmm.units, hmm.frontend, hmm.emissions.arrays).hidden(features) for each in choices)
+    assert 0.001 < (rounded - exact).std() / exact.std() < 0.04

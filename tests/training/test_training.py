@@ -143,3 +143,7 @@ def test_a_hybrid_is_trained_further_from_its_own_weights(tmp_path):
     assert 0 < np.linalg.norm(change) < 0.01 * np.linalg.norm(before["weights.input"])
     assert all((values == before[name]).all() for name, values in start.main.emissions.arrays.items())
     assert set(further.recordings) > set(start.recordings)
+    with pytest.raises(ConfigError, match="its own features, units and network"):
+        train_model(
+            [TRAIN], tmp_path / "m", load_config("speaker-independent", ["emissions.blocks=6"]), (), 1, start=start
+        )

@@ -6,7 +6,7 @@ import numpy as np
 
 from recognizer.emissions.training_options import Augmentation
 from recognizer.language.phones import ENGLISH
-from recognizer.units.base import SILENCE_STATES, State
+from recognizer.units.base import SILENCE_STATES, State, number
 
 _RELEASE_STRETCH = (-0.4, 1.1)  # the range of the change of log duration
 _RELEASE_DB = (-14.0, 9.0)
@@ -19,12 +19,14 @@ class Delivery:
         self.options = options
         manners = [ENGLISH[state.phone].manner if state.phone in ENGLISH else "" for state in states]
         self.positions = np.array([state.position for state in states])
+        self.models = number(state.model for state in states)
         self.is_obstruent = np.isin(manners, ["stop", "fricative", "affricate"])
-        self.is_release = np.isin(manners, ["stop"]) & (self.positions == [state.length - 1 for state in states])
+        self.is_release = np.isin(manners, ["stop"]) & [0 < state.position == state.length - 1 for state in states]
 
     def phones(self, states: np.ndarray) -> np.ndarray:
         """Return the number of each frame's phone, from 0. A pause counts as one."""
-        return np.cumsum(np.diff(self.positions[states], prepend=self.positions[states[0]]) < 0)
+        begins = (np.diff(self.positions[states]) < 0) | (np.diff(self.models[states]) != 0)
+        return np.cumsum(np.append(False, begins))
 
     def frames_a_phone(self, states: np.ndarray) -> float:
         spoken = states[states >= SILENCE_STATES]
