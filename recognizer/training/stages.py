@@ -73,8 +73,7 @@ def train_model(
     with threadpool_limits(1):
         dataset = load_dataset(recordings, lexicon, frontends, jobs, keep_samples=degrades, folder=Path(output).parent)
         del recordings  # a kilobyte each, which counts when there are a million
-        key = hashlib.sha256(msgspec.json.encode([config, lexicon.phones, dataset.digest()])).hexdigest()
-        checkpoint = Checkpoint(Path(f"{output}.resume"), key)
+        checkpoint = Checkpoint(Path(f"{output}.resume"), _run_key(config, lexicon, dataset, start))
         if start:
             model = _further(start, config, lexicon, dataset, jobs, checkpoint)
         else:
@@ -82,6 +81,13 @@ def train_model(
     model.save(output)
     checkpoint.discard()
     return model
+
+
+def _run_key(config: Config, lexicon: Lexicon, dataset: Dataset, start: Model | None) -> str:
+    key = hashlib.sha256(msgspec.json.encode([config, lexicon.phones, dataset.digest()]))
+    for values in start.main.pack().values() if start else ():
+        key.update(values.tobytes())
+    return key.hexdigest()
 
 
 def _design(config: Config) -> tuple:
