@@ -1,6 +1,6 @@
-"""A layer that multiplies 8-bit integers: twice as quick as bfloat16, with half as many bytes of weights to read.
+"""A layer that multiplies 8-bit integers: quicker than floats, with fewer bytes of weights to read.
 
-Each column of the weights and each row of the input is scaled to fill its range. The processor wants the input
+Each column of the weights and each row of the input is scaled to fill its range. VNNI wants the input
 unsigned, so a row with negative values is shifted up, and the product of that shift is taken off again.
 """
 
@@ -8,33 +8,33 @@ import numpy as np
 
 from recognizer.compiled import kernel
 from recognizer.emissions.dense import aligned_panels
-from recognizer.emissions.tiles import COLUMNS, multiply
+from recognizer.emissions.tiles import COLUMNS, LEFT_BYTE, RIGHT_BYTE, multiply
 
-_QUAD = 4  # bytes in an int32
+_PACKED = 4 // RIGHT_BYTE.itemsize  # bytes in an int32
 _NO_FLOOR = np.float32(-np.inf)
 _SIGN = np.uint32(1 << 31)
 
 
 class EightBitDense:
-    """Is called as `Dense` is. It needs `HAS_QUADS`, and a multiple of four inputs."""
+    """Is called as `Dense` is. It needs `HAS_INTEGERS`, and a multiple of four inputs."""
 
     def __init__(self, weights: np.ndarray, bias: np.ndarray) -> None:
         self.inputs, self.outputs = weights.shape
         if bias.shape != (self.outputs,):
             raise ValueError("the network's layers differ in width")
         steps = np.maximum(np.abs(weights).max(axis=0), 1e-20) / 127
-        whole = np.zeros((self.inputs, -(-self.outputs // COLUMNS) * COLUMNS), np.int8)
+        whole = np.zeros((self.inputs, -(-self.outputs // COLUMNS) * COLUMNS), RIGHT_BYTE)
         whole[:, : self.outputs] = np.rint(weights / steps)
-        quads = np.stack([whole[place::_QUAD] for place in range(_QUAD)], axis=2).view(np.int32)
-        self.panels = aligned_panels((whole.shape[1] // COLUMNS, len(quads), COLUMNS), np.int32)
-        self.panels[:] = quads.reshape(len(quads), -1, COLUMNS).swapaxes(0, 1)
+        packed = np.stack([whole[place::_PACKED] for place in range(_PACKED)], axis=2).view(np.int32)
+        self.panels = aligned_panels((whole.shape[1] // COLUMNS, len(packed), COLUMNS), np.int32)
+        self.panels[:] = packed.reshape(len(packed), -1, COLUMNS).swapaxes(0, 1)
         self.no_bias = np.zeros(whole.shape[1], np.float32)
         self.columns = np.array([steps, whole.sum(axis=0, dtype=np.int32)[: self.outputs], bias], np.float32)
 
     def __call__(self, rows: np.ndarray, rectify: bool = False, onto: np.ndarray | None = None) -> np.ndarray:
         if rows.shape[1] != self.inputs or (onto is not None and onto.shape != (len(rows), self.outputs)):
             raise ValueError("the network's layers differ in width")  # a kernel checks no indices
-        whole, scales = np.empty(rows.shape, np.uint8), np.empty((len(rows), 2), np.float32)
+        whole, scales = np.empty(rows.shape, LEFT_BYTE), np.empty((len(rows), 2), np.float32)
         _to_bytes(np.ascontiguousarray(rows, np.float32), whole, scales)
         sums = multiply(whole.view(np.int32), self.panels, self.no_bias, _NO_FLOOR)
         result = _scaled_back(sums, scales, self.columns, 0.0 if rectify else -np.inf)

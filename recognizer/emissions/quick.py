@@ -8,7 +8,7 @@ from recognizer.emissions.attention import HEADS, Window
 from recognizer.emissions.base import Arrays
 from recognizer.emissions.dense import Dense
 from recognizer.emissions.eight_bit import EightBitDense
-from recognizer.emissions.tiles import HAS_QUADS
+from recognizer.emissions.tiles import HAS_INTEGERS
 
 _FEWEST_INPUTS = 64  # with fewer, rounding them costs more time than it saves
 
@@ -17,7 +17,7 @@ class QuickOperations:
     def __init__(self, arrays: Arrays, rough: bool, eight_bit: bool = False) -> None:
         def layer(name: str) -> Dense | EightBitDense:
             weights, bias = arrays[f"weights.{name}"], arrays[f"bias.{name}"]
-            if eight_bit and HAS_QUADS and len(weights) >= _FEWEST_INPUTS and len(weights) % 4 == 0:
+            if eight_bit and HAS_INTEGERS and len(weights) >= _FEWEST_INPUTS and len(weights) % 4 == 0:
                 return EightBitDense(weights, bias)
             return Dense(weights, bias, rough)
 

@@ -1,8 +1,9 @@
 """The loops of a matrix product. The result is made a tile at a time, and a tile stays in the vector registers.
 
 numba will not arrange that by itself, so `_fill_tile` is written in LLVM's instructions. Its factors hold float32; or
-*pairs*, two bfloat16 in each uint32, which a processor with `HAS_PAIRS` multiplies twice as fast; or *quads*, four
-bytes in each int32, unsigned on the left, which one with `HAS_QUADS` multiplies four times as fast.
+*pairs*, two bfloat16 in each uint32, which a processor with `HAS_PAIRS` multiplies twice as fast; or, on one with
+`HAS_INTEGERS`, bytes packed into int32s. With VNNI an int32 holds four bytes, unsigned on the left, and they are
+multiplied four times as fast as floats. With AVX2 it holds two, each widened to 16 bits, and twice as fast.
 """
 
 from typing import Any
@@ -22,7 +23,9 @@ if _FEATURES is None:
 
 HAS_WIDE_VECTORS = "+avx512f" in _FEATURES
 HAS_PAIRS = "+avx512bf16" in _FEATURES
-HAS_QUADS = "+avx512vnni" in _FEATURES
+_HAS_VNNI = "+avx512vnni" in _FEATURES
+HAS_INTEGERS = _HAS_VNNI or ("+avx2" in _FEATURES and not HAS_WIDE_VECTORS)
+LEFT_BYTE, RIGHT_BYTE = (np.dtype("u1"), np.dtype("i1")) if _HAS_VNNI else (np.dtype("i2"), np.dtype("i2"))
 
 # A tile is two vectors wide, and takes three quarters of the registers.
 ROWS, _LANES = (12, 16) if HAS_WIDE_VECTORS else (6, 8)
@@ -51,9 +54,9 @@ def _fill_tile(
     """Set the tile of `result` at (row, column) to `max(left @ panel + bias, least)`.
 
     `panel` is (len(left[0]), COLUMNS). Where too few rows are left, the last is worked out again.
-    Quads are summed as integers, and get no bias.
+    Bytes are summed as integers, and get no bias.
     """
-    quads = panel.dtype == numba.int32
+    whole = panel.dtype == numba.int32
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         def array(place: int) -> Any:
@@ -68,7 +71,7 @@ def _fill_tile(
         rows = [builder.add(row, index(offset)) for offset in range(ROWS)]
         rows = [builder.select(builder.icmp_signed("<", each, last), each, last) for each in rows]
         starts = [cgutils.pointer_add(builder, left.data, builder.mul(each, row_bytes)) for each in rows]
-        biases = [_INTEGERS(None) if quads else builder.load(at, align=4) for at in _two_vectors(builder, bias, column)]
+        biases = [_INTEGERS(None) if whole else builder.load(at, align=4) for at in _two_vectors(builder, bias, column)]
         sums = [[cgutils.alloca_once_value(builder, each) for each in biases] for _ in rows]
 
         with cgutils.for_range(builder, depth) as loop:
@@ -83,7 +86,7 @@ def _fill_tile(
         for each, totals in zip(rows, sums):
             targets = _two_vectors(builder, result, builder.add(builder.mul(each, width), column))
             for total, target in zip(map(builder.load, totals), targets):
-                value = builder.sitofp(total, _FLOATS) if quads else total
+                value = builder.sitofp(total, _FLOATS) if whole else total
                 builder.store(builder.select(builder.fcmp_ordered("<", value, least), least, value), target, align=4)
 
     return numba.void(left, panel, bias, numba.float32, result, numba.intp, numba.intp), generate
@@ -104,7 +107,14 @@ def _spread(builder: Any, value: Any) -> Any:
 def _multiply_add(builder: Any, total: Any, values: Any, weights: Any) -> Any:
     if values.type == _FLOATS:
         return builder.fadd(total, builder.fmul(values, weights, flags=["contract"]), flags=["contract"])
-    name = "llvm.x86.avx512bf16.dpbf16ps.512" if total.type == _FLOATS else "llvm.x86.avx512.vpdpbusd.512"
-    kind = ir.FunctionType(total.type, [total.type, _INTEGERS, _INTEGERS])
-    instruction = cgutils.get_or_insert_function(builder.module, kind, name)
-    return builder.call(instruction, [total, values, weights])
+    if total.type == _FLOATS:
+        return _call(builder, "llvm.x86.avx512bf16.dpbf16ps.512", _FLOATS, [total, values, weights])
+    if _HAS_VNNI:
+        return _call(builder, "llvm.x86.avx512.vpdpbusd.512", _INTEGERS, [total, values, weights])
+    halves = [builder.bitcast(each, ir.VectorType(ir.IntType(16), 2 * _LANES)) for each in (values, weights)]
+    return builder.add(total, _call(builder, "llvm.x86.avx2.pmadd.wd", _INTEGERS, halves))
+
+
+def _call(builder: Any, name: str, result: Any, arguments: list[Any]) -> Any:
+    kind = ir.FunctionType(result, [each.type for each in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)

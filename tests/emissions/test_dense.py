@@ -6,7 +6,7 @@ from helpers import samples_of
 from recognizer.emissions.dense import Dense, product
 from recognizer.emissions.eight_bit import EightBitDense
 from recognizer.emissions.neural import Neural
-from recognizer.emissions.tiles import HAS_PAIRS, HAS_QUADS
+from recognizer.emissions.tiles import HAS_INTEGERS, HAS_PAIRS
 from recognizer.frontend.spectrum import power_spectrum
 from recognizer.models.model import Model
 
@@ -42,7 +42,7 @@ def test_a_rough_product_is_the_exact_product_of_rounded_factors(rows, inputs, o
     np.testing.assert_allclose(product(left, right, bias, rectify=True), np.maximum(expected + bias, 0), atol=1e-4)
 
 
-@pytest.mark.skipif(not HAS_QUADS, reason="the processor has no 8-bit dot product")
+@pytest.mark.skipif(not HAS_INTEGERS, reason="the processor gains nothing by integers")
 @pytest.mark.parametrize("signed", [True, False])
 @pytest.mark.parametrize(("rows", "inputs", "outputs"), [(0, 4, 5), (1, 4, 1), (13, 8, 33), (101, 576, 64)])
 def test_an_eight_bit_layer_is_the_exact_product_of_rounded_factors(rows, inputs, outputs, signed):
@@ -63,7 +63,7 @@ def test_an_eight_bit_layer_is_the_exact_product_of_rounded_factors(rows, inputs
         layer(near_x[:, 1:])
 
 
-@pytest.mark.skipif(not HAS_QUADS, reason="the processor has no 8-bit dot product")
+@pytest.mark.skipif(not HAS_INTEGERS, reason="the processor gains nothing by integers")
 def test_eight_bits_move_the_bundled_network_a_little():
     hmm = Model.load().main
     features = hmm.frontend(power_spectrum(samples_of("sixty")))
