@@ -46,7 +46,7 @@ HILLENBRAND = "torsteinnh/TTT4275_project", "dabe2e40", "datasett/Wovels"
 HILLENBRAND_WORDS = "ae:had ah:hod aw:hawed eh:head er:heard ei:hayed ih:hid iy:heed oa:hoed oo:hood uh:hud uw:who'd"
 KOKORO_VOICES = "kokoro-js@1.2.1"
 MUSIC_PACKAGES = ("hyperrogue-music", "singularity-music")  # of Debian
-SYNTHETIC_WORDS = {"kokoro": 1600, "abroad": 1500, "flite": 3000}
+SYNTHETIC_WORDS = {"kokoro": 2200, "abroad": 1500, "flite": 3000}
 
 
 class Sources(NamedTuple):

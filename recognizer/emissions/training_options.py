@@ -21,6 +21,8 @@ class Degradation(Options, frozen=True):
     talk: Fraction = 0.08  # other speech, in the background
     strays: Fraction = 0.2  # a breath, click or beep beside a word
     telephone: Fraction = 0.35  # 8 kHz, through GSM or µ-law
+    microphone: Fraction = 0.0  # the resonances and the weak bass of a small one
+    suppression: Fraction = 0.0  # of noise, as browsers and phones do it
     least_snr_db: Decibels = 5.0  # of a recorded noise, below the speech
 
 

@@ -11,7 +11,7 @@ from recognizer.emissions.neural import Neural
 from recognizer.frontend.spectrum import HOP, WINDOW, power_spectrum
 from recognizer.parallel import map_threads
 from recognizer.training.data import Utterance
-from recognizer.training.network import sounds
+from recognizer.training.network import devices, sounds
 from recognizer.training.network.augmentation import Augmenter, Labelled, Splicer, cut_into_words, silence
 from recognizer.training.network.degradation import Degrader, at_speed
 from recognizer.training.network.labels import Labelling, Labels
@@ -84,6 +84,7 @@ class Portions:
         if no_speech:
             faster = level * sounds.unit(self.degrade.noise(len(faster), random))
         power = power_spectrum(self.degrade(faster, level, functools.partial(self._other_talk, random), random))
+        power = devices.through(power, options.waveform, random)
         frames = np.minimum((np.arange(len(power)) * speed + 0.5).astype(int), len(states) - 1)
         words = [tuple(frames.searchsorted([before + start, before + end]).tolist()) for start, end in labels.words]
         states = silence(len(frames)) if no_speech else states[frames]
