@@ -1,4 +1,4 @@
-"""How common each English word is, from `lexicon/frequencies.txt`, and which are likely to be said alone."""
+"""How common each English word is, and which are likely to be said alone."""
 
 import functools
 import math
@@ -12,7 +12,17 @@ ADDED = 3.5  # a word that a user took the trouble to add is one that they say
 
 @functools.cache
 def zipf_frequencies() -> dict[str, float]:
-    with (LEXICON / "frequencies.txt").open(encoding="utf-8") as lines:
+    return _read("frequencies.txt")
+
+
+@functools.cache
+def utterance_shares() -> dict[str, float]:
+    """Return the common words' shares of the utterances that are only one word."""
+    return {word: 10 ** (zipf - 9) for word, zipf in _read("utterances.txt").items()}
+
+
+def _read(name: str) -> dict[str, float]:
+    with (LEXICON / name).open(encoding="utf-8") as lines:
         return {word: float(zipf) for word, zipf in map(str.split, lines)}
 
 

@@ -73,6 +73,8 @@ class SearchOptions(Options, frozen=True):
     # `--lm unigram` lowers a word's share of running text to at most this, since "the" is seldom said alone.
     unigram_ceiling: Positive = 1.0
     headword_boost: Positive = 1.0  # it then multiplies the share of each headword by this
+    # It gives this share of the whole to words that are often all that someone says, such as "thanks".
+    utterance_share: Annotated[float, msgspec.Meta(ge=0, le=0.9)] = 0.0
 
 
 class DurationOptions(Options, frozen=True):

@@ -17,7 +17,6 @@ from recognizer.frontend.spectrum import power_spectrum, seconds, spectra
 from recognizer.language.entries import Listing, gather_entries
 from recognizer.language.ngram import UNKNOWN, Ngram
 from recognizer.language.phones import unstressed
-from recognizer.models.config import SearchOptions
 from recognizer.models.model import Model
 from recognizer.recognition.context import in_context
 from recognizer.recognition.finding import find_all, find_one
@@ -27,7 +26,8 @@ from recognizer.recognition.results import Alternative, Word
 from recognizer.search.connected import StringDecoder, check_size
 from recognizer.search.decoder import Decoded, Decoder
 from recognizer.search.observed import observe
-from recognizer.search.vocabulary import Vocabulary, load_vocabulary
+from recognizer.search.priors import log_priors
+from recognizer.search.vocabulary import load_vocabulary
 
 if TYPE_CHECKING:
     from recognizer.recognition.verification import Verifier
@@ -77,7 +77,7 @@ class Engine:
         lm = lm or ("unigram" if wanted.entries is None else "none")
         self.is_general = wanted.entries is None and lm == "unigram"
         self.ngram = None if lm in ("none", "unigram") else Ngram(lm, compiled.words, compiled.log_frequency)
-        unigrams = _unigrams(compiled, model.config.search) if lm == "unigram" else None
+        unigrams = log_priors(compiled, model.config.search) if lm == "unigram" else None
         self.most_words = compiled.most_words() if self.lexicon.derived else 1
         priors = self.ngram.unigrams if self.ngram else unigrams
         pauses = self.most_words > 1 or bool(self.phrases)
@@ -169,10 +169,3 @@ class Engine:
 
 def _stretches(source: Source) -> Iterator[Speech]:
     return find_all(spectra(conform(source)))
-
-
-def _unigrams(vocabulary: Vocabulary, options: SearchOptions) -> np.ndarray:
-    """Turn the words' shares of running text into log priors for words said alone."""
-    alone = np.minimum(vocabulary.log_frequency, math.log(options.unigram_ceiling))
-    alone += math.log(options.headword_boost) * vocabulary.is_headword
-    return alone - np.log(np.exp(alone).sum())

@@ -1,11 +1,10 @@
 import dataclasses
-import math
 
 import msgspec
 import numpy as np
 import pytest
 
-from recognizer.language.frequencies import headwords, zipf_frequencies
+from recognizer.language.frequencies import headwords, utterance_shares, zipf_frequencies
 from recognizer.models.model import Model
 from recognizer.recognition.engine import Engine
 
@@ -34,12 +33,31 @@ def test_a_headword_does_not_take_the_place_of_a_commoner_homophone(commoner, ra
     assert commoner in headwords() or rarer not in headwords()
 
 
+def priors(words, lexicons=(), **settings):
+    model = Model.load()
+    search = msgspec.structs.replace(model.config.search, prior_weight=1, **settings)
+    model = dataclasses.replace(model, config=msgspec.structs.replace(model.config, search=search))
+    return np.exp(Engine(model, words, lexicons, "unigram").decoder.word_priors)
+
+
 def test_the_unigram_is_capped_and_then_favours_headwords_and_added_words(tmp_path):
     (tmp_path / "mine.txt").write_text("zorbs\tZ AO1 R B Z\n")
-    model = Model.load()
-    search = msgspec.structs.replace(model.config.search, unigram_ceiling=0.001, headword_boost=10, prior_weight=1)
-    model = dataclasses.replace(model, config=msgspec.structs.replace(model.config, search=search))
-    decoder = Engine(model, ["leeds", "mate", "mates", "the", "zorbs"], tmp_path / "mine.txt", "unigram").decoder
+    words = ["leeds", "mate", "mates", "the", "zorbs"]
+    found = priors(words, tmp_path / "mine.txt", unigram_ceiling=0.001, headword_boost=10, utterance_share=0)
     zipf = zipf_frequencies()
     shares = 10 ** np.array([zipf["leeds"], zipf["mate"] + 1, zipf["mates"], 6 + 1, 3.5 + 1])
-    assert decoder.word_priors == pytest.approx([math.log(share / shares.sum()) for share in shares])
+    assert found == pytest.approx(shares / shares.sum())
+
+
+def test_whole_utterances_take_their_share_and_leave_the_odds_of_other_words():
+    words = ["mates", "thanks", "thimble", "wow"]
+    whole = np.array([0, utterance_shares()["thanks"], 0, utterance_shares()["wow"]])
+    mixed = 0.75 * priors(words, utterance_share=0) + 0.25 * whole
+    assert priors(words, utterance_share=0.25) == pytest.approx(mixed / mixed.sum())
+
+
+def test_the_utterances_are_shares_of_known_words_and_differ_from_running_text():
+    shares, zipf = utterance_shares(), zipf_frequencies()
+    assert sum(shares.values()) == pytest.approx(1, abs=0.02)
+    assert shares.keys() <= zipf.keys()
+    assert shares["hello"] > 100 * shares.get("the", 0)
