@@ -127,16 +127,16 @@ def find_one(spectra: Iterable[np.ndarray], name: str) -> Speech | None:
     start, end = words[0][0] * STEP, words[-1][1] * STEP
     if loud:
         first, last = loud.spoken
-        if start - _LONGEST_EDGE <= first <= start + MARGIN // 2 and not _has_pause(power, first, start):
-            start = first
+        if first <= start + MARGIN // 2:
+            joined = _after_last_pause(power, first, start)
+            start = joined if joined >= start - _LONGEST_EDGE else start
         if end - MARGIN // 2 <= last <= end + _LONGEST_EDGE:
             end = last
     return segmenter.with_margins(power, start, end)
 
 
-def _has_pause(power: np.ndarray, first: int, end: int) -> bool:
-    """Whether a sound before a word is further from it than the /s/ of "stop" is from its vowel."""
-    if end - first <= LONGEST_CLOSURE:
-        return False
-    sounds = np.flatnonzero(segmenter.audible(power)[first:end])
-    return bool(np.diff(sounds, prepend=0, append=end - first).max() > LONGEST_CLOSURE)
+def _after_last_pause(power: np.ndarray, first: int, end: int) -> int:
+    """Go back from `end` over sounds that are no further apart than the /s/ of "stop" is from its vowel."""
+    edges = np.array([first, *(first + np.flatnonzero(segmenter.audible(power)[first:end])), end])
+    pauses = np.flatnonzero(np.diff(edges) > LONGEST_CLOSURE)
+    return edges.item(pauses[-1] + 1) if len(pauses) else first

@@ -5,7 +5,7 @@ from helpers import VOCABULARY, dictation, power_of, samples_of
 from recognizer import Recognizer
 from recognizer.frontend import segmenter
 from recognizer.frontend.segmenter import Cut
-from recognizer.frontend.spectrum import power_spectrum, spectra
+from recognizer.frontend.spectrum import BINS, power_spectrum, spectra
 from recognizer.recognition import detector
 from recognizer.recognition.cutting import best_cutting
 from recognizer.recognition.finding import find_all, find_one
@@ -87,6 +87,15 @@ def test_a_stray_sound_is_no_word_and_does_not_move_the_start(listed, stray, sin
     sound = 0.2 * stray(np.random.default_rng(1))
     (word,) = listed.decode(in_a_row([0.5, sound, 0.2, tight("tomorrow"), 0.5]), single=single).words
     assert (word.word, word.start) == ("tomorrow", pytest.approx(0.7 + len(sound) / 16000, abs=0.04))
+
+
+def test_a_hiss_that_the_detector_misses_stays_with_its_word_and_an_earlier_click_does_not(monkeypatch):
+    power = np.full((120, BINS), 1e-3, np.float32)
+    power[20:22], power[40:60, 150:], power[70:100, :60] = 3, 3, 10
+    odds = np.where((np.arange(60) >= 35) & (np.arange(60) < 50), 10.0, -10.0)
+    monkeypatch.setattr(detector.Detector, "feed", lambda *_, **__: odds)
+    assert segmenter.trim([power], "x").spoken == (20, 100)
+    assert find_one([power], "x").spoken == (40, 100)
 
 
 def test_a_clean_word_alone_keeps_the_ends_that_training_gives_it():
