@@ -1,3 +1,6 @@
+import io
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 import soundfile
@@ -64,6 +67,14 @@ def test_the_telephone_keeps_the_speech_in_time_and_drops_the_high_band():
     spectrum = np.abs(np.fft.rfft(coded)) ** 2
     assert np.corrcoef(clean, coded)[0, 1] > 0.85
     assert spectrum[int(0.55 * len(spectrum)) :].sum() < 1e-5 * spectrum.sum()
+
+
+def test_the_telephone_takes_a_sound_whose_code_spells_the_mark_of_another_format(monkeypatch):
+    code = io.BytesIO(b"wvpk" + bytes(range(256)))
+    samples = soundfile.read(code, dtype="float32", samplerate=8000, channels=1, subtype="ULAW", format="RAW")[0]
+    monkeypatch.setattr("soxr.resample", lambda samples, *_: samples)
+    draws = SimpleNamespace(uniform=lambda *_: np.log10(np.abs(samples).max()), choice=lambda options: options[-1])
+    assert by_telephone(samples, draws) == pytest.approx(samples, abs=1e-4)
 
 
 def test_a_room_adds_its_echo_without_its_delay(tmp_path):

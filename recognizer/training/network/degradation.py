@@ -88,9 +88,11 @@ def by_telephone(samples: np.ndarray, random: np.random.Generator) -> np.ndarray
     narrow = soxr.resample(samples, RATE, _TELEPHONE_RATE, random.choice(["LQ", "HQ", "HQ"]))
     scale = np.float32(10 ** random.uniform(-0.9, -0.05) / (np.abs(narrow).max() + 1e-9))
     codec, coded = random.choice(["GSM610", "GSM610", "ULAW"]), io.BytesIO()
-    soundfile.write(coded, narrow * scale, _TELEPHONE_RATE, codec, format="WAV")
+    # With a header, libsndfile would look for another format's mark in the coded bytes, and now and then find one.
+    layout = {"samplerate": _TELEPHONE_RATE, "subtype": codec, "format": "RAW"}
+    soundfile.write(coded, narrow * scale, **layout)
     coded.seek(0)
-    decoded = soundfile.read(coded, len(narrow), dtype="float32")[0] / scale
+    decoded = soundfile.read(coded, len(narrow), dtype="float32", channels=1, **layout)[0] / scale
     return np.resize(soxr.resample(decoded, _TELEPHONE_RATE, RATE), len(samples))
 
 
