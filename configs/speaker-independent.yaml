@@ -37,7 +37,8 @@ emissions:
     phone_stretch: 0.2
     consonant_db: 3
     releases: 0.4
-    clearest: 0.6
+    edges: 0.8
+    clearest: 0.5
     warp: 0.18
     channel_db: 4
     noise: 0.35

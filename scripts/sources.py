@@ -16,7 +16,9 @@ import soxr
 from synthesize import synthesize
 
 from recognizer.files import write_text
-from recognizer.frontend.audio import RATE
+from recognizer.frontend.audio import RATE, read_audio
+from recognizer.frontend.segmenter import trim
+from recognizer.frontend.spectrum import HOP, power_spectrum
 from recognizer.parallel import progress
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -46,6 +48,7 @@ HILLENBRAND = "torsteinnh/TTT4275_project", "dabe2e40", "datasett/Wovels"
 HILLENBRAND_WORDS = "ae:had ah:hod aw:hawed eh:head er:heard ei:hayed ih:hid iy:heed oa:hoed oo:hood uh:hud uw:who'd"
 KOKORO_VOICES = "kokoro-js@1.2.1"
 MUSIC_PACKAGES = ("hyperrogue-music", "singularity-music")  # of Debian
+SILENCES_APART = 3  # recordings, or they would outnumber all other noises
 SYNTHETIC_WORDS = {"kokoro": 2200, "abroad": 1500, "flite": 3000}
 
 
@@ -133,7 +136,7 @@ def _vowel_words() -> Path:
 
 
 def _noise(more: Path) -> Path:
-    """Return a folder with the recorded sounds, and half a minute of each piece of music."""
+    """Return a folder with the recorded sounds, half a minute of each piece of music, and the quiet of homes."""
     folder, packages = WORK / "noise", WORK / "music-packages"
     if not (folder / "sounds").exists():
         for each in (folder, packages):
@@ -148,6 +151,20 @@ def _noise(more: Path) -> Path:
                 mono = np.concatenate(clips).mean(axis=1)
                 soundfile.write(folder / f"{piece.stem}.flac", 0.7 * soxr.resample(mono, 44100, RATE), RATE)
         shutil.copytree(more / "sounds", folder / "sounds")
+    if not (folder / "homes").exists():
+        _silences(more / "three-words.tsv", WORK / "homes").rename(folder / "homes")
+    return folder
+
+
+def _silences(manifest: Path, folder: Path) -> Path:
+    """Keep what home microphones hear before or after a word, where that lasts long enough."""
+    folder.mkdir(exist_ok=True)
+    for number, row in enumerate(manifest.read_text().splitlines()[1::SILENCES_APART]):
+        samples = read_audio(manifest.parent / row.partition("\t")[0])
+        if speech := trim([power_spectrum(samples)], row):
+            before, after = samples[: speech.start * HOP], samples[(speech.start + len(speech.power) + 3) * HOP :]
+            if len(longer := max(before, after, key=len)) > 0.3 * RATE and longer.any():
+                soundfile.write(folder / f"{number}.flac", 0.7 * longer / np.abs(longer).max(), RATE)
     return folder
 
 

@@ -40,6 +40,7 @@ class Augmentation(Options, frozen=True):
     least_snr_db: Decibels = 25.0  # of added noise, below the loudest frame
     # The share of utterances that get each of these:
     releases: Fraction = 0.0  # another length and level for the burst of a final stop
+    edges: Fraction = 0.0  # the onset and the ending of a word said alone
     noise: Fraction = 0.2
     studio: Fraction = 0.0  # noise reduction and compression
     room: Fraction = 0.0

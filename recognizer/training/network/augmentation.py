@@ -9,12 +9,14 @@ import numpy as np
 from recognizer.emissions.neural import Neural
 from recognizer.frontend.spectrum import FREQUENCIES
 from recognizer.training.network.delivery import Delivery
+from recognizer.training.network.edges import Cuts, Edges, floor_of
 from recognizer.units.base import SILENCE_STATES
 
 _NEPERS = np.log(10) / 10  # in a dB
 _KNOTS = np.linspace(0, 1, 5)
 _FADE_FRAMES = 4
 _PAD = 7  # frames of silence on each side of a piece
+_LOOSER, _OUTERMOST = 4, 4  # the mean number of frames added to that, and how many they are drawn from
 _SHORTEST_PIECE = 30  # frames
 _PIECE_LENGTHS = np.array([20, 25, 30, 30, 40, 55, 90])  # the least of each later piece, so that the cuts vary
 _SLOWER_ALONE = 0.3  # the log of how much longer a word takes alone than in a sentence
@@ -25,6 +27,7 @@ class Labelled(NamedTuple):
     states: np.ndarray  # silence has the lowest numbers
     from_sentence: bool = False
     degraded: bool = False  # on the waveform, so its voice and channel are already another's
+    cuts: Cuts = Cuts()
 
 
 def silence(frames: int) -> np.ndarray:
@@ -52,10 +55,21 @@ def cut_into_words(
             lead, tail = (quiet[random.integers(len(quiet), size=_PAD - own)] for own in (start - low, high - end))
             bands = sentence.bands[np.concatenate([lead, np.arange(low, high), tail])]
             states = np.concatenate([silence(_PAD), sentence.states[start:end], silence(_PAD)])
-            pieces.append(Labelled(bands, states, True, sentence.degraded))
+            cuts = Cuts(first > 0 and start - ends[first] < _PAD, last + 1 < len(words) and after - end < _PAD)
+            pieces.append(Labelled(bands, states, True, sentence.degraded, cuts))
         first = last + 1
         shortest = random.choice(_PIECE_LENGTHS)
     return pieces
+
+
+def _loosened(piece: Labelled, random: np.random.Generator) -> Labelled:
+    """Lengthen the silence at each end, or a network would learn where in a piece the speech must be."""
+    frames, (before, after) = len(piece.states), random.exponential(_LOOSER, 2).clip(max=5 * _LOOSER).astype(int)
+    outer = min(_OUTERMOST, frames)
+    lead, tail = random.integers(outer, size=before), frames - 1 - random.integers(outer, size=after)
+    lead, tail = (each[piece.states[each] < SILENCE_STATES] for each in (lead, tail))  # a splice may have none
+    bands = piece.bands[np.concatenate([lead, np.arange(frames), tail])]
+    return piece._replace(bands=bands, states=np.pad(piece.states, (len(lead), len(tail)), "edge"))
 
 
 class Splicer:
@@ -82,7 +96,8 @@ class Splicer:
         before = first.bands[:cut] + _fade(cut)[::-1] * step
         after = second.bands[resume:] - _fade(len(second.bands) - resume) * step
         states = np.concatenate([first.states[:cut], second.states[resume:]])
-        return Labelled(np.concatenate([before, after]), states, example.from_sentence)
+        cuts = Cuts(first.cuts.before, second.cuts.after)
+        return Labelled(np.concatenate([before, after]), states, example.from_sentence, cuts=cuts)
 
 
 def _fade(frames: int) -> np.ndarray:
@@ -94,6 +109,7 @@ class Augmenter:
         frontend = self.frontend = network.frontend
         self.options = network.options.augmentation
         self.delivery = Delivery(self.options, network.units.states)
+        self.edges = Edges(self.delivery)
         filters = frontend.filters
         self.centres = FREQUENCIES[: len(filters)] @ filters
         self.widths = (np.gradient(self.centres) / FREQUENCIES[1]).astype(np.float32)  # in bins
@@ -102,6 +118,8 @@ class Augmenter:
 
     def choose_length(self, example: Labelled, random: np.random.Generator) -> tuple[Labelled, int]:
         """Keep a random part of the silence at each end, and draw how many frames the rest should take."""
+        if example.from_sentence and self.options.edges and random.random() < self.options.edges:
+            example = _loosened(example, random)
         speech = np.flatnonzero(example.states >= SILENCE_STATES)
         first, end = 0, len(example.states)
         if len(speech) and random.random() < 0.3:
@@ -117,10 +135,13 @@ class Augmenter:
     def __call__(self, example: Labelled, length: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         """Return `length` frames of standardized features, and their states."""
         options, clean = self.options, not example.degraded
-        bands, states = self._retime(example, length, random)
+        as_alone = bool(options.edges) and random.random() < options.edges
+        bands, states = self._retime(example, length, as_alone, random)
         power = np.maximum(np.exp(self._warp(bands, random) if clean else bands) - self.floor, self.floor / 100)
         if clean and options.varies_delivery:
             power *= 10 ** (self.delivery.gains(states, random)[:, None] / 10)
+        if as_alone:
+            power = self._as_alone(power, states, example.cuts, random)
         if clean and random.random() < options.no_speech:
             power, states = self._no_speech(length, random), silence(length)
         if clean and random.random() < options.room:
@@ -138,6 +159,14 @@ class Augmenter:
         power *= np.exp(random.normal() * options.level_db * _NEPERS) / self._peak(power)
         return self.frontend.standardize(np.log(power + self.floor)), states
 
+    def _as_alone(self, power: np.ndarray, states: np.ndarray, cuts: Cuts, random: np.random.Generator) -> np.ndarray:
+        if states.max() < SILENCE_STATES:
+            return power
+        shaped = self.edges.shaped(power, states, cuts, random)
+        if any(cuts):
+            shaped += floor_of(power, states, random) * np.exp(self._flutter(len(power), random))
+        return shaped
+
     def _peak(self, power: np.ndarray) -> float:
         return float((power @ self.widths).max() / self.widths.sum())
 
@@ -145,7 +174,9 @@ class Augmenter:
         """Return a smooth random frequency response."""
         return np.exp(random.normal(size=len(self.shapes)) @ self.shapes * decibels * _NEPERS).astype(np.float32)
 
-    def _retime(self, example: Labelled, length: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    def _retime(
+        self, example: Labelled, length: int, as_alone: bool, random: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray]:
         """Stretch unevenly. A word that is said alone slows down most at its end."""
         bands, states = example.bands, example.states
         changes = self.options.stretch * random.uniform(-1, 1, 4)
@@ -153,8 +184,10 @@ class Augmenter:
             changes += math.log(length / len(states)) * np.array([0.6, 0.8, 1.2, 1.2])
         stretched = np.concatenate([[0], np.cumsum(np.exp(changes))])
         times = np.interp(np.arange(length) * (stretched[-1] / (length - 1)), stretched, _KNOTS * (len(states) - 1))
-        if self.options.varies_delivery:
+        if self.options.varies_delivery or as_alone:
             lengths = np.exp(self.delivery.stretches(states, random))
+            if as_alone:
+                lengths *= np.exp(self.edges.stretches(states, example.cuts, random))
             middles = np.cumsum(lengths) - (lengths + lengths[0]) / 2
             times = np.interp(times * (middles[-1] / max(len(states) - 1, 1)), middles, np.arange(len(states)))
         return _between_rows(bands, times), states[np.round(times).astype(int)]
@@ -169,10 +202,13 @@ class Augmenter:
         )
         return _between_rows(bands.T, places).T
 
+    def _flutter(self, frames: int, random: np.random.Generator) -> np.ndarray:
+        """Return the log power of a steady noise. A narrow band holds few bins, so its power varies more."""
+        return np.sqrt(np.log1p(1 / self.widths)) * random.standard_normal((frames, len(self.widths)), np.float32)
+
     def _noise(self, frames: int, random: np.random.Generator) -> np.ndarray:
-        """Return coloured noise. A narrow band holds few bins, so its power varies more."""
-        spread = np.sqrt(np.log1p(1 / self.widths))
-        flutter = spread * random.standard_normal((frames, len(spread)), np.float32)
+        """Return coloured noise."""
+        flutter = self._flutter(frames, random)
         if random.random() < 0.3:
             flutter += np.cumsum(random.normal(0, 0.2, (frames, 1)), axis=0).astype(np.float32)
         tilt = (self.centres / 1000) ** random.uniform(-1.0, 1.5)

@@ -21,6 +21,7 @@ _PORTION_FRAMES = 150_000  # all that is in memory at once
 _MOST_ADDED = 30  # frames of further silence on each side of a degraded word
 _SHARE_ADDED = 0.35  # of the sides that get any
 _PACE_LUCK = 0.2  # the spread of a random change to a piece's log pace, before the clearest are chosen
+_BEFORE_A_PAUSE = 1.3  # how much slower a piece then counts if it ends of itself
 
 Shard = tuple[list[Labelled], int]  # examples, and the number of frames that each is stretched to
 
@@ -99,6 +100,8 @@ class Portions:
             return examples
         pieces = [each for each in examples if each.from_sentence]
         paces = np.array([self.augmenter.delivery.frames_a_phone(each.states) for each in pieces])
+        if self.options.edges:
+            paces *= [1 if each.cuts.after else _BEFORE_A_PAUSE for each in pieces]
         order = np.argsort(-paces * random.lognormal(0, _PACE_LUCK, len(pieces)))
         kept = order[: math.ceil(self.options.clearest * len(pieces))]
         return [each for each in examples if not each.from_sentence] + [pieces[place] for place in kept]

@@ -21,12 +21,18 @@ class Delivery:
         self.positions = np.array([state.position for state in states])
         self.models = number(state.model for state in states)
         self.is_obstruent = np.isin(manners, ["stop", "fricative", "affricate"])
-        self.is_release = np.isin(manners, ["stop"]) & [0 < state.position == state.length - 1 for state in states]
+        self.is_stop = np.isin(manners, ["stop"])
+        self.is_release = self.is_stop & [0 < state.position == state.length - 1 for state in states]
 
     def phones(self, states: np.ndarray) -> np.ndarray:
         """Return the number of each frame's phone, from 0. A pause counts as one."""
         begins = (np.diff(self.positions[states]) < 0) | (np.diff(self.models[states]) != 0)
         return np.cumsum(np.append(False, begins))
+
+    def last_phone(self, states: np.ndarray) -> np.ndarray:
+        """Return the frames of the last phone that is not silence, if there is one."""
+        spoken, phones = np.flatnonzero(states >= SILENCE_STATES), self.phones(states)
+        return spoken[phones[spoken] == phones[spoken[-1]]] if len(spoken) else spoken
 
     def frames_a_phone(self, states: np.ndarray) -> float:
         spoken = states[states >= SILENCE_STATES]
@@ -49,9 +55,7 @@ class Delivery:
 
     def _final_release(self, states: np.ndarray, random: np.random.Generator) -> np.ndarray:
         """Mark the burst of a last stop, if it is to change. People swallow it, or let it hiss like an /s/."""
-        marked = np.zeros(len(states), bool)
-        spoken = np.flatnonzero(states >= SILENCE_STATES)
-        if len(spoken) and self.is_release[states[spoken[-1]]] and random.random() < self.options.releases:
-            phones = self.phones(states)
-            marked = (phones == phones[spoken[-1]]) & self.is_release[states]
+        marked, last = np.zeros(len(states), bool), self.last_phone(states)
+        if len(last) and self.is_release[states[last[-1]]] and random.random() < self.options.releases:
+            marked[last] = self.is_release[states[last]]
         return marked
