@@ -128,3 +128,12 @@ def test_the_silence_round_a_piece_varies_and_holds_no_speech():
     assert max(len(each.states) for each in examples) > len(states) + 10
     for each in examples:
         assert ((each.bands[:, 0] == 0) == (each.states >= SILENCE_STATES)).all()
+
+
+@pytest.mark.parametrize(("edges", "share"), [(0, 0), (1, 0.05)])
+def test_a_few_words_are_cut_off_in_their_second_half(edges, share):
+    states, random = said("S T AA P"), np.random.default_rng(0)
+    word, augment = Labelled(np.log(power_of(states)), states), Augmenter(network(edges=edges))
+    kept = np.array([(augment.choose_length(word, random)[0].states >= SILENCE_STATES).sum() for _ in range(2000)])
+    assert (kept < 48).mean() == pytest.approx(share, abs=0.015)
+    assert kept.min() >= 24

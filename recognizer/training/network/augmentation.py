@@ -17,6 +17,7 @@ _KNOTS = np.linspace(0, 1, 5)
 _FADE_FRAMES = 4
 _PAD = 7  # frames of silence on each side of a piece
 _LOOSER, _OUTERMOST = 4, 4  # the mean number of frames added to that, and how many they are drawn from
+_CUT_OFF = 0.05  # the share of recordings that stop before the word does
 _SHORTEST_PIECE = 30  # frames
 _PIECE_LENGTHS = np.array([20, 25, 30, 30, 40, 55, 90])  # the least of each later piece, so that the cuts vary
 _SLOWER_ALONE = 0.3  # the log of how much longer a word takes alone than in a sentence
@@ -126,6 +127,9 @@ class Augmenter:
             first = int(random.uniform(0, speech[0] + 1))
         if len(speech) and random.random() < 0.3:
             end = int(random.uniform(speech[-1] + 1, end + 1))
+        if len(speech) and self.options.edges and random.random() < _CUT_OFF * self.options.edges:
+            end = speech[int(random.uniform(0.5, 1) * len(speech))] + 1
+            example = example._replace(cuts=Cuts(example.cuts.before, False))
         change = self.options.stretch * random.uniform(-1.1, 1.1)
         if example.from_sentence:
             change += _SLOWER_ALONE * self.options.clearest * random.uniform(0, 1.9)  # the clearest are slower already
