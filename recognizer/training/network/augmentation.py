@@ -67,8 +67,8 @@ def _loosened(piece: Labelled, random: np.random.Generator) -> Labelled:
     """Lengthen the silence at each end, or a network would learn where in a piece the speech must be."""
     frames, (before, after) = len(piece.states), random.exponential(_LOOSER, 2).clip(max=5 * _LOOSER).astype(int)
     outer = min(_OUTERMOST, frames)
-    lead, tail = random.integers(outer, size=before), frames - 1 - random.integers(outer, size=after)
-    lead, tail = (each[piece.states[each] < SILENCE_STATES] for each in (lead, tail))  # a splice may have none
+    drawn = random.integers(outer, size=int(before)), frames - 1 - random.integers(outer, size=int(after))
+    lead, tail = (each[piece.states[each] < SILENCE_STATES] for each in drawn)  # a splice may have none
     bands = piece.bands[np.concatenate([lead, np.arange(frames), tail])]
     return piece._replace(bands=bands, states=np.pad(piece.states, (len(lead), len(tail)), "edge"))
 
