@@ -15,8 +15,25 @@ def log_priors(vocabulary: Vocabulary, options: SearchOptions) -> np.ndarray:
     named[vocabulary.is_headword] *= options.headword_boost
     shares = (1 - options.utterance_share) * named / named.sum()
     if options.utterance_share:
-        for word, share in utterance_shares().items():
-            at = bisect.bisect_left(vocabulary.words, word)
-            if vocabulary.words[at : at + 1] == [word]:
-                shares[at] += options.utterance_share * share
+        shares += options.utterance_share * _to_usual_spellings(_as_utterances(vocabulary), named, vocabulary)
     return np.log(shares / shares.sum())
+
+
+def _as_utterances(vocabulary: Vocabulary) -> np.ndarray:
+    shares = np.zeros(len(vocabulary.words))
+    for word, share in utterance_shares().items():
+        at = bisect.bisect_left(vocabulary.words, word)
+        if vocabulary.words[at : at + 1] == [word]:
+            shares[at] = share
+    return shares
+
+
+def _to_usual_spellings(shares: np.ndarray, usual: np.ndarray, vocabulary: Vocabulary) -> np.ndarray:
+    """Pass each word's share to the most usual of its homophones, or every dictated "to" would come out as "two"."""
+    places = np.flatnonzero(shares[vocabulary.homophones])
+    words, sounds = vocabulary.homophones[places], np.searchsorted(vocabulary.homophones_at, places, "right") - 1
+    spellings = [
+        max(vocabulary.words_of(sound), key=lambda word: (usual[word], vocabulary.log_frequency[word]))
+        for sound in sounds.tolist()
+    ]
+    return np.bincount(np.array(spellings, int), shares[words] / np.bincount(words)[words], len(shares))

@@ -56,6 +56,18 @@ def test_whole_utterances_take_their_share_and_leave_the_odds_of_other_words():
     assert priors(words, utterance_share=0.25) == pytest.approx(mixed / mixed.sum())
 
 
+def test_an_utterances_share_goes_to_the_usual_spelling_of_its_sound():
+    words, shares = ["by", "bye", "thimble"], utterance_shares()
+    mixed = 0.5 * priors(words, utterance_share=0) + 0.5 * np.array([shares["by"] + shares["bye"], 0, 0])
+    assert shares["bye"] > shares["by"]
+    assert priors(words, utterance_share=0.5) == pytest.approx(mixed / mixed.sum())
+
+
+def test_a_list_with_no_utterance_in_it_keeps_its_priors():
+    words = ["mates", "thimble"]
+    assert priors(words, utterance_share=0.5) == pytest.approx(priors(words, utterance_share=0))
+
+
 def test_the_utterances_are_shares_of_known_words_and_differ_from_running_text():
     shares, zipf = utterance_shares(), zipf_frequencies()
     assert sum(shares.values()) == pytest.approx(1, abs=0.02)
