@@ -1,6 +1,5 @@
 """From the spectrum of one word to its scored candidates: the fast search, then exact rescoring."""
 
-import bisect
 import functools
 import math
 from collections.abc import Sequence
@@ -155,16 +154,14 @@ class Decoder:
         return list(best.values())
 
     def knows(self, word: str) -> bool:
-        index = bisect.bisect_left(self.vocabulary.words, word)
-        return self.vocabulary.words[index : index + 1] == [word]
+        return self.vocabulary.number_of(word) is not None
 
     def pronunciations_of(self, word: str) -> list[int]:
         """Return the numbers of a word's pronunciations; none if it is not in the vocabulary."""
         vocabulary = self.vocabulary
-        if not self.knows(word):
+        if (number := vocabulary.number_of(word)) is None:
             return []
-        places = np.flatnonzero(vocabulary.homophones == bisect.bisect_left(vocabulary.words, word))
-        return (np.searchsorted(vocabulary.homophones_at, places, "right") - 1).tolist()
+        return vocabulary.pronunciations_at(np.flatnonzero(vocabulary.homophones == number))
 
     def _best_of_all(self, observed: np.ndarray) -> list[int]:
         count = self.options.candidates

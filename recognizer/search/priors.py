@@ -1,7 +1,5 @@
 """How likely each word of a vocabulary is to be said alone, which is not how common it is in running text."""
 
-import bisect
-
 import numpy as np
 
 from recognizer.language.frequencies import utterance_shares
@@ -22,18 +20,14 @@ def log_priors(vocabulary: Vocabulary, options: SearchOptions) -> np.ndarray:
 def _as_utterances(vocabulary: Vocabulary) -> np.ndarray:
     shares = np.zeros(len(vocabulary.words))
     for word, share in utterance_shares().items():
-        at = bisect.bisect_left(vocabulary.words, word)
-        if vocabulary.words[at : at + 1] == [word]:
-            shares[at] = share
+        if (number := vocabulary.number_of(word)) is not None:
+            shares[number] = share
     return shares
 
 
 def _to_usual_spellings(shares: np.ndarray, usual: np.ndarray, vocabulary: Vocabulary) -> np.ndarray:
     """Pass each word's share to the most usual of its homophones, or every dictated "to" would come out as "two"."""
     places = np.flatnonzero(shares[vocabulary.homophones])
-    words, sounds = vocabulary.homophones[places], np.searchsorted(vocabulary.homophones_at, places, "right") - 1
-    spellings = [
-        max(vocabulary.words_of(sound), key=lambda word: (usual[word], vocabulary.log_frequency[word]))
-        for sound in sounds.tolist()
-    ]
+    words, sounds = vocabulary.homophones[places], vocabulary.pronunciations_at(places)
+    spellings = [max(vocabulary.words_of(sound), key=usual.item) for sound in sounds]  # the commonest wins a tie
     return np.bincount(np.array(spellings, int), shares[words] / np.bincount(words)[words], len(shares))

@@ -5,6 +5,7 @@ loops from codas back to onsets. Each of its nodes is one allophone. Every word 
 *tree* is the prefix tree of those paths, stored in preorder.
 """
 
+import bisect
 import functools
 import hashlib
 import logging
@@ -63,6 +64,14 @@ class Vocabulary(NamedTuple):
     def words_of(self, index: int) -> list[int]:
         at = self.homophones_at.data
         return self.homophones.data[at[index] : at[index + 1]].tolist()
+
+    def number_of(self, word: str) -> int | None:
+        at = bisect.bisect_left(self.words, word)
+        return at if self.words[at : at + 1] == [word] else None
+
+    def pronunciations_at(self, places: np.ndarray) -> list[int]:
+        """Return the number of the pronunciation that each place in `homophones` belongs to."""
+        return (np.searchsorted(self.homophones_at, places, "right") - 1).tolist()
 
     def most_words(self) -> int:
         """Return how many spoken words the longest entry has."""
