@@ -1,6 +1,6 @@
 """Build the bundled model from its public sources. If stopped, the same command goes on where it was.
 
-    python scripts/build_model.py CORPORA [--from MODEL] [--set KEY.PATH=VALUE]...
+    python scripts/build_model.py CORPORA [--from MODEL] [--set KEY.PATH=VALUE]... [--average-with MODEL]
 
 Everything that it downloads and makes is kept in `build/model/`. It needs git, npm, flite and apt-get.
 Once `trained.recog` is there, a run only packs it anew, with the config's present settings for decoding.
@@ -16,6 +16,7 @@ import msgspec
 import numpy as np
 import sources
 
+from recognizer.emissions.base import Arrays
 from recognizer.language.lexicon import Lexicon
 from recognizer.models.config_files import load_config
 from recognizer.models.model import Model
@@ -31,8 +32,14 @@ SCORING = ("rough", "eight_bit", "prior_weight", "transition_weight", "dependent
 @click.argument("corpora", type=click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path))
 @click.option("--from", "start", type=click.Path(exists=True, resolve_path=True), help="Train this model further.")
 @click.option("--set", "settings", metavar="KEY.PATH=VALUE", multiple=True, help="Change one key of the training.")
+@click.option(
+    "--average-with",
+    "earlier",
+    type=click.Path(exists=True, resolve_path=True),
+    help="Ship the mean of the trained weights and these, which training started from.",
+)
 @click.option("--jobs", type=click.IntRange(min=1), help="[default: every core]")
-def main(corpora: Path, start: str | None, settings: tuple[str, ...], jobs: int | None) -> None:
+def main(corpora: Path, start: str | None, settings: tuple[str, ...], earlier: str | None, jobs: int | None) -> None:
     logging.basicConfig(format="%(asctime)s %(message)s")
     logging.getLogger("recognizer").setLevel(logging.DEBUG)
     os.chdir(sources.ROOT)  # the model stores its config, so the folders in that are relative
@@ -47,7 +54,23 @@ def main(corpora: Path, start: str | None, settings: tuple[str, ...], jobs: int 
     if not trained.exists():
         config = load_config(CONFIG, [f"emissions.augmentation.waveform={folders}", *settings])
         train_model(manifests, trained, config, (), jobs or cores(), start=Model.load(start) if start else None)
-    packed(Model.load(trained)).save(BUNDLED_MODEL)
+    model = Model.load(trained)
+    packed(averaged(model, Model.load(earlier)) if earlier else model).save(BUNDLED_MODEL)
+
+
+def averaged(model: Model, earlier: Model) -> Model:
+    """Return the model halfway back to the one that it was trained on from, which often beats both."""
+    own, theirs = model.main.emissions.arrays, earlier.main.emissions.arrays
+    if model.main.units.states != earlier.main.units.states or _shapes(own) != _shapes(theirs):
+        raise click.UsageError("a model can be averaged only with one that has the same states and network")
+    arrays = {name: (own[name].astype(np.float32) + theirs[name]) / 2 for name in own}
+    reweighting = model.config.emissions.transition_weight / earlier.config.emissions.transition_weight
+    main = model.main.updated(arrays, (model.main.weights + reweighting * earlier.main.weights) / 2)
+    return dataclasses.replace(model, main=main, first_pass=main)
+
+
+def _shapes(arrays: Arrays) -> dict[str, tuple[int, ...]]:
+    return {name: values.shape for name, values in arrays.items()}
 
 
 def packed(model: Model) -> Model:
