@@ -53,7 +53,7 @@ search:
   spare: 7
   beam: 70
   caution: 0.6
-  prior_weight: 5
+  prior_weight: 5.5
   phone_cost: 12
   unigram_ceiling: 0.001
   headword_boost: 12
