@@ -18,7 +18,7 @@ from recognizer.emissions.base import Arrays, Emissions
 from recognizer.emissions.dense import product
 from recognizer.emissions.quick import QuickOperations
 from recognizer.emissions.training_options import Augmentation, Rate, SequenceOptions
-from recognizer.options import Amount, Choice, Count, Fraction, Positive, Small
+from recognizer.options import Amount, Choice, Count, Fraction, Natural, Positive, Small
 from recognizer.units.base import number
 
 # The attention network is trained on words, so it reads longer speech in overlapping windows. In frames:
@@ -39,6 +39,7 @@ class NeuralOptions(Choice, frozen=True, tag="neural"):
     most_hours: Positive = 45.0  # of speech over all epochs: a large corpus gets fewer
     word_repeats: Small = 1  # in an epoch, of a word said alone, against once for a sentence
     most_copies: Count = 1_000_000  # of one word; further ones count for less and less
+    most_in_sentences: Natural = 0  # copies of one word that an epoch takes from sentences; 0 takes them all
     realignments: Annotated[int, msgspec.Meta(ge=0, le=20)] = 2  # how often the network labels the data anew
     first_round: Rate = 0.0  # the share of training before the first realignment; 0 makes the rounds equal
     drop_worst: Rate = 0.0  # the share of words that a realignment leaves out, for fitting their phones worst

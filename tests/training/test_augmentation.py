@@ -12,11 +12,11 @@ from recognizer.corpus import read_corpus
 from recognizer.emissions.training_options import Degradation
 from recognizer.hmm import trellis
 from recognizer.models.model import Model
-from recognizer.training.data import load_dataset
+from recognizer.training.data import Utterance, load_dataset
 from recognizer.training.network.augmentation import Labelled, Splicer, cut_into_words
 from recognizer.training.network.batches import Portions
 from recognizer.training.network.degradation import Degrader, by_telephone
-from recognizer.training.network.labels import align, weights_used
+from recognizer.training.network.labels import align, chances_of, weights_used
 from recognizer.training.shelf import Shelf
 from recognizer.units.base import SILENCE_STATES
 from recognizer.units.phones import PhoneOptions, Phones
@@ -48,6 +48,29 @@ def test_a_word_that_fits_badly_is_cut_out_of_its_sentence():
     sentence, words = labelled(0, 5, 5, 5, 0, 6, 6, 6, 0), [(10, 40), (50, 80)]
     pieces = cut_into_words(sentence, words, np.random.default_rng(0), np.array([True, False]))
     assert [set(each.states[each.states > 2]) for each in pieces] == [{6}]
+
+
+def test_a_word_that_is_passed_over_parts_its_neighbours_and_takes_only_scraps_with_it():
+    sentence = labelled(0, 5, 5, 6, 7, 7, 8, 9, 6, 0)
+    words = [(10, 30), (30, 40), (40, 60), (60, 70), (70, 80), (80, 90)]
+    pieces = cut_into_words(sentence, words, np.random.default_rng(0), passed_over={1, 3, 5})
+    assert [set(each.states[each.states > 2]) for each in pieces] == [{5}, {7}]
+    assert all(set(each.bands[:, 0]) <= {0, *each.states} for each in pieces)
+
+
+def test_an_epoch_takes_only_so_many_copies_of_a_word_from_sentences():
+    def utterance(text):
+        return Utterance("", [LEXICON[word] for word in text.split()], np.zeros(0), {})
+
+    corpus = Shelf(map(utterance, ["of rivers"] * 3 + ["of the sea"] * 5 + ["rivers"] * 9))
+    assert chances_of(corpus, 0) == {}
+    chances = chances_of(corpus, 4)
+    assert chances == {LEXICON["of"][0]: 0.5, LEXICON["the"][0]: 0.8, LEXICON["sea"][0]: 0.8}
+
+    portions, random = Portions(Model.load().main.emissions, corpus, None, 0), np.random.default_rng(0)
+    portions.labelling = SimpleNamespace(chances=chances)
+    passed = [number for _ in range(1000) for number in portions._passed_over(utterance("rivers of the"), random)]
+    assert np.bincount(passed) == pytest.approx([0, 500, 200], abs=40)
 
 
 def test_the_arcs_of_a_path_add_up_to_its_score():

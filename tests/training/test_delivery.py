@@ -110,6 +110,13 @@ def test_a_last_consonant_is_sometimes_faint_and_the_noise_stays():
     assert levels[:, 36:] == pytest.approx(-60, abs=0.01)
 
 
+@pytest.mark.parametrize(("phones", "share"), [("K AE T", 0.3), ("K AE S T", 0), ("K AE S", 0), ("T", 0)])
+def test_a_last_stop_may_lose_its_burst_unless_nothing_else_shows_it(phones, share):
+    levels = decibels(phones, Cuts())
+    assert (levels[:, -16:-12].max(axis=1) < -40).mean() == pytest.approx(share, rel=0.3)
+    assert levels[:, 12:-24] == pytest.approx(0, abs=0.01)
+
+
 def test_only_the_closure_of_a_last_stop_is_held():
     changes = EDGES.stretches(said("T AH P"), Cuts(), np.random.default_rng(0))
     assert np.flatnonzero(changes).tolist() == [40, 41, 42, 43]

@@ -1,7 +1,7 @@
 """Altered copies of an utterance, made on its log-mel bands so that every epoch can afford new ones."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +18,7 @@ _FADE_FRAMES = 4
 _PAD = 7  # frames of silence on each side of a piece
 _LOOSER, _OUTERMOST = 4, 4  # the mean number of frames added to that, and how many they are drawn from
 _CUT_OFF = 0.05  # the share of recordings that stop before the word does
-_SHORTEST_PIECE = 30  # frames
+_SHORTEST_PIECE, _SHORTEST_WORD = 30, 15  # frames; the second is for a piece that cannot go on
 _PIECE_LENGTHS = np.array([20, 25, 30, 30, 40, 55, 90])  # the least of each later piece, so that the cuts vary
 _SLOWER_ALONE = 0.3  # the log of how much longer a word takes alone than in a sentence
 
@@ -37,11 +37,15 @@ def silence(frames: int) -> np.ndarray:
 
 
 def cut_into_words(
-    sentence: Labelled, words: list[tuple[int, int]], random: np.random.Generator, unfit: np.ndarray | None = None
+    sentence: Labelled,
+    words: list[tuple[int, int]],
+    random: np.random.Generator,
+    unfit: np.ndarray | None = None,
+    passed_over: Collection[int] = (),
 ) -> list[Labelled]:
     """Cut running speech into pieces of a word or two, each between stretches of the recording's own silence.
 
-    Pieces with a word that `unfit` marks are left out.
+    Pieces with a word that `unfit` marks are left out. No piece has a word whose number is in `passed_over`.
     """
     quiet = np.argsort(sentence.bands.mean(axis=1))[: max(4, len(sentence.bands) // 25)]
     ends = [0, *(end for _, end in words)]
@@ -49,9 +53,14 @@ def cut_into_words(
     pieces, first, shortest = [], 0, _SHORTEST_PIECE
     for last in range(len(words)):
         start, end, after = starts[first], ends[last + 1], starts[last + 1]
-        if end - start < shortest and after - end <= _PAD and last + 1 < len(words):
+        if last in passed_over:
+            first = last + 1
             continue
-        if end > start and (unfit is None or not unfit[first : last + 1].any()):
+        cut_short = last + 1 in passed_over
+        if end - start < shortest and after - end <= _PAD and last + 1 < len(words) and not cut_short:
+            continue
+        is_scrap = end - start < (_SHORTEST_WORD if cut_short else 1)
+        if not is_scrap and (unfit is None or not unfit[first : last + 1].any()):
             low, high = max(ends[first], start - _PAD), min(after, end + _PAD)
             lead, tail = (quiet[random.integers(len(quiet), size=_PAD - own)] for own in (start - low, high - end))
             bands = sentence.bands[np.concatenate([lead, np.arange(low, high), tail])]

@@ -16,6 +16,7 @@ _HELD = (0.0, 1.1)  # and of a last stop's closure
 _FADE_DB = (6.0, 26.0)  # by the end of a last vowel, nasal or liquid that was cut
 _FAINT_DB = (0.0, 16.0)
 _FAINT_SHARE = 0.4  # of the last stops and fricatives
+_UNRELEASED_SHARE, _UNRELEASED_DB = 0.3, 45.0  # of the last stops that may lose their burst altogether
 _TAIL_DB = (2.0, 10.0)  # a frame, as the room goes quiet after a cut
 _FLOOR_UNDER_WEAKEST_DB, _FLOOR_UNDER_PEAK_DB = (-2.0, 12.0), (18.0, 35.0)
 _ONSET_DB, _ONSET_FRAMES = (0.0, 18.0), (2, 7)
@@ -49,7 +50,9 @@ class Edges:
         if cuts.before and not self.delivery.is_stop[states[start]]:
             rise = np.linspace(random.uniform(*_ONSET_DB), 0, random.integers(*_ONSET_FRAMES))[: end - start]
             decibels[start : start + len(rise)] -= rise[:, None]
-        if self.delivery.is_obstruent[states[end - 1]]:
+        if self._may_go_unreleased(states, last) and random.random() < _UNRELEASED_SHARE:
+            decibels[last[self.delivery.is_release[states[last]]][0] - 1 :] -= _UNRELEASED_DB
+        elif self.delivery.is_obstruent[states[end - 1]]:
             if random.random() < _FAINT_SHARE:
                 decibels[last] -= random.uniform(*_FAINT_DB) * np.minimum(np.arange(1, len(last) + 1) / 3, 1)[:, None]
         elif cuts.after:  # a voice loses its high harmonics first
@@ -61,6 +64,12 @@ class Edges:
             tail = 10 ** (-random.uniform(*_TAIL_DB) / 10 * np.arange(1, len(power) - end + 1).clip(max=20))
             speech[end:] += np.outer(tail, speech[end - 1])
         return noise + speech
+
+    def _may_go_unreleased(self, states: np.ndarray, last: np.ndarray) -> bool:
+        """Whether the last phone is a stop that the sound before it gives away, as in "cat" but not in "cast"."""
+        before = states[max(last[0] - 1, 0)]
+        is_voiced = before >= SILENCE_STATES and not self.delivery.is_obstruent[before]
+        return bool(is_voiced and self.delivery.is_release[states[last[-1]]])
 
 
 def floor_of(power: np.ndarray, states: np.ndarray, random: np.random.Generator) -> np.ndarray:

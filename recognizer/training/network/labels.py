@@ -10,6 +10,7 @@ from recognizer.emissions.neural import Neural, NeuralOptions
 from recognizer.errors import InputError
 from recognizer.hmm import trellis
 from recognizer.hmm.graph import BACK, NULL, OPENS, WEIGHT
+from recognizer.language.phones import Pronunciation
 from recognizer.models.hmm import Hmm
 from recognizer.parallel import map_threads, progress
 from recognizer.training.data import Utterance
@@ -34,6 +35,7 @@ class Labelling(NamedTuple):
     worst_misfit: float  # a sentence's words that fit worse are left out
     frames: np.ndarray  # of each state
     arcs: np.ndarray  # uses of each weight
+    chances: dict[Pronunciation, float]  # that an epoch takes a sentence's word; those not listed are always taken
 
 
 def align(
@@ -67,10 +69,15 @@ def align(
     labels: Shelf[Labels] = Shelf(folder=utterances.folder)
     frames, arcs = np.zeros(len(hmm.units.states)), np.zeros(len(hmm.weights))
     repeats, misfits = repeats_of(utterances, network.options), []
+    chances = chances_of(utterances, network.options.most_in_sentences)
     for place, found in enumerate(progress(map_threads(label, range(len(repeats)), jobs), "aligning", len(repeats))):
         labels.append(found)
         misfits.append(found.misfits)
-        frames += repeats[place] * np.bincount(found.states, minlength=len(frames))
+        heard = np.ones(len(found.states))
+        if chances and len(found.words) > 1:
+            for word, (start, end) in zip(utterances[place].words, found.words):
+                heard[start:end] = chances.get(word[0], 1.0)
+        frames += repeats[place] * np.bincount(found.states, heard, len(frames))
         arcs += np.bincount(found.weights, minlength=len(arcs))
     if not frames.any():
         raise InputError("every recording is too short for its transcript")
@@ -80,7 +87,8 @@ def align(
     for place, each in enumerate(misfits):
         if len(each) == 0 or (len(each) == 1 and each[0] > worst_alone):
             repeats[place] = 0
-    return Labelling(labels, repeats, _worst_kept([each for each in misfits if len(each) > 1], share), frames, arcs)
+    worst_in_sentences = _worst_kept([each for each in misfits if len(each) > 1], share)
+    return Labelling(labels, repeats, worst_in_sentences, frames, arcs, chances)
 
 
 def _worst_kept(misfits: list[np.ndarray], share: float) -> float:
@@ -95,6 +103,14 @@ def repeats_of(utterances: Shelf[Utterance], options: NeuralOptions) -> np.ndarr
         word: options.word_repeats * min(1.0, options.most_copies / count) ** 0.5 for word, count in copies.items()
     }
     return np.array([worth[word] if word else 1.0 for word in alone])
+
+
+def chances_of(utterances: Shelf[Utterance], most: int) -> dict[Pronunciation, float]:
+    """Thin out the commonest words of sentences, or a network learns to hear "of" wherever "off" is said."""
+    if not most:
+        return {}
+    copies = Counter(word[0] for each in utterances if len(each.words) > 1 for word in each.words)
+    return {word: most / count for word, count in copies.items() if count > most}
 
 
 def weights_used(graph: TranscriptGraph, nodes: np.ndarray) -> np.ndarray:
