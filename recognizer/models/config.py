@@ -69,6 +69,7 @@ class SearchOptions(Options, frozen=True):
     caution: Fraction = 0.0  # the share of the beam that is held back at the start of a word
     spare: Small = 1  # the search finds so many times `candidates`, and keeps the best
     prior_weight: Positive = 6.0  # multiplies a word's log prior
+    prior_emphasis: Positive = 1.0  # multiplies it again in the fast search, whose acoustic scores are the rougher
     phone_cost: Amount = 0.0  # taken off a candidate's score for each of its phones
     # `--lm unigram` lowers a word's share of running text to at most this, since "the" is seldom said alone.
     unigram_ceiling: Positive = 1.0

@@ -59,7 +59,8 @@ class Decoder:
         self.flat_prior = math.log(len(vocabulary.words)) if log_priors is None else 0.0  # which scores leave out
         self.priors = np.maximum.reduceat(self.word_priors[vocabulary.homophones], vocabulary.homophones_at[:-1])
         self.units = cast(Phones, model.first_pass.units)
-        self.stack = StackSearch(vocabulary, self.units, model.first_pass.weights, self.priors)
+        emphasized = self.options.prior_emphasis * self.priors
+        self.stack = StackSearch(vocabulary, self.units, model.first_pass.weights, emphasized)
         self.misfit = misfit.Misfit(self.units, model.first_pass.weights)
         self.graphs = PhraseGraphs(model.main.units)
 

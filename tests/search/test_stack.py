@@ -1,3 +1,6 @@
+import dataclasses
+
+import msgspec
 import numpy as np
 import pytest
 from helpers import LEXICON, PHONES, VOCABULARY, audio_of, power_of
@@ -5,6 +8,7 @@ from helpers import LEXICON, PHONES, VOCABULARY, audio_of, power_of
 from recognizer import Recognizer
 from recognizer.hmm import graph, trellis
 from recognizer.hmm.graph import Graph
+from recognizer.models.config import SearchOptions
 from recognizer.models.model import Model
 from recognizer.search.decoder import Decoder
 from recognizer.search.stack import StackSearch
@@ -85,6 +89,23 @@ def test_rescoring_gives_each_candidates_forward_likelihood(trained):
     for each in Decoder(model, compile_vocabulary(LEXICON, WORDS, model.allophones))(power).hypotheses:
         word = Graph(hmm.units.word(each.pronunciation), ())
         assert each.score == pytest.approx(trellis.forward(word.arcs, hmm.weights, scores, word.states), abs=0.01)
+
+
+def test_an_emphasized_prior_changes_the_list_but_no_score(trained):
+    model, power = Model.load(trained("baseline")), power_of("tick")
+    hmm, vocabulary = model.main, compile_vocabulary(LEXICON, WORDS, model.allophones)
+    log_priors = np.random.default_rng(0).uniform(-8, 0, len(vocabulary.words))
+    scores = hmm.emissions.search_scores(hmm.observe(power), len(hmm.units.states))
+    everything, totals = viterbi_of_all(vocabulary, hmm.units, hmm.weights, scores), []
+    for emphasis in (1, 4):
+        search = SearchOptions(candidates=20, prior_emphasis=emphasis)
+        config = msgspec.structs.replace(model.config, search=search)
+        decoder = Decoder(dataclasses.replace(model, config=config), vocabulary, log_priors)
+        assert_same_list(decoder.search(hmm.observe(power)), everything, emphasis * decoder.priors)
+        totals.append({each.word: each.score for each in decoder(power).hypotheses})
+    shared = totals[0].keys() & totals[1].keys()
+    assert 0 < len(shared) < len(totals[0])
+    assert all(totals[0][word] == pytest.approx(totals[1][word], abs=0.01) for word in shared)
 
 
 def test_fast_and_exhaustive_search_agree(trained):
