@@ -11,6 +11,7 @@ from recognizer.emissions.eight_bit import EightBitDense
 from recognizer.emissions.tiles import HAS_INTEGERS
 
 _FEWEST_INPUTS = 64  # with fewer, rounding them costs more time than it saves
+_LEAST_LOG_SHARE = -30  # anything smaller could turn subnormal, which is slow
 
 
 class QuickOperations:
@@ -59,11 +60,31 @@ def join_heads(x: np.ndarray) -> np.ndarray:
 def attention_shares(queries: np.ndarray, keys: np.ndarray) -> np.ndarray:
     """Return how much each step takes from each other one."""
     shares = queries @ keys.swapaxes(-1, -2)
-    shares -= shares.max(axis=-1, keepdims=True)
-    shares *= queries.shape[-1] ** -0.5
-    np.exp(np.maximum(shares, -30, out=shares), out=shares)  # anything smaller could turn subnormal, which is slow
-    shares /= shares.sum(axis=-1, keepdims=True)
-    return shares
+    rows, number = shares.reshape(-1, shares.shape[-1]), shares.dtype.type
+    _under_best(rows, number(queries.shape[-1] ** -0.5), number(_LEAST_LOG_SHARE))
+    np.exp(rows, out=rows)  # NumPy's is vectorized, and numba's is not
+    _to_sum_of_one(rows)
+    return rows.reshape(shares.shape)
+
+
+@kernel
+def _under_best(rows: np.ndarray, scale: np.floating, least: np.floating) -> None:
+    for row in range(len(rows)):
+        best = rows[row, 0]
+        for i in range(rows.shape[1]):
+            best = max(best, rows[row, i])
+        for i in range(rows.shape[1]):
+            rows[row, i] = max((rows[row, i] - best) * scale, least)
+
+
+@kernel
+def _to_sum_of_one(rows: np.ndarray) -> None:
+    for row in range(len(rows)):
+        total = rows.dtype.type(0)
+        for i in range(rows.shape[1]):
+            total += rows[row, i]
+        for i in range(rows.shape[1]):
+            rows[row, i] /= total
 
 
 def patches(x: np.ndarray, window: Window) -> np.ndarray:
