@@ -6,14 +6,17 @@ emissions:
   width: 128
   blocks: 6
   optimizer: muon
-  epochs: 90
-  most_hours: 80
-  batch_frames: 2000
+  epochs: 64
+  most_hours: 57
+  batch_frames: 2400
   learning_rate: 0.003
   weight_decay: 0.2
   augmentation:
     splices: 4 # attention would otherwise learn the training words by heart
     stretch: 0.25
+    phone_stretch: 0.15
+    consonant_db: 2
+    releases: 0.3
     warp: 0.04
     waveform: {share: 0.1, strays: 0.8, telephone: 0, talk: 0, least_snr_db: 25}
 weight: 0.55
