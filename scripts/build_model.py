@@ -1,6 +1,6 @@
 """Build the bundled model from its public sources. If stopped, the same command goes on where it was.
 
-    python scripts/build_model.py CORPORA [--from MODEL] [--set KEY.PATH=VALUE]... [--average-with MODEL]
+    python scripts/build_model.py CORPORA [--from MODEL] [--set KEY.PATH=VALUE]... [--average-with MODEL]...
 
 Everything that it downloads and makes is kept in `build/model/`. It needs git, npm, flite and apt-get.
 Once `trained.recog` is there, a run only packs it anew, with the config's present settings for decoding.
@@ -9,6 +9,7 @@ Once `trained.recog` is there, a run only packs it anew, with the config's prese
 import dataclasses
 import logging
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 import click
@@ -36,10 +37,11 @@ SCORING = ("rough", "eight_bit", "prior_weight", "transition_weight", "dependent
     "--average-with",
     "earlier",
     type=click.Path(exists=True, resolve_path=True),
-    help="Ship the mean of the trained weights and these, which training started from.",
+    multiple=True,
+    help="Ship the mean of the trained weights and those of these earlier rounds.",
 )
 @click.option("--jobs", type=click.IntRange(min=1), help="[default: every core]")
-def main(corpora: Path, start: str | None, settings: tuple[str, ...], earlier: str | None, jobs: int | None) -> None:
+def main(corpora: Path, start: str | None, settings: Sequence[str], earlier: Sequence[str], jobs: int | None) -> None:
     logging.basicConfig(format="%(asctime)s %(message)s")
     logging.getLogger("recognizer").setLevel(logging.DEBUG)
     os.chdir(sources.ROOT)  # the model stores its config, so the folders in that are relative
@@ -54,18 +56,18 @@ def main(corpora: Path, start: str | None, settings: tuple[str, ...], earlier: s
     if not trained.exists():
         config = load_config(CONFIG, [f"emissions.augmentation.waveform={folders}", *settings])
         train_model(manifests, trained, config, (), jobs or cores(), start=Model.load(start) if start else None)
-    model = Model.load(trained)
-    packed(averaged(model, Model.load(earlier)) if earlier else model).save(BUNDLED_MODEL)
+    packed(averaged(Model.load(trained), [Model.load(each) for each in earlier])).save(BUNDLED_MODEL)
 
 
-def averaged(model: Model, earlier: Model) -> Model:
-    """Return the model halfway back to the one that it was trained on from, which often beats both."""
-    own, theirs = model.main.emissions.arrays, earlier.main.emissions.arrays
-    if model.main.units.states != earlier.main.units.states or _shapes(own) != _shapes(theirs):
-        raise click.UsageError("a model can be averaged only with one that has the same states and network")
-    arrays = {name: (own[name].astype(np.float32) + theirs[name]) / 2 for name in own}
-    reweighting = model.config.emissions.transition_weight / earlier.config.emissions.transition_weight
-    main = model.main.updated(arrays, (model.main.weights + reweighting * earlier.main.weights) / 2)
+def averaged(model: Model, earlier: Sequence[Model]) -> Model:
+    """Return the mean of a model and those that it was trained on from, which often beats them all."""
+    own, models = model.main.emissions.arrays, [model, *earlier]
+    for each in earlier:
+        if each.main.units.states != model.main.units.states or _shapes(each.main.emissions.arrays) != _shapes(own):
+            raise click.UsageError("a model can be averaged only with one that has the same states and network")
+    arrays = {name: np.mean([each.main.emissions.arrays[name] for each in models], 0, np.float32) for name in own}
+    unweighted = np.mean([each.main.weights / each.config.emissions.transition_weight for each in models], 0)
+    main = model.main.updated(arrays, model.config.emissions.transition_weight * unweighted)
     return dataclasses.replace(model, main=main, first_pass=main)
 
 

@@ -15,16 +15,17 @@ def changed(model, change):
     return dataclasses.replace(model, main=main, first_pass=main)
 
 
-def test_the_average_lies_halfway():
+@pytest.mark.parametrize(("earlier", "share"), [(0, 1), (1, 1 / 2), (2, 1 / 3)])
+def test_every_model_has_an_equal_share_of_the_average(earlier, share):
     model = Model.load(BUNDLED_MODEL)
-    mean = averaged(changed(model, lambda values: values + 1), model)
+    mean = averaged(changed(model, lambda values: values + 1), [model] * earlier)
     assert mean.first_pass is mean.main
-    np.testing.assert_allclose(mean.main.weights, model.main.weights - 1, atol=1e-5)
+    np.testing.assert_allclose(mean.main.weights, model.main.weights - 2 * share, atol=1e-5)
     for name, values in model.main.emissions.arrays.items():
-        np.testing.assert_allclose(mean.main.emissions.arrays[name], values.astype(np.float32) + 0.5, atol=1e-5)
+        np.testing.assert_allclose(mean.main.emissions.arrays[name], values.astype(np.float32) + share, atol=1e-5)
 
 
 def test_another_network_is_not_averaged():
     model = Model.load(BUNDLED_MODEL)
     with pytest.raises(click.UsageError, match="same states and network"):
-        averaged(model, changed(model, lambda values: values[:1]))
+        averaged(model, [model, changed(model, lambda values: values[:1])])
