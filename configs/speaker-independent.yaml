@@ -15,6 +15,7 @@ emissions:
   most_hours: 195
   word_repeats: 3
   most_copies: 60
+  most_in_sentences: 150
   realignments: 1
   first_round: 0.32
   drop_worst: 0.04
@@ -38,7 +39,7 @@ emissions:
     consonant_db: 3
     releases: 0.4
     edges: 0.8
-    clearest: 0.5
+    clearest: 0.65
     warp: 0.18
     channel_db: 4
     noise: 0.35
@@ -49,11 +50,12 @@ emissions:
     waveform: {share: 0.6, telephone: 0.22, strays: 0.35, microphone: 0.35, suppression: 0.35}
 durations: {weight: 4, margin: 20} # other speakers keep other time
 search:
-  candidates: 50
+  candidates: 40
   spare: 7
-  beam: 70
-  caution: 0.6
+  beam: 120
+  caution: 0.9
   prior_weight: 5.5
+  prior_emphasis: 2
   phone_cost: 12
   unigram_ceiling: 0.001
   headword_boost: 12
