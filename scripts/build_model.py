@@ -65,7 +65,8 @@ def averaged(model: Model, earlier: Sequence[Model]) -> Model:
     for each in earlier:
         if each.main.units.states != model.main.units.states or _shapes(each.main.emissions.arrays) != _shapes(own):
             raise click.UsageError("a model can be averaged only with one that has the same states and network")
-    arrays = {name: np.mean([each.main.emissions.arrays[name] for each in models], 0, np.float32) for name in own}
+    stacked = {name: np.array([each.main.emissions.arrays[name] for each in models], np.float32) for name in own}
+    arrays = {name: values.mean(axis=0) for name, values in stacked.items()}
     unweighted = np.mean([each.main.weights / each.config.emissions.transition_weight for each in models], 0)
     main = model.main.updated(arrays, model.config.emissions.transition_weight * unweighted)
     return dataclasses.replace(model, main=main, first_pass=main)
