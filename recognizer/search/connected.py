@@ -7,7 +7,7 @@ import numpy as np
 
 from recognizer import limits
 from recognizer.errors import ConfigError
-from recognizer.frontend.segmenter import MARGIN
+from recognizer.frontend.segmenter import MARGIN, SHORTEST_WORD
 from recognizer.language.ngram import Ngram
 from recognizer.search.decoder import Decoded, Decoder
 from recognizer.search.grammar import follow, free_grammar, ngram_grammar
@@ -18,6 +18,7 @@ from recognizer.units.transcript import TranscriptGraph
 # In log probability, which `search.prior_weight` turns into acoustic scores.
 WORD_COST = 1.5  # of each word, besides its prior; more gives fewer and longer words
 _BEAM = 30.0
+_LEAST_FIT_OF_A_SCRAP = 0.01  # a very short word that fits worse is a murmur between words
 _UNFINISHED = math.log(0.5)  # that a sentence goes on after a long pause
 _ABANDONED = math.log(0.001)  # that a new one starts where the last could not end
 
@@ -48,6 +49,7 @@ class StringDecoder:
         self.loop = build_loop(self.hmm, decoder.vocabulary)
         weight = decoder.options.prior_weight
         self.costs = Costs(weight, weight * WORD_COST, weight * _BEAM)
+        self.is_free = ngram is None  # or leaving a word out might break the order that the n-gram asks for
         self.order = max(2, ngram.order) if ngram else 2
         priors = decoder.word_priors / weight
         self.grammar = ngram_grammar(ngram, self.words) if ngram else free_grammar(self.words, priors)
@@ -81,6 +83,8 @@ class StringDecoder:
             if decoded.hypotheses:
                 decoded = self._in_context(decoded, state, words[place + 1 : place + self.order], endings)
                 decoded = decoded._replace(in_vocabulary=self.decoder.fit(decoded.hypotheses[0], candidates))
+                if self.is_free and end - start < SHORTEST_WORD and decoded.in_vocabulary < _LEAST_FIT_OF_A_SCRAP:
+                    continue
                 found.append(Found((start, end), window, decoded))
                 _, state = follow(grammar, state, self.numbers[decoded.hypotheses[0].word])
         return ([], history) if is_noise else (found, state)
