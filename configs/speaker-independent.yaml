@@ -47,7 +47,7 @@ emissions:
     studio: 0.35
     room: 0.1
     no_speech: 0.01
-    waveform: {share: 0.6, telephone: 0.22, strays: 0.35, microphone: 0.35, suppression: 0.35}
+    waveform: {share: 0.6, telephone: 0.22, strays: 0.35, microphone: 0.35, suppression: 0.35, hardships: 0.35}
 durations: {weight: 4, margin: 20} # other speakers keep other time
 search:
   candidates: 80

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from recognizer.audio import RATE, read_audio
 from recognizer.emissions.neural import Neural, NeuralOptions
-from recognizer.frontend.audio import RATE, read_audio
 from recognizer.frontend.features import FeatureOptions, Frontend
 from recognizer.frontend.spectrum import BINS, power_spectrum
 from recognizer.language.lexicon import Lexicon

@@ -52,8 +52,8 @@ def command(
 
 def _record(count: int, device: str | None, output: str) -> str:
     """Return the folder of the recordings, which stays."""
-    from recognizer.frontend import microphone
-    from recognizer.language.prompts import choose_prompts
+    from recognizer.audio import microphone
+    from recognizer.language.lexicon.prompts import choose_prompts
     from recognizer.training.prompting import record_prompts
 
     microphone.check(device)

@@ -37,17 +37,17 @@ def command(
     jobs: int,
 ) -> int:
     """Find the times of a transcript's words, phones and microsegments."""
+    from recognizer.alignment.fit import FitJudge
+    from recognizer.alignment.forced import as_textgrid
+    from recognizer.alignment.reading import SpeechReader
+    from recognizer.alignment.tracks import AlignedTrack, Track, align_track, tracks_by_file
     from recognizer.cli.output import ctm_row, in_ctm_order, utterance_ids
     from recognizer.corpus import Recording, read_corpora
     from recognizer.evaluation import plots
     from recognizer.files import write_text
-    from recognizer.language.pronouncing import with_transcripts
+    from recognizer.language.written.pronouncing import with_transcripts
     from recognizer.models.model import Model
     from recognizer.parallel import map_threads, progress
-    from recognizer.recognition.alignment import as_textgrid
-    from recognizer.recognition.fit import FitJudge
-    from recognizer.recognition.reading import SpeechReader
-    from recognizer.recognition.tracks import AlignedTrack, Track, align_track, tracks_by_file
 
     if form is None:
         form = "textgrid" if output else "ctm"

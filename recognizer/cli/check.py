@@ -13,7 +13,7 @@ def command(corpora: tuple[str, ...], model: str | None, lexicons: tuple[str, ..
     """Report what is wrong with a corpus before training on it."""
     from recognizer.corpus import read_corpora
     from recognizer.language.lexicon import HOW_TO_ADD, Lexicon
-    from recognizer.language.pronouncing import with_transcripts
+    from recognizer.language.written.pronouncing import with_transcripts
     from recognizer.models.model import Model
     from recognizer.training.checking import THIN, check_corpus
 

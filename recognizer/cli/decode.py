@@ -42,9 +42,9 @@ def command(
     jobs: int,
 ) -> int:
     """Recognize the words in recordings. AUDIO is a file, a folder, or - for standard input."""
+    from recognizer import audio
     from recognizer.cli.output import TSV_HEADER, Printer, in_ctm_order, utterance_ids
     from recognizer.cli.streams import Interruption
-    from recognizer.frontend import audio
     from recognizer.frontend.spectrum import spectra
     from recognizer.parallel import map_processes, progress
     from recognizer.recognition.engine import Rejection
@@ -75,7 +75,7 @@ def command(
                 source = picture.watch(source)
             if name == "-":
                 source = source._replace(blocks=interruption.ending(source.blocks))
-            power = spectra(audio.conform(source))
+            power = spectra(audio.resample(source))
             for speech, decoded in engine.hear(power, source.name, single=single, live=name == "-"):
                 word = engine.word(speech, decoded, nbest or options.NBEST, rejection)
                 if picture:

@@ -46,9 +46,10 @@ def command(
 
     Ctrl-C stops it.
     """
+    from recognizer import audio
+    from recognizer.audio import microphone
     from recognizer.cli.output import Printer, as_json
     from recognizer.cli.streams import Interruption
-    from recognizer.frontend import audio, microphone
     from recognizer.recognition import health
     from recognizer.recognition.engine import Rejection
     from recognizer.recognition.stream import Stream

@@ -61,6 +61,6 @@ def vocabulary(vocab: str | None, words: str | None) -> str | list[str] | None:
         raise click.UsageError("give --vocab or --words, not both")
     if words is None:
         return vocab
-    from recognizer.language.words import split_at_commas
+    from recognizer.language.written.words import split_at_commas
 
     return split_at_commas(words)

@@ -32,8 +32,8 @@ def command(
     from recognizer.corpus import read_corpus
     from recognizer.errors import some
     from recognizer.language.lexicon import Lexicon
-    from recognizer.language.pronouncing import advice, with_words
-    from recognizer.language.words import entry_words, list_lines, split_at_commas
+    from recognizer.language.written.pronouncing import advice, with_words
+    from recognizer.language.written.words import entry_words, list_lines, split_at_commas
 
     if not (given or vocab or words or phrases or corpora):
         raise click.UsageError("give some words, --vocab, --phrases or --corpus")

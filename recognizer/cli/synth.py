@@ -24,8 +24,8 @@ def command(
     from recognizer.errors import InputError, ModelError
     from recognizer.evaluation import plots
     from recognizer.language.phones import unstressed
-    from recognizer.language.pronouncing import advice, with_transcripts
-    from recognizer.language.words import fold
+    from recognizer.language.spelling import fold
+    from recognizer.language.written.pronouncing import advice, with_transcripts
     from recognizer.models.model import Model
     from recognizer.models.targets import TargetModel
 

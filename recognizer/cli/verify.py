@@ -9,10 +9,10 @@ from recognizer.cli import options
 from recognizer.errors import AudioError, InputError
 
 if TYPE_CHECKING:
+    from recognizer.alignment.verification import Checked
     from recognizer.corpus import Recording
     from recognizer.evaluation.verdicts import Panel
     from recognizer.recognition.results import Verification
-    from recognizer.recognition.verification import Checked
 
 log = logging.getLogger(__name__)
 _TSV_HEADER = "audio\ttext\tconfidence\theard\tstart\tend\tdifferences"
@@ -39,13 +39,13 @@ def command(
     jobs: int,
 ) -> int:
     """Check whether the expected word was said, when, and which sound was off."""
+    from recognizer.alignment.verification import verdict
     from recognizer.corpus import Recording, read_corpora
     from recognizer.evaluation import plots, verdicts
-    from recognizer.language.pronouncing import with_transcripts
+    from recognizer.language.written.pronouncing import with_transcripts
     from recognizer.models.model import Model
     from recognizer.parallel import map_processes, progress
     from recognizer.recognition.engine import Engine
-    from recognizer.recognition.verification import verdict
 
     if text is not None and len(corpora) > 1:
         raise click.UsageError("--text goes with one recording")

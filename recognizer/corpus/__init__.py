@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from recognizer.audio import SUFFIXES
 from recognizer.corpus import transcripts
 from recognizer.corpus.folders import read_beside, read_folder
 from recognizer.corpus.kaldi import read_kaldi
@@ -10,7 +11,6 @@ from recognizer.corpus.manifest import read_manifest
 from recognizer.corpus.recording import Recording
 from recognizer.errors import InputError
 from recognizer.files import PathLike
-from recognizer.frontend.audio import SUFFIXES
 
 __all__ = ["Recording", "read_corpora", "read_corpus"]
 

@@ -8,9 +8,9 @@ from collections.abc import Collection, Sequence
 from os.path import exists
 from pathlib import Path
 
+from recognizer.audio.source import Span
 from recognizer.corpus.recording import Recording, checked_span, locate
 from recognizer.errors import InputError
-from recognizer.frontend.source import Span
 
 log = logging.getLogger(__name__)
 

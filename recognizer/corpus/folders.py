@@ -6,11 +6,11 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
+from recognizer.audio import SUFFIXES, visible_files
 from recognizer.corpus import transcripts
 from recognizer.corpus.manifest import read_manifest
 from recognizer.corpus.recording import Recording
 from recognizer.errors import InputError, some
-from recognizer.frontend.audio import SUFFIXES, visible_files
 from recognizer.text import TextFile
 
 log = logging.getLogger(__name__)

@@ -4,9 +4,9 @@ import logging
 from os.path import exists
 from pathlib import Path
 
+from recognizer.audio.source import Span
 from recognizer.corpus.recording import Recording, checked_span, locate
 from recognizer.errors import InputError, some
-from recognizer.frontend.source import Span
 from recognizer.text import read_lines
 
 log = logging.getLogger(__name__)

@@ -9,10 +9,10 @@ from collections.abc import Iterable, Iterator
 from os.path import isdir, splitext
 from pathlib import Path
 
+from recognizer.audio import SUFFIXES
 from recognizer.corpus.columns import Row, recordings_of, role
 from recognizer.corpus.recording import Recording
 from recognizer.errors import InputError
-from recognizer.frontend.audio import SUFFIXES
 from recognizer.text import TextFile
 
 log = logging.getLogger(__name__)

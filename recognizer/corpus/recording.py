@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recognizer.audio import Source, open_file
+from recognizer.audio.source import Span
 from recognizer.errors import InputError
-from recognizer.frontend.audio import Source, open_file
-from recognizer.frontend.source import Span
 
 _NO_RECORDING_IS_LONGER = 1e9  # seconds
 

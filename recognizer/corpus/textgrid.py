@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from recognizer import limits
+from recognizer.audio.source import Span
 from recognizer.corpus.recording import Recording, checked_span
 from recognizer.errors import InputError, some
-from recognizer.frontend.source import Span
 from recognizer.text import read_text
 
 # Praat reads only texts and numbers that stand free; all else, such as `intervals [1]:`, is there for people.

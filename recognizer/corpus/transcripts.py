@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from recognizer import limits
+from recognizer.audio import SUFFIXES
 from recognizer.corpus.kaldi import read_table
 from recognizer.corpus.recording import Recording, siblings
 from recognizer.corpus.textgrid import read_textgrid
 from recognizer.errors import InputError
-from recognizer.frontend.audio import SUFFIXES
 from recognizer.text import TextFile
 
 # The first three are in the Montreal Forced Aligner's order of preference. The last is LibriTTS's.

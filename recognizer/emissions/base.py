@@ -5,14 +5,13 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from recognizer.archive import Arrays
 from recognizer.frontend.features import Frontend
 from recognizer.options import Choice
 from recognizer.units.base import Units
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
-
-Arrays = dict[str, np.ndarray]
 
 
 def add_arrays(first: Arrays, second: Arrays) -> Arrays:

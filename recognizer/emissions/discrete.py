@@ -14,9 +14,10 @@ from typing import TYPE_CHECKING, Annotated, ClassVar
 import msgspec
 import numpy as np
 
+from recognizer.archive import Arrays
 from recognizer.compiled import kernel
 from recognizer.emissions import backoff, codebooks
-from recognizer.emissions.base import Arrays, Reestimated
+from recognizer.emissions.base import Reestimated
 from recognizer.options import Amount, Choice, Fraction
 
 if TYPE_CHECKING:

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 
 import numpy as np
 
+from recognizer.archive import Arrays
 from recognizer.emissions import backoff, mllr
-from recognizer.emissions.base import Arrays, Reestimated
+from recognizer.emissions.base import Reestimated
 from recognizer.emissions.quadratic import Moments
 from recognizer.options import Amount, Choice, Positive
 from recognizer.units.base import State, number

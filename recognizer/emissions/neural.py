@@ -13,11 +13,12 @@ from typing import Annotated, Literal
 import msgspec
 import numpy as np
 
-from recognizer.emissions import attention, tdnn
-from recognizer.emissions.base import Arrays, Emissions
-from recognizer.emissions.dense import product
-from recognizer.emissions.quick import QuickOperations
+from recognizer.archive import Arrays
+from recognizer.emissions.base import Emissions
 from recognizer.emissions.training_options import Augmentation, Rate, SequenceOptions
+from recognizer.nn import attention, tdnn
+from recognizer.nn.dense import product
+from recognizer.nn.inference import Inference
 from recognizer.options import Amount, Choice, Count, Fraction, Natural, Positive, Small
 from recognizer.units.base import number
 
@@ -122,8 +123,8 @@ class Neural(Emissions):
         return tdnn.Network(self.arrays, self.options.shape, self.options.rough)
 
     @functools.cached_property
-    def _operations(self) -> QuickOperations:
-        return QuickOperations(self.arrays, self.options.rough, self.options.eight_bit)
+    def _operations(self) -> Inference:
+        return Inference(self.arrays, self.options.rough, self.options.eight_bit)
 
     def logits(self, hidden: np.ndarray) -> np.ndarray:
         logits = hidden @ self.arrays["output"]
@@ -154,7 +155,7 @@ class Neural(Emissions):
 
     def _apply(self, weights: np.ndarray, biases: np.ndarray, observed: np.ndarray) -> np.ndarray:
         stride = self.options.stride
-        by_step = product(weights, observed[::stride].T, rough=self.options.rough)
+        by_step = product(weights, observed[::stride].T, bfloat16=self.options.rough)
         by_step += biases
         scores = np.empty((len(weights), len(by_step.T) * stride), by_step.dtype)
         for frame in range(stride):

@@ -12,7 +12,7 @@ from typing import Annotated
 import msgspec
 import numpy as np
 
-from recognizer.emissions.base import Arrays
+from recognizer.archive import Arrays
 from recognizer.emissions.gaussian import Gaussian, GaussianOptions
 from recognizer.emissions.quadratic import Moments
 from recognizer.options import Small

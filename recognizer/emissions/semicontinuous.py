@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from recognizer.archive import Arrays
 from recognizer.compiled import kernel
 from recognizer.emissions import backoff
-from recognizer.emissions.base import Arrays
 from recognizer.emissions.discrete import Discrete, DiscreteOptions
 from recognizer.emissions.quadratic import Moments
 from recognizer.options import Amount, Count, Fraction, Positive

@@ -23,6 +23,7 @@ class Degradation(Options, frozen=True):
     telephone: Fraction = 0.35  # 8 kHz, through GSM or µ-law
     microphone: Fraction = 0.0  # the resonances and the weak bass of a small one
     suppression: Fraction = 0.0  # of noise, as browsers and phones do it
+    hardships: Fraction = 0.0  # whispered, slow, a child's, clipped, stuttered, begun early, or after another sound
     least_snr_db: Decibels = 5.0  # of a recorded noise, below the speech
 
 
@@ -49,7 +50,7 @@ class Augmentation(Options, frozen=True):
     waveform: Degradation = Degradation()
 
     @property
-    def varies_delivery(self) -> bool:
+    def perturbs_phones(self) -> bool:
         return bool(self.phone_stretch or self.consonant_db or self.releases)
 
 
@@ -58,4 +59,4 @@ class SequenceOptions(Options, frozen=True):
 
     weight: Amount = 0.0  # against the frames' cross-entropy
     scale: Annotated[float, msgspec.Meta(gt=0, le=1)] = 0.2  # of frame scores, against the bigram of the states
-    boost: Fraction = 0.0  # a rival's head start for each frame in a wrong phone
+    boost: Fraction = 0.0  # a competing path's head start for each frame in a wrong phone

@@ -9,7 +9,7 @@ import numpy as np
 
 from recognizer.evaluation.edits import edit_path
 from recognizer.evaluation.trials import Run, Trial, identity
-from recognizer.language.ngram import UNKNOWN
+from recognizer.language.priors.ngram import UNKNOWN
 
 _RESAMPLES = 2000
 _CALIBRATION_BINS = 10

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from recognizer.alignment.forced import align
+from recognizer.audio import Source
+from recognizer.endpointing.loudness import Segment
 from recognizer.evaluation import plots
 from recognizer.files import PathLike
-from recognizer.frontend.audio import Source
-from recognizer.frontend.segmenter import Speech
-from recognizer.language.ngram import UNKNOWN
+from recognizer.language.priors.ngram import UNKNOWN
 from recognizer.models.model import Model
-from recognizer.recognition.alignment import align
 from recognizer.recognition.results import Word
 from recognizer.search.decoder import Decoded
 from recognizer.text import printable
@@ -66,7 +66,7 @@ class DecodingPicture:
         self.sketches.append(_Sketch(source.name))
         return source._replace(blocks=_measured(source, self.sketches[-1]))
 
-    def add(self, word: Word, model: Model, speech: Speech, decoded: Decoded) -> None:
+    def add(self, word: Word, model: Model, speech: Segment, decoded: Decoded) -> None:
         sketch = self.sketches[-1]
         sketch.words.append(word)
         if len(sketch.words) == 1 and len(self.sketches) <= plots.MOST_PANELS:

@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from recognizer.alignment.forced import Interval
+from recognizer.endpointing.loudness import Segment
 from recognizer.errors import ConfigError
 from recognizer.files import PathLike, check_writable, replacing
-from recognizer.frontend.segmenter import Speech
 from recognizer.frontend.spectrum import FRAMES_A_SECOND, FREQUENCIES, seconds
 from recognizer.models.targets import Sample
-from recognizer.recognition.alignment import Interval
 from recognizer.text import printable
 
 log = logging.getLogger(__name__)
@@ -28,7 +28,7 @@ _RANGE_DB = 65
 
 class Panel(NamedTuple):
     title: str
-    speech: Speech
+    speech: Segment
     tiers: dict[str, list[Interval]]
     runners_up: Sequence[tuple[str, float]]  # each with its probability
 

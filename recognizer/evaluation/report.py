@@ -11,12 +11,12 @@ from pathlib import PurePath
 import numpy as np
 import soundfile
 
+from recognizer.audio import RATE, read_audio
+from recognizer.audio.source import Span
 from recognizer.errors import AudioError
 from recognizer.evaluation.measures import phone_confusions
 from recognizer.evaluation.tables import COLUMNS, Results
 from recognizer.evaluation.trials import Run, Trial, identity
-from recognizer.frontend.audio import RATE, read_audio
-from recognizer.frontend.source import Span
 
 _MOST_PLAYERS = 60  # for each model and set, or the page would be too large to open
 _MOST_CONFUSIONS = 15

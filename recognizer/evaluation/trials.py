@@ -7,21 +7,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recognizer import audio
 from recognizer.corpus import Recording
 from recognizer.corpus.recording import fingerprinted
+from recognizer.endpointing.endpointer import find_one
 from recognizer.errors import AudioError, some
 from recognizer.evaluation.edits import edit_path
-from recognizer.frontend import audio
 from recognizer.frontend.spectrum import FRAMES_A_SECOND, seconds, spectra
-from recognizer.language.entries import as_entries
 from recognizer.language.lexicon import Lexicon
-from recognizer.language.ngram import UNKNOWN
 from recognizer.language.phones import Pronunciation, unstressed
-from recognizer.language.pronouncing import with_transcripts
-from recognizer.language.words import tokenize
+from recognizer.language.priors.ngram import UNKNOWN
+from recognizer.language.written.entries import as_entries
+from recognizer.language.written.pronouncing import with_transcripts
+from recognizer.language.written.words import tokenize
 from recognizer.parallel import map_processes, progress
 from recognizer.recognition.engine import Engine, Rejection
-from recognizer.recognition.finding import find_one
 from recognizer.search.decoder import Decoded
 from recognizer.units.base import number
 
@@ -92,7 +92,7 @@ def run_trials(
 
         try:
             with recording.open() as source:
-                fingerprint, blocks = fingerprinted(audio.conform(source))
+                fingerprint, blocks = fingerprinted(audio.resample(source))
                 power = counted(spectra(blocks))
                 if len(words) != 1 or engine.strings:
                     found = [(stretch.spoken, decoded) for stretch, decoded in engine.hear(power, source.name)]

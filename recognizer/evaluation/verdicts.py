@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from recognizer.alignment.verification import Checked
 from recognizer.evaluation import plots
 from recognizer.files import PathLike
 from recognizer.frontend.spectrum import FREQUENCIES, seconds
 from recognizer.recognition.results import Verification
-from recognizer.recognition.verification import Checked
 from recognizer.text import printable
 
 log = logging.getLogger(__name__)

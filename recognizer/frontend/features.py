@@ -12,9 +12,9 @@ from typing import Annotated, Literal, NamedTuple, Self
 import msgspec
 import numpy as np
 
+from recognizer.audio import RATE
 from recognizer.errors import suggest
 from recognizer.frontend import lpc
-from recognizer.frontend.audio import RATE
 from recognizer.frontend.spectrum import FFT_SIZE, FREQUENCIES
 from recognizer.options import Options, Small
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from recognizer.audio import RATE
 from recognizer.compiled import kernel
-from recognizer.frontend.audio import RATE
 
 WINDOW = 410
 HOP = 160

@@ -13,9 +13,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from recognizer.emissions.base import Arrays
+from recognizer.archive import Arrays, pack_json, unpack_json
 from recognizer.language.phones import EDGE, ENGLISH, Pronunciation, is_vowel, neighbours, plain
-from recognizer.models.archive import pack_json, unpack_json
 
 _RIDGE = 3.0
 _DEGREES_OF_FREEDOM = 5

@@ -6,12 +6,12 @@ from typing import Self
 
 import numpy as np
 
+from recognizer.archive import Arrays, nest, pack_json, unnest, unpack_json
 from recognizer.emissions import EMISSIONS
-from recognizer.emissions.base import Arrays, Emissions
+from recognizer.emissions.base import Emissions
 from recognizer.frontend.features import FeatureOptions, Frontend
 from recognizer.hmm import trellis
 from recognizer.hmm.batch import GraphBatch
-from recognizer.models.archive import nest, pack_json, unnest, unpack_json
 from recognizer.models.config import HmmOptions
 from recognizer.units import UNITS
 from recognizer.units.base import Units

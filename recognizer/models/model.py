@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any, Self
 import msgspec
 import numpy as np
 
+from recognizer.archive import nest, read_archive, unnest, write_archive
 from recognizer.errors import ModelError
 from recognizer.files import PathLike
 from recognizer.frontend.spectrum import BINS
 from recognizer.language.lexicon import Lexicon
-from recognizer.models.archive import nest, read_archive, unnest, write_archive
 from recognizer.models.config import Config
 from recognizer.models.durations import Durations
 from recognizer.models.hmm import Hmm

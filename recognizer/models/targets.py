@@ -16,7 +16,7 @@ from typing import Self
 
 import numpy as np
 
-from recognizer.emissions.base import Arrays
+from recognizer.archive import Arrays
 from recognizer.frontend.features import Frontend
 from recognizer.language.phones import Pronunciation
 from recognizer.models.config import HmmOptions

@@ -6,7 +6,7 @@ import math
 from collections import deque
 from collections.abc import Iterable, Iterator
 
-from recognizer.language.ngram import END, START, Ngram
+from recognizer.language.priors.ngram import END, START, Ngram
 from recognizer.search.decoder import Decoded, Hypothesis
 
 _NEIGHBOUR_CANDIDATES = 10

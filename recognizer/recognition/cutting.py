@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from recognizer.frontend import segmenter
-from recognizer.frontend.segmenter import MARGIN, PAUSE, Cut, Speech
+from recognizer.endpointing import loudness
+from recognizer.endpointing.loudness import MARGIN, PAUSE, Segment, SplitPoint
 from recognizer.search.decoder import Decoded, Decoder
 
 _ALIGNS_WELL = 0.1  # the least chance that a word is in the vocabulary for its alignment to be trusted
@@ -21,12 +21,12 @@ _WORD_COST = 5.0  # in log probability; the closure of "sixteen" is easily taken
 _ODDS_WEIGHT = 2.0  # of the detector, against the acoustic model and the prior
 
 
-def best_cutting(decoder: Decoder, whole: Speech) -> list[tuple[Speech, Decoded]]:
+def best_cutting(decoder: Decoder, whole: Segment) -> list[tuple[Segment, Decoded]]:
     """Return the pieces that hold a word, each with its own times and its candidates."""
-    first = Cut(whole.start, whole.spoken[0], 0.0)
-    last = Cut(whole.spoken[1], whole.start + len(whole.power), 0.0)
+    first = SplitPoint(whole.start, whole.spoken[0], 0.0)
+    last = SplitPoint(whole.spoken[1], whole.start + len(whole.power), 0.0)
     cuts = [first, *whole.cuts, last]
-    best: dict[Cut, tuple[float, list[tuple[Speech, Decoded]]]] = {first: (0.0, [])}
+    best: dict[SplitPoint, tuple[float, list[tuple[Segment, Decoded]]]] = {first: (0.0, [])}
     for before, after in itertools.combinations(cuts, 2):
         piece = _between(whole, before, after) if whole.cuts else whole
         decoded = decoder(piece.power)
@@ -41,7 +41,7 @@ def best_cutting(decoder: Decoder, whole: Speech) -> list[tuple[Speech, Decoded]
     ]
 
 
-def doubted_amid_talk(speech: Speech, decoded: Decoded, words: list[tuple[Speech, Decoded]]) -> Decoded:
+def doubted_amid_talk(speech: Segment, decoded: Decoded, words: list[tuple[Segment, Decoded]]) -> Decoded:
     """Lower the confidence of a word that no pause parts from speech outside the vocabulary.
 
     Running talk is full of scraps that sound like "up" or "on", and only what is beside them gives them away.
@@ -54,28 +54,28 @@ def doubted_amid_talk(speech: Speech, decoded: Decoded, words: list[tuple[Speech
     return decoded._replace(in_vocabulary=trust * decoded.in_vocabulary)
 
 
-def _is_word(speech: Speech, decoded: Decoded) -> bool:
+def _is_word(speech: Segment, decoded: Decoded) -> bool:
     """What the detector doubts must also fit a word well."""
     return bool(decoded.hypotheses) and (speech.odds > _SURELY_SPEECH or decoded.in_vocabulary > _FITS_WELL)
 
 
-def _doubted(speech: Speech, decoded: Decoded) -> Decoded:
+def _doubted(speech: Segment, decoded: Decoded) -> Decoded:
     """A bark may fit "up" well, so the detector's doubt counts against the confidence too."""
     return decoded._replace(in_vocabulary=decoded.in_vocabulary / (1 + math.exp(_EVEN_ODDS - speech.odds)))
 
 
-def _between(whole: Speech, before: Cut, after: Cut) -> Speech:
+def _between(whole: Segment, before: SplitPoint, after: SplitPoint) -> Segment:
     """Its margins reach into the pauses on each side, but not past them."""
     low, high = max(before.start, before.end - MARGIN), min(after.end, after.start + MARGIN)
     power = whole.power[low - whole.start : high - whole.start]
-    return segmenter.padded(low, power, (before.end, after.start))._replace(odds=whole.odds)
+    return loudness.padded(low, power, (before.end, after.start))._replace(odds=whole.odds)
 
 
-def _timed(speech: Speech, decoded: Decoded) -> Speech:
+def _timed(speech: Segment, decoded: Decoded) -> Segment:
     """Take a word's times from its alignment. A stop's closure is silent, so it starts at its first sound."""
     if not decoded.frames or decoded.in_vocabulary < _ALIGNS_WELL:
         return speech
     start, end = decoded.frames
-    if len(sounds := np.flatnonzero(segmenter.audible(speech.power)[start:end])):
+    if len(sounds := np.flatnonzero(loudness.audible(speech.power)[start:end])):
         start, end = start + sounds.item(0), start + sounds.item(-1) + 1
     return speech._replace(spoken=(speech.start + start, speech.start + end))

@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING, Literal, get_args
 
 import numpy as np
 
+from recognizer.audio import RATE, Source, resample
+from recognizer.endpointing.endpointer import find_all, find_one
+from recognizer.endpointing.loudness import Segment
 from recognizer.errors import ConfigError, suggest
 from recognizer.files import PathLike, paths
-from recognizer.frontend.audio import RATE, Source, conform
-from recognizer.frontend.segmenter import Speech
 from recognizer.frontend.spectrum import power_spectrum, seconds, spectra
-from recognizer.language.entries import Listing, gather_entries
-from recognizer.language.ngram import UNKNOWN, Ngram
 from recognizer.language.phones import unstressed
+from recognizer.language.priors.ngram import UNKNOWN, Ngram
+from recognizer.language.written.entries import Listing, gather_entries
 from recognizer.models.model import Model
 from recognizer.recognition.context import in_context
-from recognizer.recognition.finding import find_all, find_one
 from recognizer.recognition.hearing import Hearing
 from recognizer.recognition.joining import Joiner, PhraseJoiner, StringJoiner
 from recognizer.recognition.results import Alternative, Word
@@ -30,7 +30,7 @@ from recognizer.search.priors import log_priors
 from recognizer.search.vocabulary import load_vocabulary
 
 if TYPE_CHECKING:
-    from recognizer.recognition.verification import Verifier
+    from recognizer.alignment.verification import Verifier
 
 SearchName = Literal["fast", "exhaustive"]
 _LOOKAHEAD = 3  # words of right context for an n-gram, unless the audio is live
@@ -86,7 +86,7 @@ class Engine:
 
     @functools.cached_property
     def verifier(self) -> "Verifier":
-        from recognizer.recognition.verification import Verifier
+        from recognizer.alignment.verification import Verifier
 
         general = self if self.is_general else Engine(self.model, lexicons=self.lexicon_files)
         return Verifier(general.decoder, _stretches)
@@ -115,13 +115,13 @@ class Engine:
 
     def hear(
         self, spectra: Iterable[np.ndarray], name: str, *, single: bool = False, live: bool = False
-    ) -> Iterator[tuple[Speech, Decoded]]:
+    ) -> Iterator[tuple[Segment, Decoded]]:
         """Yield the speech of each word, with its candidates, as soon as they are ranked."""
         if single:
             found = self.joiner().run(filter(None, [find_one(spectra, name)]))
         else:
             found = Hearing(self.joiner()).run(spectra)
-        waiting: deque[Speech] = deque()
+        waiting: deque[Segment] = deque()
 
         def alone() -> Iterator[Decoded]:
             for each, decoded in found:
@@ -130,7 +130,7 @@ class Engine:
 
         return ((waiting.popleft(), decoded) for decoded in self.in_sentence(alone(), live))
 
-    def word(self, speech: Speech, decoded: Decoded, nbest: int, rejection: Rejection) -> Word:
+    def word(self, speech: Segment, decoded: Decoded, nbest: int, rejection: Rejection) -> Word:
         best = tuple(
             Alternative(
                 self.phrases.get(each.word, each.word), " ".join(unstressed(each.pronunciation)), round(each.score, 2)
@@ -168,5 +168,5 @@ class Engine:
         return rejection.outside and decoded.in_vocabulary < self.model.config.confidence.reject_below
 
 
-def _stretches(source: Source) -> Iterator[Speech]:
-    return find_all(spectra(conform(source)))
+def _stretches(source: Source) -> Iterator[Segment]:
+    return find_all(spectra(resample(source)))

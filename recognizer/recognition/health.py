@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 import soxr
 
-from recognizer.frontend.audio import RATE, Source
+from recognizer.audio import RATE, Source
+from recognizer.endpointing.detector import Detector
 from recognizer.frontend.spectrum import power_spectrum
-from recognizer.recognition.detector import Detector
 
 log = logging.getLogger(__name__)
 

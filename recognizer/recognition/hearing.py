@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from recognizer.frontend.segmenter import Speech
+from recognizer.endpointing.endpointer import Endpointer
+from recognizer.endpointing.loudness import Segment
 from recognizer.frontend.spectrum import NO_FRAMES
-from recognizer.recognition.finding import Finder
 from recognizer.recognition.joining import Final, Joiner
 from recognizer.search.decoder import Decoded
 
@@ -15,7 +15,7 @@ class Hearing:
     """The finder's stretches go to a joiner, which also learns how long the pause after them has lasted."""
 
     def __init__(self, joiner: Joiner) -> None:
-        self.finder, self.joiner = Finder(), joiner
+        self.finder, self.joiner = Endpointer(), joiner
 
     @property
     def is_idle(self) -> bool:
@@ -26,7 +26,7 @@ class Hearing:
         final = [word for speech in self.finder.feed(power, last) for word in self.joiner.push(speech)]
         return final + (self.joiner.finish() if last else self.joiner.quiet_until(self.finder.settled))
 
-    def run(self, spectra: Iterable[np.ndarray]) -> Iterator[tuple[Speech, Decoded]]:
+    def run(self, spectra: Iterable[np.ndarray]) -> Iterator[tuple[Segment, Decoded]]:
         for power in spectra:
             yield from self.feed(power)
         yield from self.feed(NO_FRAMES, last=True)

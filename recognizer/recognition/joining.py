@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.frontend.segmenter import Speech
+from recognizer.endpointing.loudness import Segment
 from recognizer.language.phones import Phrase
 from recognizer.models.model import Model
 from recognizer.recognition.cutting import best_cutting, doubted_amid_talk
@@ -26,11 +26,11 @@ _LONGEST_STRING = 2000  # connected speech is decoded at the first pause after t
 ENTRY_COST = 3.0  # in log probability, of each entry besides its prior: how much a phrase is favoured over its words
 UNKNOWN_GAP = 1.5  # what a frame of speech outside the vocabulary costs, in units of `confidence.even_gap`
 
-Final = list[tuple[Speech, Decoded]]
+Final = list[tuple[Segment, Decoded]]
 
 
 class Stretch(NamedTuple):
-    speech: Speech
+    speech: Segment
     observed: Observed
 
 
@@ -44,7 +44,7 @@ class Joiner:
         self.waiting: list[Stretch] = []
         self.last_word: Final = []
 
-    def push(self, speech: Speech) -> Final:
+    def push(self, speech: Segment) -> Final:
         return self._beside_each_other(best_cutting(self.decoder, speech))
 
     def quiet_until(self, frame: int) -> Final:
@@ -57,7 +57,7 @@ class Joiner:
         """Take note that the audio has ended."""
         return self._flush(ended=True) if self.waiting else []
 
-    def run(self, stretches: Iterable[Speech]) -> Iterator[tuple[Speech, Decoded]]:
+    def run(self, stretches: Iterable[Segment]) -> Iterator[tuple[Segment, Decoded]]:
         """Push every stretch of a recording, and finish."""
         for speech in stretches:
             yield from self.push(speech)
@@ -84,7 +84,7 @@ class StringJoiner(Joiner):
         self.strings = strings
         self.history = strings.grammar.start
 
-    def push(self, speech: Speech) -> Final:
+    def push(self, speech: Segment) -> Final:
         final = self.quiet_until(speech.spoken[0])
         if self.waiting and speech.start - self.waiting[0].speech.start > _LONGEST_STRING:
             final += self._flush(ended=False)
@@ -96,7 +96,7 @@ class StringJoiner(Joiner):
         self.waiting = []
         found, self.history = self.strings(observed, self.history, ended)
         return [
-            (Speech(whole.start + first, whole.power[first:last], (whole.start + start, whole.start + end)), decoded)
+            (Segment(whole.start + first, whole.power[first:last], (whole.start + start, whole.start + end)), decoded)
             for (start, end), (first, last), decoded in found
         ]
 
@@ -106,7 +106,7 @@ class _Group(NamedTuple):
 
     size: int
     cost: float  # how far its best reading is behind a free string of syllables
-    speech: Speech
+    speech: Segment
     observed: Observed
     found: Candidates
 
@@ -124,7 +124,7 @@ class PhraseJoiner(Joiner):
         self.groups: list[list[_Group]] = []  # for each waiting stretch, those that end with it
         self.entry_cost = decoder.options.prior_weight * (ENTRY_COST + math.log(len(decoder.vocabulary.words)))
 
-    def push(self, speech: Speech) -> Final:
+    def push(self, speech: Segment) -> Final:
         final = self.quiet_until(speech.spoken[0])
         stretch = Stretch(speech, observe(self.decoder.model, speech.power))
         alone = self._group([stretch])
@@ -192,4 +192,4 @@ def joined(model: Model, stretches: Sequence[Stretch]) -> Stretch:
         chosen.append(np.where((frames >= 0) & (frames < len(speech.power)), offset + frames, most_silent))
         offset += len(speech.power)
     whole = every_frame.frames(np.concatenate(chosen))
-    return Stretch(Speech(cuts[0], whole.power, (speeches[0].spoken[0], speeches[-1].spoken[1])), whole)
+    return Stretch(Segment(cuts[0], whole.power, (speeches[0].spoken[0], speeches[-1].spoken[1])), whole)

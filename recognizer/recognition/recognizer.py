@@ -3,16 +3,16 @@
 from collections.abc import Iterable
 from typing import Self
 
+from recognizer.alignment.verification import verdict
+from recognizer.audio import RATE, Audio, open_audio, resample
 from recognizer.errors import ConfigError
 from recognizer.files import PathLike
-from recognizer.frontend.audio import RATE, Audio, conform, open_audio
 from recognizer.frontend.spectrum import spectra
-from recognizer.language.pronouncing import with_transcripts
+from recognizer.language.written.pronouncing import with_transcripts
 from recognizer.models.model import Model
 from recognizer.recognition.engine import Engine, Rejection, SearchName
 from recognizer.recognition.results import Transcription, Verification
 from recognizer.recognition.stream import Stream
-from recognizer.recognition.verification import verdict
 
 
 class Recognizer:
@@ -63,7 +63,7 @@ class Recognizer:
         _check_nbest(nbest)
         engine, rejection = self._engine, Rejection(reject, reject_below)
         with open_audio(audio, rate) as source:
-            found = engine.hear(spectra(conform(source)), source.name, single=single)
+            found = engine.hear(spectra(resample(source)), source.name, single=single)
             return Transcription(tuple(engine.word(speech, decoded, nbest, rejection) for speech, decoded in found))
 
     def stream(

@@ -4,8 +4,8 @@ from collections import deque
 
 import numpy as np
 
+from recognizer.audio.resampler import Resampler
 from recognizer.errors import AudioError
-from recognizer.frontend.conformer import Conformer
 from recognizer.frontend.spectrum import Framer
 from recognizer.recognition.engine import Engine, Rejection
 from recognizer.recognition.hearing import Hearing
@@ -23,7 +23,7 @@ class Stream:
 
     def __init__(self, engine: Engine, rate: int, nbest: int, rejection: Rejection) -> None:
         self._engine, self._nbest, self._rejection = engine, nbest, rejection
-        self._conformer, self._framer, self._hearing = Conformer(rate), Framer(), Hearing(engine.joiner())
+        self._resampler, self._framer, self._hearing = Resampler(rate), Framer(), Hearing(engine.joiner())
         self._half_sample = b""
         self._held = np.zeros(0, np.float32)
         self._finished = False
@@ -38,14 +38,14 @@ class Stream:
         """
         if self._finished:
             raise AudioError("stream: it has been finished; get a new one from Recognizer.stream()")
-        return self._words(self._conformer.feed(self._samples(chunk)), last=False)
+        return self._words(self._resampler.feed(self._samples(chunk)), last=False)
 
     def finish(self) -> list[Word]:
         """End the stream, and return the words that were still under way."""
         if self._finished:
             return []
         self._finished = True
-        return self._words(self._conformer.finish(), last=True)
+        return self._words(self._resampler.finish(), last=True)
 
     def _samples(self, chunk: Chunk) -> np.ndarray:
         if isinstance(chunk, str):

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer import limits
+from recognizer.endpointing.loudness import MARGIN, SHORTEST_WORD
 from recognizer.errors import ConfigError
-from recognizer.frontend.segmenter import MARGIN, SHORTEST_WORD
-from recognizer.language.ngram import Ngram
+from recognizer.language.priors.ngram import Ngram
 from recognizer.search.decoder import Decoded, Decoder
 from recognizer.search.grammar import follow, free_grammar, ngram_grammar
 from recognizer.search.loop import Costs, best_string, build_loop

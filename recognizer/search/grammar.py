@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer.compiled import kernel
-from recognizer.language.ngram import END, START, UNKNOWN, Ngram
+from recognizer.language.priors.ngram import END, START, UNKNOWN, Ngram
 
 RUN_GOES_ON = 0.7  # with no n-gram, the share of the next word's probability that is kept for the same kind
 _NUMBER_WORDS = frozenset(

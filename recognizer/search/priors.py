@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from recognizer.language.frequencies import utterance_shares
+from recognizer.language.lexicon.frequencies import utterance_shares
 from recognizer.models.config import SearchOptions
 from recognizer.search.vocabulary import Vocabulary
 

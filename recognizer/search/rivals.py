@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.language.neighbours import in_place_of, one_phone_away
+from recognizer.language.lexicon.neighbours import in_place_of, one_phone_away
 from recognizer.language.phones import Pronunciation, in_a_row, unstressed, words_of
 from recognizer.search.decoder import Decoder
 from recognizer.search.observed import Observed

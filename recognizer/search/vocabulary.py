@@ -15,14 +15,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recognizer.archive import pack_json, read_archive, unpack_json, write_archive
 from recognizer.errors import InputError, ModelError, OutputError, some
 from recognizer.files import cache_folder
-from recognizer.language.frequencies import headwords, log_frequency
 from recognizer.language.lexicon import Lexicon
+from recognizer.language.lexicon.frequencies import headwords, log_frequency
+from recognizer.language.lexicon.syllables import Syllable, syllabify
 from recognizer.language.phones import EDGE, VOWELS, Phrase, Pronunciation, words_of
-from recognizer.language.pronouncing import advice
-from recognizer.language.syllables import Syllable, syllabify
-from recognizer.models.archive import pack_json, read_archive, unpack_json, write_archive
+from recognizer.language.written.pronouncing import advice
 from recognizer.parallel import progress
 from recognizer.units.phones import Allophones
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from recognizer.archive import Arrays
 from recognizer.emissions import backoff, codebooks
-from recognizer.emissions.base import Arrays
 from recognizer.targets.kalman import Filter, System
 from recognizer.targets.segmentation import Segmentation
 

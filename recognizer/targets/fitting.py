@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from recognizer.archive import Arrays
 from recognizer.emissions import backoff, codebooks
-from recognizer.emissions.base import Arrays
 from recognizer.targets.options import TargetOptions
 from recognizer.targets.tracking import BEFORE, Dynamics, Path, U, X, hear, smooth
 

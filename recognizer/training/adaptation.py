@@ -18,7 +18,7 @@ from recognizer.errors import ModelError
 from recognizer.files import PathLike, check_writable
 from recognizer.frontend.spectrum import power_spectrum
 from recognizer.language.phones import unstressed
-from recognizer.language.pronouncing import with_transcripts
+from recognizer.language.written.pronouncing import with_transcripts
 from recognizer.models.config import AdaptationOptions
 from recognizer.models.hmm import Hmm
 from recognizer.models.model import Model
@@ -26,12 +26,12 @@ from recognizer.parallel import progress
 from recognizer.recognition.engine import Engine
 from recognizer.training import baum_welch
 from recognizer.training.data import Utterance, load_dataset
+from recognizer.training.disk_list import DiskList
 from recognizer.training.network.batches import Portions, portions_an_epoch
-from recognizer.training.network.descent import Descent
 from recognizer.training.network.hybrid import falling_rate
 from recognizer.training.network.labels import align
-from recognizer.training.network.quotas import Quotas
-from recognizer.training.shelf import Shelf
+from recognizer.training.network.sampling import SamplingWeights
+from recognizer.training.network.trainer import NetworkTrainer
 
 log = logging.getLogger(__name__)
 
@@ -74,7 +74,7 @@ def adaptable_parts(model: Model) -> list[Hmm]:
     return parts
 
 
-def _adapted(model: Model, utterances: Shelf[Utterance], jobs: int) -> Model:
+def _adapted(model: Model, utterances: DiskList[Utterance], jobs: int) -> Model:
     def adapt(hmm: object) -> Hmm:
         return adapt_hmm(cast(Hmm, hmm), utterances, model.config.adaptation, jobs)
 
@@ -83,7 +83,7 @@ def _adapted(model: Model, utterances: Shelf[Utterance], jobs: int) -> Model:
     return replace(model, main=main, first_pass=first_pass, rescorers=tuple(map(adapt, model.rescorers)))
 
 
-def _check(model: Model, utterances: Shelf[Utterance], jobs: int) -> dict[str, int]:
+def _check(model: Model, utterances: DiskList[Utterance], jobs: int) -> dict[str, int]:
     """Adapt a copy without some of the words, and count how many of those it gets right, before and after."""
     alone = [each.words[0] if len(each.words) == 1 else None for each in utterances]
     held = list(dict.fromkeys(word[0] for word in alone if word))[_HELD_BACK - 1 :: _HELD_BACK]
@@ -97,7 +97,7 @@ def _check(model: Model, utterances: Shelf[Utterance], jobs: int) -> dict[str, i
     return {"held_back": len(tests), "right_before": before, "right_after": after}
 
 
-def _count_right(model: Model, utterances: Shelf[Utterance]) -> int:
+def _count_right(model: Model, utterances: DiskList[Utterance]) -> int:
     decoder, right = Engine(model).decoder, 0
     for each in utterances:
         best = decoder(power_spectrum(cast(np.ndarray, each.samples))).hypotheses[:1]
@@ -105,7 +105,7 @@ def _count_right(model: Model, utterances: Shelf[Utterance]) -> int:
     return right
 
 
-def adapt_hmm(hmm: Hmm, utterances: Shelf[Utterance], options: AdaptationOptions, jobs: int) -> Hmm:
+def adapt_hmm(hmm: Hmm, utterances: DiskList[Utterance], options: AdaptationOptions, jobs: int) -> Hmm:
     if isinstance(hmm.emissions, Neural):
         return _fine_tune(hmm, utterances, options, jobs)
     examples, adapted = baum_welch.examples_of(hmm, utterances), hmm
@@ -115,7 +115,7 @@ def adapt_hmm(hmm: Hmm, utterances: Shelf[Utterance], options: AdaptationOptions
     return adapted
 
 
-def _fine_tune(hmm: Hmm, utterances: Shelf[Utterance], options: AdaptationOptions, jobs: int) -> Hmm:
+def _fine_tune(hmm: Hmm, utterances: DiskList[Utterance], options: AdaptationOptions, jobs: int) -> Hmm:
     """Train a little more, with part of each target taken from the original network (Yu et al., 2013)."""
     teacher = cast(Neural, hmm.emissions)
     arrays = {name: values.copy() for name, values in teacher.arrays.items()}
@@ -127,14 +127,14 @@ def _fine_tune(hmm: Hmm, utterances: Shelf[Utterance], options: AdaptationOption
         drop_worst=0.0,
     )
     network = Neural(gentle, hmm.units, hmm.frontend, arrays)
-    descent = Descent(network, jobs, teacher, options.anchor)
-    quotas = Quotas(utterances, gentle)
-    an_epoch = portions_an_epoch(quotas.frames.sum())
+    trainer = NetworkTrainer(network, jobs, teacher, options.anchor)
+    sampling = SamplingWeights(utterances, gentle)
+    an_epoch = portions_an_epoch(sampling.frames.sum())
     total, random = options.epochs * an_epoch, np.random.default_rng(0)
     for portion in progress(range(total), "adapting"):
         if portion % math.ceil(total / options.iterations) == 0:
             aligner = replace(hmm, emissions=Neural(gentle, hmm.units, hmm.frontend, arrays))
-            portions = Portions(network, utterances, align(aligner, utterances, quotas, jobs), seed=0)
+            portions = Portions(network, utterances, align(aligner, utterances, sampling, jobs), seed=0)
         rate = functools.partial(falling_rate, options.learning_rate, total, portion)
-        descent.run(portions.batches(portion, an_epoch, 2, jobs), rate, random)
+        trainer.run(portions.batches(portion, an_epoch, 2, jobs), rate, random)
     return hmm.updated(arrays)

@@ -5,7 +5,8 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from recognizer.emissions.base import Arrays, Reestimated, add_arrays
+from recognizer.archive import Arrays
+from recognizer.emissions.base import Reestimated, add_arrays
 from recognizer.errors import InputError
 from recognizer.hmm import trellis
 from recognizer.hmm.graph import estimate_weights

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from recognizer.alignment.reading import SpeechReader, UnknownWords
 from recognizer.corpus import Recording
 from recognizer.errors import AudioError, InputError
 from recognizer.frontend.spectrum import FRAMES_A_SECOND
@@ -13,7 +14,6 @@ from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import plain
 from recognizer.models.model import Model
 from recognizer.parallel import map_threads, progress
-from recognizer.recognition.reading import SpeechReader, UnknownWords
 from recognizer.search.decoder import Decoder
 from recognizer.search.vocabulary import compile_vocabulary
 from recognizer.units.transcript import TranscriptGraph

@@ -6,9 +6,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from recognizer.emissions.base import Arrays
+from recognizer.archive import Arrays, nest, read_archive, unnest, write_archive
 from recognizer.errors import ModelError
-from recognizer.models.archive import nest, read_archive, unnest, write_archive
 
 log = logging.getLogger(__name__)
 

@@ -10,18 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recognizer import audio
+from recognizer.alignment.reading import SpeechReader, UnknownWords
 from recognizer.corpus import Recording
+from recognizer.endpointing.loudness import Segment
 from recognizer.errors import AudioError, InputError, RecogError, some
-from recognizer.frontend import audio
 from recognizer.frontend.features import FeatureOptions, Frontend
-from recognizer.frontend.segmenter import Speech
 from recognizer.frontend.spectrum import FRAMES_A_SECOND, HOP, WINDOW
 from recognizer.language.lexicon import HOW_TO_ADD, Lexicon
 from recognizer.language.phones import Pronunciation
-from recognizer.language.words import tokenize
+from recognizer.language.written.words import tokenize
 from recognizer.parallel import map_threads, progress
-from recognizer.recognition.reading import SpeechReader, UnknownWords
-from recognizer.training.shelf import Shelf
+from recognizer.training.disk_list import DiskList
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +39,7 @@ class Utterance(NamedTuple):
 
 @dataclass
 class Dataset:
-    utterances: Shelf[Utterance] = field(default_factory=Shelf)
+    utterances: DiskList[Utterance] = field(default_factory=DiskList)
     fingerprints: list[int] = field(default_factory=list)
     skipped: int = 0  # recordings
     listed: int = 0  # words in the transcripts, used or not
@@ -99,7 +99,7 @@ def load_dataset(
             )
         return utterances, fingerprint
 
-    dataset, unknown = Dataset(Shelf(folder=folder)), []
+    dataset, unknown = Dataset(DiskList(folder=folder)), []
     for result in progress(map_threads(load, recordings, jobs), "reading", len(recordings)):
         if isinstance(result, UnknownWords):
             unknown.append(result.named)
@@ -119,7 +119,7 @@ def load_dataset(
     return dataset
 
 
-def _samples_of(speech: Speech, whole: np.ndarray) -> np.ndarray:
+def _samples_of(speech: Segment, whole: np.ndarray) -> np.ndarray:
     samples = np.zeros((len(speech.power) - 1) * HOP + WINDOW, np.int16)
     own = whole[speech.start * HOP :][: len(samples)]
     samples[: len(own)] = np.round(own * (32767 / max(np.abs(own).max(), 1e-20)))

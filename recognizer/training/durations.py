@@ -7,15 +7,15 @@ import numpy as np
 from recognizer.models.durations import Durations
 from recognizer.models.hmm import Hmm
 from recognizer.training.data import Utterance
+from recognizer.training.disk_list import DiskList
 from recognizer.training.guides import find_timings
-from recognizer.training.shelf import Shelf
 
 log = logging.getLogger(__name__)
 
 _FEWEST_WORDS, _MOST_WORDS = 100, 8000
 
 
-def train_durations(hmm: Hmm, utterances: Shelf[Utterance], jobs: int) -> Durations | None:
+def train_durations(hmm: Hmm, utterances: DiskList[Utterance], jobs: int) -> Durations | None:
     """Sentences are left out, since their words are far shorter. Returns None if too few words remain."""
     alone = utterances.select([place for place, each in enumerate(utterances) if len(each.words) == 1])
     if len(alone) < _FEWEST_WORDS:

@@ -7,17 +7,17 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
+from recognizer.alignment.takes import near_matches
+from recognizer.audio import RATE, Source, resample
+from recognizer.audio.microphone import open_microphone
+from recognizer.endpointing.loudness import Segment
 from recognizer.errors import OutputError
 from recognizer.files import replacing
-from recognizer.frontend.audio import RATE, Source, conform
-from recognizer.frontend.microphone import open_microphone
-from recognizer.frontend.segmenter import Speech
 from recognizer.frontend.spectrum import HOP, Framer
 from recognizer.models.model import Model
 from recognizer.recognition import health
 from recognizer.recognition.engine import Engine
 from recognizer.recognition.hearing import Hearing
-from recognizer.recognition.takes import near_matches
 from recognizer.search.decoder import Decoded
 
 log = logging.getLogger(__name__)
@@ -51,11 +51,11 @@ def _spoken(engine: Engine, source: Source) -> Iterator[tuple[np.ndarray, Decode
     framer, hearing = Framer(), Hearing(engine.joiner())
     recent, count = np.zeros(0, np.float32), 0
 
-    def samples_of(speech: Speech) -> np.ndarray:
+    def samples_of(speech: Segment) -> np.ndarray:
         start, end = (frame * HOP - (count - len(recent)) for frame in speech.spoken)
         return recent[max(0, start - _MARGIN) : end + _MARGIN]
 
-    for block in conform(source):
+    for block in resample(source):
         recent, count = np.concatenate([recent[-_KEPT_SAMPLES:], block]), count + len(block)
         for speech, decoded in hearing.feed(framer.feed(block)):
             yield samples_of(speech), decoded

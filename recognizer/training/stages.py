@@ -10,14 +10,15 @@ import msgspec
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from recognizer.archive import Arrays
 from recognizer.corpus import read_corpora
-from recognizer.emissions.base import Arrays, Reestimated
+from recognizer.emissions.base import Reestimated
 from recognizer.errors import ConfigError, some
 from recognizer.files import PathLike, check_writable
 from recognizer.frontend.features import Frontend
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import plain
-from recognizer.language.pronouncing import with_transcripts
+from recognizer.language.written.pronouncing import with_transcripts
 from recognizer.models.config import Config, HmmOptions
 from recognizer.models.hmm import Hmm
 from recognizer.models.model import Model
@@ -25,10 +26,10 @@ from recognizer.models.targets import TargetModel
 from recognizer.training import baum_welch, guides
 from recognizer.training.checkpoint import Checkpoint
 from recognizer.training.data import Dataset, Utterance, bandwidth, load_dataset
+from recognizer.training.disk_list import DiskList
 from recognizer.training.durations import train_durations
 from recognizer.training.network import hybrid
 from recognizer.training.network.degradation import check_folders
-from recognizer.training.shelf import Shelf
 from recognizer.training.targets import train_targets
 from recognizer.units import UNITS
 
@@ -130,7 +131,7 @@ class Trainer:
         self._warn_of_unheard_phones()
         first = self._flat_start(config.bootstrap or config)
         followed = config.bootstrap or any(rescorer.hmm for rescorer in config.rescorers)
-        timings = self._align(first) if followed else Shelf()
+        timings = self._align(first) if followed else DiskList()
         main = self._follow("main", config, first, timings) if config.bootstrap else first
         rescorers: list[Hmm | TargetModel] = []
         for index, rescorer in enumerate(config.rescorers):
@@ -159,10 +160,10 @@ class Trainer:
             "flat start", hmm, utterances, lambda index: guides.flat_guide(units, utterances[index])
         )
 
-    def _align(self, hmm: Hmm) -> Shelf[guides.Timing]:
+    def _align(self, hmm: Hmm) -> DiskList[guides.Timing]:
         """Return the timing of each utterance, and drop those that have none."""
         utterances = self.dataset.utterances
-        timings: Shelf[guides.Timing] = Shelf(folder=utterances.folder)
+        timings: DiskList[guides.Timing] = DiskList(folder=utterances.folder)
         kept, short = [], []
         for start in range(0, len(utterances), _ALIGNED_AT_ONCE):
             found = guides.find_timings(hmm, utterances[start : start + _ALIGNED_AT_ONCE], self.jobs)
@@ -178,7 +179,7 @@ class Trainer:
         self.dataset.utterances = utterances.select(kept)
         return timings
 
-    def _follow(self, name: str, options: HmmOptions, first: Hmm, timings: Shelf[guides.Timing]) -> Hmm:
+    def _follow(self, name: str, options: HmmOptions, first: Hmm, timings: DiskList[guides.Timing]) -> Hmm:
         """Train a model that starts from `first`'s alignment."""
         utterances, kind = self.dataset.utterances, UNITS[options.units.kind]
         step = 1 + self.frames // _CONTEXT_FRAMES

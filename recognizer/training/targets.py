@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from recognizer.emissions.base import Arrays, add_arrays
+from recognizer.archive import Arrays
+from recognizer.emissions.base import add_arrays
 from recognizer.errors import ConfigError
 from recognizer.frontend.features import Frontend
 from recognizer.language.phones import is_english

@@ -7,7 +7,7 @@ import soundfile
 from helpers import VOCABULARY, audio_of, dictation
 
 from recognizer import Recognizer
-from recognizer.frontend.audio import RATE
+from recognizer.audio import RATE
 
 
 def test_verify_names_the_sound_that_was_off(recog, tmp_path):

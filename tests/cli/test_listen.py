@@ -14,7 +14,7 @@ import soundfile
 import soxr
 from helpers import dictation
 
-from recognizer.language.prompts import choose_prompts
+from recognizer.language.lexicon.prompts import choose_prompts
 from recognizer.models.model import Model
 
 WORDS = ["monday", "seven", "hotel"]

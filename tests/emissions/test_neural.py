@@ -4,8 +4,8 @@ import pytest
 from helpers import plain_frontend, tied_network, with_arrays
 
 from recognizer.emissions.neural import Neural, NeuralOptions
-from recognizer.training.network import time_delay
-from recognizer.training.network.descent import loss_and_gradients, trace
+from recognizer.nn import tdnn_gradient
+from recognizer.training.network.trainer import loss_and_gradients, trace
 from recognizer.units.phones import PhoneOptions, Phones
 
 ATTENTION = {"design": "attention", "blocks": 2, "dropout": 0.25}
@@ -70,7 +70,7 @@ def test_utterances_in_a_batch_do_not_see_each_other():
     utterances = [random.normal(size=(frames, 3)) for frames in (7, 1, 12)]
     alone = [model.hidden(each) for each in utterances]
     np.testing.assert_allclose(
-        time_delay.forward(model.arrays, model.options.shape, utterances, 0.0, random)[0],
+        tdnn_gradient.forward(model.arrays, model.options.shape, utterances, 0.0, random)[0],
         np.concatenate(alone),
         atol=1e-5,
     )

@@ -10,9 +10,9 @@ import pytest
 from helpers import LEXICON
 
 from recognizer import InputError, limits
-from recognizer.language.lexicon_files import read_entries
-from recognizer.language.ngram import Ngram
-from recognizer.language.words import tokenize
+from recognizer.language.lexicon.files import read_entries
+from recognizer.language.priors.ngram import Ngram
+from recognizer.language.written.words import tokenize
 
 ARPA = "\\data\\\nngram 1=3\n\n\\1-grams:\n-99\t<s>\n-1\ta\n-2\tb\n\n\\end\\\n"
 

@@ -4,12 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from recognizer import InputError
-from recognizer.language.entries import gather_entries
 from recognizer.language.lexicon import Lexicon
+from recognizer.language.lexicon.prompts import choose_prompts
+from recognizer.language.lexicon.syllables import syllabify
 from recognizer.language.phones import unstressed
-from recognizer.language.prompts import choose_prompts
-from recognizer.language.syllables import syllabify
-from recognizer.language.words import tokenize
+from recognizer.language.written.entries import gather_entries
+from recognizer.language.written.words import tokenize
 
 
 def read(folder, text):

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from recognizer import InputError
-from recognizer.language.ngram import Ngram
+from recognizer.language.priors.ngram import Ngram
 from recognizer.recognition.context import in_context
 from recognizer.search.decoder import Decoded, Hypothesis
 

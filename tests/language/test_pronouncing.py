@@ -10,14 +10,14 @@ from helpers import LEXICON, PHONES
 from hypothesis import given
 from hypothesis import strategies as st
 
-from recognizer.language.analogy import BOUNDARY, Analogy
-from recognizer.language.entries import as_entries, gather_entries
-from recognizer.language.letters import WEIGHTS, shipped_network
 from recognizer.language.lexicon import Lexicon
-from recognizer.language.neighbours import in_place_of, one_phone_away
+from recognizer.language.lexicon.analogy import BOUNDARY, Analogy
+from recognizer.language.lexicon.letters import WEIGHTS, shipped_network
+from recognizer.language.lexicon.neighbours import in_place_of, one_phone_away
 from recognizer.language.phones import unstressed
-from recognizer.language.pronouncing import advice, with_words
-from recognizer.language.words import split_at_commas, tokenize
+from recognizer.language.written.entries import as_entries, gather_entries
+from recognizer.language.written.pronouncing import advice, with_words
+from recognizer.language.written.words import split_at_commas, tokenize
 
 
 def sounds(text, guess=True):

@@ -7,9 +7,9 @@ import pytest
 from helpers import audio_of
 
 from recognizer import InputError, Recognizer, limits
-from recognizer.language import writing
-from recognizer.language.frequencies import log_frequency
-from recognizer.language.ngram import Ngram
+from recognizer.language.lexicon.frequencies import log_frequency
+from recognizer.language.priors import writing
+from recognizer.language.priors.ngram import Ngram
 
 WORDS = ["the", "knight", "night", "rode", "road", "slept", "zebra", "of"]
 TEXT = "The knight rode. The knight slept!\nThe road, the night.\n"

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from recognizer import ModelError, Recognizer, limits
+from recognizer.archive import read_archive, write_archive
 from recognizer.emissions import EMISSIONS
-from recognizer.models.archive import read_archive, write_archive
 from recognizer.models.model import Model
 from recognizer.units import UNITS
 

@@ -5,8 +5,8 @@ import pytest
 from helpers import VOCABULARY, audio_of, power_of, samples_of
 
 from recognizer import ConfigError, Recognizer
-from recognizer.frontend import segmenter
-from recognizer.frontend.audio import RATE
+from recognizer.audio import RATE
+from recognizer.endpointing import loudness
 
 PHRASES = ["Thirty two", "thirty seven", "new message", "last message received today"]
 DIGITS = list("0123456789")
@@ -57,7 +57,7 @@ def test_a_pause_parts_a_number_only_into_entries():
 
 def test_a_joiner_lets_go_once_the_pause_is_long_enough(commands):
     joiner = commands._engine.joiner()
-    first, second = (segmenter.trim([power_of(word)], word) for word in ("new", "message"))
+    first, second = (loudness.trim([power_of(word)], word) for word in ("new", "message"))
     stretches = [first, second.delayed(first.end_seconds + 0.2)]
     assert [joiner.push(each) for each in stretches] == [[], []]
     deadline = stretches[-1].spoken[1] + joiner.longest_pause

@@ -4,7 +4,7 @@ import msgspec
 import numpy as np
 import pytest
 
-from recognizer.language.frequencies import headwords, utterance_shares, zipf_frequencies
+from recognizer.language.lexicon.frequencies import headwords, utterance_shares, zipf_frequencies
 from recognizer.models.model import Model
 from recognizer.recognition.engine import Engine
 

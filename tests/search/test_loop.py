@@ -8,7 +8,7 @@ from helpers import LEXICON
 
 from recognizer.hmm import trellis
 from recognizer.hmm.graph import node_states, unpack
-from recognizer.language.ngram import END, START, Ngram
+from recognizer.language.priors.ngram import END, START, Ngram
 from recognizer.models.model import Model
 from recognizer.search.grammar import follow, free_grammar, ngram_grammar, token_scores
 from recognizer.search.loop import Costs, best_string, build_loop

@@ -14,12 +14,12 @@ from recognizer.emissions.training_options import Degradation
 from recognizer.hmm import trellis
 from recognizer.models.model import Model
 from recognizer.training.data import Utterance, load_dataset
+from recognizer.training.disk_list import DiskList
 from recognizer.training.network.augmentation import Labelled, Splicer, cut_into_words
 from recognizer.training.network.batches import Portions
 from recognizer.training.network.degradation import Degrader, by_telephone
 from recognizer.training.network.labels import Labels, align, weights_used
-from recognizer.training.network.quotas import Quotas
-from recognizer.training.shelf import Shelf
+from recognizer.training.network.sampling import SamplingWeights
 from recognizer.units.base import SILENCE_STATES
 from recognizer.units.phones import PhoneOptions, Phones
 from recognizer.units.transcript import TranscriptGraph
@@ -58,8 +58,8 @@ def test_an_epoch_takes_only_so_many_copies_of_a_word_from_sentences():
     def utterance(text):
         return Utterance("", [LEXICON[word] for word in text.split()], np.zeros(0), {})
 
-    corpus = Shelf(map(utterance, ["of rivers"] * 3 + ["of the sea"] * 5 + ["rivers"] * 9))
-    every, thinned = (Quotas(corpus, NeuralOptions(most_in_sentences=most)) for most in (0, 4))
+    corpus = DiskList(map(utterance, ["of rivers"] * 3 + ["of the sea"] * 5 + ["rivers"] * 9))
+    every, thinned = (SamplingWeights(corpus, NeuralOptions(most_in_sentences=most)) for most in (0, 4))
     assert every.chances(corpus[3]).tolist() == [1, 1, 1]
     assert [thinned.chances(corpus[place]).tolist() for place in (0, 3, 8)] == [[0.5, 1], [0.5, 0.8, 0.8], [1]]
 
@@ -114,7 +114,7 @@ def test_degraded_words_keep_their_labels_in_time(tmp_path):
     model = Model.load()
     utterances = load_dataset(read_corpus(EXAMPLES / "test.tsv"), LEXICON, [model.main.frontend], 1, keep_samples=True)
     network = model.main.emissions
-    labelling = align(model.main, utterances.utterances, Quotas(utterances.utterances, network.options), 1)
+    labelling = align(model.main, utterances.utterances, SamplingWeights(utterances.utterances, network.options), 1)
     portions = Portions(network, utterances.utterances, labelling, 0)
     portions.degrade = Degrader(Degradation(share=1.0))
     agreeing = []
@@ -135,6 +135,6 @@ def test_an_empty_noise_folder_is_refused_before_training(tmp_path):
 
 
 def test_a_shelf_is_a_list_that_leaves_no_file(tmp_path):
-    shelf = Shelf(({"number": number} for number in range(10)), tmp_path)
+    shelf = DiskList(({"number": number} for number in range(10)), tmp_path)
     assert [each["number"] for each in shelf[1::3].select([2, 0])] == [7, 1]
     assert (shelf[-1], list(tmp_path.iterdir())) == ({"number": 9}, [])

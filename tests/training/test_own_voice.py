@@ -5,9 +5,9 @@ from helpers import EXAMPLES, LEXICON, VOCABULARY, dictation, samples_of
 
 import recognizer
 from recognizer import InputError, ModelError, Recognizer
+from recognizer.alignment.reading import SpeechReader
 from recognizer.corpus import read_corpus
 from recognizer.models.model import Model
-from recognizer.recognition.reading import SpeechReader
 from recognizer.training.adaptation import adapt_model
 
 LISTED = ["april", "bravo", "calling", "dollars", "echo", "friday", "golf", "hotel"]

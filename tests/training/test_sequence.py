@@ -6,9 +6,10 @@ from helpers import tied_network
 from scipy.special import logsumexp
 
 from recognizer.emissions.training_options import SequenceOptions
-from recognizer.training.network import sequence, time_delay
-from recognizer.training.network.descent import loss_and_gradients
+from recognizer.nn import tdnn_gradient
+from recognizer.training.network import sequence
 from recognizer.training.network.sequence import Chain, SequenceLoss, occupancy
+from recognizer.training.network.trainer import loss_and_gradients
 
 LABELS = [np.array([0, 0, 4, 4, 4, 4, 5, 5, 2]), np.array([1, 1, 3, 3, 4, 4, 4]), np.array([3, 3, 3, 3, 2, 2])]
 
@@ -70,7 +71,7 @@ def test_the_gradient_is_that_of_the_loss_over_every_path(boost, monkeypatch):
     def loss():
         total = loss_and_gradients(model, batch, random)[0]
         for (features, states), (paths, chances) in zip(batch, rivals):
-            hidden = time_delay.forward(model.arrays, model.options.shape, [features], 0.0, random)[0]
+            hidden = tdnn_gradient.forward(model.arrays, model.options.shape, [features], 0.0, random)[0]
             scores = model.mix(model.softmax(model.logits(hidden))[0] - model.arrays["log_priors"])
             logs = np.log(chances) + 2 * 0.4 * scores[np.arange(len(scores)), paths].sum(axis=1)
             wrong = (phones[paths] != phones[states[::2]]).sum(axis=1)

@@ -10,7 +10,7 @@ from recognizer import ConfigError, OutputError, Recognizer
 from recognizer.models.config_files import load_config, shipped_names
 from recognizer.models.model import Model
 from recognizer.training import baum_welch, checkpoint
-from recognizer.training.network.descent import Descent
+from recognizer.training.network.trainer import NetworkTrainer
 from recognizer.training.stages import train_model
 
 TRAIN = EXAMPLES / "train.tsv"
@@ -63,7 +63,7 @@ def test_the_model_does_not_depend_on_the_jobs(tmp_path, config, settings):
 
 
 def test_a_stopped_run_leaves_the_old_model_and_resumes_to_the_same_result(tmp_path, monkeypatch, trained):
-    path, calls, run = tmp_path / "m.recog", [], Descent.run
+    path, calls, run = tmp_path / "m.recog", [], NetworkTrainer.run
     path.write_bytes(b"the old model")
 
     def stop_in_the_second_round(*arguments):
@@ -74,7 +74,7 @@ def test_a_stopped_run_leaves_the_old_model_and_resumes_to_the_same_result(tmp_p
 
     settings = (*QUICK_NETWORK, "emissions.epochs=6")
     expected = trained("default", *settings).read_bytes()
-    monkeypatch.setattr(Descent, "run", stop_in_the_second_round)
+    monkeypatch.setattr(NetworkTrainer, "run", stop_in_the_second_round)
     monkeypatch.setattr(checkpoint, "_SECONDS_BETWEEN_SAVES", 0)
     with pytest.raises(KeyboardInterrupt):
         recognizer.train(TRAIN, path, settings=settings)

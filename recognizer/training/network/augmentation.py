@@ -8,8 +8,8 @@ import numpy as np
 
 from recognizer.emissions.neural import Neural
 from recognizer.frontend.spectrum import FREQUENCIES
-from recognizer.training.network.delivery import Delivery
 from recognizer.training.network.edges import Cuts, Edges, floor_of
+from recognizer.training.network.perturbation import PhonePerturbation
 from recognizer.units.base import SILENCE_STATES
 
 _NEPERS = np.log(10) / 10  # in a dB
@@ -113,8 +113,8 @@ class Augmenter:
     def __init__(self, network: Neural) -> None:
         frontend = self.frontend = network.frontend
         self.options = network.options.augmentation
-        self.delivery = Delivery(self.options, network.units.states)
-        self.edges = Edges(self.delivery)
+        self.perturbation = PhonePerturbation(self.options, network.units.states)
+        self.edges = Edges(self.perturbation)
         filters = frontend.filters
         self.centres = FREQUENCIES[: len(filters)] @ filters
         self.widths = (np.gradient(self.centres) / FREQUENCIES[1]).astype(np.float32)  # in bins
@@ -146,8 +146,8 @@ class Augmenter:
         as_alone = bool(options.edges) and random.random() < options.edges
         bands, states = self._retime(example, length, as_alone, random)
         power = np.maximum(np.exp(self._warp(bands, random) if clean else bands) - self.floor, self.floor / 100)
-        if clean and options.varies_delivery:
-            power *= 10 ** (self.delivery.gains(states, random)[:, None] / 10)
+        if clean and options.perturbs_phones:
+            power *= 10 ** (self.perturbation.gains(states, random)[:, None] / 10)
         if as_alone:
             power = self._as_alone(power, states, example.cuts, random)
         if clean and random.random() < options.no_speech:
@@ -192,8 +192,8 @@ class Augmenter:
             changes += math.log(length / len(states)) * np.array([0.6, 0.8, 1.2, 1.2])
         stretched = np.concatenate([[0], np.cumsum(np.exp(changes))])
         times = np.interp(np.arange(length) * (stretched[-1] / (length - 1)), stretched, _KNOTS * (len(states) - 1))
-        if self.options.varies_delivery or as_alone:
-            lengths = np.exp(self.delivery.stretches(states, random))
+        if self.options.perturbs_phones or as_alone:
+            lengths = np.exp(self.perturbation.stretches(states, random))
             if as_alone:
                 lengths *= np.exp(self.edges.stretches(states, example.cuts, random))
             middles = np.cumsum(lengths) - (lengths + lengths[0]) / 2

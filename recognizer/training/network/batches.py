@@ -11,7 +11,7 @@ from recognizer.emissions.neural import Neural
 from recognizer.frontend.spectrum import HOP, WINDOW, power_spectrum
 from recognizer.parallel import map_threads
 from recognizer.training.data import Utterance
-from recognizer.training.network import devices, sounds
+from recognizer.training.network import hardships, microphones, sounds
 from recognizer.training.network.augmentation import Augmenter, Labelled, Splicer, cut_into_words, silence
 from recognizer.training.network.degradation import Degrader, at_speed
 from recognizer.training.network.labels import Labelling, Labels
@@ -20,6 +20,7 @@ from recognizer.units.base import SILENCE_STATES
 _PORTION_FRAMES = 150_000  # all that is in memory at once
 _MOST_ADDED = 30  # frames of further silence on each side of a degraded word
 _SHARE_ADDED = 0.35  # of the sides that get any
+_ONLY_THE_HARDSHIP = 0.6  # the share of hardships that get no room, telephone or loud noise as well
 _PACE_LUCK = 0.2  # the spread of a random change to a piece's log pace, before the clearest are chosen
 _BEFORE_A_PAUSE = 1.3  # how much slower a piece then counts if it ends of itself
 
@@ -67,28 +68,38 @@ class Portions:
         states, options = labels.states, self.options
         samples = samples.astype(np.float32)
         level = float(samples[labels.words[0][0] * HOP : labels.words[-1][1] * HOP].std()) + 1e-3
-        if options.varies_delivery:
-            gains = 10 ** (self.augmenter.delivery.gains(states, random) / 20)
+        if options.perturbs_phones:
+            gains = 10 ** (self.augmenter.perturbation.gains(states, random) / 20)
             samples *= np.pad(gains, (1, 2), "edge").repeat(HOP)[: len(samples)]
-        before = 0
-        if len(labels.words) == 1:  # echoes and stray sounds need room, and make the endpoints wider
+        alone, source, degrade = len(labels.words) == 1, np.arange(len(states)), self.degrade.__call__
+        talk, warp = functools.partial(self._other_talk, random), options.warp
+        if options.waveform.hardships and random.random() < options.waveform.hardships:
+            kinds = hardships.OF_A_WORD if alone else hardships.OF_ANY_SPEECH
+            spoken = hardships.Spoken(samples / level, labels.words[0][0], labels.words[-1][1], talk)
+            samples, source = kinds[random.integers(len(kinds))](spoken, random)
+            samples, source = level * np.pad(samples, (0, WINDOW)), source.clip(max=len(states) - 1)
+            states = np.where(source == hardships.ADDED, 0, states[source])
+            if random.random() < _ONLY_THE_HARDSHIP:
+                degrade, warp = self.degrade.lightly, warp / 2
+        elif alone:  # echoes and stray sounds need room, and make the endpoints wider
             lengths = random.integers(_MOST_ADDED, size=2)
             before, after = np.where(random.random(2) < _SHARE_ADDED, lengths, 0).tolist()
             samples = np.pad(samples, (before * HOP, after * HOP))
             states = np.concatenate([np.zeros(before, states.dtype), states, np.full(after, SILENCE_STATES - 1)])
+            source = np.arange(-before, len(states) - before)
             if random.random() < options.waveform.strays:
                 _add_stray(samples, states, level, random)
 
-        faster = at_speed(samples, np.exp(options.warp * random.uniform(-0.8, 0.8)))
+        faster = at_speed(samples, np.exp(warp * random.uniform(-0.8, 0.8)))
         speed = len(samples) / len(faster)
         # Only a word alone can be replaced by noise, and those are about a third of the examples.
-        no_speech = len(labels.words) == 1 and bool(self.degrade.noises) and random.random() < 3 * options.no_speech
+        no_speech = alone and bool(self.degrade.noises) and random.random() < 3 * options.no_speech
         if no_speech:
             faster = level * sounds.unit(self.degrade.noise(len(faster), random))
-        power = power_spectrum(self.degrade(faster, level, functools.partial(self._other_talk, random), random))
-        power = devices.through(power, options.waveform, random)
+        power = power_spectrum(degrade(faster, level, talk, random))
+        power = microphones.through(power, options.waveform, random)
         frames = np.minimum((np.arange(len(power)) * speed + 0.5).astype(int), len(states) - 1)
-        words = [tuple(frames.searchsorted([before + start, before + end]).tolist()) for start, end in labels.words]
+        words = [tuple(source[frames].searchsorted(word).tolist()) for word in labels.words]
         states = silence(len(frames)) if no_speech else states[frames]
         return Labelled(self.network.frontend.raw(power), states, degraded=True), words
 
@@ -100,7 +111,7 @@ class Portions:
         if self.options.clearest == 1:
             return examples
         pieces = [each for each in examples if each.from_sentence]
-        paces = np.array([self.augmenter.delivery.frames_a_phone(each.states) for each in pieces])
+        paces = np.array([self.augmenter.perturbation.frames_a_phone(each.states) for each in pieces])
         if self.options.edges:
             paces *= [1 if each.cuts.after else _BEFORE_A_PAUSE for each in pieces]
         order = np.argsort(-paces * random.lognormal(0, _PACE_LUCK, len(pieces)))

@@ -9,11 +9,11 @@ import numpy as np
 import soundfile
 import soxr
 
+from recognizer.audio import RATE, audio_files, read_audio
 from recognizer.emissions.training_options import Degradation
 from recognizer.errors import AudioError, InputError
-from recognizer.frontend.audio import RATE, audio_files, read_audio
+from recognizer.training.disk_list import DiskList
 from recognizer.training.network import sounds
-from recognizer.training.shelf import Shelf
 
 log = logging.getLogger(__name__)
 
@@ -27,11 +27,11 @@ _CLIP = 10 * RATE  # longer recordings of noise are kept in pieces
 class Degrader:
     def __init__(self, options: Degradation) -> None:
         self.options = options
-        self.noises: Shelf[np.ndarray] = Shelf()
+        self.noises: DiskList[np.ndarray] = DiskList()
         for samples in _recordings(options.noise_folder):
             for clip in np.array_split(samples, -(-len(samples) // _CLIP)):
                 self.noises.append(sounds.unit(clip))
-        self.rooms = Shelf(map(_from_direct_sound, _recordings(options.room_folder)))
+        self.rooms = DiskList(map(_from_direct_sound, _recordings(options.room_folder)))
 
     def __call__(
         self, samples: np.ndarray, level: float, talk: Callable[[], np.ndarray], random: np.random.Generator
@@ -58,6 +58,13 @@ class Degrader:
             samples = by_telephone(samples, random)
         # A band limit is seldom the last thing that happens, so there is a floor above it too.
         return samples + random.standard_normal(length, np.float32) * under(30, 85)
+
+    def lightly(
+        self, samples: np.ndarray, level: float, talk: Callable[[], np.ndarray], random: np.random.Generator
+    ) -> np.ndarray:
+        """Add only the faint noise that every recording has."""
+        steady = np.resize(sounds.coloured(min(len(samples), _LONGEST_STEADY), random), len(samples))
+        return samples + steady * np.float32(level * 10 ** (-random.uniform(25, 60) / 20))
 
     def noise(self, length: int, random: np.random.Generator) -> np.ndarray:
         """Return a recorded noise at some other speed, which makes a new one of it."""

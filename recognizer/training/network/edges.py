@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.training.network.delivery import Delivery
+from recognizer.training.network.perturbation import PhonePerturbation
 from recognizer.units.base import SILENCE_STATES
 
 _DRAWN_OUT = (0.1, 0.8)  # the range of the change of log duration, of a last phone that was cut
@@ -30,29 +30,29 @@ class Cuts(NamedTuple):
 
 
 class Edges:
-    def __init__(self, delivery: Delivery) -> None:
-        self.delivery = delivery
+    def __init__(self, perturbation: PhonePerturbation) -> None:
+        self.perturbation = perturbation
 
     def stretches(self, states: np.ndarray, cuts: Cuts, random: np.random.Generator) -> np.ndarray:
         """Return each frame's change of log duration."""
-        changes, last = np.zeros(len(states)), self.delivery.last_phone(states)
-        if len(last) and self.delivery.is_stop[states[last[0]]]:
-            changes[last] = random.uniform(*_HELD) * (self.delivery.positions[states[last]] == 1)
+        changes, last = np.zeros(len(states)), self.perturbation.last_phone(states)
+        if len(last) and self.perturbation.is_stop[states[last[0]]]:
+            changes[last] = random.uniform(*_HELD) * (self.perturbation.positions[states[last]] == 1)
         elif cuts.after:
             changes[last] = random.uniform(*_DRAWN_OUT)
         return changes
 
     def shaped(self, power: np.ndarray, states: np.ndarray, cuts: Cuts, random: np.random.Generator) -> np.ndarray:
         """Return (frames, bands) of power with both ends reshaped. The noise under the speech stays as it was."""
-        last = self.delivery.last_phone(states)
+        last = self.perturbation.last_phone(states)
         start, end = int(np.argmax(states >= SILENCE_STATES)), last[-1] + 1
         decibels = np.zeros(power.shape, np.float32)
-        if cuts.before and not self.delivery.is_stop[states[start]]:
+        if cuts.before and not self.perturbation.is_stop[states[start]]:
             rise = np.linspace(random.uniform(*_ONSET_DB), 0, random.integers(*_ONSET_FRAMES))[: end - start]
             decibels[start : start + len(rise)] -= rise[:, None]
         if self._may_go_unreleased(states, last) and random.random() < _UNRELEASED_SHARE:
-            decibels[last[self.delivery.is_release[states[last]]][0] - 1 :] -= _UNRELEASED_DB
-        elif self.delivery.is_obstruent[states[end - 1]]:
+            decibels[last[self.perturbation.is_release[states[last]]][0] - 1 :] -= _UNRELEASED_DB
+        elif self.perturbation.is_obstruent[states[end - 1]]:
             if random.random() < _FAINT_SHARE:
                 decibels[last] -= random.uniform(*_FAINT_DB) * np.minimum(np.arange(1, len(last) + 1) / 3, 1)[:, None]
         elif cuts.after:  # a voice loses its high harmonics first
@@ -68,8 +68,8 @@ class Edges:
     def _may_go_unreleased(self, states: np.ndarray, last: np.ndarray) -> bool:
         """Whether the last phone is a stop that the sound before it gives away, as in "cat" but not in "cast"."""
         before = states[max(last[0] - 1, 0)]
-        is_voiced = before >= SILENCE_STATES and not self.delivery.is_obstruent[before]
-        return bool(is_voiced and self.delivery.is_release[states[last[-1]]])
+        is_voiced = before >= SILENCE_STATES and not self.perturbation.is_obstruent[before]
+        return bool(is_voiced and self.perturbation.is_release[states[last[-1]]])
 
 
 def floor_of(power: np.ndarray, states: np.ndarray, random: np.random.Generator) -> np.ndarray:

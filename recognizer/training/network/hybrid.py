@@ -11,33 +11,32 @@ from typing import cast
 
 import numpy as np
 
-from recognizer.emissions.base import Arrays
+from recognizer.archive import Arrays, nest, unnest
 from recognizer.emissions.neural import Neural, NeuralOptions
 from recognizer.frontend.spectrum import FRAMES_A_SECOND
 from recognizer.hmm.graph import estimate_weights
-from recognizer.models.archive import nest, unnest
 from recognizer.models.hmm import Hmm
 from recognizer.parallel import progress
 from recognizer.training.checkpoint import Checkpoint
 from recognizer.training.data import Utterance
+from recognizer.training.disk_list import DiskList
 from recognizer.training.guides import Guide
 from recognizer.training.network.augmentation import Labelled, cut_into_words
 from recognizer.training.network.batches import Portions, portions_an_epoch
-from recognizer.training.network.descent import Descent
 from recognizer.training.network.labels import Labelling, align
-from recognizer.training.network.quotas import Quotas
+from recognizer.training.network.sampling import SamplingWeights
 from recognizer.training.network.sequence import SequenceLoss
-from recognizer.training.shelf import Shelf
+from recognizer.training.network.trainer import NetworkTrainer
 
 log = logging.getLogger(__name__)
 
 _FULL_WIDTH_SECONDS = 600  # less speech than this gets a narrower network
-_ENOUGH_FOR_RIVALS = 100_000  # utterances, to count which states follow which
+_ENOUGH_FOR_BIGRAM = 100_000  # utterances, to count which states follow which
 
 
 def train(
     hmm: Hmm,
-    utterances: Shelf[Utterance],
+    utterances: DiskList[Utterance],
     guide: Callable[[int], Guide] | None,
     seed: int,
     jobs: int,
@@ -46,14 +45,14 @@ def train(
 ) -> Hmm:
     """Without a `guide`, `hmm` is already trained, and makes the first alignment itself."""
     options = hmm.options.emissions
-    quotas = Quotas(utterances, options)
-    seconds, an_epoch = quotas.frames.sum() / FRAMES_A_SECOND, portions_an_epoch(quotas.frames @ quotas.repeats)
+    sampling = SamplingWeights(utterances, options)
+    seconds, an_epoch = sampling.frames.sum() / FRAMES_A_SECOND, portions_an_epoch(sampling.frames @ sampling.repeats)
     rounds = _rounds(options, min(options.epochs, options.most_hours * 3600 / seconds) * an_epoch)
     width = min(options.width, 32 * math.ceil(options.width / 32 * (seconds / _FULL_WIDTH_SECONDS) ** 0.25))
     shards = max(options.shards, jobs) if options.every_core else options.shards
 
     def run(hmm: Hmm, number: int, stage: str) -> Arrays:
-        labelling = align(hmm, utterances, quotas, jobs, None if number else guide)
+        labelling = align(hmm, utterances, sampling, jobs, None if number else guide)
         arrays = hmm.emissions.arrays
         if not arrays:
             arrays = cast(Neural, hmm.emissions).initial(width, np.random.default_rng(seed))
@@ -63,20 +62,23 @@ def train(
         sequence = None
         if options.sequence.weight and (number > 0 or len(rounds) == 1 or not guide):
             sequence = _sequence_loss(network, labelling)
-        descent, portions = Descent(network, jobs, sequence=sequence), Portions(network, utterances, labelling, seed)
+        trainer, portions = (
+            NetworkTrainer(network, jobs, sequence=sequence),
+            Portions(network, utterances, labelling, seed),
+        )
 
         left = rounds[number]
         if saved := checkpoint.partial(stage):
             arrays |= unnest("model/emissions", saved)
-            descent.optimizer.state = unnest("optimizer", saved)
+            trainer.optimizer.state = unnest("optimizer", saved)
             left = range(saved["done"].item(), left.stop)
         for portion in progress(left, f"network {number + 1}/{len(rounds)}"):
             rate = functools.partial(falling_rate, options.learning_rate, rounds[-1].stop, portion)
             batches = portions.batches(portion, an_epoch, shards, jobs)
-            loss = descent.run(batches, rate, np.random.default_rng([seed, portion, 0, 1]))
+            loss = trainer.run(batches, rate, np.random.default_rng([seed, portion, 0, 1]))
             log.debug("portion %d of %d: loss %.3f", portion + 1, rounds[-1].stop, loss)
             if checkpoint.is_due():
-                state = nest("model", hmm.pack()) | nest("optimizer", descent.optimizer.state)
+                state = nest("model", hmm.pack()) | nest("optimizer", trainer.optimizer.state)
                 checkpoint.save_partial(stage, state | {"done": np.array([portion + 1])})
         return hmm.pack()
 
@@ -103,7 +105,7 @@ def _rounds(options: NeuralOptions, portions: float) -> list[range]:
 
 
 def _sequence_loss(network: Neural, labelling: Labelling) -> SequenceLoss:
-    """The network hears only a word or two at a time, so the rivals are drawn from such pieces."""
+    """The network hears only a word or two at a time, so the denominator graph is counted from such pieces."""
     random = np.random.default_rng(0)
 
     def pieces(place: int) -> list[np.ndarray]:
@@ -113,7 +115,7 @@ def _sequence_loss(network: Neural, labelling: Labelling) -> SequenceLoss:
         return [each.states for each in cut_into_words(Labelled(np.zeros((len(states), 1)), states), words, random)]
 
     places = np.flatnonzero(labelling.repeats)
-    places = places[:: 1 + len(places) // _ENOUGH_FOR_RIVALS]
+    places = places[:: 1 + len(places) // _ENOUGH_FOR_BIGRAM]
     return SequenceLoss(network, (each for place in places.tolist() for each in pieces(place)))
 
 

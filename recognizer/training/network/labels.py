@@ -12,9 +12,9 @@ from recognizer.hmm.graph import BACK, NULL, OPENS, WEIGHT
 from recognizer.models.hmm import Hmm
 from recognizer.parallel import map_threads, progress
 from recognizer.training.data import Utterance
+from recognizer.training.disk_list import DiskList
 from recognizer.training.guides import Guide
-from recognizer.training.network.quotas import Quotas
-from recognizer.training.shelf import Shelf
+from recognizer.training.network.sampling import SamplingWeights
 from recognizer.units.transcript import Alignment, TranscriptGraph
 
 
@@ -30,7 +30,7 @@ _NO_LABELS = Labels(np.zeros(0, int), [], np.zeros(0), np.zeros(0), np.zeros(0, 
 
 
 class Labelling(NamedTuple):
-    labels: Shelf[Labels]  # for each utterance
+    labels: DiskList[Labels]  # for each utterance
     repeats: np.ndarray  # how often an epoch takes each, on average; 0 for one that could not be aligned
     worst_misfit: float  # a sentence's words that fit worse are left out
     frames: np.ndarray  # of each state
@@ -39,8 +39,8 @@ class Labelling(NamedTuple):
 
 def align(
     hmm: Hmm,
-    utterances: Shelf[Utterance],
-    quotas: Quotas,
+    utterances: DiskList[Utterance],
+    sampling: SamplingWeights,
     jobs: int,
     guide: Callable[[int], Guide] | None = None,
 ) -> Labelling:
@@ -64,11 +64,11 @@ def align(
             free = network.search_scores(observed, network.heads[0].stop)
             behind = free.max(axis=0) - free[network.parents[states], np.arange(len(states))]
         misfits = np.array([behind[start:end].mean() for start, end in words], np.float32)
-        return Labels(states, words, misfits, quotas.chances(utterance), weights_used(graph, alignment.nodes))
+        return Labels(states, words, misfits, sampling.chances(utterance), weights_used(graph, alignment.nodes))
 
-    labels: Shelf[Labels] = Shelf(folder=utterances.folder)
+    labels: DiskList[Labels] = DiskList(folder=utterances.folder)
     frames, arcs = np.zeros(len(hmm.units.states)), np.zeros(len(hmm.weights))
-    repeats, misfits = quotas.repeats.copy(), []
+    repeats, misfits = sampling.repeats.copy(), []
     for place, found in enumerate(progress(map_threads(label, range(len(repeats)), jobs), "aligning", len(repeats))):
         labels.append(found)
         misfits.append(found.misfits)

@@ -2,7 +2,7 @@
 
 Cross-entropy judges each frame alone, so a phone inserted for a few frames costs it little. This loss is
 -log P(the utterance's string of states | its frames), summed over all timings, against every string that a
-bigram of the states allows. That paper's rivals come from a phone 4-gram. A state bigram needs no lexicon,
+bigram of the states allows. That paper's denominator graph is a phone 4-gram. A state bigram needs no lexicon,
 and spliced utterances are close to draws from it.
 """
 
@@ -16,7 +16,7 @@ from recognizer.emissions.neural import Neural
 from recognizer.units.base import SILENCE_STATES, number
 
 _OTHER_TEMPO = 0.05  # how often a step covers one frame more, or one fewer
-_NEGLIGIBLE = 1e-4  # a rival's share of the forward probability at a step
+_NEGLIGIBLE = 1e-4  # a state's least share of the forward probability at a step
 
 
 class Chain(NamedTuple):
@@ -36,7 +36,7 @@ class SequenceLoss:
         options, stride = network.options.sequence, network.options.stride
         phones = number(state.phone for state in network.units.states)
         self.scale = options.scale * stride
-        self.handicaps = np.exp(-options.boost * stride * (phones[:, None] == phones)).astype(np.float32)
+        self.boosts = np.exp(-options.boost * stride * (phones[:, None] == phones)).astype(np.float32)
         counts = np.zeros((len(phones), len(phones)))
         start, end = np.zeros((2, len(phones)))
         for states in labels:
@@ -46,7 +46,9 @@ class SequenceLoss:
         self.follows = counts > 0
         source, target = np.nonzero(self.follows)
         first = np.searchsorted(source, np.arange(len(phones) + 1))
-        self.rivals = Chain(first, target, counts[source, target] / totals[source], start / start.sum(), end / totals)
+        self.denominator = Chain(
+            first, target, counts[source, target] / totals[source], start / start.sum(), end / totals
+        )
 
     def add_gradient(self, error: np.ndarray, log_posteriors: np.ndarray, labels: Sequence[np.ndarray]) -> None:
         """Add to `error` the weighted loss's derivative by the logits of utterances that lie end to end."""
@@ -58,8 +60,8 @@ class SequenceLoss:
         for frames in labels:
             states = np.ascontiguousarray(frames[:: options.stride])
             steps, start = slice(start, start + len(states)), start + len(states)
-            by_state = _rivals_less_own(
-                self.rivals, self.follows, self.stay, self.handicaps, likelihoods[steps], states
+            by_state = _denominator_less_numerator(
+                self.denominator, self.follows, self.stay, self.boosts, likelihoods[steps], states
             )
             # A softmax's normalizer is the same for every path, so it adds nothing.
             _add_to_heads(error[steps], by_state, network.parents, share, options.sequence.weight * self.scale)
@@ -97,11 +99,11 @@ def _add_to_heads(error: np.ndarray, by_state: np.ndarray, parents: np.ndarray, 
 
 
 @kernel
-def _rivals_less_own(
-    rivals: Chain,
+def _denominator_less_numerator(
+    denominator: Chain,
     follows: np.ndarray,
     stay: np.ndarray,
-    handicaps: np.ndarray,
+    boosts: np.ndarray,
     likelihoods: np.ndarray,
     states: np.ndarray,
 ) -> np.ndarray:
@@ -110,10 +112,10 @@ def _rivals_less_own(
     string = [states[0]]
     for state in states:
         if state != string[-1]:
-            if not follows[string[-1], state]:  # augmentation made a step that no rival has: the loss has no floor
+            if not follows[string[-1], state]:  # augmentation made a step that no path has: the loss has no floor
                 return nothing
             string.append(state)
-    if not rivals.start[string[0]] or not rivals.end[string[-1]]:
+    if not denominator.start[string[0]] or not denominator.end[string[-1]]:
         return nothing
 
     in_order, boosted = np.empty((len(states), len(string)), likelihoods.dtype), np.empty_like(likelihoods)
@@ -121,8 +123,8 @@ def _rivals_less_own(
         for place, state in enumerate(string):
             in_order[t, place] = likelihoods[t, state]
         for state in range(len(stay)):
-            boosted[t, state] = likelihoods[t, state] * handicaps[states[t], state]
-    own, result = occupancy(_timings(string, stay), in_order, 0.0), occupancy(rivals, boosted, _NEGLIGIBLE)
+            boosted[t, state] = likelihoods[t, state] * boosts[states[t], state]
+    own, result = occupancy(_timings(string, stay), in_order, 0.0), occupancy(denominator, boosted, _NEGLIGIBLE)
     if not len(own) or not len(result):
         return nothing
     for t in range(len(states)):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from recognizer.frontend.audio import RATE
+from recognizer.audio import RATE
 
 
 def unit(samples: np.ndarray) -> np.ndarray:

@@ -1,0 +1,52 @@
+"""Whether speech fits its transcript, judged against the best string of syllables."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from recognizer.alignment.forced import Interval
+from recognizer.endpointing.loudness import Segment
+from recognizer.language.lexicon import Lexicon
+from recognizer.language.phones import Pronunciation
+from recognizer.models.model import Model
+from recognizer.search.decoder import Decoder
+from recognizer.search.vocabulary import compile_vocabulary
+from recognizer.units.transcript import TranscriptGraph
+
+BAD_GAP = 1.25  # a transcript's mean misfit, in units of `confidence.even_gap`
+BAD_RUN_GAP = 2.0  # the same for a few phones in a row within a longer transcript
+_RUN = 8  # phones
+_QUOTED = 8  # words
+_MOST_MESSAGES = 20  # about one recording
+
+
+class FitJudge:
+    def __init__(self, model: Model) -> None:
+        lexicon = model.lexicon  # any one word brings the whole syllable network with it
+        self.decoder = Decoder(model, compile_vocabulary(lexicon, [next(iter(lexicon))], model.allophones))
+
+    def doubts(self, pieces: Iterable[tuple[Segment, list[Interval]]], lexicon: Lexicon) -> list[str]:
+        """Return a message for each piece of speech whose aligned words fit badly."""
+        messages = []
+        for speech, words in pieces:
+            if bad := [words[at] for at in self.misfitting(speech.power, [lexicon[each.label] for each in words])]:
+                text = " ".join(each.label for each in bad[:_QUOTED]) + (" ..." if len(bad) > _QUOTED else "")
+                where = f"{bad[0].start:.2f}-{bad[-1].end:.2f} s"
+                messages.append(f"'{text}' fits the speech badly at {where}; is the transcript right?")
+        if len(messages) > _MOST_MESSAGES:
+            messages[_MOST_MESSAGES:] = [f"{len(messages) - _MOST_MESSAGES} more passages fit badly"]
+        return messages
+
+    def misfitting(self, power: np.ndarray, variants: Sequence[Sequence[Pronunciation]]) -> range:
+        """Return the words that fit badly: none, all, or the worst few in a row."""
+        model, misfit = self.decoder.model, self.decoder.misfit
+        graph = TranscriptGraph(misfit.units, variants, inner_pauses=True)
+        gaps, nodes = misfit.phone_gaps(graph.arcs, self.decoder.search(model.first_pass.observe(power)))
+        even_gap = model.config.confidence.even_gap
+        if not len(gaps) or gaps.mean() > BAD_GAP * even_gap:
+            return range(len(variants))
+        runs = np.convolve(gaps, np.full(_RUN, 1 / _RUN), "valid")
+        if len(gaps) < _RUN or runs.max() <= BAD_RUN_GAP * even_gap:
+            return range(0)
+        first, last = (graph.slots[graph.slot_of[nodes[runs.argmax() + offset]]].word for offset in (0, _RUN - 1))
+        return range(first, last + 1)

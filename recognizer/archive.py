@@ -1,0 +1,73 @@
+"""The container of models, checkpoints and caches: a zip of `.npy` arrays and `header.json`. Never pickle."""
+
+import io
+import json
+import math
+import zipfile
+import zlib
+from typing import IO, Any
+
+import numpy as np
+
+from recognizer import limits
+from recognizer.errors import ModelError
+from recognizer.files import PathLike, replacing
+
+Arrays = dict[str, np.ndarray]
+
+_HEADER = "header.json"
+
+
+def write_archive(path: PathLike, header: dict[str, Any], arrays: Arrays) -> None:
+    """Equal contents give equal bytes: the members carry no time."""
+    with replacing(path) as stream, zipfile.ZipFile(stream, "w") as archive:
+        archive.writestr(zipfile.ZipInfo(_HEADER), json.dumps(header))
+        for name, values in sorted(arrays.items()):
+            with archive.open(zipfile.ZipInfo(f"{name}.npy"), "w") as member:
+                np.lib.format.write_array(member, np.ascontiguousarray(values), (1, 0), allow_pickle=False)
+
+
+def read_archive(path: PathLike) -> tuple[dict[str, Any], Arrays]:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if sum(member.file_size for member in archive.infolist()) > limits.MODEL_BYTES:
+                raise ModelError(f"{path}: unpacks to more than the limit of {limits.MODEL_BYTES:,} bytes")
+            if _HEADER not in archive.namelist() or not isinstance(header := json.loads(archive.read(_HEADER)), dict):
+                raise ModelError(f"{path}: not a recog model: a zip file of something else")
+            arrays = {}
+            for member in archive.infolist():
+                if member.filename.endswith(".npy"):
+                    with archive.open(member) as stream:
+                        arrays[member.filename.removesuffix(".npy")] = _read_array(stream)
+            return header, arrays
+    except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
+        raise ModelError(f"{path}: cannot read: {error.strerror}") from None
+    except (zipfile.BadZipFile, zlib.error, OSError, EOFError, ValueError, RuntimeError, SyntaxError) as error:
+        raise ModelError(f"{path}: not a recog model, or a truncated or damaged one ({error})") from None
+
+
+def _read_array(stream: IO[bytes]) -> np.ndarray:
+    """Read the bytes that are there, whatever shape the header claims; reading to the end checks the CRC."""
+    data = io.BytesIO(stream.read())
+    np.lib.format.read_magic(data)
+    shape, fortran, dtype = np.lib.format.read_array_header_1_0(data)
+    if dtype.kind not in "biuf" or fortran:
+        raise ValueError(f"an array of type {dtype}")
+    values = np.frombuffer(data.getvalue(), dtype, math.prod(shape), data.tell()).reshape(shape)
+    return values.astype(np.float32 if dtype == np.float16 else dtype)  # half precision is only for saving space
+
+
+def nest(prefix: str, arrays: Arrays) -> Arrays:
+    return {f"{prefix}/{name}": values for name, values in arrays.items()}
+
+
+def unnest(prefix: str, arrays: Arrays) -> Arrays:
+    return {name.removeprefix(f"{prefix}/"): v for name, v in arrays.items() if name.startswith(f"{prefix}/")}
+
+
+def pack_json(value: Any) -> np.ndarray:
+    return np.frombuffer(json.dumps(value, separators=(",", ":")).encode(), np.uint8)
+
+
+def unpack_json(values: np.ndarray) -> Any:
+    return json.loads(values.tobytes())

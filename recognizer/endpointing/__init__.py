@@ -1,0 +1,1 @@
+"""Where in a recording words may lie. Nothing here knows a vocabulary or an acoustic model."""

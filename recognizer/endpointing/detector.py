@@ -1,0 +1,116 @@
+"""A small network that says, for every 20 ms of a stream, whether a word of the main speaker is under way.
+
+It hears the mel bands twice: against the loudest sound of the last few seconds, and against each band's recent floor.
+So level does not matter, and a distant voice can be told from a near one. Residual layers of three taps each reach
+about two seconds back and `LOOKAHEAD` steps ahead. A step's arithmetic is the same however the stream is cut.
+`scripts/build_detector.py` trains it.
+"""
+
+import functools
+
+import numpy as np
+
+from recognizer.archive import read_archive
+from recognizer.compiled import kernel
+from recognizer.frontend.spectrum import BINS
+from recognizer.nn.dense import Dense
+from recognizer.resources import DETECTOR
+
+STEP = 2  # frames
+BANDS = 32
+# Each layer's spacing of its taps, in steps, and how many of them lie ahead.
+LAYERS = ((1, 1), (2, 1), (11, 0), (4, 1), (27, 0), (6, 1), (1, 0))
+LOOKAHEAD = sum(spacing * ahead for spacing, ahead in LAYERS)
+
+# Levels are natural logs of power, and 0.23 is a decibel.
+_PEAK_FALL = 0.0025  # a frame: about 1 dB a second
+_RANGE = 17.0  # under the peak
+_FLOOR_BLOCK, _FLOOR_BLOCKS = 20, 7  # the floor is the least level in so many blocks of so many frames
+
+
+class Levels:
+    """Turns a stream's mel power into the network's input."""
+
+    def __init__(self) -> None:
+        self.smooth = np.zeros(BANDS, np.float32)
+        self.floors = np.full((_FLOOR_BLOCKS, BANDS), np.inf, np.float32)
+        self.peak, self.frames = np.array([-np.inf]), 0
+
+    def __call__(self, mel: np.ndarray) -> np.ndarray:
+        """Return (frames, 2 * BANDS)."""
+        result = _relative(np.log(mel + np.float32(1e-20)), self.frames, self.smooth, self.floors, self.peak)
+        self.frames += len(mel)
+        return result
+
+
+@kernel
+def _relative(logs: np.ndarray, first: int, smooth: np.ndarray, floors: np.ndarray, peak: np.ndarray) -> np.ndarray:
+    result = np.empty((len(logs), 2 * BANDS), np.float32)
+    for t in range(len(logs)):
+        peak[0] -= _PEAK_FALL
+        for band in range(BANDS):
+            peak[0] = max(peak[0], logs[t, band])
+        top, block = np.float32(peak[0]), (first + t) // _FLOOR_BLOCK % _FLOOR_BLOCKS
+        least = top - np.float32(_RANGE)
+        if (first + t) % _FLOOR_BLOCK == 0:
+            floors[block] = np.inf
+        for band in range(BANDS):
+            level = max(logs[t, band], least)
+            smooth[band] = level if first + t == 0 else smooth[band] + np.float32(0.3) * (level - smooth[band])
+            floor = floors[block, band] = min(floors[block, band], smooth[band])
+            for other in range(_FLOOR_BLOCKS):
+                floor = min(floor, floors[other, band])
+            result[t, band] = (level - top) / 4 + 2
+            result[t, BANDS + band] = (level - max(floor, least)) / 4 - 0.5
+    return result
+
+
+@functools.cache
+def _network() -> tuple[Dense, list[Dense]]:
+    """Return the mel filters, and the layers from the input to the output."""
+    arrays = read_archive(DETECTOR)[1]
+    layers = [Dense(arrays[f"weights{n}"], arrays[f"bias{n}"], bfloat16=True) for n in range(len(LAYERS) + 2)]
+    return Dense(arrays["filters"]), layers
+
+
+class Detector:
+    """One stream's state. Beyond either end of the stream, each layer repeats its step at that end."""
+
+    def __init__(self) -> None:
+        self.filters, (self.input, *self.layers, self.output) = _network()
+        self.levels = Levels()
+        self.unpaired = np.zeros((0, 2 * BANDS), np.float32)
+        self.pasts = [np.zeros((0, self.input.outputs), np.float32) for _ in LAYERS]
+
+    def feed(self, power: np.ndarray, last: bool = False) -> np.ndarray:
+        """Return the log odds of a word for each step that is now settled; with `last`, for all that are left."""
+        frames = np.concatenate([self.unpaired, self.levels(self.filters(power.reshape(-1, BINS)))])
+        whole = len(frames) - len(frames) % STEP
+        self.unpaired = frames[whole:]
+        steps = self.input(frames[:whole].reshape(-1, STEP * 2 * BANDS), rectify=True)
+        for number, (spacing, ahead) in enumerate(LAYERS):
+            own, taps, self.pasts[number] = _taps(self.pasts[number], steps, spacing, ahead, last)
+            steps = self.layers[number](taps, rectify=True, onto=own)
+        return self.output(steps)[:, 0]
+
+
+@kernel
+def _taps(
+    past: np.ndarray, new: np.ndarray, spacing: int, ahead: int, last: bool
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the steps whose taps have all arrived, those taps side by side, and what later steps will need."""
+    before = len(past) if len(past) or not len(new) else (2 - ahead) * spacing
+    count, width = before + len(new), new.shape[1]
+    steps = np.empty((count + (ahead * spacing if last and count else 0), width), np.float32)
+    for t in range(len(steps)):
+        at = min(t, count - 1)
+        source = past[at] if at < len(past) else new[max(at - before, 0)]
+        for i in range(width):
+            steps[t, i] = source[i]
+    ready = max(len(steps) - 2 * spacing, 0)
+    taps = np.empty((ready, 3 * width), np.float32)
+    for t in range(ready):
+        for tap in range(3):
+            for i in range(width):
+                taps[t, np.uintp(tap * width + i)] = steps[np.uintp(t + tap * spacing), i]
+    return steps[(2 - ahead) * spacing :][:ready], taps, steps[ready:]

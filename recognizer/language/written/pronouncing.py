@@ -1,0 +1,144 @@
+"""Pronunciations for what a lexicon lacks: numbers, symbols, new words, mixtures such as "mp3", and phrases."""
+
+import itertools
+import logging
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from recognizer import limits
+from recognizer.errors import some
+from recognizer.language.lexicon import HOW_TO_ADD, Entries, Lexicon
+from recognizer.language.lexicon.guessing import distinct, guess_words
+from recognizer.language.phones import Pronunciation, in_a_row
+from recognizer.language.spelling import fold
+from recognizer.language.written.numbers import NUMBER, SYMBOLS, read_number
+from recognizer.language.written.words import tokenize
+
+log = logging.getLogger(__name__)
+
+_PIECE = re.compile(rf"{NUMBER} | [a-z]+ (?:'[a-z]*)* | \S", re.VERBOSE | re.ASCII)
+_LATIN = str.maketrans(
+    {"ß": "ss", "æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "th", "þ": "th", "ı": "i", "−": "-", "⁄": "/"}
+)
+_JOINERS = "-_':,()"  # silent between the pieces of a word
+_OFTEN_SILENT = "./"
+_LONGEST_WORD = 48  # characters
+_MOST_READINGS = 10
+_MOST_VARIANTS = 8  # of one reading, or of a phrase
+
+
+def with_words(lexicon: Lexicon, words: Iterable[str], written: Iterable[str], guess: bool) -> Lexicon:
+    """Return a lexicon that also has as many of `words` as can be read or, with `guess`, guessed.
+
+    `written` has the text that the words came from, whose capitals show what may be spelled out.
+    """
+    if not lexicon.english:
+        return lexicon
+    readings = {word: _readings(word) for word in dict.fromkeys(words) if word not in lexicon}
+    parts = {word: [part for reading in each for part in reading] for word, each in readings.items()}
+    unknown = sorted({part for each in parts.values() for part in each if part not in lexicon})
+    guesses: Entries = {}
+    if guess and unknown:
+        capitals = {run.lower() for text in written for run in re.findall(r"[A-Z]{2,}(?![a-z])", text)}
+        guesses = dict(zip(unknown, guess_words(unknown, lexicon, capitals)))
+
+    derived: Entries = {}
+    for word, its_readings in readings.items():
+        variants = []
+        for reading in its_readings:
+            variants += _variants([guesses.get(part) or lexicon.get(part, []) for part in reading])
+        variants = [phones for phones in distinct(variants) if len(phones) <= limits.PHRASE_PHONES]
+        if variants:
+            derived[word] = variants
+    guessed = [word for word in derived if any(part in guesses for part in parts[word])]
+    return lexicon.including(derived, guessed)
+
+
+def with_transcripts(lexicon: Lexicon, texts: Iterable[str], guess: bool) -> Lexicon:
+    """Return a lexicon that also has the words of transcripts, and give notice of the guesses."""
+    texts = list(dict.fromkeys(texts))
+    larger = with_words(lexicon, (word for text in texts for word in tokenize(text, lexicon)), texts, guess)
+    announce_guesses(larger.guessed[len(lexicon.guessed) :], "WORD..." if len(texts) == 1 else "--corpus CORPUS")
+    return larger
+
+
+def with_phrases(lexicon: Lexicon, phrases: Iterable[Sequence[str]]) -> Lexicon:
+    """Return a lexicon that also has each phrase whose words it knows, spelled with a space between them."""
+    derived: Entries = {}
+    for words in phrases:
+        if len(words) > 1 and (variants := _variants([lexicon.get(word, []) for word in words])):
+            derived[" ".join(words)] = variants
+    return lexicon.including(derived)
+
+
+def announce_guesses(words: Sequence[str], arguments: str) -> None:
+    """`arguments` make `recog pronounce` list the same words."""
+    if count := len(words):
+        log.warning(
+            "guessed how to say %s: %s. `recog pronounce --guessed %s` shows all the guesses; --no-guess makes none",
+            "1 word" if count == 1 else f"{count:,} words",
+            some(words, 5),
+            arguments,
+        )
+
+
+def advice(words: Iterable[str], lexicon: Lexicon) -> str:
+    """Return the end of a message about words that have no pronunciation."""
+    foreign = [word for word in words if any(c.isalpha() and not c.isascii() for c in _in_ascii(word))]
+    if not foreign or not lexicon.english:
+        return HOW_TO_ADD
+    return (
+        f"'{foreign[0]}' is in another script, and only words in the Latin alphabet can be guessed: "
+        f"respell it, or {HOW_TO_ADD}"
+    )
+
+
+def _in_ascii(word: str) -> str:
+    """Drop accents, and write out ligatures and the like. What has no plain form stays."""
+    spaced = re.sub(r"(?<=\d)(?=[¼-¾⅐-⅞])", "&", word)  # "1½" is "one and a half"
+    return "".join(c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c)).translate(_LATIN)
+
+
+def _readings(word: str) -> list[list[str]]:
+    """Return the ways to read a word aloud, each as words of plain letters; none if some piece has no reading."""
+    if len(word) > _LONGEST_WORD or re.fullmatch(r"<.+>|\[.+\]", word):  # a tag such as <unk> is not spoken
+        return []
+    pieces = _PIECE.findall(fold(_in_ascii(word)))
+    choices = [_piece_readings(pieces, place) for place in range(len(pieces))]
+    readings = [" ".join(chosen).split() for chosen in _likeliest(choices, _MOST_READINGS)]
+    return [words for words in readings if words]
+
+
+def _piece_readings(pieces: list[str], place: int) -> list[str]:
+    piece = pieces[place]
+    if re.search("[0-9]", piece):
+        return read_number(piece)
+    if piece.isascii() and piece[0].isalpha():
+        return [piece + "." if len(piece) == 1 else piece]  # the lexicon has the name of a letter as "a."
+    if len(pieces) == 1:
+        return SYMBOLS.get(piece, [])
+    if piece == "-" and place == 0:
+        return ["minus", "negative"]
+    following = pieces[place + 1] if place + 1 < len(pieces) else ""
+    if piece == "-" and pieces[place - 1].isdigit() and following.isdigit():
+        return ["", "to"]
+    if piece in _JOINERS:
+        return [""]
+    if piece in _OFTEN_SILENT:
+        return [SYMBOLS[piece][0], ""]
+    return SYMBOLS.get(piece, [])[:1] if piece in "&%" else SYMBOLS.get(piece, [])
+
+
+def _variants(words: Sequence[list[Pronunciation]]) -> list[Pronunciation]:
+    return [in_a_row(chosen) for chosen in _likeliest([distinct(variants) for variants in words], _MOST_VARIANTS)]
+
+
+def _likeliest(choices: Sequence[Sequence], most: int) -> list[tuple]:
+    """Return the ways to pick one of each, at most `most`, that stray least from the first choices."""
+    best: list[tuple[int, tuple]] = [(0, ())]
+    for options in choices:
+        ways = itertools.product(best, enumerate(options))
+        extended = [(strayed + rank, (*chosen, option)) for (strayed, chosen), (rank, option) in ways]
+        best = sorted(extended, key=lambda way: way[0])[:most]
+    return [chosen for _, chosen in best]

@@ -1,0 +1,1 @@
+"""Networks, their kernels, gradients and optimizers. Nothing here knows of speech."""

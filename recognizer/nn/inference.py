@@ -1,0 +1,127 @@
+"""The attention network's operations for decoding: compiled kernels that keep nothing for a gradient."""
+
+import numpy as np
+
+from recognizer.archive import Arrays
+from recognizer.compiled import kernel
+from recognizer.nn import tdnn
+from recognizer.nn.attention import HEADS, Window
+from recognizer.nn.dense import Dense
+from recognizer.nn.eight_bit import EightBitDense
+from recognizer.nn.gemm import HAS_INTEGERS
+
+_FEWEST_INPUTS = 64  # with fewer, rounding them costs more time than it saves
+_LEAST_LOG_SHARE = -30  # anything smaller could turn subnormal, which is slow
+
+
+class Inference:
+    def __init__(self, arrays: Arrays, bfloat16: bool, eight_bit: bool = False) -> None:
+        def layer(name: str) -> Dense | EightBitDense:
+            weights, bias = arrays[f"weights.{name}"], arrays[f"bias.{name}"]
+            if eight_bit and HAS_INTEGERS and len(weights) >= _FEWEST_INPUTS and len(weights) % 4 == 0:
+                return EightBitDense(weights, bias)
+            return Dense(weights, bias, bfloat16)
+
+        self.arrays = arrays
+        names = [key.removeprefix("weights.") for key in arrays if key.startswith("weights.")]
+        self.layers = {name: layer(name) for name in names}
+
+    def convolve(self, x: np.ndarray, name: str, window: Window) -> np.ndarray:
+        return self.dense(patches(x, window), name, rectify=True)
+
+    def flatten(self, x: np.ndarray) -> np.ndarray:
+        return x.reshape(*x.shape[:2], -1)
+
+    def dense(self, x: np.ndarray, name: str, rectify: bool = False, onto: np.ndarray | None = None) -> np.ndarray:
+        layer, rows = self.layers[name], x.reshape(-1, x.shape[-1])
+        result = layer(rows, rectify) if onto is None else layer(rows, rectify, onto.reshape(len(rows), -1))
+        return result.reshape(*x.shape[:-1], -1)
+
+    def normalize(self, x: np.ndarray) -> np.ndarray:
+        return tdnn.normalize(x.reshape(-1, x.shape[-1]))[0].reshape(x.shape)
+
+    def depthwise(self, x: np.ndarray, name: str) -> np.ndarray:
+        return filtered(x, self.arrays[f"weights.{name}"], self.arrays[f"bias.{name}"])
+
+    def attend(self, x: np.ndarray) -> np.ndarray:
+        queries, keys, values = split_heads(x)
+        return join_heads(attention_shares(queries, keys) @ values)
+
+
+def split_heads(x: np.ndarray, parts: int = 3) -> np.ndarray:
+    """Return (parts, utterances, heads, steps, channels)."""
+    return x.reshape(*x.shape[:2], parts, HEADS, -1).transpose(2, 0, 3, 1, 4)
+
+
+def join_heads(x: np.ndarray) -> np.ndarray:
+    return x.swapaxes(1, 2).reshape(len(x), x.shape[2], -1)
+
+
+def attention_shares(queries: np.ndarray, keys: np.ndarray) -> np.ndarray:
+    """Return how much each step takes from each other one."""
+    shares = queries @ keys.swapaxes(-1, -2)
+    rows, number = shares.reshape(-1, shares.shape[-1]), shares.dtype.type
+    _under_best(rows, number(queries.shape[-1] ** -0.5), number(_LEAST_LOG_SHARE))
+    np.exp(rows, out=rows)  # NumPy's is vectorized, and numba's is not
+    _to_sum_of_one(rows)
+    return rows.reshape(shares.shape)
+
+
+@kernel
+def _under_best(rows: np.ndarray, scale: np.floating, least: np.floating) -> None:
+    for row in range(len(rows)):
+        best = rows[row, 0]
+        for i in range(rows.shape[1]):
+            best = max(best, rows[row, i])
+        for i in range(rows.shape[1]):
+            rows[row, i] = max((rows[row, i] - best) * scale, least)
+
+
+@kernel
+def _to_sum_of_one(rows: np.ndarray) -> None:
+    for row in range(len(rows)):
+        total = rows.dtype.type(0)
+        for i in range(rows.shape[1]):
+            total += rows[row, i]
+        for i in range(rows.shape[1]):
+            rows[row, i] /= total
+
+
+def patches(x: np.ndarray, window: Window) -> np.ndarray:
+    """Return (utterances, time, frequency, all that the window holds there)."""
+    (time, frequency), (above, beside) = x.shape[1:3], window.padding
+    padded = np.zeros((len(x), time + 2 * above, frequency + 2 * beside, x.shape[3]), x.dtype)
+    padded[:, above : above + time, beside : beside + frequency] = x
+    return _patches(padded.reshape(*padded.shape[:2], -1), x.shape[3], *window.size, *window.stride)
+
+
+@kernel
+def _patches(x: np.ndarray, channels: int, tall: int, wide: int, down: int, across: int) -> np.ndarray:
+    rows, columns, run = (x.shape[1] - tall) // down + 1, (x.shape[2] // channels - wide) // across + 1, wide * channels
+    result = np.empty((len(x), rows, columns, tall * run), x.dtype)
+    for utterance in range(len(x)):
+        for row in range(rows):
+            for line in range(tall):
+                source, to = x[utterance, row * down + line], np.uintp(line * run)
+                for column in range(columns):
+                    start = np.uintp(column * across * channels)
+                    for i in range(np.uintp(run)):
+                        result[utterance, row, column, to + i] = source[start + i]
+    return result
+
+
+@kernel
+def filtered(x: np.ndarray, weights: np.ndarray, bias: np.ndarray) -> np.ndarray:
+    """Filter each channel of (utterances, steps, channels) by its column of `weights`, with zeros past the ends."""
+    (utterances, steps, channels), middle = x.shape, len(weights) // 2
+    if weights.shape[1] != channels or len(bias) != channels:  # a kernel checks no indices
+        raise ValueError("the network's layers differ in width")
+    result = np.empty_like(x)
+    for utterance in range(utterances):
+        for t in range(steps):
+            for i in range(channels):
+                result[utterance, t, i] = bias[i]
+            for tap in range(max(0, middle - t), min(len(weights), steps + middle - t)):
+                for i in range(channels):
+                    result[utterance, t, i] += weights[tap, i] * x[utterance, t + tap - middle, i]
+    return result

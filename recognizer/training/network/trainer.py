@@ -1,0 +1,131 @@
+"""Gradient descent on a network's frame cross-entropy, and on the sequence loss if there is one."""
+
+import functools
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from recognizer.archive import Arrays
+from recognizer.compiled import kernel
+from recognizer.emissions.neural import Neural
+from recognizer.nn import attention, tdnn_gradient
+from recognizer.nn.autograd import Autograd
+from recognizer.nn.dense import product
+from recognizer.nn.memory import keep_freed_memory
+from recognizer.nn.optimizer import Optimizer
+from recognizer.training.network.augmentation import Augmenter
+from recognizer.training.network.batches import Shard
+from recognizer.training.network.sequence import SequenceLoss
+
+
+def trace(
+    network: Neural, features: Sequence[np.ndarray], random: np.random.Generator
+) -> tuple[np.ndarray, Callable[[np.ndarray], Arrays]]:
+    """Return the logits of utterances end to end, and a function from their gradient to the parameters'."""
+    options, arrays = network.options, network.arrays
+    below: Callable[[np.ndarray], Arrays]
+    if options.design == "time-delay":
+        hidden, tape = tdnn_gradient.forward(arrays, options.shape, features, options.dropout, random)
+        below = functools.partial(tdnn_gradient.backward, arrays, tape)
+    else:
+        autograd = Autograd(arrays, options.dropout, random)
+        top = attention.forward(autograd, attention.planes(np.stack(features)), options.blocks)
+        hidden, below = top.reshape(-1, top.shape[-1]), autograd.backward
+
+    def backward(error: np.ndarray) -> Arrays:
+        own = {"output": product(hidden.T, error), "output_bias": error.sum(axis=0)}
+        return own | below(product(error, arrays["output"].T))
+
+    return product(hidden, arrays["output"], arrays["output_bias"]), backward
+
+
+def loss_and_gradients(
+    network: Neural,
+    batch: Sequence[tuple[np.ndarray, np.ndarray]],
+    random: np.random.Generator,
+    teacher: Neural | None = None,
+    anchor: float = 0.0,
+    sequence: SequenceLoss | None = None,
+) -> tuple[float, Arrays]:
+    """Return both heads' cross-entropy, summed over the steps of (features, states) pairs, and its gradient.
+
+    A step's target is the mean of its frames' labels, smoothed, with the share `anchor` taken from `teacher`.
+    The gradient also has that of `sequence`, whose own value is never needed.
+    """
+    options, features = network.options, [each for each, _ in batch]
+    logits, backward = trace(network, features, random)
+    log_posteriors, error = network.softmax(logits)
+
+    whole_steps = [np.pad(states, (0, -len(states) % options.stride), "edge") for _, states in batch]
+    labels = np.concatenate(whole_steps).reshape(-1, options.stride)
+    loss = 0.0
+    for head, columns in zip(network.heads, (network.parents[labels], labels)):
+        loss += _less_targets(
+            error, log_posteriors, head.start, head.stop, columns, options.label_smoothing, 1 - anchor
+        )
+    if teacher:
+        _, taught = teacher.softmax(teacher.logits(np.concatenate([teacher.hidden(each) for each in features])))
+        error -= anchor * taught
+        loss -= anchor * float(np.vdot(taught, log_posteriors))
+    if sequence:
+        sequence.add_gradient(error, log_posteriors, [states for _, states in batch])
+    return loss, backward(error)
+
+
+@kernel
+def _less_targets(
+    error: np.ndarray, logs: np.ndarray, start: int, stop: int, labels: np.ndarray, smoothing: float, share: float
+) -> float:
+    """Take `share` of one head's targets off `error`, and return their cross-entropy with `logs`."""
+    even, each = share * smoothing / (stop - start), share * (1 - smoothing) / labels.shape[1]
+    loss = 0.0
+    for t in range(len(error)):
+        for output in range(np.uintp(start), np.uintp(stop)):
+            error[t, output] -= even
+            loss -= even * logs[t, output]
+        for label in labels[t]:
+            error[t, start + label] -= each
+            loss -= each * logs[t, start + label]
+    return loss
+
+
+class NetworkTrainer:
+    """Changes a network's arrays in place."""
+
+    def __init__(
+        self,
+        network: Neural,
+        jobs: int,
+        teacher: Neural | None = None,
+        anchor: float = 0.0,
+        sequence: SequenceLoss | None = None,
+    ) -> None:
+        self.network, self.jobs, self.teacher, self.anchor, self.sequence = network, jobs, teacher, anchor, sequence
+        keep_freed_memory()
+        self.augment = Augmenter(network)
+        self.optimizer = Optimizer(network.arrays, network.options.optimizer == "muon", network.options.weight_decay)
+
+    def run(self, batches: Sequence[list[Shard]], rate: Callable[[float], float], random: np.random.Generator) -> float:
+        """Take a step for each batch, and return the loss a frame. `rate` takes the share of the batches done."""
+        loss = frames = 0.0
+        with ThreadPoolExecutor(self.jobs) as pool:
+            spread = pool.map if self.jobs > 1 else map
+            for index, batch in enumerate(batches):
+                losses, gradients = zip(*spread(self._shard, batch, random.spawn(len(batch))))
+                loss += sum(losses)
+                frames += sum(len(examples) * length for examples, length in batch)
+                self.optimizer.begin_step()
+                list(spread(functools.partial(self._update, gradients, rate(index / len(batches))), gradients[0]))
+        return loss * self.network.options.stride / max(frames, 1)
+
+    def _shard(self, shard: Shard, random: np.random.Generator) -> tuple[float, Arrays]:
+        examples, length = shard
+        batch = [self.augment(example, length, random) for example in examples]
+        return loss_and_gradients(self.network, batch, random, self.teacher, self.anchor, self.sequence)
+
+    def _update(self, shards: Sequence[Arrays], rate: float, name: str) -> None:
+        gradient = shards[0][name]
+        for shard in shards[1:]:
+            gradient += shard[name]
+        self.optimizer.update(name, gradient, rate)

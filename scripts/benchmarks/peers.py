@@ -1,0 +1,62 @@
+"""The recognizers that the benchmark compares with, each as a function from a file to its word."""
+
+import math
+import re
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from recognizer.audio import read_audio
+from recognizer.language.lexicon import Lexicon
+from recognizer.language.phones import unstressed
+
+LEXICON = Lexicon()
+
+
+def sounds(word: str) -> set[tuple[str, ...]]:
+    return set(map(unstressed, LEXICON.get(word, [])))
+
+
+def sphinx_decoder(words: list[str]) -> Callable[[Path], str]:
+    """Give PocketSphinx our pronunciations, and a bigram that allows only `<s> word </s>`."""
+    import pocketsphinx
+
+    share = -math.log10(len(words))
+    entries = [
+        f"{word}{f'({number})' if number > 1 else ''} {' '.join(phones)}"
+        for word in words
+        for number, phones in enumerate(sorted(sounds(word)), 1)
+    ]
+    arpa = ["\\data\\", f"ngram 1={len(words) + 2}", f"ngram 2={2 * len(words)}", "", "\\1-grams:"]
+    arpa += ["-99 <s> -99", "-99 </s> 0", *(f"{share:.4f} {word} -99" for word in words), "", "\\2-grams:"]
+    arpa += [*(f"{share:.4f} <s> {word}" for word in words), *(f"0 {word} </s>" for word in words), "", "\\end\\"]
+    with tempfile.TemporaryDirectory() as folder:
+        for name, lines in (("dict", entries), ("lm", arpa)):
+            Path(folder, name).write_text("\n".join(lines) + "\n")
+        fast = {"maxhmmpf": 3000, "maxwpf": 5, "fwdflat": False, "bestpath": False}
+        decoder = pocketsphinx.Decoder(dict=f"{folder}/dict", lm=f"{folder}/lm", loglevel="FATAL", **fast)
+
+    def decode(path: Path) -> str:
+        decoder.start_utt()
+        decoder.process_raw((read_audio(path).clip(-1, 1) * 32767).astype(np.int16).tobytes(), full_utt=True)
+        decoder.end_utt()
+        return decoder.hyp().hypstr if decoder.hyp() else ""
+
+    return decode
+
+
+def whisper_decoder(folder: str) -> Callable[[Path], str]:
+    """Whisper at its cheapest: int8, one thread, greedy. Case, punctuation, numerals and repeats are forgiven."""
+    from faster_whisper import WhisperModel
+    from num2words import num2words
+
+    model = WhisperModel(folder, device="cpu", compute_type="int8", cpu_threads=1)
+
+    def decode(path: Path) -> str:
+        segments, _ = model.transcribe(read_audio(path), "en", beam_size=1, temperature=0, without_timestamps=True)
+        text = re.sub(r"\d+", lambda number: num2words(number[0]), " ".join(each.text for each in segments))
+        return "".join(dict.fromkeys(re.findall(r"[a-z']+", text.lower())))
+
+    return decode

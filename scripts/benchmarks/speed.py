@@ -1,0 +1,174 @@
+"""Time recog, and PocketSphinx and Whisper beside it on the same files. Run it on an idle machine.
+
+python scripts/benchmark.py CORPORA [-m MODEL]... [--whisper FOLDER] [--only PART]...
+"""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import statistics
+import subprocess
+import sys
+import time
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from recognizer import Recognizer
+from recognizer.audio import read_audio
+from recognizer.corpus import Recording, read_corpora
+from recognizer.endpointing.endpointer import find_one
+from recognizer.frontend.spectrum import power_spectrum
+from recognizer.language.lexicon.frequencies import log_frequency
+from scripts.benchmarks.peers import sounds, sphinx_decoder, whisper_decoder
+
+TEST_SETS = ("words/dev-general.tsv", "words/dev-wordlist.tsv")
+STRANGERS, STRANGERS_FILES = ("second-voice", "rhymes", "telephone", "commands"), 25  # of each
+TURN = 50  # files
+
+
+class Bench:
+    def __init__(self, corpora: Path, model: str | None, whisper: str | None) -> None:
+        self.corpora, self.model, self.whisper_folder = corpora, model, whisper
+        self.vocabulary = corpora / "vocab-75k.txt"
+        self.words = self.vocabulary.read_text().split()
+        self.recordings = read_corpora(corpora / name for name in TEST_SETS)
+        self.warm_up = read_corpora([corpora / "words/dev-unlisted.tsv"])[:5]  # to load the kernels
+
+    def speed(self) -> None:
+        """CPU time a word, from file to ranked list."""
+        ((milliseconds, correct),) = self._measure(self._recog(self.words))
+        print(f"  recog, 75,000 words: {milliseconds:.2f} ms a word, {correct:.1f}% correct")
+
+    def pocketsphinx(self) -> None:
+        """The same for PocketSphinx's own model at its fast settings, and the ratio."""
+        ours, theirs = self._measure(self._recog(self.words), sphinx_decoder(self.words))
+        print("  PocketSphinx, 75,000 words: {:.1f} ms a word, {:.1f}% correct".format(*theirs))
+        print(f"  recog: {ours[0]:.2f} ms, {theirs[0] / ours[0]:.1f} times as fast")
+
+    def whisper(self) -> None:
+        """All three on strangers' words. recog has its whole lexicon, as Whisper has."""
+        if not self.whisper_folder:
+            print("  Whisper: give the folder of tiny.en's weights with --whisper")
+            return
+        sets = [read_corpora([self.corpora / name / "dev.tsv"]) for name in STRANGERS]
+        sample = [each for rows in sets for each in rows[:: len(rows) // STRANGERS_FILES][:STRANGERS_FILES]]
+        decoders = self._recog(None), sphinx_decoder(self.words), whisper_decoder(self.whisper_folder)
+        results = self._measure(*decoders, recordings=sample)
+        for name, (milliseconds, correct) in zip(("recog", "PocketSphinx", "Whisper"), results):
+            ratio = milliseconds / results[0][0]
+            print(f"  {name}: {milliseconds:.2f} ms a word, {ratio:.0f} times recog's; {correct:.0f}% of {len(sample)}")
+
+    def stages(self) -> None:
+        decoder = Recognizer.load(self.model, vocabulary=self.words)._engine.decoder
+        model, spent = decoder.model, Counter[str]()
+
+        def timed(stage: str, function: Callable[..., Any], *arguments: Any) -> Any:
+            started = time.process_time_ns()
+            result = function(*arguments)
+            spent[stage] += time.process_time_ns() - started
+            return result
+
+        for index, recording in enumerate(self.recordings):
+            samples = timed("reading", read_audio, recording.audio)
+            power = timed("spectrum and word finding", lambda x: find_one([power_spectrum(x)], ""), samples).power
+            observed = timed("features and network", model.first_pass.observe, power)
+            found = timed("search", decoder.search, observed)
+            if model.main is not model.first_pass:
+                observed = timed("rescoring", model.main.observe, power)
+            timed("rescoring", decoder.rescore, power, observed, sorted(found.pronunciations.tolist()))
+            if index == 0:  # which loaded the kernels
+                spent.clear()
+        print(
+            "  " + ", ".join(f"{stage} {ns / 1e6 / (len(self.recordings) - 1):.2f} ms" for stage, ns in spent.items())
+        )
+
+    def vocabulary_size(self) -> None:
+        tested = {each.text for each in self.recordings}
+        small = sorted(self.words, key=lambda word: (word not in tested, -log_frequency(word)))[:7500]
+        (few, _), (many, _) = self._measure(self._recog(small), self._recog(self.words))
+        print(f"  7,500 words: {few:.2f} ms; 75,000 words: {many:.2f} ms; ratio {many / few:.2f}")
+
+    def start_up(self) -> None:
+        for name, arguments in (("--help", ["--help"]), ("decode one file", self._decode(self.recordings[:1]))):
+            runs = [run_recog(arguments) for _ in range(6)][1:]
+            print(f"  recog {name}: {statistics.median(run[0] for run in runs):.2f} s, {runs[-1][1]:.0f} MB")
+
+    def batch(self) -> None:
+        """Two jobs against one, and memory over many files."""
+        many = (read_corpora([self.corpora / "words/train-all.tsv"]) * 3)[:10_000]
+        options = ["--vocab", str(self.vocabulary), "--format", "jsonl", "--jobs"]
+        few = run_recog([*self._decode(many[:1000]), *options, "1"])
+        one, two = (run_recog([*self._decode(many), *options, jobs]) for jobs in "12")
+        same = "identical" if one[2] == two[2] else "DIFFERENT"
+        print(
+            f"  10,000 files: {one[0]:.1f} s with one job, {two[0]:.1f} s with two: {one[0] / two[0]:.2f} times, {same}"
+        )
+        print(f"  memory: {few[1]:.0f} MB for 1,000 files, {one[1]:.0f} MB for 10,000")
+
+    def _decode(self, recordings: Iterable[Recording]) -> list[str]:
+        return ["decode", *(["-m", self.model] if self.model else []), *(str(each.audio) for each in recordings)]
+
+    def _recog(self, words: list[str] | None) -> Callable[[Path], str]:
+        recognizer = Recognizer.load(self.model, vocabulary=words)
+        return lambda path: recognizer.decode(path, single=True).text
+
+    def _measure(
+        self, *decoders: Callable[[Path], str], recordings: Sequence[Recording] = ()
+    ) -> list[tuple[float, float]]:
+        """Return each one's CPU milliseconds a word and percent correct.
+
+        They take turns, so that a change in the machine's load falls on all alike. Each decodes a file once,
+        so no cache has seen it.
+        """
+        recordings = recordings or self.recordings
+        spent, right = np.zeros((2, len(decoders)))
+        for decode in decoders:
+            for each in self.warm_up:
+                decode(each.audio)
+        for start in range(0, len(recordings), TURN):
+            turn = recordings[start : start + TURN]
+            for index, decode in enumerate(decoders):
+                started = time.process_time()
+                heard = [decode(each.audio) for each in turn]
+                spent[index] += time.process_time() - started
+                right[index] += sum(bool(sounds(word) & sounds(each.text)) for word, each in zip(heard, turn))
+        return list(zip(1000 * spent / len(recordings), 100 * right / len(recordings)))
+
+
+def run_recog(arguments: list[str]) -> tuple[float, float, bytes]:
+    """Return the command's wall time, peak memory in MB and output."""
+    # A child of this large process would inherit its peak memory, so a small one stands between them.
+    report = (
+        "import resource, subprocess, sys, time; t = time.perf_counter(); subprocess.run(sys.argv[1:], check=True); "
+    )
+    report += "print(time.perf_counter() - t, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)"
+    command = [sys.executable, "-c", report, str(Path(sys.executable).with_name("recog")), *arguments]
+    *output, last = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout.splitlines()
+    seconds, megabytes = map(float, last.split())
+    return seconds, megabytes, b"\n".join(output)
+
+
+PARTS = ("speed", "stages", "pocketsphinx", "whisper", "vocabulary_size", "start_up", "batch")
+
+
+@click.command(help=__doc__)
+@click.argument("corpora", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("-m", "--model", "models", multiple=True, help="[default: the bundled model]")
+@click.option("--whisper", metavar="FOLDER", help="Whisper tiny.en, as faster-whisper stores it.")
+@click.option("--only", type=click.Choice(PARTS), multiple=True)
+def main(corpora: Path, models: tuple[str, ...], whisper: str | None, only: tuple[str, ...]) -> None:
+    for model in models or (None,):
+        print(model or "bundled model")
+        bench = Bench(corpora, model, whisper)
+        for part in only or PARTS:
+            getattr(bench, part)()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The test and training sets, from their public sources."""

@@ -1,0 +1,119 @@
+"""Build the bundled model and the word detector from their public sources, in stages.
+
+The stages are: sources, synthesis, each round of the plan, averaging, detector, confidence, pack. With no STAGE, all
+of them run. A finished stage is passed over, and a stopped one goes on where it was: to make one anew, delete its file.
+All is written under `build/`. It needs git, npm, flite and apt-get, and so Debian or one of its kin.
+"""
+
+import functools
+import logging
+import shutil
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import click
+
+from recognizer.errors import RecogError
+from recognizer.models.model import Model
+from recognizer.parallel import cores
+from recognizer.resources import BUNDLED_MODEL, DETECTOR
+from scripts.corpora import build as corpora_build
+from scripts.corpora.build import BUILD, CORPORA, DOWNLOADS
+from scripts.corpora.packages import SourceError
+from scripts.corpora.repositories import Sources
+from scripts.recipe import rounds, sources, synthesis
+from scripts.recipe.plans import PLANS
+
+log = logging.getLogger("recognizer.recipe")
+
+WORK = BUILD / "model"  # relative, since a model stores its config and so the names of its folders
+
+
+class Recipe:
+    """A stage is a method that makes one file."""
+
+    def __init__(self, plan: str, corpora: Path, clones: Path | None, settings: Sequence[str], jobs: int) -> None:
+        self.plan, self.folder = PLANS[plan], WORK / plan
+        self.corpora, self.clones, self.settings, self.jobs = corpora, clones, settings, jobs
+        self.synthetic = synthesis.manifests(self.plan.synthetic_words, WORK / "synthetic")
+        self.data = sources.locate(corpora, WORK, self.synthetic)
+        self.mean, self.calibrated = self.folder / "mean.recog", self.folder / "calibrated.recog"
+        self.packed, self.detector = self.folder / BUNDLED_MODEL.name, self.folder / DETECTOR.name
+
+    def stages(self) -> dict[str, tuple[Path | None, Callable[[], None]]]:
+        """Return each stage's file and what makes it. A stage with no file finds out itself what is left to do."""
+        return {
+            "sources": (None, self.gather),
+            "synthesis": (None, self.synthesize),
+            **{name: (self.round(name), functools.partial(self.train, name)) for name in self.plan.rounds},
+            "averaging": (self.mean, self.average),
+            "detector": (self.detector, self.train_detector),
+            "confidence": (self.calibrated, self.calibrate),
+            "pack": (self.packed, self.pack),
+        }
+
+    def round(self, name: str) -> Path:
+        return self.folder / f"{name}.recog"
+
+    def gather(self) -> None:
+        corpora_build.build(sources.SETS, self.corpora, Sources(DOWNLOADS, self.clones))
+        sources.prepare(self.corpora, WORK, DOWNLOADS)
+
+    def synthesize(self) -> None:
+        synthesis.synthesize(self.plan.synthetic_words, WORK / "synthetic", DOWNLOADS, self.jobs)
+
+    def train(self, name: str) -> None:
+        rounds.make_round(self.plan.rounds[name], self.data, self.round(name), self.settings, self.jobs)
+
+    def average(self) -> None:
+        models = [Model.load(self.round(name)) for name in self.plan.mean]
+        rounds.for_decoding(rounds.averaged(models, list(self.plan.mean.values()))).save(self.mean)
+
+    def train_detector(self) -> None:
+        """The first round is enough to say where the words lie, so this stage need not wait for the others."""
+        from scripts.recipe import detector
+
+        detector.build(Model.load(self.round(next(iter(self.plan.rounds)))), self.data, self.detector)
+
+    def calibrate(self) -> None:
+        from scripts.recipe import confidence
+
+        confidence.calibrated(Model.load(self.mean), self.detector, self.data, self.jobs).save(self.calibrated)
+
+    def pack(self) -> None:
+        rounds.in_half_precision(Model.load(self.calibrated)).save(self.packed)
+
+
+@click.command(help=__doc__)
+@click.argument("wanted", nargs=-1, metavar="[STAGE]...")
+@click.option("--plan", type=click.Choice(list(PLANS)), default="shipped", show_default=True, help="See plans.yaml.")
+@click.option("--corpora", type=click.Path(file_okay=False, path_type=Path), default=CORPORA, show_default=True)
+@click.option("--clones", type=click.Path(exists=True, file_okay=False, path_type=Path), help="As for the corpora.")
+@click.option("--set", "settings", metavar="KEY.PATH=VALUE", multiple=True, help="Change one key in every round.")
+@click.option("--install", is_flag=True, help="Then put the model and the detector in the place of the bundled ones.")
+@click.option("--jobs", type=click.IntRange(min=1), default=cores, help="[default: every core]")
+def main(
+    wanted: Sequence[str], plan: str, corpora: Path, clones: Path, settings: Sequence[str], install: bool, jobs: int
+) -> None:
+    logging.basicConfig(format="%(asctime)s %(message)s")
+    logging.getLogger("recognizer").setLevel(logging.DEBUG)
+    recipe = Recipe(plan, corpora, clones, settings, jobs)
+    stages = recipe.stages()
+    if unknown := [name for name in wanted if name not in stages]:
+        raise click.UsageError(f"there is no stage '{unknown[0]}'; the stages are {', '.join(stages)}")
+    try:
+        recipe.folder.mkdir(parents=True, exist_ok=True)
+        for name, (result, make) in stages.items():
+            if (name in wanted or not wanted) and not (result and result.exists()):
+                log.info("stage: %s", name)
+                make()
+        if install:
+            Model.load(recipe.packed)  # so that both files are replaced, or neither
+            shutil.copyfile(recipe.detector, DETECTOR)
+            shutil.copyfile(recipe.packed, BUNDLED_MODEL)
+    except (RecogError, SourceError, OSError) as error:
+        raise click.ClickException(str(error)) from None
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,171 @@
+"""Train the word detector of `recognizer/recognition/detector.py` on made-up scenes.
+
+    python scripts/build_detector.py CORPORA
+
+It takes the bundled model's sources, and that model finds where their words lie.
+"""
+
+import itertools
+import os
+import pickle
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+import click
+import numpy as np
+import sources
+import torch
+
+from recognizer.archive import write_archive
+from recognizer.audio import RATE, read_audio
+from recognizer.corpus import Recording, read_corpora
+from recognizer.emissions.training_options import Degradation
+from recognizer.endpointing import loudness
+from recognizer.endpointing.detector import BANDS, LAYERS, STEP, Levels
+from recognizer.frontend.features import FeatureOptions, Frontend
+from recognizer.frontend.spectrum import HOP, WINDOW, power_spectrum
+from recognizer.language.written.words import tokenize
+from recognizer.models.model import Model
+from recognizer.parallel import progress
+from recognizer.resources import DETECTOR
+from recognizer.training.network.degradation import Degrader
+from recognizer.units.transcript import TranscriptGraph
+from scripts.recipe.scenes import SECONDS, Clip, Scenes
+
+WIDTH = 96
+SCENES, BATCH, STEPS = 7000, 12, 6000
+WORDS_A_SET, SENTENCES_A_SET = 1600, 220
+LEAST_PAUSE = 6  # frames between two words of a sentence, or they are one stretch
+PRECISION = torch.bfloat16 if torch.cpu._is_avx512_bf16_supported() else torch.float32
+FILTERS = Frontend.create(FeatureOptions(bands=BANDS)).filters
+
+
+def clips_of(model: Model, recording: Recording) -> Iterator[Clip]:
+    """Cut a recording at its pauses. A word runs as far as both its alignment and its loudness say."""
+    words, samples = tokenize(recording.text, model.lexicon), read_audio(recording.audio)
+    if not all(word in model.lexicon for word in words) or not (speech := loudness.trim([power_spectrum(samples)], "")):
+        return
+    graph = TranscriptGraph(model.main.units, [model.lexicon[word] for word in words])
+    if not (alignment := model.main.align(model.main.observe(speech.power), graph)):
+        return
+    runs: list[list[int]] = []
+    for _, start, end in alignment.words():
+        if runs and start - runs[-1][1] < LEAST_PAUSE:
+            runs[-1][1] = end
+        else:
+            runs.append([start, end])
+    level = 10 * np.log10(speech.power[:, 4:].sum(axis=1) + 1e-20)
+    samples = np.round(samples * (32767 / np.abs(samples).max())).astype(np.int16)
+    for start, end in runs:
+        audible = start + np.flatnonzero(level[start:end] > level[start:end].max() - 37)
+        first, last = ((speech.start + frame) * HOP + WINDOW // 2 for frame in (audible[0], audible[-1]))
+        low = max(first - (RATE // 16 if len(words) == 1 else HOP), 0)
+        if RATE // 8 < last - first < 2.5 * RATE and last < len(samples):
+            yield Clip(samples[low : last + (RATE // 10 if len(words) == 1 else HOP)], first - low, last - low)
+
+
+def gather_clips(found: sources.Sources) -> tuple[list[list[Clip]], list[np.ndarray]]:
+    """Return groups of clips that a scene may draw on, and some sentences. Words said alone get most of the groups."""
+    model = Model.load()
+    groups: list[list[Clip]] = []
+    talk: list[np.ndarray] = []
+    for manifest in progress([*found.words, found.few_words, *found.sentences], "cutting"):
+        recordings, alone = read_corpora([manifest]), manifest not in found.sentences
+        recordings = recordings[:: 1 + len(recordings) // (WORDS_A_SET if alone else SENTENCES_A_SET)]
+        by_speaker: dict[str, list[Clip]] = defaultdict(list)
+        for each in recordings:
+            by_speaker[each.speaker] += clips_of(model, each)
+        own = [clips for clips in by_speaker.values() if len(clips) >= 20]
+        own = own if alone and own else [list(itertools.chain(*by_speaker.values()))]
+        share = 8 if not alone else 40 if manifest in found.best_words or len(by_speaker) > 100 else 12
+        groups += itertools.islice(itertools.cycle(own), share)
+        talk += [] if alone else [read_audio(each.audio).astype(np.float16) for each in recordings[::2]]
+    return groups, talk
+
+
+def make_scenes(found: sources.Sources) -> tuple[np.ndarray, np.ndarray]:
+    """Return the scenes' log-mel bands, and the share of each step that is within a word."""
+    if not (saved := sources.WORK / "clips.pickle").exists():
+        saved.write_bytes(pickle.dumps(gather_clips(found)))
+    groups, talk = pickle.loads(saved.read_bytes())
+    degrader = Degrader(Degradation(noise_folder=str(found.noise), room_folder=str(found.rooms)))
+    scenes, steps = Scenes(groups, [each.astype(np.float32) for each in talk], degrader), SECONDS * 100 // STEP - 2
+    bands, targets = np.empty((SCENES, steps * STEP, BANDS), np.float16), np.empty((SCENES, steps), np.float16)
+    for number in progress(range(SCENES), "scenes"):
+        samples, inside = scenes(np.random.default_rng(number))
+        bands[number] = np.log(power_spectrum(samples)[: steps * STEP] @ FILTERS + 1e-20)
+        targets[number] = inside[(WINDOW - HOP) // 2 :][: steps * STEP * HOP].reshape(steps, -1).mean(axis=1)
+    return bands, targets
+
+
+class Network(torch.nn.Module):
+    """The same layers as `Detector`, over whole scenes."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        sizes = [(STEP * 2 * BANDS, WIDTH), *[(3 * WIDTH, WIDTH)] * len(LAYERS), (WIDTH, 1)]
+        self.layers = torch.nn.ModuleList(torch.nn.Linear(*size) for size in sizes)
+
+    def forward(self, x: torch.Tensor) -> torch.Tensor:
+        x = self.layers[0](x).relu()
+        for layer, (spacing, ahead) in zip(self.layers[1:], LAYERS):
+            ends = x[:, :1].expand(-1, (2 - ahead) * spacing, -1), x[:, -1:].expand(-1, ahead * spacing, -1)
+            padded = torch.cat([ends[0], x, ends[1]], 1)
+            x = x + layer(torch.cat([padded[:, tap * spacing :][:, : x.shape[1]] for tap in range(3)], 2)).relu()
+        return self.layers[-1](x)[..., 0]
+
+
+def draw_batch(bands: np.ndarray, targets: np.ndarray, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """Each scene gets a new channel. Half of the batches are short, like files that hold one word."""
+    steps = targets.shape[1] // random.choice([1, 1, 3, 7])
+    chosen = random.integers(len(bands), size=BATCH * targets.shape[1] // steps)
+    shapes = np.cos(np.outer(np.arange(1, 6), np.linspace(0, np.pi, BANDS))) / np.arange(1, 6)[:, None]
+    channels = (random.normal(size=(len(chosen), 1, len(shapes))) @ shapes).astype(np.float32)
+    inputs = np.array([Levels()(mel) for mel in np.exp(bands[chosen, : steps * STEP] + channels)])
+    return inputs.reshape(len(chosen), steps, -1), targets[chosen, :steps].astype(np.float32)
+
+
+def train(bands: np.ndarray, targets: np.ndarray) -> Network:
+    torch.manual_seed(0)
+    torch.set_num_threads(1)
+    network, random, losses = Network(), np.random.default_rng(0), []
+    matrices = [layer.weight for layer in network.layers[:-1]]
+    others = [each for each in network.parameters() if all(each is not matrix for matrix in matrices)]
+    muon = torch.optim.Muon(matrices, 0.004, weight_decay=0.05, adjust_lr_fn="match_rms_adamw")
+    optimizers = [muon, torch.optim.Adam(others, 0.004)]
+    for step in range(STEPS):
+        inputs, wanted = map(torch.from_numpy, draw_batch(bands, targets, random))
+        with torch.autocast("cpu", PRECISION, torch.float32 != PRECISION):
+            odds = network(inputs)
+        # A step near a word's edge counts for more: there are few of them, and short pauses have no others.
+        edges = torch.nn.functional.max_pool1d(wanted.diff(prepend=wanted[:, :1]).abs()[:, None], 9, 1, 4)[:, 0]
+        loss = torch.nn.functional.binary_cross_entropy_with_logits(odds.float(), wanted, 1 + edges)
+        network.zero_grad()
+        loss.backward()
+        for optimizer in optimizers:
+            optimizer.param_groups[0]["lr"] = 0.004 * min(1, (step + 1) / 50, 1.5 * (1 - step / STEPS))
+            optimizer.step()
+        losses.append(loss.item())
+        if len(losses) % 500 == 0:
+            print(f"step {len(losses)}: loss {np.mean(losses[-500:]):.4f}", flush=True)
+    return network
+
+
+@click.command(help=__doc__)
+@click.argument("corpora", type=click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path))
+def main(corpora: Path) -> None:
+    os.chdir(sources.ROOT)
+    if not (saved := sources.WORK / "scenes.npz").exists():
+        np.savez(saved, *make_scenes(sources.gather(corpora)))
+    network = train(*np.load(saved).values())
+    arrays = {"filters": FILTERS}
+    for number, layer in enumerate(network.layers):
+        arrays |= {f"weights{number}": layer.weight.detach().numpy().T, f"bias{number}": layer.bias.detach().numpy()}
+    write_archive(
+        DETECTOR, {}, {name: values.astype(np.float16) for name, values in arrays.items()} | {"filters": FILTERS}
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,25 @@
+# A round trains the `speaker-independent` config, with the changes in `set`, from the mean of the rounds in `from`.
+# The model is the mean of the rounds in `mean`, each with the weight given.
+
+shipped: # the bundled model: one round on all the data, from the weights of the release before
+  synthetic_words: {kokoro: 800, abroad: 800, flite: 3000}
+  rounds:
+    released:
+      commit: 3bc616c
+    further:
+      from: [released]
+      set: [seed=6, emissions.most_hours=50, emissions.realignments=0, emissions.learning_rate=0.0015]
+  mean: {released: 1, further: 1}
+
+from-nothing: # the same data and about as many hours in all, with no earlier weights
+  synthetic_words: {kokoro: 4400, abroad: 2500, flite: 3000}
+  rounds:
+    first:
+      set: [emissions.most_hours=195]
+    second:
+      from: [first]
+      set: [seed=3, emissions.most_hours=115, emissions.realignments=0, emissions.learning_rate=0.0025]
+    third:
+      from: [first, second]
+      set: [seed=4, emissions.most_hours=90, emissions.realignments=0, emissions.learning_rate=0.0015]
+  mean: {first: 1, second: 1, third: 1}

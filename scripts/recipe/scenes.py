@@ -1,0 +1,100 @@
+"""Made-up recordings for training the word detector: words with pauses, among all that a microphone also hears."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from recognizer.audio import RATE
+from recognizer.training.network import sounds
+from recognizer.training.network.degradation import Degrader, at_speed, by_telephone, looped
+
+SECONDS = 8
+LENGTH = SECONDS * RATE
+
+
+class Clip(NamedTuple):
+    """A word or a run of words, with a little of its own silence round it."""
+
+    samples: np.ndarray
+    start: int  # of the speech
+    end: int
+
+
+def decibels(value: float) -> np.float32:
+    return np.float32(10 ** (value / 20))
+
+
+class Scenes:
+    def __init__(self, voices: Sequence[Sequence[Clip]], talk: Sequence[np.ndarray], degrader: Degrader) -> None:
+        """`voices` has the clips of each speaker, and `talk` has sentences for the background."""
+        self.voices, self.talk, self.degrader = voices, talk, degrader
+
+    def __call__(self, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """Return samples, and for each whether it is within a word. Words have a standard deviation of about 1."""
+        samples, inside = np.zeros(LENGTH, np.float32), np.zeros(LENGTH, bool)
+        noise, weakest = self.degrader.noise, 0.0
+        if random.random() < 0.17:  # nobody speaks, so whatever there is counts as loud
+            start = int(random.choice([0, random.uniform(0, 2)]) * RATE)
+            change = int(random.integers(LENGTH // 2, LENGTH))
+            samples[start:change] = noise(change - start, random)
+            samples[change:] = noise(LENGTH - change, random) * decibels(random.uniform(-20, 10))
+        else:
+            weakest = self._speak(samples, inside, random)
+            if random.random() < 0.3:
+                samples = self.degrader.in_a_room(samples, random)
+            if random.random() < 0.3:
+                samples += noise(LENGTH, random) * decibels(weakest - random.uniform(4, 30))
+            if weakest > -5 and inside[: 2 * RATE].any() and random.random() < 0.3:
+                self._add_talk(samples, int(inside.argmax()), random)
+        if random.random() < 0.85:
+            samples += sounds.coloured(LENGTH, random) * decibels(weakest - random.uniform(12, 60))
+        if random.random() < 0.12:
+            samples = by_telephone(samples, random)
+        if random.random() < 0.8:
+            samples += random.standard_normal(LENGTH, np.float32) * decibels(weakest - random.uniform(30, 80))
+        return samples, inside
+
+    def _speak(self, samples: np.ndarray, inside: np.ndarray, random: np.random.Generator) -> float:
+        """Add one speaker's words and stray sounds, and return how weak a word may be, in dB."""
+        voice, speed = self.voices[int(random.integers(len(self.voices)))], np.exp(random.uniform(-0.2, 0.15))
+        shortest, longest = [(0.06, 0.22), (0.06, 0.22), (0.1, 0.5), (0.25, 1.0), (0.5, 1.2), (0.4, 3.0)][
+            random.integers(6)
+        ]
+        spread = random.choice([2, 2, 4, 4, 9, 17])
+        strays, other_sounds = random.choice([0, 0, 0.3, 0.9]), random.choice([0, 0, 0.4])
+        at = int(random.choice([0, 0.05, 0.3, 0.5, 0.5, 1.5]) * random.uniform(0.3, 1.5) * RATE)
+        while at < LENGTH:
+            gain = decibels(spread * np.clip(random.normal(0, 1), -1, 1))
+            if random.random() < strays:
+                at = _add(samples, sounds.stray(random) * min(gain, 1), at) + int(random.uniform(0.05, 0.5) * RATE)
+            elif random.random() < other_sounds:
+                sound = self.degrader.noise(int(random.uniform(0.1, 1.2) * RATE), random)
+                sound *= np.hanning(len(sound)) ** 0.3 * decibels(random.uniform(-20, 3))
+                at = _add(samples, sound, at) + int(random.uniform(0.1, 0.5) * RATE)
+            clip = voice[int(random.integers(len(voice)))]
+            word = at_speed(clip.samples.astype(np.float32), speed)
+            start, end = (place * len(word) // len(clip.samples) for place in (clip.start, clip.end))
+            if random.random() < 0.5:  # as an editor or a noise gate would leave it
+                word, start, end = word[start:end], 0, end - start
+            _add(samples, word * (gain / (word[start:end].std() + 1e-6)), at - start)
+            inside[at : at + end - start] = True
+            at += end - start + int(random.uniform(shortest, longest) * RATE)
+        return -float(spread)
+
+    def _add_talk(self, samples: np.ndarray, first_word: int, random: np.random.Generator) -> None:
+        """Before the main speaker has said anything, nothing could tell that another voice is not the main one."""
+        talk = np.concatenate([sounds.unit(self.talk[index]) for index in random.integers(len(self.talk), size=2)])
+        start = max(0, first_word - int(random.uniform(0, 0.25) * RATE))
+        talk = looped(talk, LENGTH - start, random)
+        if random.random() < 0.3:
+            talk = self.degrader.in_a_room(talk, random)
+        samples[start:] += talk * decibels(-random.uniform(15, 32))
+
+
+def _add(samples: np.ndarray, sound: np.ndarray, at: int) -> int:
+    """Add as much of a sound as fits, and return where it ends."""
+    low, high = max(at, 0), min(at + len(sound), len(samples))
+    if low < high:
+        samples[low:high] += sound[low - at : high - at]
+    return at + len(sound)
