@@ -1,8 +1,8 @@
 """Matrix products for networks.
 
 A word is only some forty rows, so a BLAS spends as long rearranging the weights as multiplying by them. `Dense`
-rearranges them once, into panels as wide as a tile. With `bfloat16`, a product rounds its factors to that type, which keeps
-8 bits of each, if the processor gains by that. Sums are always in float32.
+rearranges them once, into panels as wide as a tile. With `bfloat16`, a product rounds its factors to that type, which
+keeps 8 bits of each, if the processor gains by that. Sums are always in float32.
 """
 
 import numpy as np

@@ -12,6 +12,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import click
+from threadpoolctl import threadpool_limits
 
 from recognizer.errors import RecogError
 from recognizer.models.model import Model
@@ -73,7 +74,8 @@ class Recipe:
         """The first round is enough to say where the words lie, so this stage need not wait for the others."""
         from scripts.recipe import detector
 
-        detector.build(Model.load(self.round(next(iter(self.plan.rounds)))), self.data, self.detector)
+        with threadpool_limits(1):
+            detector.build(Model.load(self.round(next(iter(self.plan.rounds)))), self.data, self.detector)
 
     def calibrate(self) -> None:
         from scripts.recipe import confidence

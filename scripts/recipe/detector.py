@@ -1,23 +1,15 @@
-"""Train the word detector of `recognizer/recognition/detector.py` on made-up scenes.
-
-    python scripts/build_detector.py CORPORA
-
-It takes the bundled model's sources, and that model finds where their words lie.
-"""
+"""The recipe's stage that trains the word detector, on made-up scenes."""
 
 import itertools
-import os
-import pickle
+import logging
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
-import click
 import numpy as np
-import sources
 import torch
 
-from recognizer.archive import write_archive
+from recognizer.archive import read_archive, write_archive
 from recognizer.audio import RATE, read_audio
 from recognizer.corpus import Recording, read_corpora
 from recognizer.emissions.training_options import Degradation
@@ -28,14 +20,16 @@ from recognizer.frontend.spectrum import HOP, WINDOW, power_spectrum
 from recognizer.language.written.words import tokenize
 from recognizer.models.model import Model
 from recognizer.parallel import progress
-from recognizer.resources import DETECTOR
 from recognizer.training.network.degradation import Degrader
 from recognizer.units.transcript import TranscriptGraph
 from scripts.recipe.scenes import SECONDS, Clip, Scenes
+from scripts.recipe.sources import Data
+
+log = logging.getLogger("recognizer.recipe")
 
 WIDTH = 96
 SCENES, BATCH, STEPS = 7000, 12, 6000
-WORDS_A_SET, SENTENCES_A_SET = 1600, 220
+WORDS_A_SET, SENTENCES_A_SET = 1200, 160
 LEAST_PAUSE = 6  # frames between two words of a sentence, or they are one stretch
 PRECISION = torch.bfloat16 if torch.cpu._is_avx512_bf16_supported() else torch.float32
 FILTERS = Frontend.create(FeatureOptions(bands=BANDS)).filters
@@ -65,9 +59,8 @@ def clips_of(model: Model, recording: Recording) -> Iterator[Clip]:
             yield Clip(samples[low : last + (RATE // 10 if len(words) == 1 else HOP)], first - low, last - low)
 
 
-def gather_clips(found: sources.Sources) -> tuple[list[list[Clip]], list[np.ndarray]]:
+def gather_clips(model: Model, found: Data) -> tuple[list[list[Clip]], list[np.ndarray]]:
     """Return groups of clips that a scene may draw on, and some sentences. Words said alone get most of the groups."""
-    model = Model.load()
     groups: list[list[Clip]] = []
     talk: list[np.ndarray] = []
     for manifest in progress([*found.words, found.few_words, *found.sentences], "cutting"):
@@ -84,11 +77,9 @@ def gather_clips(found: sources.Sources) -> tuple[list[list[Clip]], list[np.ndar
     return groups, talk
 
 
-def make_scenes(found: sources.Sources) -> tuple[np.ndarray, np.ndarray]:
-    """Return the scenes' log-mel bands, and the share of each step that is within a word."""
-    if not (saved := sources.WORK / "clips.pickle").exists():
-        saved.write_bytes(pickle.dumps(gather_clips(found)))
-    groups, talk = pickle.loads(saved.read_bytes())
+def make_scenes(model: Model, found: Data) -> tuple[np.ndarray, np.ndarray]:
+    """Return the scenes' log-mel bands, and the share of each step that is within a word; below 0 if unknowable."""
+    groups, talk = gather_clips(model, found)
     degrader = Degrader(Degradation(noise_folder=str(found.noise), room_folder=str(found.rooms)))
     scenes, steps = Scenes(groups, [each.astype(np.float32) for each in talk], degrader), SECONDS * 100 // STEP - 2
     bands, targets = np.empty((SCENES, steps * STEP, BANDS), np.float16), np.empty((SCENES, steps), np.float16)
@@ -138,9 +129,10 @@ def train(bands: np.ndarray, targets: np.ndarray) -> Network:
         inputs, wanted = map(torch.from_numpy, draw_batch(bands, targets, random))
         with torch.autocast("cpu", PRECISION, torch.float32 != PRECISION):
             odds = network(inputs)
+        known, wanted = wanted >= 0, wanted.clamp(min=0)
         # A step near a word's edge counts for more: there are few of them, and short pauses have no others.
         edges = torch.nn.functional.max_pool1d(wanted.diff(prepend=wanted[:, :1]).abs()[:, None], 9, 1, 4)[:, 0]
-        loss = torch.nn.functional.binary_cross_entropy_with_logits(odds.float(), wanted, 1 + edges)
+        loss = torch.nn.functional.binary_cross_entropy_with_logits(odds.float(), wanted, known * (1 + edges))
         network.zero_grad()
         loss.backward()
         for optimizer in optimizers:
@@ -148,24 +140,18 @@ def train(bands: np.ndarray, targets: np.ndarray) -> Network:
             optimizer.step()
         losses.append(loss.item())
         if len(losses) % 500 == 0:
-            print(f"step {len(losses)}: loss {np.mean(losses[-500:]):.4f}", flush=True)
+            log.debug("detector, step %d of %d: loss %.4f", len(losses), STEPS, np.mean(losses[-500:]))
     return network
 
 
-@click.command(help=__doc__)
-@click.argument("corpora", type=click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path))
-def main(corpora: Path) -> None:
-    os.chdir(sources.ROOT)
-    if not (saved := sources.WORK / "scenes.npz").exists():
-        np.savez(saved, *make_scenes(sources.gather(corpora)))
-    network = train(*np.load(saved).values())
+def build(model: Model, data: Data, output: Path) -> None:
+    """`model` finds where the words lie. The scenes are kept beside `output`, for a run that is stopped."""
+    if not (saved := output.with_name("scenes.zip")).exists():
+        write_archive(saved, {}, dict(zip(("bands", "targets"), make_scenes(model, data))))
+    scenes = read_archive(saved)[1]
+    network = train(scenes["bands"], scenes["targets"])
     arrays = {"filters": FILTERS}
     for number, layer in enumerate(network.layers):
         arrays |= {f"weights{number}": layer.weight.detach().numpy().T, f"bias{number}": layer.bias.detach().numpy()}
-    write_archive(
-        DETECTOR, {}, {name: values.astype(np.float16) for name, values in arrays.items()} | {"filters": FILTERS}
-    )
-
-
-if __name__ == "__main__":
-    main()
+    halved = {name: values.astype(np.float16) for name, values in arrays.items()}
+    write_archive(output, {}, halved | {"filters": FILTERS})

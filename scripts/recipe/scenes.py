@@ -6,11 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer.audio import RATE
-from recognizer.training.network import sounds
+from recognizer.frontend.spectrum import HOP
+from recognizer.training.network import hardships, sounds
 from recognizer.training.network.degradation import Degrader, at_speed, by_telephone, looped
 
 SECONDS = 8
 LENGTH = SECONDS * RATE
+UNKNOWABLE = -1  # a target: a faint voice is the main one until a louder one has been heard
+_FORESEEN = RATE // 6  # so long before that louder voice, the detector has heard it begin
 
 
 class Clip(NamedTuple):
@@ -19,6 +22,9 @@ class Clip(NamedTuple):
     samples: np.ndarray
     start: int  # of the speech
     end: int
+
+
+_MANNERS = (*hardships.OF_ANY_SPEECH, hardships.whispered, hardships.slow, hardships.stuttered)
 
 
 def decibels(value: float) -> np.float32:
@@ -31,8 +37,8 @@ class Scenes:
         self.voices, self.talk, self.degrader = voices, talk, degrader
 
     def __call__(self, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """Return samples, and for each whether it is within a word. Words have a standard deviation of about 1."""
-        samples, inside = np.zeros(LENGTH, np.float32), np.zeros(LENGTH, bool)
+        """Return samples, and for each 1 within a word, 0 or `UNKNOWABLE`. Words have a deviation of about 1."""
+        samples, inside = np.zeros(LENGTH, np.float32), np.zeros(LENGTH, np.int8)
         noise, weakest = self.degrader.noise, 0.0
         if random.random() < 0.17:  # nobody speaks, so whatever there is counts as loud
             start = int(random.choice([0, random.uniform(0, 2)]) * RATE)
@@ -45,10 +51,13 @@ class Scenes:
                 samples = self.degrader.in_a_room(samples, random)
             if random.random() < 0.3:
                 samples += noise(LENGTH, random) * decibels(weakest - random.uniform(4, 30))
-            if weakest > -5 and inside[: 2 * RATE].any() and random.random() < 0.3:
-                self._add_talk(samples, int(inside.argmax()), random)
+            if weakest > -5 and inside[: 3 * RATE].any() and random.random() < 0.35:
+                self._add_talk(samples, inside, random)
         if random.random() < 0.85:
             samples += sounds.coloured(LENGTH, random) * decibels(weakest - random.uniform(12, 60))
+        if random.random() < 0.05:
+            ceiling = np.abs(samples).max() * decibels(-random.uniform(8, 30))
+            samples = samples.clip(-ceiling, ceiling)
         if random.random() < 0.12:
             samples = by_telephone(samples, random)
         if random.random() < 0.8:
@@ -63,6 +72,7 @@ class Scenes:
         ]
         spread = random.choice([2, 2, 4, 4, 9, 17])
         strays, other_sounds = random.choice([0, 0, 0.3, 0.9]), random.choice([0, 0, 0.4])
+        manner = _MANNERS[random.integers(len(_MANNERS))] if random.random() < 0.33 else None
         at = int(random.choice([0, 0.05, 0.3, 0.5, 0.5, 1.5]) * random.uniform(0.3, 1.5) * RATE)
         while at < LENGTH:
             gain = decibels(spread * np.clip(random.normal(0, 1), -1, 1))
@@ -70,26 +80,39 @@ class Scenes:
                 at = _add(samples, sounds.stray(random) * min(gain, 1), at) + int(random.uniform(0.05, 0.5) * RATE)
             elif random.random() < other_sounds:
                 sound = self.degrader.noise(int(random.uniform(0.1, 1.2) * RATE), random)
-                sound *= np.hanning(len(sound)) ** 0.3 * decibels(random.uniform(-20, 3))
+                sound *= np.hanning(len(sound)) ** 0.3 * decibels(random.uniform(-20, random.choice([3, 3, 20])))
                 at = _add(samples, sound, at) + int(random.uniform(0.1, 0.5) * RATE)
             clip = voice[int(random.integers(len(voice)))]
             word = at_speed(clip.samples.astype(np.float32), speed)
             start, end = (place * len(word) // len(clip.samples) for place in (clip.start, clip.end))
+            if manner:
+                word, start, end = _spoiled(manner, Clip(word, start, end), random)
+            if at == 0:  # the recording begins too late
+                start += int(random.uniform(0, min(0.12 * RATE, (end - start) / 3)))
             if random.random() < 0.5:  # as an editor or a noise gate would leave it
                 word, start, end = word[start:end], 0, end - start
             _add(samples, word * (gain / (word[start:end].std() + 1e-6)), at - start)
-            inside[at : at + end - start] = True
+            inside[at : at + end - start] = 1
             at += end - start + int(random.uniform(shortest, longest) * RATE)
         return -float(spread)
 
-    def _add_talk(self, samples: np.ndarray, first_word: int, random: np.random.Generator) -> None:
-        """Before the main speaker has said anything, nothing could tell that another voice is not the main one."""
+    def _add_talk(self, samples: np.ndarray, inside: np.ndarray, random: np.random.Generator) -> None:
         talk = np.concatenate([sounds.unit(self.talk[index]) for index in random.integers(len(self.talk), size=2)])
-        start = max(0, first_word - int(random.uniform(0, 0.25) * RATE))
+        first_word = int(inside.argmax())
+        start = max(0, first_word - int(random.uniform(0, random.choice([0.25, 3])) * RATE))
+        inside[start : max(start, first_word - _FORESEEN)] = UNKNOWABLE
         talk = looped(talk, LENGTH - start, random)
         if random.random() < 0.3:
             talk = self.degrader.in_a_room(talk, random)
         samples[start:] += talk * decibels(-random.uniform(15, 32))
+
+
+def _spoiled(hardship: hardships.Hardship, clip: Clip, random: np.random.Generator) -> Clip:
+    """A stutter's tries count as part of the word, so that the search is offered them together."""
+    first, last = clip.start // HOP, clip.end // HOP
+    samples, source = hardship(hardships.Spoken(sounds.unit(clip.samples), first, last, lambda: clip.samples), random)
+    start = np.argmax(samples != 0) if source[0] == hardships.ADDED else HOP * source.searchsorted(first)
+    return Clip(samples, int(start), HOP * int(source.searchsorted(last)))
 
 
 def _add(samples: np.ndarray, sound: np.ndarray, at: int) -> int:
