@@ -2,6 +2,7 @@
 
 import shutil
 import zlib
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,8 +18,13 @@ from scripts.corpora.packages import debian_package
 from scripts.corpora.repositories import read_table
 
 SETS = ("words", "digits", "more")
-# The confidence is fitted on these speakers of `commons-words`, so neither network nor detector hears them.
-HELD_OUT = ("arlobar", "command", "gonfree", "naomipe", "naomiam", "neskaya", "simplif", "wodenca")
+_MINOR_VOICES = ("arlobar", "command", "gonfree", "naomipe", "naomiam", "neskaya", "simplif", "wodenca")
+# Whether a set's speaker is kept for fitting the confidence, so that no round and no detector hears them.
+_IS_HELD_OUT: dict[str, Callable[[str], bool]] = {
+    "commons-words": lambda speaker: speaker in _MINOR_VOICES,
+    "three-words": lambda speaker: zlib.crc32(speaker.encode()) % 3 == 0,
+    "common-voice": lambda speaker: zlib.crc32(speaker.encode()) % 5 == 0,
+}
 _MUSIC_PACKAGES = {"hyperrogue-music": "12.0q-1", "singularity-music": "007-2"}  # of Debian
 _SILENCES_APART = 3  # recordings, or they would outnumber all other noises
 
@@ -33,6 +39,7 @@ class Data(NamedTuple):
     few_words: Path  # three words by very many people, for the detector
     held_out_words: Path
     held_out_few_words: Path
+    held_out_sentences: Path
     noise: Path
     rooms: Path
 
@@ -47,22 +54,20 @@ class Data(NamedTuple):
 
 def locate(corpora: Path, work: Path, synthetic: dict[str, Path]) -> Data:
     more = corpora / "more"
-    at_home = [more / "common-voice.tsv", more / "older-common-voice.tsv"]
+    at_home = [work / "common-voice.tsv", more / "older-common-voice.tsv"]
     sentences = [*(more / f"{name}.tsv" for name in ("librispeech", "learners", "letters", "kathleen")), *at_home]
     best = [corpora / "words/train-all.tsv", more / "british-words.tsv", work / "commons-words.tsv"]
     best += [synthetic["kokoro"], synthetic["abroad"]]
     words = [*best, corpora / "digits/train.tsv", more / "vowel-words.tsv", synthetic["flite"]]
-    held_out = work / "commons-words-held-out.tsv", work / "three-words-held-out.tsv"
+    words_out, few_words_out, sentences_out = (work / f"{name}-held-out.tsv" for name in _IS_HELD_OUT)
+    held_out = words_out, few_words_out, sentences_out
     return Data(sentences, words, best, at_home, work / "three-words.tsv", *held_out, work / "noise", more / "rooms")
 
 
 def prepare(corpora: Path, work: Path, downloads: Path) -> None:
     """Make what `locate` names in `work`."""
     work.mkdir(parents=True, exist_ok=True)
-    for name, is_held_out in [
-        ("commons-words", lambda speaker: speaker in HELD_OUT),
-        ("three-words", lambda speaker: zlib.crc32(speaker.encode()) % 3 == 0),
-    ]:
+    for name, is_held_out in _IS_HELD_OUT.items():
         lines: dict[bool, list[str]] = {False: [], True: []}
         for row in read_table(corpora / f"more/{name}.tsv"):
             audio = (corpora / "more" / row["audio"]).resolve()
