@@ -1,11 +1,14 @@
-# `tables`, `bench`, `model` and `detector` need the corpora that docs/benchmarks.md describes.
-CORPORA ?= $(or $(RECOG_CORPORA),../shared/corpora)
+# docs/recipes.md explains `corpora`, `experiment`, `tables`, `bench` and `model`.
+CORPORA ?= $(or $(RECOG_CORPORA),build/corpora)
 PYTHON ?= python3
 BIN = .venv/bin
 READY = .venv/installed
-EXAMPLE = --vocab examples/vocab.txt
+FROM_CLONES = $(if $(CLONES),--clones $(CLONES))
+# Make the sets that are named, unless the corpora are somewhere else already.
+NEED = $(if $(filter build/corpora,$(CORPORA)),$(BIN)/python -m scripts.corpora $(FROM_CLONES),true)
+COMPARED = baseline microsegments-cd inrs-best default
 
-.PHONY: install demo test test-lowest lint bench tables model detector
+.PHONY: install demo test test-lowest lint corpora experiment tables bench model detector
 
 install: $(READY)
 
@@ -15,12 +18,16 @@ $(READY): pyproject.toml
 	touch $@
 
 demo: $(READY)
+	@mkdir -p build
+	@echo "1. The bundled model hears a stranger's word, among 126,000."
 	$(BIN)/recog decode --nbest 3 examples/audio/tomorrow.flac
-	mkdir -p build
+	@echo "2. Train two models from nothing, on 169 words in that voice."
 	$(BIN)/recog train examples/train.tsv -c baseline -o build/baseline.recog
-	$(BIN)/recog train examples/train.tsv -o build/default.recog
-	$(BIN)/recog decode -m build/default.recog $(EXAMPLE) examples/audio/a*.flac
-	$(BIN)/recog eval -m build/baseline.recog -m build/default.recog $(EXAMPLE) unheard=examples/test.tsv
+	$(BIN)/recog train examples/train.tsv -c mixture -o build/mixture.recog
+	@echo "3. Test on 34 other words. With so little training, the whole lexicon is too much for them:"
+	$(BIN)/recog eval -m build/baseline.recog -m build/mixture.recog -m bundled unheard=examples/test.tsv
+	@echo "4. A list of 203 words mends most of that. The vocabulary counts for as much as the model."
+	$(BIN)/recog eval -m build/baseline.recog -m build/mixture.recog -m bundled --vocab examples/vocab.txt unheard=examples/test.tsv
 
 test: $(READY)
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
@@ -34,17 +41,31 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(READY)
-	$(BIN)/pip install --quiet --editable '.[bench]'
-	$(BIN)/python scripts/benchmark.py $(CORPORA) $(if $(MODEL),-m $(MODEL)) $(if $(WHISPER),--whisper $(WHISPER))
+corpora: $(READY)
+	$(BIN)/python -m scripts.corpora --output $(CORPORA) $(FROM_CLONES) $(SETS)
+
+experiment: $(READY)
+	$(NEED) words
+	$(MAKE) --no-print-directory $(COMPARED:%=build/experiment/%.recog)
+	$(BIN)/recog eval $(COMPARED:%=-m build/experiment/%.recog) --vocab $(CORPORA)/vocab-75k.txt --force-include \
+	  "word list=$(CORPORA)/words/dev-wordlist.tsv" prose=$(CORPORA)/words/dev-prose.tsv
+
+build/experiment/%.recog:
+	@mkdir -p $(@D)
+	$(BIN)/recog train $(CORPORA)/words/train-1200.tsv -c $* -o $@
 
 tables: $(READY)
-	$(BIN)/python scripts/tables.py $(CORPORA)
+	$(NEED) words
+	$(BIN)/python -m scripts.benchmarks.tables $(CORPORA)
+
+bench: $(READY)
+	$(BIN)/pip install --quiet --editable '.[bench]'
+	$(NEED) words many-voices second-voice rhymes telephone commands
+	$(BIN)/python -m scripts.benchmarks.speed $(CORPORA) $(if $(MODEL),-m $(MODEL)) $(if $(WHISPER),--whisper $(WHISPER))
 
 model: $(READY)
 	$(BIN)/pip install --quiet --editable '.[model]'
-	$(BIN)/python scripts/build_model.py $(CORPORA)
+	$(BIN)/python -m scripts.recipe $(FROM_CLONES) $(if $(PLAN),--plan $(PLAN)) $(if $(INSTALL),--install) $(STAGES)
 
-detector: $(READY)
-	$(BIN)/pip install --quiet --editable '.[model]'
-	$(BIN)/python scripts/build_detector.py $(CORPORA)
+detector:
+	$(MAKE) --no-print-directory model STAGES="sources synthesis released detector"

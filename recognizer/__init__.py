@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 from recognizer.errors import AudioError, ConfigError, InputError, ModelError, OutputError, RecogError
 
 if TYPE_CHECKING:
+    from recognizer.alignment.verification import PhoneCheck, Verification
     from recognizer.api import adapt, evaluate, train
     from recognizer.evaluation.measures import Measures
     from recognizer.recognition.recognizer import Recognizer
-    from recognizer.recognition.results import Alternative, PhoneCheck, Transcription, Verification, Word
+    from recognizer.recognition.results import Alternative, Transcription, Word
     from recognizer.recognition.stream import Stream
 
 __all__ = [
@@ -39,11 +40,11 @@ __all__ = [
 _HOMES = {
     "Alternative": "recognition.results",
     "Measures": "evaluation.measures",
-    "PhoneCheck": "recognition.results",
+    "PhoneCheck": "alignment.verification",
     "Recognizer": "recognition.recognizer",
     "Stream": "recognition.stream",
     "Transcription": "recognition.results",
-    "Verification": "recognition.results",
+    "Verification": "alignment.verification",
     "Word": "recognition.results",
     "adapt": "api",
     "evaluate": "api",

@@ -11,6 +11,7 @@ from recognizer.models.config_files import load_config
 from recognizer.models.model import Model
 from recognizer.parallel import cores
 from recognizer.recognition.recognizer import Recognizer
+from recognizer.recognition.stream import Reporting
 from recognizer.training.adaptation import adapt_model
 from recognizer.training.stages import train_model
 
@@ -58,15 +59,14 @@ def evaluate(
     force_include: bool = False,
     reject: bool = False,
     reject_below: float | None = None,
+    plain: bool = False,
 ) -> Measures:
-    """Decode a corpus and compare the result with its transcripts. Unreadable audio raises `AudioError`."""
-    run = run_trials(
-        recognizer._engine,
-        read_corpora(paths(corpus)),
-        force_include=force_include,
-        reject=reject,
-        reject_below=reject_below,
-    )
+    """Decode a corpus and compare the result with its transcripts. Unreadable audio raises `AudioError`.
+
+    A recording of one entry is decoded with `single`, unless `plain` is set.
+    """
+    reporting = Reporting(1, reject, reject_below)
+    run = run_trials(recognizer, read_corpora(paths(corpus)), reporting, force_include=force_include, plain=plain)
     if run.failures:
         raise AudioError(run.failures[0])
     return measure(run)

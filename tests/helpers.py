@@ -16,12 +16,12 @@ from recognizer.units.tied import TiedOptions, TiedTriphones
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "examples"
-CORPORA = Path(os.environ.get("RECOG_CORPORA", ROOT.parent / "shared" / "corpora"))
+CORPORA = Path(os.environ.get("RECOG_CORPORA", ROOT / "build/corpora"))
 PHONES = tuple(ENGLISH)
 LEXICON = Lexicon()
 VOCABULARY = (EXAMPLES / "vocab.txt").read_text().split()
 
-needs_corpora = pytest.mark.skipif(not CORPORA.is_dir(), reason="set RECOG_CORPORA to the folder of corpora")
+needs_corpora = pytest.mark.skipif(not (CORPORA / "words").is_dir(), reason="run `make corpora`, or set RECOG_CORPORA")
 
 
 def audio_of(word):

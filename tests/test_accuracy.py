@@ -1,13 +1,12 @@
 """Accuracy on real speech at full vocabulary. Each bound is a few points under the figure in docs/benchmarks.md."""
 
-import subprocess
-import sys
-
 import pytest
-from helpers import CORPORA, ROOT, needs_corpora
-from measure_listening import false_alarms, starts_on_time, word_accuracy
+from helpers import CORPORA, needs_corpora
 
 from recognizer import Recognizer, adapt, evaluate, train
+from scripts.benchmarks.listening import false_alarms, starts_on_time, word_accuracy
+from scripts.corpora.dictation import write_dictation
+from scripts.corpora.scenes import write_scenes
 
 pytestmark = needs_corpora
 LARGE = CORPORA / "vocab-75k.txt"
@@ -55,7 +54,7 @@ def test_commands_are_kept_and_other_sounds_refused():
 
 
 def test_words_are_found_in_every_scene(tmp_path):
-    subprocess.run([sys.executable, CORPORA / "scenes.py", tmp_path], check=True)
+    write_scenes(CORPORA, tmp_path)
     model = Recognizer.load(vocabulary=tmp_path / "vocab.txt")
     least = {"clean": 95, "quick": 94, "breaths": 94, "uneven": 93, "room": 80, "noise": 88, "talk": 87}
     for scene, accuracy in least.items():
@@ -64,7 +63,7 @@ def test_words_are_found_in_every_scene(tmp_path):
 
 
 def test_dictation_with_a_trigram(tmp_path):
-    subprocess.run([sys.executable, ROOT / "scripts/dictation.py", CORPORA, tmp_path], check=True)
+    write_dictation(CORPORA, tmp_path)
     measures = evaluate(Recognizer.load(vocabulary=LARGE, lm=CORPORA / "books-3gram.arpa.gz"), tmp_path)
     assert measures.deletions + measures.insertions <= 5
     assert measures.word_error <= 4

@@ -1,4 +1,4 @@
-"""Whether speech fits its transcript, judged against the best string of syllables."""
+"""Whether speech fits its transcript, judged against the filler."""
 
 from collections.abc import Iterable, Sequence
 
@@ -13,8 +13,8 @@ from recognizer.search.decoder import Decoder
 from recognizer.search.vocabulary import compile_vocabulary
 from recognizer.units.transcript import TranscriptGraph
 
-BAD_GAP = 1.25  # a transcript's mean misfit, in units of `confidence.even_gap`
-BAD_RUN_GAP = 2.0  # the same for a few phones in a row within a longer transcript
+BAD_RATIO = 1.25  # a transcript's mean ratio a frame to the filler, in units of `confidence.even_gap`
+BAD_RUN_RATIO = 2.0  # the same for a few phones in a row within a longer transcript
 _RUN = 8  # phones
 _QUOTED = 8  # words
 _MOST_MESSAGES = 20  # about one recording
@@ -39,14 +39,14 @@ class FitJudge:
 
     def misfitting(self, power: np.ndarray, variants: Sequence[Sequence[Pronunciation]]) -> range:
         """Return the words that fit badly: none, all, or the worst few in a row."""
-        model, misfit = self.decoder.model, self.decoder.misfit
-        graph = TranscriptGraph(misfit.units, variants, inner_pauses=True)
-        gaps, nodes = misfit.phone_gaps(graph.arcs, self.decoder.search(model.first_pass.observe(power)))
+        model, filler = self.decoder.model, self.decoder.filler
+        graph = TranscriptGraph(filler.units, variants, inner_pauses=True)
+        ratios, nodes = filler.frame_ratios(graph.arcs, self.decoder.search(model.first_pass.observe(power)))
         even_gap = model.config.confidence.even_gap
-        if not len(gaps) or gaps.mean() > BAD_GAP * even_gap:
+        if not len(ratios) or ratios.mean() > BAD_RATIO * even_gap:
             return range(len(variants))
-        runs = np.convolve(gaps, np.full(_RUN, 1 / _RUN), "valid")
-        if len(gaps) < _RUN or runs.max() <= BAD_RUN_GAP * even_gap:
+        runs = np.convolve(ratios, np.full(_RUN, 1 / _RUN), "valid")
+        if len(ratios) < _RUN or runs.max() <= BAD_RUN_RATIO * even_gap:
             return range(0)
         first, last = (graph.slots[graph.slot_of[nodes[runs.argmax() + offset]]].word for offset in (0, _RUN - 1))
         return range(first, last + 1)

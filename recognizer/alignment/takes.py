@@ -1,6 +1,6 @@
 """Matching a take, a list of words read with pauses, to its list.
 
-The bundled model scores each stretch of speech against the list's words, and an edit distance lines the two
+The bundled model scores each segment against the list's words, and an edit distance lines the two
 up, so that a skipped or repeated word costs only itself.
 """
 
@@ -12,15 +12,15 @@ import numpy as np
 
 from recognizer import limits
 from recognizer.corpus import Recording
-from recognizer.endpointing.endpointer import find_all
+from recognizer.endpointing.endpointer import Proposal, propose_all
 from recognizer.endpointing.loudness import Segment
 from recognizer.errors import AudioError, InputError
 from recognizer.frontend.spectrum import FRAMES_A_SECOND, seconds
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.written.pronouncing import advice
 from recognizer.models.model import Model
-from recognizer.recognition.cutting import best_cutting
 from recognizer.search.decoder import Decoded, Decoder
+from recognizer.search.lattice import SegmentSearch
 from recognizer.search.vocabulary import compile_vocabulary
 
 log = logging.getLogger(__name__)
@@ -39,15 +39,16 @@ class TakeReader:
 
     def match(self, take: Recording, words: list[str], spectra: Iterable[np.ndarray]) -> list[tuple[str, Segment]]:
         """Return each word that was heard, with its speech, and report the rest."""
-        heard = []
-        for speech in find_all(spectra):
-            if speech.start > limits.TAKE_SECONDS * FRAMES_A_SECOND:
+        proposals = []
+        for proposal in propose_all(spectra):
+            if proposal.segment.start > limits.TAKE_SECONDS * FRAMES_A_SECOND:
                 raise AudioError(
                     f"{take.audio}: longer than the limit of {limits.TAKE_SECONDS // 3600} hours for a take"
                 )
-            heard.append(speech)
+            proposals.append(proposal)
+        heard = [each.segment for each in proposals]
         if self.lexicon.english:
-            heard, rewards = self._rewards(heard, words)
+            heard, rewards = self._rewards(proposals, words)
             pairs = line_up(rewards)
         elif len(heard) == len(words):  # no model knows this phone set, so there is only the count to go by
             pairs = [(index, index) for index, word in enumerate(words) if word in self.lexicon]
@@ -68,18 +69,20 @@ class TakeReader:
             log.warning("%s: the sound at %.1f s is a repeat or is not on the list; left out", take.audio, at)
         return [(words[word], heard[speech]) for speech, word in pairs]
 
-    def _rewards(self, stretches: list[Segment], words: list[str]) -> tuple[list[Segment], np.ndarray]:
+    def _rewards(self, proposals: list[Proposal], words: list[str]) -> tuple[list[Segment], np.ndarray]:
         """Return what was heard, and (heard, words): above 0 where it may be the word, and higher if likelier."""
         if not (known := sorted({word for word in words if word in self.lexicon})):
-            return stretches, np.zeros((len(stretches), len(words)), np.float32)
-        decoder = Decoder(self.model, compile_vocabulary(self.lexicon, known, self.model.allophones))
-        found = [piece for speech in stretches for piece in best_cutting(decoder, speech)]
+            return [each.segment for each in proposals], np.zeros((len(proposals), len(words)), np.float32)
+        decoder = Decoder(
+            self.model, compile_vocabulary(self.lexicon, known, self.model.allophones), lexicon=self.lexicon
+        )
+        found = list(SegmentSearch(decoder).run(proposals))
         rewards, listed = np.zeros((len(found), len(words)), np.float32), np.array(words)
-        for row, (_, decoded) in zip(rewards, found):
-            if decoded.in_vocabulary > _LEAST_IN_VOCABULARY:
-                for word, nearness in near_matches(decoder, decoded).items():
-                    row[listed == word] = nearness * (1 + decoded.in_vocabulary)
-        return [speech for speech, _ in found], rewards
+        for row, each in zip(rewards, found):
+            if (fitting := each.decoded.fit.in_vocabulary(self.model.config.confidence)) > _LEAST_IN_VOCABULARY:
+                for word, nearness in near_matches(decoder, each.decoded).items():
+                    row[listed == word] = nearness * (1 + fitting)
+        return [each.decoded.observed.segment()._replace(spoken=each.spoken) for each in found], rewards
 
 
 def near_matches(decoder: Decoder, decoded: Decoded) -> dict[str, float]:

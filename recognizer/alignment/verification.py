@@ -1,11 +1,14 @@
 """Whether the expected words were said, when, and which of their sounds were off."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from recognizer.alignment.passages import find_passages
+from recognizer.alignment.rivals import contest
 from recognizer.audio import Source, resample
+from recognizer.endpointing.endpointer import propose_all
 from recognizer.endpointing.loudness import MARGIN, Segment
 from recognizer.errors import InputError, some
 from recognizer.frontend.spectrum import seconds, spectra
@@ -13,14 +16,32 @@ from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import Pronunciation, unstressed, words_of
 from recognizer.language.written.pronouncing import advice
 from recognizer.language.written.words import tokenize
-from recognizer.recognition.joining import LONGEST_PAUSE, Stretch, joined
-from recognizer.recognition.results import PhoneCheck, Verification
 from recognizer.search.decoder import Decoder
-from recognizer.search.observed import observe
-from recognizer.search.rivals import contest, probability
+from recognizer.search.filler import probability
+from recognizer.search.lattice import LONGEST_PAUSE_FRAMES
+from recognizer.search.observed import Observed, end_to_end, observe
 from recognizer.units.transcript import PAUSE, TranscriptGraph
 
 Variants = list[Pronunciation]
+
+
+@dataclass(frozen=True)
+class PhoneCheck:
+    phone: str  # the expected one
+    start: float
+    end: float
+    confidence: float  # the probability that it was said
+    heard: str  # the likeliest sound there: empty if it was left out, and two phones if one was added
+
+
+@dataclass(frozen=True)
+class Verification:
+    text: str
+    confidence: float  # the probability that `text` was said; of several words, that of the least sure
+    heard: str  # the likeliest words; what is no word is given as "/P IH M/"
+    start: float | None  # None if there was no speech
+    end: float | None
+    phones: tuple[PhoneCheck, ...]
 
 
 class Checked(NamedTuple):
@@ -36,9 +57,9 @@ class Checked(NamedTuple):
 class Verifier:
     """Threads may share it."""
 
-    def __init__(self, decoder: Decoder, find_speech: Callable[[Source], Iterable[Segment]]) -> None:
+    def __init__(self, decoder: Decoder) -> None:
         """`decoder` has the whole lexicon, whose words are the rivals that have a spelling."""
-        self.decoder, self.model, self.find_speech = decoder, decoder.model, find_speech
+        self.decoder, self.model = decoder, decoder.model
 
     def __call__(self, source: Source, text: str, lexicon: Lexicon, delay: float = 0.0) -> list[Checked]:
         """Check each word of `text`. `delay` is where the source starts within its file, in seconds."""
@@ -49,52 +70,60 @@ class Verifier:
                 f"{source.name}: no pronunciation for {some(map(repr, unknown))}; {advice(unknown, lexicon)}"
             )
         if len(words) == 1:
-            stretches = (speech.delayed(delay) for speech in self.find_speech(source))
-            tries = self._each_stretch(stretches, words[0], lexicon[words[0]])
+            segments = (each.segment.delayed(delay) for each in propose_all(spectra(resample(source))))
+            tries = self._each_segment(segments, words[0], lexicon[words[0]])
             return [max(tries, key=lambda each: each.log_odds, default=Checked(words[0]))]
         checked: list[Checked] = []
         for passage, speech in find_passages(self.model, spectra(resample(source)), words, lexicon, source.name):
             checked += self._each_word(speech.delayed(delay), passage, [lexicon[word] for word in passage])
         return checked + [Checked(word) for word in words[len(checked) :]]
 
-    def _each_stretch(self, stretches: Iterable[Segment], word: str, variants: Variants) -> Iterator[Checked]:
-        """Try the word on each stretch, so that an "um" or a false start does no harm. "42" may span two."""
+    def _each_segment(self, segments: Iterable[Segment], word: str, variants: Variants) -> Iterator[Checked]:
+        """Try the word on each segment, so that an "um" or a false start does no harm.
+
+        "1984" may span several. Of the runs that end with a segment, only the one that it fits best is tried.
+        """
         most_parts = max(len(words_of(phones)) for phones in variants)
-        recent: list[Stretch] = []
-        for speech in stretches:
-            observed = observe(self.model, speech.power)
-            if self.decoder.is_noise(self.decoder.search(observed.first_pass)):
+        recent: list[Observed] = []
+        end = 0
+        for speech in segments:
+            observed = observe(self.model, speech.power, speech.start)
+            found = self.decoder.search(observed.first_pass)
+            if found.scores.max(initial=-math.inf) <= found.silence + self.model.config.confidence.least_lead:
                 continue
-            if recent and speech.spoken[0] - recent[-1].speech.spoken[1] > LONGEST_PAUSE:
-                recent = []
-            recent = [*recent, Stretch(speech, observed)][-most_parts:]
-            for first in range(len(recent)):
-                yield self._check(joined(self.model, recent[first:]), word, variants)
+            earlier = recent if speech.spoken[0] - end <= LONGEST_PAUSE_FRAMES else []
+            recent, end = [*earlier, observed][-most_parts:], speech.spoken[1]
+            runs = [end_to_end(recent[first:]) for first in range(len(recent))]
+            yield self._check(
+                min(runs, key=lambda run: self._ratio(run, variants)) if runs[1:] else observed, word, variants
+            )
+
+    def _ratio(self, observed: Observed, variants: Variants) -> float:
+        """Return by how much the filler beats the word."""
+        return self.decoder.search(observed.first_pass).filler - self.decoder.acoustic_scores(observed, variants).max()
 
     def _each_word(self, speech: Segment, words: list[str], variants: list[Variants]) -> Iterator[Checked]:
         """Align words to the speech, and check each in its own frames."""
-        hmm, observed = self.model.main, observe(self.model, speech.power)
+        hmm, observed = self.model.main, observe(self.model, speech.power, speech.start)
         if not (alignment := hmm.align(observed.main, TranscriptGraph(hmm.units, variants, inner_pauses=True))):
             yield from map(Checked, words)
             return
-        for word, its_variants, (first, last) in zip(words, variants, alignment.windows(MARGIN)):
-            part = observed.frames(slice(first, last))
-            around = Segment(speech.start + first, part.power, (speech.start + first, speech.start + last))
-            yield self._check(Stretch(around, part), word, its_variants)
+        for word, its_variants, window in zip(words, variants, alignment.windows(MARGIN)):
+            yield self._check(observed.frames(slice(*window)), word, its_variants)
 
-    def _check(self, stretch: Stretch, word: str, variants: Variants) -> Checked:
-        hmm, (speech, observed) = self.model.main, stretch
+    def _check(self, observed: Observed, word: str, variants: Variants) -> Checked:
+        hmm, speech, frames = self.model.main, observed.segment(), observed.times.tolist()
         result = contest(self.decoder, observed, variants)
         alignment = None
         if result:
             graph = TranscriptGraph(hmm.units, [[result.pronunciation]], inner_pauses=True)
             alignment = hmm.align(observed.main, graph)
         if not result or not alignment:  # too short for the word
-            hypotheses = self.decoder(speech.power).hypotheses
-            return Checked(word, heard=hypotheses[0].word if hypotheses else "", speech=speech)
+            decoded = self.decoder(observed)
+            return Checked(word, heard=decoded.hypotheses[0].word if decoded else "", speech=speech)
 
         times = [
-            (seconds(speech.start + start), seconds(speech.start + end))
+            (seconds(frames[start]), seconds(frames[end - 1] + 1))
             for slot, start, end in alignment.phones()
             if slot.place != PAUSE
         ]

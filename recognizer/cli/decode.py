@@ -45,16 +45,16 @@ def command(
     from recognizer import audio
     from recognizer.cli.output import TSV_HEADER, Printer, in_ctm_order, utterance_ids
     from recognizer.cli.streams import Interruption
-    from recognizer.frontend.spectrum import spectra
     from recognizer.parallel import map_processes, progress
-    from recognizer.recognition.engine import Rejection
+    from recognizer.recognition.recognizer import LOOKAHEAD
+    from recognizer.recognition.stream import Reporting
 
     picture = None
     if plot:
         from recognizer.evaluation.overview import DecodingPicture
 
         picture = DecodingPicture(plot)
-    engine = listening.engine()
+    recognizer = listening.recognizer()
     files: list[str] = []
     for each in inputs:  # an empty folder stays in the list, to be reported in its turn
         inside = audio.audio_files(Path(each)) if isdir(each) else []
@@ -63,23 +63,23 @@ def command(
     if form == "ctm":
         files = in_ctm_order(files, ids)
     printer = Printer(form, ids, named=files != list(inputs[:1]), alternatives=(nbest or 1) > 1)
-    rejection, interruption = Rejection(reject, reject_below), Interruption()
+    reporting, interruption = Reporting(nbest or options.NBEST, reject, reject_below), Interruption()
 
     def recognize(name: str) -> Iterator["Word"]:
         if isdir(name):
             raise AudioError(f"{name}: no audio files in this folder")
         if name == "-":
-            engine.warm_up()
+            recognizer._warm_up()
         with nullcontext(audio.open_stream(sys.stdin.buffer, rate)) if name == "-" else audio.open_file(name) as source:
             if picture:
                 source = picture.watch(source)
             if name == "-":
                 source = source._replace(blocks=interruption.ending(source.blocks))
-            power = spectra(audio.resample(source))
-            for speech, decoded in engine.hear(power, source.name, single=single, live=name == "-"):
-                word = engine.word(speech, decoded, nbest or options.NBEST, rejection)
+            lookahead = 0 if name == "-" else LOOKAHEAD
+            for heard in recognizer._hear(audio.resample(source), source.name, single=single, lookahead=lookahead):
+                word = recognizer._word(heard, reporting)
                 if picture:
-                    picture.add(word, engine.model, speech, decoded)
+                    picture.add(word, recognizer._model, heard)
                 yield word
 
     def lines(name: str) -> Iterator[str | AudioError]:

@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 
 from recognizer.cli import options
+from recognizer.cli.listening import Listening
 
 log = logging.getLogger(__name__)
 _PRIORS = {"none": "none: all words are equally likely", "unigram": "unigram: general English frequencies"}
@@ -24,12 +25,14 @@ _PRIORS = {"none": "none: all words are equally likely", "unigram": "unigram: ge
 @options.search
 @options.reject
 @options.reject_below
+@click.option("--plain", is_flag=True, help="Hear every recording as plain `decode` does, even if it holds one word.")
 @click.option("--force-include", is_flag=True, help="Add the right word to the search's list, as the papers did.")
 @click.option("--errors", is_flag=True, help="List the confusions.")
 @click.option("--format", "form", type=click.Choice(["text", "json", "markdown", "tsv"]), default="text")
 @click.option("--report", metavar="FILE.html", help="Also write a page with a chart and playable errors.")
 @options.lexicon
 @options.guess
+@options.decoding_settings
 @options.jobs
 def command(
     corpora: tuple[str, ...],
@@ -42,12 +45,14 @@ def command(
     search: str,
     reject: bool,
     reject_below: float | None,
+    plain: bool,
     force_include: bool,
     errors: bool,
     form: str,
     report: str | None,
     lexicons: tuple[str, ...],
     guess: bool,
+    settings: tuple[str, ...],
     jobs: int,
 ) -> int:
     """Measure accuracy: a row for each model, and columns for each corpus.
@@ -61,9 +66,11 @@ def command(
     from recognizer.evaluation.trials import run_trials
     from recognizer.files import check_writable, write_text
     from recognizer.models.model import Model
-    from recognizer.recognition.engine import Engine
+    from recognizer.recognition.stream import Reporting
 
-    vocabulary = options.vocabulary(vocab, words)
+    options.vocabulary(vocab, words)
+    listening = Listening(None, vocab, words, phrases, connected, lm, search, lexicons, guess, settings)
+    reporting = Reporting(1, reject, reject_below)
     if report:
         check_writable(report, ".html", b"<!doctype html>")
     chosen_names, corpus_paths = zip(*map(_name_and_path, corpora))
@@ -74,10 +81,10 @@ def command(
     loaded = {name: Model.load(options.model_file(path)) for name, path in zip(model_names, models)}
     runs = {}
     for model_name, model in loaded.items():
-        engine = Engine(model, vocabulary, lexicons, lm, search, phrases=phrases, connected=connected, guess=guess)
+        recognizer = listening.with_model(model)
         for name, recordings in sets.items():
             runs[model_name, name] = run_trials(
-                engine, recordings, force_include=force_include, reject=reject, reject_below=reject_below, jobs=jobs
+                recognizer, recordings, reporting, force_include=force_include, plain=plain, jobs=jobs
             )
     failures = dict.fromkeys(failure for run in runs.values() for failure in run.failures)
     for failure in failures:
@@ -89,16 +96,16 @@ def command(
         writers = {"json": as_json, "markdown": as_markdown, "tsv": as_tsv}
         click.echo(writers[form](results, errors))
     if report:
-        size = len(engine.decoder.vocabulary.words)
+        size = len(recognizer._decoder.vocabulary.words)
         described = [f"{path}: {model.config.description}" for path, model in zip(models, loaded.values())]
-        settings = {
+        about = {
             "Model": [each.rstrip(": ") for each in described],
             "Vocabulary": [f"{size:,} words: {vocab or words or 'the whole lexicon'}"],
             "Word prior": [_PRIORS.get(lm, f"the n-gram from {lm}")],
             "Flags": [_flags() or "none"],
             "Test sets": [f"{brief}: {path}" for brief, path in zip(results.briefly().sets, corpus_paths)],
         }
-        write_text(report, as_html(results.briefly(), settings))
+        write_text(report, as_html(results.briefly(), about))
     return int(bool(failures))
 
 

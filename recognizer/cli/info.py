@@ -11,8 +11,9 @@ def command(path: str | None, model: str | None, only_config: bool) -> None:
     """Describe a model, as YAML."""
     import yaml
 
-    from recognizer.models.config_files import dump_config
+    from recognizer.models.config_files import dump_config, load_config
     from recognizer.models.model import VERSION, Model
+    from recognizer.resources import MODEL_CARD
 
     loaded = Model.load(options.model_file(path) or model)
     if only_config:
@@ -26,6 +27,7 @@ def command(path: str | None, model: str | None, only_config: bool) -> None:
         "emissions": loaded.config.emissions.kind,
         "rescorers": [each.hmm.emissions.kind if each.hmm else "targets" for each in loaded.config.rescorers],
         "durations": loaded.durations is not None,
+        "confidence": "fitted" if loaded.confidence else "formula",
         "states": len(loaded.main.units.states),
         "parameters": sum(values.size for values in loaded.main.emissions.arrays.values()),
         "bandwidth_hz": loaded.main.frontend.bandwidth,
@@ -33,4 +35,6 @@ def command(path: str | None, model: str | None, only_config: bool) -> None:
         "added_words": len(loaded.lexicon.added),
         "training": loaded.summary,
     }
+    if loaded.config.description == load_config("speaker-independent").description and loaded.confidence:
+        facts["model_card"] = str(MODEL_CARD)  # the bundled model, or one that was adapted from it
     click.echo(yaml.safe_dump(facts, sort_keys=False, default_flow_style=None, allow_unicode=True, width=200), nl=False)

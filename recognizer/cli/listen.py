@@ -51,8 +51,6 @@ def command(
     from recognizer.cli.output import Printer, as_json
     from recognizer.cli.streams import Interruption
     from recognizer.recognition import health
-    from recognizer.recognition.engine import Rejection
-    from recognizer.recognition.stream import Stream
 
     if list_devices:
         click.echo("\n".join(microphone.list_devices()))
@@ -61,8 +59,8 @@ def command(
         raise click.UsageError("give --device or -, not both")
     if not piped:
         microphone.check(device)
-    engine = listening.engine()
-    engine.warm_up()
+    recognizer = listening.recognizer()
+    recognizer._warm_up()
     printer = Printer("text", {}, named=False, alternatives=(nbest or 1) > 1)
 
     def show(found: Iterable["Word"]) -> None:
@@ -79,7 +77,7 @@ def command(
             log.info("ready: listening to %s at %d Hz; Ctrl-C stops", source.name, source.rate)
         if rate and rate != source.rate:
             log.warning("-: its header says %d Hz, so --rate %d is not used", source.rate, rate)
-        stream = Stream(engine, source.rate, nbest or options.NBEST, Rejection(reject, reject_below))
+        stream = recognizer.stream(source.rate, reject, reject_below=reject_below, nbest=nbest or options.NBEST)
         source = source._replace(blocks=Interruption().ending(source.blocks))
         for block in health.watched(source, doubt_rate=bool(piped) and rate == source.rate).blocks:
             show(stream.feed(block))

@@ -9,7 +9,7 @@ from recognizer.cli import options
 
 if TYPE_CHECKING:
     from recognizer.models.model import Model
-    from recognizer.recognition.engine import Engine
+    from recognizer.recognition.recognizer import Recognizer
 
 
 @dataclasses.dataclass(frozen=True)
@@ -23,18 +23,26 @@ class Listening:
     search: str
     lexicons: tuple[str, ...]
     guess: bool
+    settings: tuple[str, ...]
 
-    def engine(self) -> "Engine":
-        from recognizer.recognition.engine import Engine
-        from recognizer.recognition.first_run import load_engine
+    def recognizer(self) -> "Recognizer":
+        from recognizer.recognition.first_run import load_recognizer
 
-        vocabulary = options.vocabulary(self.vocab, self.words)
+        return load_recognizer(self.model, self.with_model)
 
-        def build(model: "Model") -> Engine:
-            entries: dict[str, Any] = {"phrases": self.phrases, "connected": self.connected, "guess": self.guess}
-            return Engine(model, vocabulary, self.lexicons, self.lm, self.search, **entries)
+    def with_model(self, model: "Model") -> "Recognizer":
+        from recognizer.recognition.recognizer import Recognizer
 
-        return load_engine(self.model, build)
+        return Recognizer(
+            model.with_settings(self.settings),
+            options.vocabulary(self.vocab, self.words),
+            self.lexicons,
+            self.lm,
+            self.search,
+            phrases=self.phrases,
+            connected=self.connected,
+            guess=self.guess,
+        )
 
 
 def listening_options(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -49,6 +57,7 @@ def listening_options(command: Callable[..., Any]) -> Callable[..., Any]:
     @options.search
     @options.lexicon
     @options.guess
+    @options.decoding_settings
     @functools.wraps(command)
     def gathered(**arguments: Any) -> Any:
         own = {field.name: arguments.pop(field.name) for field in dataclasses.fields(Listening)}

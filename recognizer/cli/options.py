@@ -49,6 +49,9 @@ lm = click.option(
     metavar="none|unigram|FILE",
     help="The word prior; FILE is ARPA or plain text.  [default: unigram; none with a vocabulary]",
 )
+decoding_settings = click.option(
+    "--set", "settings", metavar="KEY.PATH=VALUE", multiple=True, help="Change a key of `search` or `confidence`."
+)
 nbest = click.option(
     "--nbest", type=click.IntRange(min=1), help=f"Show the runners-up too.  [default: {NBEST} in jsonl]"
 )

@@ -9,10 +9,9 @@ from recognizer.cli import options
 from recognizer.errors import AudioError, InputError
 
 if TYPE_CHECKING:
-    from recognizer.alignment.verification import Checked
+    from recognizer.alignment.verification import Checked, Verification
     from recognizer.corpus import Recording
     from recognizer.evaluation.verdicts import Panel
-    from recognizer.recognition.results import Verification
 
 log = logging.getLogger(__name__)
 _TSV_HEADER = "audio\ttext\tconfidence\theard\tstart\tend\tdifferences"
@@ -43,17 +42,17 @@ def command(
     from recognizer.corpus import Recording, read_corpora
     from recognizer.evaluation import plots, verdicts
     from recognizer.language.written.pronouncing import with_transcripts
-    from recognizer.models.model import Model
     from recognizer.parallel import map_processes, progress
-    from recognizer.recognition.engine import Engine
+    from recognizer.recognition.recognizer import Recognizer
 
     if text is not None and len(corpora) > 1:
         raise click.UsageError("--text goes with one recording")
     rows = read_corpora(corpora) if text is None else [Recording(Path(corpora[0]), text, "--text")]
     if plot:
         plots.check_picture(plot)
-    engine = Engine(Model.load(model), lexicons=lexicons)
-    lexicon, verifier = with_transcripts(engine.lexicon, [row.text for row in rows], guess), engine.verifier
+    recognizer = Recognizer.load(model, lexicon=lexicons)
+    lexicon = with_transcripts(recognizer._entries.lexicon, [row.text for row in rows], guess)
+    verifier = recognizer._verifier
 
     def check(row: "Recording") -> "tuple[Verification, list[Checked]] | str":
         """Return the verdict and what a picture needs, or else the message of an error."""

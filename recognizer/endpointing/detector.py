@@ -3,10 +3,11 @@
 It hears the mel bands twice: against the loudest sound of the last few seconds, and against each band's recent floor.
 So level does not matter, and a distant voice can be told from a near one. Residual layers of three taps each reach
 about two seconds back and `LOOKAHEAD` steps ahead. A step's arithmetic is the same however the stream is cut.
-`scripts/build_detector.py` trains it.
+`scripts/recipe/detector.py` trains it.
 """
 
 import functools
+from pathlib import Path
 
 import numpy as np
 
@@ -66,9 +67,9 @@ def _relative(logs: np.ndarray, first: int, smooth: np.ndarray, floors: np.ndarr
 
 
 @functools.cache
-def _network() -> tuple[Dense, list[Dense]]:
+def _network(path: Path) -> tuple[Dense, list[Dense]]:
     """Return the mel filters, and the layers from the input to the output."""
-    arrays = read_archive(DETECTOR)[1]
+    arrays = read_archive(path)[1]
     layers = [Dense(arrays[f"weights{n}"], arrays[f"bias{n}"], bfloat16=True) for n in range(len(LAYERS) + 2)]
     return Dense(arrays["filters"]), layers
 
@@ -76,8 +77,8 @@ def _network() -> tuple[Dense, list[Dense]]:
 class Detector:
     """One stream's state. Beyond either end of the stream, each layer repeats its step at that end."""
 
-    def __init__(self) -> None:
-        self.filters, (self.input, *self.layers, self.output) = _network()
+    def __init__(self, path: Path = DETECTOR) -> None:
+        self.filters, (self.input, *self.layers, self.output) = _network(path)
         self.levels = Levels()
         self.unpaired = np.zeros((0, 2 * BANDS), np.float32)
         self.pasts = [np.zeros((0, self.input.outputs), np.float32) for _ in LAYERS]

@@ -1,144 +1,185 @@
-"""Where the speech of a stream lies, by the detector, and where it might be cut in two.
+"""Where the speech of a stream may lie. The endpointer only proposes: `search/lattice.py` decides.
 
-A stretch ends at a pause that the detector is sure of. A dip that it is not sure of is only offered as a cut:
-`cutting.py` lets the acoustic model choose. Memory does not grow with the stream.
+A segment ends at a pause that the detector is sure of. A dip that it is not sure of is offered as a split point.
+Memory does not grow with the stream.
 """
 
 from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from recognizer.endpointing import loudness
-from recognizer.endpointing.detector import STEP, Detector
-from recognizer.endpointing.loudness import LONGEST_CLOSURE, MARGIN, Segment, SplitPoint
+from recognizer.endpointing.detector import LOOKAHEAD, STEP, Detector
+from recognizer.endpointing.loudness import MARGIN, Segment
 from recognizer.frontend.spectrum import NO_FRAMES
+from recognizer.resources import DETECTOR
 from recognizer.units.transcript import runs
 
 # Lengths, in the detector's steps of 20 ms.
-_PAUSE = 6  # this many in a row with no word end a stretch
-_SHORTEST_WORD = 4
-_LONGEST_STRETCH = 200  # a longer one is cut where a word is least likely
-_BRIEF_RECORDING = 75  # one this short gives the detector too little to go by, so loudness may find its word
-_MOST_CUTS = 4
+_PAUSE_STEPS = 6  # this many in a row with no word end a segment
+_SHORTEST_STEPS = 4
+_LONGEST_STEPS = 200  # a longer segment is cut where a word is least likely
+_BRIEF_STEPS = 75  # a recording this short gives the detector too little to go by, so loudness may propose its word
+_MOST_SPLITS = 4
 
 # In log odds of a word.
 _SURE_PAUSE = -25.0  # summed over a shorter pause
 _DIP = 2.5  # anything under this may be a pause
-_ONLY_LOUD = 4.0  # given to what loudness alone has found, so that it counts as doubtful
-_LEAST_ODDS = 1.5  # the median of a stretch
+_TOLD = 30.0  # given to a word that the user has said is there
+LOW = 0.0
+REFINE = True
 
-# In frames, at the ends of a single word.
-_LONGEST_EDGE = 50  # by which loudness may overrun the detector
+_LONGEST_EDGE = 50  # frames by which loudness may overrun the detector
+
+
+class SplitPoint(NamedTuple):
+    """What may be a pause between two words, in frame numbers."""
+
+    start: int
+    end: int
+    log_odds: float = 0.0  # that it is one
+
+
+class Proposal(NamedTuple):
+    """A segment that may hold words."""
+
+    segment: Segment
+    log_odds: np.ndarray  # of a word, for each step from `first_step` on
+    first_step: int
+    splits: tuple[SplitPoint, ...] = ()
+    runs_on: bool = False  # it was cut for its length, and not at a pause
+
+    def nodes(self, split: bool = True) -> list[SplitPoint]:
+        """Return the pauses at both ends, and with `split` the possible ones between."""
+        start, power, (first, last) = self.segment
+        return [SplitPoint(start, first), *(self.splits if split else ()), SplitPoint(last, start + len(power))]
+
+    def between(self, before: SplitPoint, after: SplitPoint) -> Segment:
+        """Its margins reach into the pauses on each side, but not past them."""
+        start, power, spoken = self.segment
+        if (before.end, after.start) == spoken:
+            return self.segment
+        low, high = max(before.start, before.end - MARGIN), min(after.end, after.start + MARGIN)
+        return loudness.padded(low, power[low - start : high - start], (before.end, after.start))
+
+    def log_odds_of(self, start: int, end: int) -> float:
+        """Return the median over some frames."""
+        first = min(max(start // STEP - self.first_step, 0), len(self.log_odds) - 1)
+        steps = sorted(self.log_odds[first : max(end // STEP - self.first_step, first + 1)].tolist())
+        return steps[len(steps) // 2]
 
 
 class Endpointer:
-    def __init__(self) -> None:
-        self.detector = Detector()
+    def __init__(self, detector: Path = DETECTOR) -> None:
+        self.detector = Detector(detector)
         self.power = NO_FRAMES
         self.base = 0  # the number of the first frame that `power` still holds
-        self.odds: list[float] = []  # of each step since the stretch under way began
+        self.log_odds: list[float] = []  # of each step since the segment under way began
         self.quiet = 0  # how many of the last of those are in a pause
         self.steps = 0
-        self.free_from = 0  # the frame at which the last stretch ended
+        self.free_from = 0  # the frame at which the last segment ended
+        self.opening: list[float] = []  # the log odds of the first steps
 
     @property
     def settled(self) -> int:
-        """No stretch that is still to come begins before this frame."""
-        return (self.steps - len(self.odds)) * STEP
+        """No word that the detector has still to find begins before this frame."""
+        return (self.steps - len(self.log_odds)) * STEP
 
-    def feed(self, power: np.ndarray, last: bool = False) -> list[Segment]:
-        """Take the next frames, and return the stretches that they complete. `last` says that the stream ends here."""
-        stale = max(0, self.settled - MARGIN - self.base) if self.steps > _BRIEF_RECORDING else 0
+    def feed(self, power: np.ndarray, last: bool = False) -> list[Proposal]:
+        """Take the next frames, and return the segments that they complete. `last` says that the stream ends here."""
+        stale = max(0, self.settled - _LONGEST_EDGE - MARGIN - self.base) if self.steps > _BRIEF_STEPS else 0
         self.power, self.base = np.concatenate([self.power[stale:], power]), self.base + stale
-        found = []
-        for odds in self.detector.feed(power, last).tolist():
-            is_word = odds > 0
-            if is_word and self.quiet and sum(self.odds[-self.quiet :]) < _SURE_PAUSE:
-                found += self._close(len(self.odds) - self.quiet, len(self.odds))
+        found, steps = [], self.detector.feed(power, last).tolist()
+        self.opening += steps[: _BRIEF_STEPS - len(self.opening)]
+        for log_odds in steps:
+            is_word = log_odds > LOW
+            if is_word and self.quiet and sum(self.log_odds[-self.quiet :]) < _SURE_PAUSE:
+                found += self._close(len(self.log_odds) - self.quiet, len(self.log_odds))
             self.steps += 1
-            if is_word or self.odds:
-                self.odds.append(odds)
+            if is_word or self.log_odds:
+                self.log_odds.append(log_odds)
                 self.quiet = 0 if is_word else self.quiet + 1
-            if self.quiet == _PAUSE:
-                found += self._close(len(self.odds) - self.quiet, len(self.odds))
-            elif len(self.odds) >= _LONGEST_STRETCH and not self.quiet:
-                weakest = _LONGEST_STRETCH // 2 + int(np.argmin(self.odds[_LONGEST_STRETCH // 2 : -1]))
-                found += self._close(weakest, weakest)
-        if last and self.odds:
-            found += self._close(len(self.odds) - self.quiet, len(self.odds))
-        if last and not self.free_from and 0 < self.steps <= _BRIEF_RECORDING:
-            loud = loudness.trim([self.power], "")
-            return [loud._replace(odds=_ONLY_LOUD)] if loud else []
+            if self.quiet == _PAUSE_STEPS:
+                found += self._close(len(self.log_odds) - self.quiet, len(self.log_odds))
+            elif len(self.log_odds) >= _LONGEST_STEPS and not self.quiet:
+                weakest = _LONGEST_STEPS // 2 + int(np.argmin(self.log_odds[_LONGEST_STEPS // 2 : -1]))
+                found += [each._replace(runs_on=True) for each in self._close(weakest, weakest)]
+        if last and self.log_odds:
+            found += self._close(len(self.log_odds) - self.quiet, len(self.log_odds) + 1)
+        if last and not self.free_from and 0 < self.steps <= _BRIEF_STEPS and (loud := loudness.trim([self.power], "")):
+            return [Proposal(loud, np.array(self.opening), 0)]
         return found
 
-    def _close(self, spoken: int, used: int) -> list[Segment]:
-        """Make a stretch of the first `spoken` steps under way, with a margin up to step `used`."""
-        odds, start = np.array(self.odds[:spoken]), self.settled
-        end, first = start + spoken * STEP, max(self.free_from, start - MARGIN)
-        self.odds, self.quiet = self.odds[used:], 0
-        if spoken < _SHORTEST_WORD:
+    def _close(self, spoken: int, used: int) -> list[Proposal]:
+        """Propose the first `spoken` steps under way, with a margin up to step `used`."""
+        log_odds, start, is_alone = (
+            np.array(self.log_odds[:spoken]),
+            self.settled,
+            self.quiet == _PAUSE_STEPS or used > len(self.log_odds),
+        )
+        self.log_odds, self.quiet = self.log_odds[used:], 0
+        if spoken < _SHORTEST_STEPS:
             return []
-        usual = float(np.sort(odds)[spoken // 2])
-        if usual < _LEAST_ODDS:
-            return []
-        self.free_from = end
-        speech = loudness.padded(first, self.power[first - self.base : start + used * STEP - self.base], (start, end))
-        return [speech._replace(cuts=_cuts(odds, start), odds=usual)]
+        first, end = max(self.free_from, start - _LONGEST_EDGE - MARGIN, self.base), start + used * STEP
+        around = self.power[first - self.base : end + (LOOKAHEAD * STEP if is_alone else 0) - self.base]
+        ends = start - first, start - first + spoken * STEP
+        segment = loudness.with_margins(around, *(_by_loudness(around, *ends) if REFINE else ends)).shifted(first)
+        self.free_from = start + spoken * STEP
+        splits = [
+            each for each in _splits(log_odds, start) if segment.spoken[0] < each.start < each.end < segment.spoken[1]
+        ]
+        return [Proposal(segment, log_odds, start // STEP, tuple(splits))]
 
 
-def _cuts(odds: np.ndarray, start: int) -> tuple[SplitPoint, ...]:
+def _splits(log_odds: np.ndarray, start: int) -> list[SplitPoint]:
     """Return the likeliest dips that leave room for a word on each side."""
-    low = odds < _DIP
-    cuts = []
+    low, splits = log_odds < _DIP, []
     for first, end in runs(low):
-        if first >= _SHORTEST_WORD and end <= len(odds) - _SHORTEST_WORD and low[first]:
-            dip = odds[first:end]
-            pause = first + np.flatnonzero(dip <= max(dip.min(), 0))
-            cuts.append(
-                SplitPoint(start + pause.item(0) * STEP, start + (pause.item(-1) + 1) * STEP, -float(dip.min()))
-            )
-    likeliest = sorted(cuts, key=lambda cut: -cut.odds)[:_MOST_CUTS]
-    return tuple(sorted(likeliest))
+        if first >= _SHORTEST_STEPS and end <= len(log_odds) - _SHORTEST_STEPS and low[first]:
+            dip = log_odds[first:end]
+            pause = start + STEP * (first + np.flatnonzero(dip <= max(dip.min(), 0)))
+            splits.append(SplitPoint(pause.item(0), pause.item(-1) + STEP, -float(dip.min())))
+    return sorted(sorted(splits, key=lambda each: -each.log_odds)[:_MOST_SPLITS])
 
 
-def find_all(spectra: Iterable[np.ndarray]) -> Iterator[Segment]:
-    finder = Endpointer()
+def propose_all(spectra: Iterable[np.ndarray]) -> Iterator[Proposal]:
+    endpointer = Endpointer()
     for power in spectra:
-        yield from finder.feed(power)
-    yield from finder.feed(NO_FRAMES, last=True)
+        yield from endpointer.feed(power)
+    yield from endpointer.feed(NO_FRAMES, last=True)
 
 
-def find_one(spectra: Iterable[np.ndarray], name: str) -> Segment | None:
-    """Return all the speech of a recording as one piece.
-
-    Loudness places the ends more finely, and is what the models were trained with. The detector overrules it where
-    it takes in a breath or a knock, or loses part of the word in noise.
-    """
+def propose_one(spectra: Iterable[np.ndarray], name: str, detector: Path = DETECTOR) -> Proposal | None:
+    """Return all the speech of a recording as one segment, with no split points."""
     power = loudness.whole_utterance(spectra, name)
-    loud = loudness.trim([power], name)
-    if loud and loudness.stands_alone(power, loud):
-        return loud
-    odds = Detector().feed(power, last=True)
-    words = [
-        (first, end)
-        for first, end in runs(odds > 0)
-        if end - first >= _SHORTEST_WORD and odds[first:end].max() > _LEAST_ODDS
-    ]
-    if not words:
-        return loud
-    start, end = words[0][0] * STEP, words[-1][1] * STEP
-    if loud:
-        first, last = loud.spoken
-        if first <= start + MARGIN // 2:
-            joined = _after_last_pause(power, first, start)
-            start = joined if joined >= start - _LONGEST_EDGE else start
-        if end - MARGIN // 2 <= last <= end + _LONGEST_EDGE:
-            end = last
-    return loudness.with_margins(power, start, end)
+    log_odds = Detector(detector).feed(power, last=True)
+    words = [(a, b) for a, b in runs(log_odds > 0) if b - a >= _SHORTEST_STEPS and log_odds[a:b].max() > _DIP]
+    if words:
+        segment = loudness.with_margins(power, *_by_loudness(power, words[0][0] * STEP, words[-1][1] * STEP))
+        return Proposal(segment, log_odds, 0)
+    return Proposal(loud, log_odds, 0) if len(log_odds) and (loud := loudness.trim([power], name)) else None
+
+
+def _by_loudness(power: np.ndarray, start: int, end: int) -> tuple[int, int]:
+    """Refine the detector's ends of a word.
+
+    Loudness places them more finely, and is what the models were trained with. The detector overrules it where it
+    takes in a breath or a knock, or loses part of the word in noise.
+    """
+    if not (loud := loudness.trim([power], "")):
+        return start, end
+    first, last = loud.spoken
+    if loudness.stands_alone(power, loud):
+        return first, last
+    if first <= start + MARGIN // 2 and (joined := _after_last_pause(power, first, start)) >= start - _LONGEST_EDGE:
+        start = joined
+    return start, last if end - MARGIN // 2 <= last <= end + _LONGEST_EDGE else end
 
 
 def _after_last_pause(power: np.ndarray, first: int, end: int) -> int:
     """Go back from `end` over sounds that are no further apart than the /s/ of "stop" is from its vowel."""
     edges = np.array([first, *(first + np.flatnonzero(loudness.audible(power)[first:end])), end])
-    pauses = np.flatnonzero(np.diff(edges) > LONGEST_CLOSURE)
+    pauses = np.flatnonzero(np.diff(edges) > loudness.LONGEST_CLOSURE)
     return edges.item(pauses[-1] + 1) if len(pauses) else first

@@ -16,7 +16,7 @@ from recognizer.errors import AudioError
 from recognizer.frontend.spectrum import FRAMES_A_SECOND, FREQUENCIES, seconds
 
 # Lengths, in frames.
-PAUSE = 22  # windows overlap the speech on each side, so a quarter second leaves this many quiet frames
+PAUSE_FRAMES = 22  # windows overlap the speech on each side, so a quarter second leaves this many quiet frames
 CLOSURE = 32  # a longer gap is still a stop's closure if only a release follows it
 LONGEST_CLOSURE = 13  # inside a word, such as between the /s/ of "stop" and its vowel
 RELEASE = 22  # the longest release
@@ -36,29 +36,21 @@ DIGITAL_SILENCE_UNDER_PEAK = 80.0
 _EDGES = tuple(FREQUENCIES.searchsorted([120, 1000, 3400, 8001]).tolist())  # of the bands, in bins
 
 
-class SplitPoint(NamedTuple):
-    """What may be a pause between two words, in frame numbers."""
-
-    start: int
-    end: int
-    odds: float  # the log odds that it is one
-
-
 class Segment(NamedTuple):
     """A stretch of a recording, with a margin on each side of what was spoken."""
 
     start: int  # the number of the first frame of `power`
     power: np.ndarray  # (frames, BINS)
     spoken: tuple[int, int]  # frame numbers, without the margins
-    cuts: tuple[SplitPoint, ...] = ()
-    odds: float = math.inf  # the log odds that it is speech at all
 
     @property
     def end_seconds(self) -> float:
         return seconds(self.start + len(self.power))
 
     def delayed(self, by_seconds: float) -> "Segment":
-        frames = round(by_seconds * FRAMES_A_SECOND)
+        return self.shifted(round(by_seconds * FRAMES_A_SECOND))
+
+    def shifted(self, frames: int) -> "Segment":
         return Segment(self.start + frames, self.power, (self.spoken[0] + frames, self.spoken[1] + frames))
 
 
@@ -141,7 +133,7 @@ def _spans(power: np.ndarray) -> list[tuple[int, int]]:
     peak = _peak(loudest)
     runs: list[list[int]] = []
     for start, end in _active_runs(levels, _noise(levels[loudest > peak - DIGITAL_SILENCE_UNDER_PEAK]), peak).tolist():
-        if runs and start - runs[-1][1] < PAUSE:
+        if runs and start - runs[-1][1] < PAUSE_FRAMES:
             runs[-1][1] = end
         else:
             runs.append([start, end])

@@ -10,13 +10,13 @@ import numpy as np
 
 from recognizer.alignment.forced import align
 from recognizer.audio import Source
-from recognizer.endpointing.loudness import Segment
 from recognizer.evaluation import plots
 from recognizer.files import PathLike
+from recognizer.language.phones import unstressed
 from recognizer.language.priors.ngram import UNKNOWN
 from recognizer.models.model import Model
 from recognizer.recognition.results import Word
-from recognizer.search.decoder import Decoded
+from recognizer.search.lattice import Heard
 from recognizer.text import printable
 
 log = logging.getLogger(__name__)
@@ -66,13 +66,13 @@ class DecodingPicture:
         self.sketches.append(_Sketch(source.name))
         return source._replace(blocks=_measured(source, self.sketches[-1]))
 
-    def add(self, word: Word, model: Model, speech: Segment, decoded: Decoded) -> None:
+    def add(self, word: Word, model: Model, heard: Heard) -> None:
         sketch = self.sketches[-1]
         sketch.words.append(word)
         if len(sketch.words) == 1 and len(self.sketches) <= plots.MOST_PANELS:
-            best = decoded.hypotheses[0]
+            best, speech = heard.decoded.hypotheses[0], heard.decoded.observed.segment()._replace(spoken=heard.spoken)
             tiers = align(model.main, speech, [best.word], [[best.pronunciation]], sketch.name)
-            sketch.first_word = plots.Panel(sketch.name, speech, tiers, _candidates(model, decoded))
+            sketch.first_word = plots.Panel(sketch.name, speech, tiers, _candidates(model, word, heard))
 
     def save(self) -> None:
         sketches = [each for each in self.sketches if each.words]
@@ -93,15 +93,20 @@ class DecodingPicture:
         plots.save(figure, self.path)
 
 
-def _candidates(model: Model, decoded: Decoded) -> list[tuple[str, float]]:
-    """Return the likeliest words with their probabilities. What is left for words outside the vocabulary is `<unk>`."""
-    scores = np.array([each.score for each in decoded.hypotheses])
-    odds = np.exp((scores - scores.max()) / model.config.search.prior_weight)
-    shares = decoded.in_vocabulary * odds / odds.sum()
-    candidates = [(each.word, float(share)) for each, share in zip(decoded.hypotheses[:_CANDIDATES], shares)]
-    if decoded.in_vocabulary < 0.99:
-        candidates.append((UNKNOWN, 1 - decoded.in_vocabulary))
-    return sorted(candidates, key=lambda each: -each[1])
+def _candidates(model: Model, word: Word, heard: Heard) -> list[tuple[str, float]]:
+    """Return the likeliest words with their probabilities. The winner's is its confidence, which homophones share in.
+
+    The others keep their odds against it, as far as there is room. What is left is `<unk>`.
+    """
+    best, *others = heard.decoded.hypotheses
+    others = [each for each in others if unstressed(each.pronunciation) != unstressed(best.pronunciation)]
+    scale = model.config.search.prior_weight * model.config.confidence.temperature
+    shares = word.confidence * np.exp([(each.score - best.score) / scale for each in others])
+    shares *= min(1.0, (1 - word.confidence) / max(shares.sum(), 1e-9))
+    candidates = [(each.word, float(share)) for each, share in zip(others[: _CANDIDATES - 1], shares)]
+    if (left := 1 - word.confidence - shares.sum()) > 0.01:
+        candidates.append((UNKNOWN, left))
+    return [(best.word, word.confidence), *sorted(candidates, key=lambda each: -each[1])]
 
 
 def _measured(source: Source, sketch: _Sketch) -> Iterator[np.ndarray]:

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from recognizer.alignment.verification import Checked
+from recognizer.alignment.verification import Checked, Verification
 from recognizer.evaluation import plots
 from recognizer.files import PathLike
 from recognizer.frontend.spectrum import FREQUENCIES, seconds
-from recognizer.recognition.results import Verification
 from recognizer.text import printable
 
 log = logging.getLogger(__name__)

@@ -87,6 +87,7 @@ class DurationOptions(Options, frozen=True):
 class ConfidenceOptions(Options, frozen=True):
     """A word's *gap* is by how much a frame the best string of syllables beats it, in its average phone."""
 
+    fitted: bool = True  # use the model's fitted confidence, if it has one, in place of the formula of these keys
     even_gap: Amount = 2.0  # at this gap, the speech is as likely to be outside the vocabulary as inside
     gap_scale: Positive = 0.45  # so much more gap makes the odds e times worse
     frames_a_phone: Amount = 0.0  # if not 0, the gap is at least the whole misfit spread over so many frames a phone

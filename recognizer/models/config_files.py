@@ -1,6 +1,7 @@
 """Reading configs from YAML: `extends`, `--set`, and errors that name the key."""
 
-from collections.abc import Iterable
+import logging
+from collections.abc import Iterable, Sequence
 from os.path import isfile, realpath
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,9 @@ from recognizer.resources import CONFIGS
 from recognizer.text import read_text
 from recognizer.units import UNITS
 
+log = logging.getLogger(__name__)
+
+_OF_THE_FORMULA = ("gap_scale", "frames_a_phone", "warming")
 _DEFAULT_KINDS = {"units": "phones", "emissions": "gaussian"}
 _REGISTRIES: dict[str, dict[str, Any]] = {"units": UNITS, "emissions": EMISSIONS}
 
@@ -29,14 +33,28 @@ def shipped_names() -> list[str]:
 
 def load_config(name: PathLike, settings: Iterable[str] = ()) -> Config:
     """Return a shipped config by name, or a YAML file's, after each `key.path=value` of `settings`."""
-    tree = _load(str(name), Path(), ())
+    return _changed(_load(str(name), Path(), ()), settings, str(name))
+
+
+def changed_for_decoding(config: Config, settings: Sequence[str], has_fitted_confidence: bool) -> Config:
+    """Return a model's config after `settings`, which may change only its search and its confidence."""
+    changed = _changed(msgspec.json.decode(msgspec.json.encode(config)), settings, "--set")
+    for key in (setting.partition("=")[0].strip().lower() for setting in settings):
+        if key.partition(".")[0] not in ("search", "confidence"):
+            raise ConfigError(f"--set {key}: only keys of `search` and `confidence` can change after training")
+        if key.removeprefix("confidence.") in _OF_THE_FORMULA and has_fitted_confidence and changed.confidence.fitted:
+            log.warning("--set %s: this model's confidence is fitted; add --set confidence.fitted=false to use it", key)
+    return changed
+
+
+def _changed(tree: dict[str, Any], settings: Iterable[str], name: str) -> Config:
     for setting in settings:
         key, equals, text = setting.partition("=")
         if not equals:
             raise ConfigError(f"--set {setting}: expected key.path=value")
         path = key.strip().lower().split(".")
         tree = _set(tree, path, parse_yaml(text, f"--set {key}", path[-1]), f"--set {key}")
-    _check_keys(tree, schema.type_info(Config), "", str(name))
+    _check_keys(tree, schema.type_info(Config), "", name)
     try:
         return msgspec.convert(tree, Config, strict=False)
     except msgspec.ValidationError as error:

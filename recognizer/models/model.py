@@ -1,12 +1,13 @@
 """Everything that a model file holds, and its format."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
 import msgspec
 import numpy as np
 
-from recognizer.archive import nest, read_archive, unnest, write_archive
+from recognizer.archive import Arrays, nest, read_archive, unnest, write_archive
 from recognizer.errors import ModelError
 from recognizer.files import PathLike
 from recognizer.frontend.spectrum import BINS
@@ -34,11 +35,20 @@ class Model:
     summary: dict[str, Any]  # of the training
     recordings: np.ndarray  # fingerprints of what it was trained on
     durations: Durations | None = None
+    confidence: Arrays | None = None  # a fitted one: see `recognition/confidence.py`
 
     @property
     def allophones(self) -> Allophones:
         """The units of the fast search."""
         return Allophones(self.first_pass.options.units.split, self.lexicon.phones)
+
+    def with_settings(self, settings: Iterable[str]) -> Self:
+        """Return the model with each `key.path=value` changed, for the keys that need no training."""
+        if not (settings := [settings] if isinstance(settings, str) else list(settings)):
+            return self
+        from recognizer.models.config_files import changed_for_decoding  # YAML slows the start
+
+        return replace(self, config=changed_for_decoding(self.config, settings, bool(self.confidence)))
 
     def save(self, path: PathLike) -> None:
         header = {
@@ -56,7 +66,7 @@ class Model:
             arrays |= nest(f"rescorer{index}", rescorer.pack())
         if self.durations:
             arrays |= nest("durations", self.durations.pack())
-        write_archive(path, header, arrays)
+        write_archive(path, header, arrays | nest("confidence", self.confidence or {}))
 
     @classmethod
     def load(cls, path: PathLike | None = None, *, checked: bool = True) -> Self:
@@ -99,7 +109,8 @@ class Model:
                 rescorers.append(targets.TargetModel.unpack(options.targets, main, part))
         durations = Durations.unpack(part) if (part := unnest("durations", arrays)) else None
         lexicon, summary = Lexicon(phones, added), dict(header["training"])
-        return cls(config, lexicon, main, first_pass, tuple(rescorers), summary, arrays["recordings"], durations)
+        recordings, confidence = arrays["recordings"], unnest("confidence", arrays) or None
+        return cls(config, lexicon, main, first_pass, tuple(rescorers), summary, recordings, durations, confidence)
 
     def _try_out(self) -> None:
         """Score a few frames, so that arrays of the wrong shape fail here and not in the middle of a job."""

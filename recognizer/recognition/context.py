@@ -4,31 +4,37 @@ import functools
 import itertools
 import math
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from recognizer.language.priors.ngram import END, START, Ngram
-from recognizer.search.decoder import Decoded, Hypothesis
+from recognizer.search.decoder import Hypothesis
+from recognizer.search.lattice import Heard
 
 _NEIGHBOUR_CANDIDATES = 10
 _BEAM = 12.0  # in log probability
 
 
-def in_context(words: Iterable[Decoded], ngram: Ngram, weight: float, lookahead: int) -> Iterator[Decoded]:
-    """Rank each word's candidates by a sum over what came before it and what the next `lookahead` words may be."""
-    histories = {ngram.advance((), START): 0.0}
-    source = iter(words)
-    window = deque(itertools.islice(source, lookahead))
-    while True:
-        window.extend(itertools.islice(source, 1))
-        if not window:
-            return
-        ends = len(window) <= lookahead
-        current = window.popleft()
-        future = [_plausible(each.hypotheses, weight) for each in window if each.hypotheses]
-        if current.hypotheses:
-            ranked, histories = _step(current.hypotheses, histories, future, ends, ngram, weight)
-            current = current._replace(hypotheses=ranked)
-        yield current
+class Context:
+    """Ranks each word's candidates by a sum over what came before it and what the next `lookahead` words may be."""
+
+    def __init__(self, ngram: Ngram, weight: float, lookahead: int) -> None:
+        self.ngram, self.weight, self.lookahead = ngram, weight, lookahead
+        self.histories = {ngram.advance((), START): 0.0}
+        self.window: deque[Heard] = deque()
+
+    def __call__(self, words: Iterable[Heard], last: bool) -> list[Heard]:
+        """Take further words, and return those that need wait no longer. `last` says that the sentence ends."""
+        self.window.extend(words)
+        ranked = []
+        while len(self.window) > (0 if last else self.lookahead):
+            ends, current = len(self.window) <= self.lookahead, self.window.popleft()
+            later = itertools.islice(self.window, self.lookahead)
+            future = [_plausible(each.decoded.hypotheses, self.weight) for each in later]
+            hypotheses, self.histories = _step(
+                current.decoded.hypotheses, self.histories, future, ends, self.ngram, self.weight
+            )
+            ranked.append(current._replace(decoded=current.decoded._replace(hypotheses=hypotheses)))
+        return ranked
 
 
 def _step(

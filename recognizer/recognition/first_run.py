@@ -7,10 +7,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from recognizer.endpointing.endpointer import propose_one
 from recognizer.files import PathLike
+from recognizer.frontend.spectrum import BINS
 from recognizer.models.model import Model
 from recognizer.parallel import cores, progress
-from recognizer.recognition.engine import Engine
+from recognizer.recognition.recognizer import Recognizer
 from recognizer.search import stack
 from recognizer.search.decoder import Decoder
 from recognizer.search.vocabulary import compile_vocabulary
@@ -18,8 +20,8 @@ from recognizer.search.vocabulary import compile_vocabulary
 _FRAMES = 60
 
 
-def load_engine(model_file: PathLike | None, build: Callable[[Model], Engine]) -> Engine:
-    """Return the engine that `build` makes of a model, with its kernels compiled if they never have been."""
+def load_recognizer(model_file: PathLike | None, build: Callable[[Model], Recognizer]) -> Recognizer:
+    """Return the recognizer that `build` makes of a model, with its kernels compiled if they never have been."""
     if stack.is_compiled():
         return build(Model.load(model_file))
     helper = None
@@ -32,16 +34,16 @@ def load_engine(model_file: PathLike | None, build: Callable[[Model], Engine]) -
     next(steps)
     model = Model.load(model_file)
     next(steps)
-    engine = build(model)
+    recognizer = build(model)
     next(steps)
-    engine.warm_up_finder()
+    propose_one([np.ones((_FRAMES, BINS), np.float32)], "")
     next(steps)
     if helper:
         helper.join()
     next(steps)
-    engine.warm_up()
+    recognizer._warm_up()
     next(steps, None)
-    return engine
+    return recognizer
 
 
 def _compile_search() -> None:

@@ -1,4 +1,4 @@
-"""What `Recognizer.decode` and `Recognizer.verify` return. `--format jsonl` prints the same fields."""
+"""What `Recognizer.decode` returns. `--format jsonl` prints the same fields."""
 
 from dataclasses import dataclass
 
@@ -26,22 +26,3 @@ class Transcription:
     @property
     def text(self) -> str:
         return " ".join(word.word for word in self.words)
-
-
-@dataclass(frozen=True)
-class PhoneCheck:
-    phone: str  # the expected one
-    start: float
-    end: float
-    confidence: float  # the probability that it was said
-    heard: str  # the likeliest sound there: empty if it was left out, and two phones if one was added
-
-
-@dataclass(frozen=True)
-class Verification:
-    text: str
-    confidence: float  # the probability that `text` was said; of several words, that of the least sure
-    heard: str  # the likeliest words; what is no word is given as "/P IH M/"
-    start: float | None  # None if there was no speech
-    end: float | None
-    phones: tuple[PhoneCheck, ...]

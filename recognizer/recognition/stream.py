@@ -1,16 +1,19 @@
-"""Recognition of audio that a program hands over as it gets it."""
+"""Recognition of audio as it arrives. A file is a stream that ends."""
 
-from collections import deque
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from recognizer.audio.resampler import Resampler
-from recognizer.errors import AudioError
+from recognizer.endpointing.endpointer import Endpointer
+from recognizer.errors import AudioError, ConfigError
 from recognizer.frontend.spectrum import Framer
-from recognizer.recognition.engine import Engine, Rejection
-from recognizer.recognition.hearing import Hearing
 from recognizer.recognition.results import Word
-from recognizer.search.decoder import Decoded
+from recognizer.search.lattice import Heard
+
+if TYPE_CHECKING:
+    from recognizer.recognition.recognizer import Recognizer
 
 Chunk = np.ndarray | bytes | bytearray | memoryview
 
@@ -18,18 +21,37 @@ Chunk = np.ndarray | bytes | bytearray | memoryview
 _IDLE_SAMPLES = 1920
 
 
+@dataclass(frozen=True)
+class Reporting:
+    """How what was heard becomes a `Word`."""
+
+    nbest: int = 5
+    reject: bool = False  # give "<unk>" if the model takes the speech for something outside the vocabulary
+    reject_below: float | None = None  # instead, if its confidence is under this
+
+    def __post_init__(self) -> None:
+        if self.nbest < 1:
+            raise ConfigError(f"nbest must be at least 1, not {self.nbest}")
+        if self.reject_below is not None and not 0 <= self.reject_below <= 1:
+            raise ConfigError(f"reject_below must be from 0 to 1, not {self.reject_below}")
+
+    @property
+    def rejects(self) -> bool:
+        return self.reject or self.reject_below is not None
+
+
 class Stream:
     """One live source. Get it from `Recognizer.stream`. The words do not depend on how the audio is cut into chunks."""
 
-    def __init__(self, engine: Engine, rate: int, nbest: int, rejection: Rejection) -> None:
-        self._engine, self._nbest, self._rejection = engine, nbest, rejection
-        self._resampler, self._framer, self._hearing = Resampler(rate), Framer(), Hearing(engine.joiner())
+    def __init__(self, recognizer: "Recognizer", rate: int, reporting: Reporting, lookahead: int | None = 0) -> None:
+        """`lookahead` is how many later words an n-gram may wait for."""
+        self._recognizer, self._reporting = recognizer, reporting
+        self._resampler, self._framer, self._endpointer = Resampler(rate), Framer(), Endpointer(recognizer._detector)
+        self._search, self._context = recognizer._segment_search(), recognizer._context(lookahead)
+        self._ready: list[Heard] = []
         self._half_sample = b""
         self._held = np.zeros(0, np.float32)
         self._finished = False
-        # A live n-gram looks at no later word, so it gives one word for each that it is given.
-        self._unranked: deque[Decoded] = deque()
-        self._ranked = iter(engine.in_sentence(iter(self._unranked.popleft, None), live=True))
 
     def feed(self, chunk: Chunk) -> list[Word]:
         """Take samples, as an array or as 16-bit little-endian mono bytes, and return the words that became final.
@@ -38,14 +60,24 @@ class Stream:
         """
         if self._finished:
             raise AudioError("stream: it has been finished; get a new one from Recognizer.stream()")
-        return self._words(self._resampler.feed(self._samples(chunk)), last=False)
+        self._held = np.concatenate([self._held, self._resampler.feed(self._samples(chunk))])
+        is_idle = not (self._endpointer.log_odds or self._search.begun or self._ready)
+        return [] if is_idle and len(self._held) < _IDLE_SAMPLES else self._words(last=False)
 
     def finish(self) -> list[Word]:
         """End the stream, and return the words that were still under way."""
         if self._finished:
             return []
         self._finished = True
-        return self._words(self._resampler.finish(), last=True)
+        self._held = np.concatenate([self._held, self._resampler.finish()])
+        return self._words(last=True)
+
+    def switch(self, recognizer: "Recognizer") -> None:
+        """Listen with another recognizer from now on. It also hears the speech that has given no word yet."""
+        unsettled, last = self._search.unsettled, self._search.last
+        self._recognizer, self._search, self._context = recognizer, recognizer._segment_search(), recognizer._context(0)
+        heard = [each for proposal in unsettled for each in self._search.push(proposal)]
+        self._ready = [each for each in heard if not last or sum(each.spoken) / 2 > last[0].spoken[1]]
 
     def _samples(self, chunk: Chunk) -> np.ndarray:
         if isinstance(chunk, str):
@@ -56,13 +88,14 @@ class Stream:
         self._half_sample = data[len(data) // 2 * 2 :]
         return np.frombuffer(data, "<i2", len(data) // 2)
 
-    def _words(self, samples: np.ndarray, last: bool) -> list[Word]:
-        self._held = np.concatenate([self._held, samples])
-        if self._hearing.is_idle and len(self._held) < _IDLE_SAMPLES and not last:
-            return []
-        power, self._held = self._framer.feed(self._held), self._held[:0]
-        words = []
-        for speech, decoded in self._hearing.feed(power, last) if len(power) or last else ():
-            self._unranked.append(decoded)
-            words.append(self._engine.word(speech, next(self._ranked), self._nbest, self._rejection))
-        return words
+    def _words(self, last: bool) -> list[Word]:
+        samples, self._held = self._held, self._held[:0]
+        return [self._recognizer._word(each, self._reporting) for each in self._hear(samples, last)]
+
+    def _hear(self, samples: np.ndarray, last: bool) -> list[Heard]:
+        """Take samples at 16 kHz through the endpointer, the segment search and the n-gram."""
+        heard, self._ready = self._ready, []
+        if len(power := self._framer.feed(samples)) or last:
+            heard += [each for proposal in self._endpointer.feed(power, last) for each in self._search.push(proposal)]
+            heard += self._search.finish() if last else self._search.quiet_until(self._endpointer.settled)
+        return self._context(heard, last) if self._context else heard

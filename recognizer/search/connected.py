@@ -1,32 +1,35 @@
-"""Words that run together: find the best string, then rank each word's rivals within the frames that it took."""
+"""Entries that run together: find the best string, then rank each one's rivals within the frames that it took."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from recognizer import limits
-from recognizer.endpointing.loudness import MARGIN, SHORTEST_WORD
+from recognizer.endpointing.loudness import MARGIN
 from recognizer.errors import ConfigError
+from recognizer.language.lexicon import Lexicon
+from recognizer.language.phones import Pronunciation, in_a_row
+from recognizer.language.priors.automaton import Automaton, History, free_automaton, ngram_automaton
 from recognizer.language.priors.ngram import Ngram
+from recognizer.language.word_graph import WordGraph
 from recognizer.search.decoder import Decoded, Decoder
-from recognizer.search.grammar import follow, free_grammar, ngram_grammar
-from recognizer.search.loop import Costs, best_string, build_loop
-from recognizer.search.observed import Observed, without_pauses
+from recognizer.search.observed import Observed
+from recognizer.search.token_passing import GraphSearch, Path
 from recognizer.units.transcript import TranscriptGraph
 
-# In log probability, which `search.prior_weight` turns into acoustic scores.
-WORD_COST = 1.5  # of each word, besides its prior; more gives fewer and longer words
-_BEAM = 30.0
-_LEAST_FIT_OF_A_SCRAP = 0.01  # a very short word that fits worse is a murmur between words
+# In log probability.
+_WORD_COST = 1.5  # of each entry, besides its prior; more gives fewer and longer words
 _UNFINISHED = math.log(0.5)  # that a sentence goes on after a long pause
 _ABANDONED = math.log(0.001)  # that a new one starts where the last could not end
 
 
-class Found(NamedTuple):
-    spoken: tuple[int, int]  # frames
-    window: tuple[int, int]  # the same with the margins
-    decoded: Decoded
+class String(NamedTuple):
+    entries: list[Decoded]
+    history: History | None  # after them
+    unfinished_lead: float  # of the best string that may go on, over this one
 
 
 def check_size(entries: list[str] | None) -> None:
@@ -43,61 +46,98 @@ def check_size(entries: list[str] | None) -> None:
 class StringDecoder:
     """Like `Decoder`, it holds nothing that an utterance could change."""
 
-    def __init__(self, decoder: Decoder, ngram: Ngram | None) -> None:
-        self.decoder, self.hmm, self.words = decoder, decoder.model.main, decoder.vocabulary.words
-        self.numbers = {word: number for number, word in enumerate(self.words)}
-        self.loop = build_loop(self.hmm, decoder.vocabulary)
-        weight = decoder.options.prior_weight
-        self.costs = Costs(weight, weight * WORD_COST, weight * _BEAM)
-        self.is_free = ngram is None  # or leaving a word out might break the order that the n-gram asks for
-        self.order = max(2, ngram.order) if ngram else 2
-        priors = decoder.word_priors / weight
-        self.grammar = ngram_grammar(ngram, self.words) if ngram else free_grammar(self.words, priors)
+    def __init__(self, decoder: Decoder, lexicon: Lexicon, ngram: Ngram | None) -> None:
+        self.decoder, self.hmm, self.weight = decoder, decoder.model.main, decoder.options.prior_weight
+        self.order, entries = max(2, ngram.order) if ngram else 2, decoder.vocabulary.words
+        if ngram:
+            self.automaton = ngram_automaton(ngram, entries)
+        else:
+            self.automaton = free_automaton(entries, decoder.word_priors / self.weight)
+        graph, self.states, between = _as_graph(self.automaton, lexicon)
+        # Under an n-gram, the words that are still to come may change even a whole entry.
+        unfinished = graph.unfinished() if ngram else {arc.source for arc in graph.arcs if arc.word} - between
+        self.search = GraphSearch(graph, self.hmm.units, self.hmm.weights, self.weight, unfinished)
+        self.histories = {state: history for history, state in self.states.items()}
+        self.endings = np.full(graph.states, -math.inf)
+        self.endings[list(self.histories)] = [state.ending for state in self.automaton.states.values()]
 
-    def __call__(self, observed: Observed, history: int, ended: bool) -> tuple[list[Found], int]:
-        """Return the words of some speech that comes after `history`, and the history after them.
+    def __call__(self, observed: Observed, history: History | None, ended: bool) -> String:
+        """Decode speech that comes after `history`, or after none.
 
         A new sentence may start with the speech. Unless the audio has `ended`, the sentence need not stop with it.
         """
-        grammar, vocabulary = self.grammar, self.decoder.vocabulary
-        starts = [(history, 0.0), (grammar.start, max(float(grammar.ending[history]), _ABANDONED))]
-        endings = grammar.ending if ended else np.maximum(grammar.ending, _UNFINISHED)
-        scores = self.hmm.emissions.score(observed.main, self.loop.states)
-        state, path = best_string(self.loop, grammar, scores, starts, endings, self.costs)
-        if not path:
-            return [], history
-        pronunciations, words = self.loop.pronunciation[path].tolist(), self.loop.word[path].tolist()
-        said = [[vocabulary.pronunciation(each)] for each in pronunciations]
-        graph = TranscriptGraph(self.hmm.units, said, inner_pauses=True)
+        starts = {self.states[self.automaton.start]: 0.0}
+        if history not in (None, self.automaton.start):
+            restart = max(self.automaton.states[history].ending, _ABANDONED)
+            starts = {self.states[history]: 0.0, self.states[self.automaton.start]: self.weight * restart}
+        endings = self.endings if ended else np.where(self.endings > -math.inf, self.endings.clip(_UNFINISHED), -np.inf)
+        scores = self.hmm.emissions.score(observed.main, self.search.states)
+        paths, unfinished = self.search(scores, starts, self.weight * endings, 2)
+        if not (path := next((each for each in paths if each.phones), None)):
+            return String([], history, -math.inf)
+        said = _entries(path)
+        graph = TranscriptGraph(self.hmm.units, [[phones] for _, phones in said], inner_pauses=True)
         if not (alignment := self.hmm.align(observed.main, graph)):
-            return [], history
+            return String([], history, -math.inf)
 
-        found, is_noise = [], True
-        for place, ((_, start, end), window) in enumerate(zip(alignment.words(), alignment.windows(MARGIN))):
-            part = observed.frames(slice(*window))
-            if self.decoder.pauses:
-                part = without_pauses(self.decoder.model, part)
-            candidates = self.decoder.search(part.first_pass)
-            is_noise &= self.decoder.is_noise(candidates)
-            decoded = self.decoder.decide(part, candidates, [pronunciations[place]])
-            if decoded.hypotheses:
-                decoded = self._in_context(decoded, state, words[place + 1 : place + self.order], endings)
-                decoded = decoded._replace(in_vocabulary=self.decoder.fit(decoded.hypotheses[0], candidates))
-                if self.is_free and end - start < SHORTEST_WORD and decoded.in_vocabulary < _LEAST_FIT_OF_A_SCRAP:
-                    continue
-                found.append(Found((start, end), window, decoded))
-                _, state = follow(grammar, state, self.numbers[decoded.hypotheses[0].word])
-        return ([], history) if is_noise else (found, state)
+        entries, history = [], self.histories[path.start]
+        for place, window in enumerate(alignment.windows(MARGIN)):
+            following = [entry for entry, _ in said[place + 1 : place + self.order]]
+            priors = _InContext(self, history, following, endings)
+            if decoded := self.decoder(observed.frames(slice(*window)), said[place : place + 1], priors):
+                entries.append(decoded)
+                history = self.automaton.follow(history, decoded.hypotheses[0].word)[1]
+        return String(entries, history, unfinished - path.score)
 
-    def _in_context(self, decoded: Decoded, history: int, following: list[int], endings: np.ndarray) -> Decoded:
-        """Rank a word's rivals by how they fit between the words before and after."""
-        ranked = []
-        for each in decoded.hypotheses:
-            prior, state = 0.0, history
-            for word in (self.numbers[each.word], *following):
-                score, state = follow(self.grammar, state, word)
-                prior += score
-            if len(following) < self.order - 1:
-                prior += endings[state]
-            ranked.append(each._replace(score=each.acoustic + self.costs.prior_weight * float(prior)))
-        return decoded._replace(hypotheses=sorted(ranked, key=lambda each: -each.score))
+
+@dataclass
+class _InContext:
+    """Gives an entry's log probability between the entries before and after it."""
+
+    strings: StringDecoder
+    history: History
+    following: Sequence[str]
+    endings: np.ndarray
+
+    def __call__(self, entry: str) -> float:
+        total, history = 0.0, self.history
+        for each in (entry, *self.following):
+            score, history = self.strings.automaton.follow(history, each)
+            total += score
+        is_near_the_end = len(self.following) < self.strings.order - 1
+        return total + (self.endings.item(self.strings.states[history]) if is_near_the_end else 0.0)
+
+
+def _as_graph(automaton: Automaton, lexicon: Lexicon) -> tuple[WordGraph, dict[History, int], set[int]]:
+    """Also return each history's state, and the states in which an entry begins.
+
+    A path may back off where it need not, which is close enough for a search.
+    """
+    graph = WordGraph(lexicon)
+    states = {history: graph.state() for history in automaton.states}
+    entries: dict[str, list[tuple[str, float]]] = {}
+    for entry, (token, share) in automaton.tokens.items():
+        entries.setdefault(token, []).append((entry, share))
+    copies: dict[tuple[str, History], int] = {}  # of a token's entries: one for each history that it may lead to
+    for history, state in automaton.states.items():
+        if state.backoff:
+            graph.link(states[history], states[state.backoff[1]], state.backoff[0])
+        for token, (score, target) in state.arcs.items():
+            if (token, target) not in copies:
+                copies[token, target] = graph.state()
+                for entry, share in entries[token]:
+                    graph.link(graph.after(copies[token, target], [entry]), states[target], share - _WORD_COST, entry)
+            graph.link(states[history], copies[token, target], score)
+    return graph, states, set(copies.values())
+
+
+def _entries(path: Path) -> list[tuple[str, Pronunciation]]:
+    """Each entry's mark comes after its words."""
+    entries, phones, words = [], iter(path.phones), []
+    for arc in path.arcs:
+        if arc.word:
+            words.append(next(phones))
+        elif arc.mark:
+            entries.append((cast(str, arc.mark), in_a_row(words)))
+            words = []
+    return entries

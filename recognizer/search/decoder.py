@@ -1,39 +1,48 @@
-"""From the spectrum of one word to its scored candidates: the fast search, then exact rescoring."""
+"""From one segment to its ranked entries: a fast search for candidates, then exact rescoring.
+
+Entries of one word are found in the vocabulary's tree, and entries of several in a graph of words.
+"""
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, cast
 
 import numpy as np
 
 from recognizer.hmm.batch import GraphBatch
-from recognizer.language.phones import Pronunciation
+from recognizer.language.lexicon import Lexicon
+from recognizer.language.phones import Pronunciation, in_a_row
+from recognizer.language.word_graph import END, START, WordGraph
 from recognizer.models.hmm import Hmm
 from recognizer.models.model import Model
-from recognizer.search import misfit
-from recognizer.search.observed import Observed, observe, without_pauses
+from recognizer.search.filler import Filler, Fit
+from recognizer.search.observed import Observed
 from recognizer.search.stack import Candidates, StackSearch
 from recognizer.search.timing import timing_scores
+from recognizer.search.token_passing import MOST_ACTIVE, GraphSearch
 from recognizer.search.vocabulary import Vocabulary
 from recognizer.units.phones import Phones
 from recognizer.units.phrases import PhraseGraphs
 
+_PATHS = 12  # that the graph's search hands on to be rescored
+
 
 class Hypothesis(NamedTuple):
-    word: str
+    word: str  # the entry
     pronunciation: Pronunciation
     acoustic: float
     score: float  # with the weighted prior
 
 
 class Decoded(NamedTuple):
-    hypotheses: list[Hypothesis]  # best first, one for each word; none if there was only noise
-    listed: list[int]  # the numbers of the pronunciations that the search itself offered
-    in_vocabulary: float  # the probability that the speech is a word of the vocabulary at all
-    lag: float = math.inf  # in log probability, of the best word and its prior behind the best string of syllables
-    frames: tuple[int, int] | None = None  # where the best word lies
-    behind: float = 0.0  # by how much the best string of syllables beats that word, for each of its phones
+    observed: Observed
+    hypotheses: list[Hypothesis]  # best first, one for each entry
+    fit: Fit  # of the best
+    log_prior: float  # likewise, with no context
+    silence_ratio: float  # by how much the filler beats silence alone
+    unfinished_lead: float  # of the best entry that has only been begun, over the best whole one
+    forced: frozenset[str] = frozenset()  # entries that were included, and that the search had not found
 
 
 class Decoder:
@@ -45,60 +54,60 @@ class Decoder:
         vocabulary: Vocabulary,
         log_priors: np.ndarray | None = None,
         exhaustive: bool = False,
-        pauses: bool = False,
+        lexicon: Lexicon | None = None,
     ) -> None:
-        """`log_priors` has one for each word; without them, all words are equally likely.
+        """`log_priors` has one for each entry; without them, all are equally likely.
 
-        `pauses` says that an entry may have a pause inside it.
+        `lexicon` has the readings of the entries that are several words, if there are any.
         """
-        self.pauses = pauses
         self.model, self.vocabulary, self.exhaustive = model, vocabulary, exhaustive
         self.options = model.config.search
-        self.word_priors = self.options.prior_weight * (
-            np.zeros(len(vocabulary.words)) if log_priors is None else log_priors
-        )
-        self.flat_prior = math.log(len(vocabulary.words)) if log_priors is None else 0.0  # which scores leave out
+        weight, entries = self.options.prior_weight, vocabulary.words
+        self.word_priors = weight * (np.zeros(len(entries)) if log_priors is None else log_priors)
+        self.flat_prior = -math.log(len(entries)) if log_priors is None else 0.0  # which scores leave out
+        self.best_log_prior = self.word_priors.max() / weight + self.flat_prior
         self.priors = np.maximum.reduceat(self.word_priors[vocabulary.homophones], vocabulary.homophones_at[:-1])
-        self.units = cast(Phones, model.first_pass.units)
+        self.units, transitions = cast(Phones, model.first_pass.units), model.first_pass.weights
+        self.filler, self.graphs = Filler(self.units, transitions), PhraseGraphs(model.main.units)
+
+        self.phrases = None
+        if lexicon and (several := [entry for entry in lexicon.readings if self.knows(entry)]):
+            graph = WordGraph(lexicon)
+            for entry in several:
+                graph.link(graph.after(START, [entry]), END, self.prior_of(entry) / weight, entry)
+            self.phrases = GraphSearch(graph, self.units.independent, transitions, weight, graph.unfinished() - {START})
+            self.ends = np.where(np.arange(graph.states) == END, 0.0, -math.inf)
         emphasized = self.options.prior_emphasis * self.priors
-        self.stack = StackSearch(vocabulary, self.units, model.first_pass.weights, emphasized)
-        self.misfit = misfit.Misfit(self.units, model.first_pass.weights)
-        self.graphs = PhraseGraphs(model.main.units)
+        self.stack = StackSearch(vocabulary, self.units, transitions, emphasized, pauses=bool(self.phrases))
 
-    def __call__(self, power: np.ndarray, *, include: Sequence[int] = ()) -> Decoded:
-        """Decode one word. `include` has pronunciations to rescore whether or not the search finds them."""
-        observed = observe(self.model, power)
-        if self.pauses:
-            observed = without_pauses(self.model, observed)
+    def __call__(
+        self,
+        observed: Observed,
+        include: Sequence[tuple[str, Pronunciation]] = (),
+        log_prior: Callable[[str], float] | None = None,
+    ) -> Decoded | None:
+        """Decode speech as one entry. Return None if it is too short for any.
+
+        `include` is rescored whether or not the search finds it. `log_prior` takes the place of the usual priors.
+        """
         found = self.search(observed.first_pass)
-        if self.is_noise(found):
-            return Decoded([], [], 0.0, (found.free_score - found.silence) / self.options.prior_weight)
-        return self.decide(observed, found, include)
-
-    def is_noise(self, found: Candidates) -> bool:
-        return not len(found.scores) or found.scores.max() <= found.silence + self.model.config.confidence.least_lead
-
-    def decide(self, observed: Observed, found: Candidates, include: Sequence[int] = ()) -> Decoded:
-        """Rescore what the search found, and judge whether the best of it was said at all."""
         listed = self._best_of_all(observed.main) if self.exhaustive else found.pronunciations.tolist()
-        candidates = sorted({*listed, *include})
-        hypotheses = self.rescore(observed.power, observed.main, candidates) if candidates else []
-        if not hypotheses:  # too short for any of them
-            return Decoded([], [], 0.0)
-        best, fit = hypotheses[0], self.misfit.of_entry(hypotheses[0].pronunciation, found)
-        lag = (fit.behind + best.acoustic - best.score) / self.options.prior_weight + self.flat_prior
-        in_vocabulary = misfit.in_vocabulary(fit, self.model.config.confidence)
-        return Decoded(hypotheses, listed, in_vocabulary, lag, fit.frames, fit.behind / fit.phones if fit.frames else 0)
-
-    def fit(self, best: Hypothesis, found: Candidates) -> float:
-        """Return the probability that the speech is in the vocabulary at all, if this is its best word."""
-        return misfit.in_vocabulary(self.misfit.of_entry(best.pronunciation, found), self.model.config.confidence)
-
-    def warm_up(self, power: np.ndarray) -> None:
-        """Take every step once, even if `power` is only noise."""
-        one_phone = self.vocabulary.pronunciation(0)[:1]  # a whole word might not fit the frames
-        self.misfit.of_entry(one_phone, self.search(self.model.first_pass.observe(power)))
-        self.rescore(power, self.model.main.observe(power), [0])
+        others, unfinished = self._search_phrases(found)
+        offered = {entry for entry, _ in others}
+        forced = frozenset(
+            e for e, _ in include if e not in offered and set(listed).isdisjoint(self.pronunciations_of(e))
+        )
+        hypotheses = self.rescore(observed.power, observed.main, sorted(listed), [*others, *include])
+        if log_prior:
+            weight = self.options.prior_weight
+            again = (each._replace(score=each.acoustic + weight * log_prior(each.word)) for each in hypotheses)
+            hypotheses = sorted(again, key=lambda each: -each.score)
+        if not hypotheses or not (fit := self.filler.fit(hypotheses[0].pronunciation, found)):
+            return None
+        prior = self.prior_of(hypotheses[0].word)
+        lead = unfinished - (found.filler - found.offset - fit.total + prior)
+        own = prior / self.options.prior_weight + self.flat_prior
+        return Decoded(observed, hypotheses, fit, own, found.filler - found.silence, lead, forced)
 
     def search(self, observed: np.ndarray) -> Candidates:
         scores = self.model.first_pass.emissions.search_scores(observed, self.units.independent_states)
@@ -109,13 +118,37 @@ class Decoder:
             scores, options.candidates, options.beam, options.most_extensions, options.caution, options.spare
         )
 
-    def rescore(self, power: np.ndarray, observed: np.ndarray, candidates: list[int]) -> list[Hypothesis]:
-        """Rank the words of pronunciations, which are sorted so that neighbours share their beginnings."""
-        pronunciations = list(map(self.vocabulary.pronunciation, candidates))
+    def _search_phrases(self, found: Candidates) -> tuple[list[tuple[str, Pronunciation]], float]:
+        """Return the best entries of several words, and the score of the best that has only been begun."""
+        if not self.phrases:
+            return [], -math.inf
+        count, most = (self.options.candidates, len(self.phrases.arcs)) if self.exhaustive else (_PATHS, MOST_ACTIVE)
+        paths, unfinished = self.phrases(found.emissions[self.phrases.states], {START: 0.0}, self.ends, count, most)
+        entries = [(cast(str, path.marks[0]), in_a_row(path.phones)) for path in paths]
+        return entries, unfinished + self.word_priors.max()
+
+    def rescore(
+        self,
+        power: np.ndarray,
+        observed: np.ndarray,
+        candidates: list[int],
+        others: Sequence[tuple[str, Pronunciation]] = (),
+    ) -> list[Hypothesis]:
+        """Rank the entries of the tree's pronunciations, and `others`.
+
+        `candidates` are sorted, so that neighbours share their beginnings.
+        """
+        vocabulary = self.vocabulary
+        pronunciations = [*map(vocabulary.pronunciation, candidates), *(phones for _, phones in others)]
+        if not pronunciations:
+            return []
+        numbers = [cast(int, vocabulary.number_of(entry)) for entry, _ in others]
         scores, batch, emissions = self._score(power, observed, pronunciations)
         if self.model.durations:
-            scores += timing_scores(self.model, pronunciations, scores + self.priors[candidates], batch, emissions)
-        return self._rank(candidates, pronunciations, scores.tolist())
+            priors = np.concatenate([self.priors[candidates], self.word_priors[numbers]])
+            scores += timing_scores(self.model, pronunciations, scores + priors, batch, emissions)
+        entries = [*map(vocabulary.words_of, candidates), *([number] for number in numbers)]
+        return self._rank(entries, pronunciations, scores.tolist())
 
     def acoustic_scores(self, observed: Observed, pronunciations: Sequence[Pronunciation]) -> np.ndarray:
         """Score any pronunciations, in the vocabulary or not, with no prior and no durations."""
@@ -140,15 +173,15 @@ class Decoder:
         return scores, batch, emissions
 
     def _rank(
-        self, candidates: list[int], pronunciations: list[Pronunciation], scores: list[float]
+        self, entries: list[list[int]], pronunciations: list[Pronunciation], scores: list[float]
     ) -> list[Hypothesis]:
-        """Give each word its best pronunciation. Among equals, the commoner word comes first."""
+        """Give each entry its best pronunciation. Among equals, the commoner word comes first."""
         vocabulary, priors, frequencies = self.vocabulary, self.word_priors.data, self.vocabulary.log_frequency.data
         ranked = sorted(
             (-score - priors[word], -frequencies[word], word, score, pronunciation)
-            for candidate, pronunciation, score in zip(candidates, pronunciations, scores)
+            for words, pronunciation, score in zip(entries, pronunciations, scores)
             if score > -math.inf
-            for word in vocabulary.words_of(candidate)
+            for word in words
         )
         best: dict[int, Hypothesis] = {}
         for total, _, word, score, pronunciation in ranked:
@@ -156,17 +189,23 @@ class Decoder:
                 best[word] = Hypothesis(vocabulary.words[word], pronunciation, score, -total)
         return list(best.values())
 
-    def knows(self, word: str) -> bool:
-        return self.vocabulary.number_of(word) is not None
+    def knows(self, entry: str) -> bool:
+        return self.vocabulary.number_of(entry) is not None
 
-    def pronunciations_of(self, word: str) -> list[int]:
-        """Return the numbers of a word's pronunciations; none if it is not in the vocabulary."""
+    def prior_of(self, entry: str) -> float:
+        """Return the weighted log prior."""
+        return self.word_priors.item(cast(int, self.vocabulary.number_of(entry)))
+
+    def pronunciations_of(self, entry: str) -> list[int]:
+        """Return the numbers of an entry's pronunciations in the tree; none if it is not there."""
         vocabulary = self.vocabulary
-        if (number := vocabulary.number_of(word)) is None:
+        if (number := vocabulary.number_of(entry)) is None:
             return []
         return vocabulary.pronunciations_at(np.flatnonzero(vocabulary.homophones == number))
 
     def _best_of_all(self, observed: np.ndarray) -> list[int]:
+        if not len(self.priors):
+            return []
         count = self.options.candidates
         scores = self.model.main.likelihoods(observed, self._every_graph, exact=count) + self.priors
         return np.argsort(-scores, kind="stable")[:count].tolist()

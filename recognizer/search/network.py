@@ -44,7 +44,7 @@ class Bounds(NamedTuple):
     anywhere: np.ndarray  # of the rest, from any state
 
 
-def build_network(vocabulary: Vocabulary, units: Phones, weights: np.ndarray) -> Network:
+def build_network(vocabulary: Vocabulary, units: Phones, weights: np.ndarray, inner_pauses: bool = False) -> Network:
     *models, silence = (each.arcs[each.arcs[:, BACK] == 0, STATE] for each in (*units.models.values(), units.silence))
     merged = _merge(vocabulary)
     kept = np.empty(merged.max() + 1, int)  # one of the vocabulary's nodes for each that is left
@@ -57,6 +57,10 @@ def build_network(vocabulary: Vocabulary, units: Phones, weights: np.ndarray) ->
     weights = weights.astype(np.float32)
     pauses = weights[takes[:, None] + [0, 1]]
     exits = vocabulary.exit[kept]
+    if inner_pauses:  # silence is one more node, from the place between two syllables back to it
+        links = np.vstack([links, (ONSET, len(kept))])
+        first, end = np.append(first, silence[0]), np.append(end, silence[-1] + 1)
+        exits = np.append(exits, np.int32(ONSET))
     return Network(merged, links, first, end, exits, weights[loops], weights[loops + 1], silence, pauses)
 
 

@@ -1,51 +1,43 @@
 """Speech as a model has observed it. It has a row a frame, so it can be cut and joined without observing again."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
+from recognizer.endpointing.loudness import Segment
 from recognizer.models.model import Model
-from recognizer.units.base import SILENCE_STATES
-from recognizer.units.phones import Phones
-from recognizer.units.transcript import runs
-
-_PAUSE_EDGE = 2  # frames that stay at each end of a pause
 
 
 class Observed(NamedTuple):
     power: np.ndarray
     first_pass: np.ndarray
     main: np.ndarray  # often the same array as `first_pass`
+    times: np.ndarray  # the frame of the recording that each row is; pauses may be left out
+    pace: int = 1  # frames a row
 
-    def frames(self, chosen: slice | np.ndarray) -> "Observed":
-        first_pass = self.first_pass[chosen]
-        return Observed(
-            self.power[chosen], first_pass, first_pass if self.main is self.first_pass else self.main[chosen]
-        )
+    def frames(self, chosen: slice) -> "Observed":
+        return Observed(self.power[chosen], self.first_pass[chosen], self.main[chosen], self.times[chosen], self.pace)
+
+    def segment(self) -> Segment:
+        """Return the speech with a row for each frame of the recording."""
+        start, end = self.times.item(0), self.times.item(-1) + 1
+        rows = np.maximum.accumulate(self.times).searchsorted(np.arange(start, end), "right") - 1
+        return Segment(start, self.power[rows], (start, end))
 
 
-def observe(model: Model, power: np.ndarray) -> Observed:
+def observe(model: Model, power: np.ndarray, start: int = 0, pace: int = 1) -> Observed:
+    """With a `pace` above 1, so many frames make one row."""
+    if pace > 1:
+        power = power[: len(power) // pace * pace].reshape(-1, pace, power.shape[1]).mean(axis=1)
     first_pass = model.first_pass.observe(power)
-    return Observed(power, first_pass, first_pass if model.main is model.first_pass else model.main.observe(power))
+    main = first_pass if model.main is model.first_pass else model.main.observe(power)
+    return Observed(power, first_pass, main, start + pace * np.arange(len(power)), pace)
 
 
 def end_to_end(parts: Sequence[Observed]) -> Observed:
-    return Observed(*(np.concatenate(arrays) for arrays in zip(*parts)))
-
-
-def silence_lead(model: Model, observed: Observed) -> np.ndarray:
-    """Return by how much silence beats every phone at each frame."""
-    hmm = model.first_pass
-    scores = hmm.emissions.search_scores(observed.first_pass, cast(Phones, hmm.units).independent_states)
-    return scores[:SILENCE_STATES].max(axis=0) - scores[SILENCE_STATES:].max(axis=0)
-
-
-def without_pauses(model: Model, observed: Observed) -> Observed:
-    """Cut the middle out of each pause between sounds, since the fast search knows silence only at the ends."""
-    silent = silence_lead(model, observed) > 0
-    kept = np.ones(len(silent), bool)
-    for start, end in runs(silent)[1:-1]:
-        if silent[start]:
-            kept[start + _PAUSE_EDGE : max(start, end - _PAUSE_EDGE)] = False
-    return observed if kept.all() else observed.frames(kept)
+    """The margins of the parts stand for the pauses between them."""
+    if len(parts) == 1:
+        return parts[0]
+    power, first_pass, main, times = (np.concatenate(arrays) for arrays in zip(*(each[:4] for each in parts)))
+    return Observed(power, first_pass, main, times)

@@ -38,9 +38,9 @@ class Candidates(NamedTuple):
     scores: np.ndarray  # Viterbi, without the prior
     silence: float  # the score of silence alone
     emissions: np.ndarray  # (states, frames), less each frame's best
-    free: np.ndarray  # on that scale, the best string of syllables from each frame to the end
+    filler_from: np.ndarray  # on that scale, the best free string of syllables from each frame to the end
     offset: float  # a whole path's score on that scale, plus this, is on the scale of `scores`
-    free_score: float  # of the best string of syllables with silence round it, on the scale of `scores`
+    filler: float  # of that string with silence round it, on the scale of `scores`
 
 
 def is_compiled() -> bool:
@@ -48,8 +48,11 @@ def is_compiled() -> bool:
 
 
 class StackSearch:
-    def __init__(self, vocabulary: Vocabulary, units: Phones, weights: np.ndarray, priors: np.ndarray) -> None:
-        self.network = build_network(vocabulary, units, weights)
+    def __init__(
+        self, vocabulary: Vocabulary, units: Phones, weights: np.ndarray, priors: np.ndarray, pauses: bool = False
+    ) -> None:
+        """With `pauses`, the filler may pause between syllables, as the words of a phrase may."""
+        self.network = build_network(vocabulary, units, weights, pauses)
         self.tree = Tree(np.zeros(len(vocabulary.subtree_end) + 1, _NODE), priors.astype(np.float32))
         places = self.network.merged[vocabulary.network_node]
         _lay_out(self.tree, places, vocabulary.subtree_end, vocabulary.first_pronunciation)
@@ -65,8 +68,8 @@ class StackSearch:
         """
         scores, offset = _under_ceiling(np.ascontiguousarray(scores, np.float32))
         bounds = find_bounds(scores, self.network)
-        free = bounds.anywhere.copy()
-        free_score = float((bounds.opening + free).max()) + offset
+        filler_from = bounds.anywhere.copy()
+        filler = float((bounds.opening + filler_from).max()) + offset
         if caution:
             _hold_back(bounds, scores, self.network.silence, caution * beam)
         most_extensions = min(most_extensions, _MOST_SCORES // len(bounds.opening))
@@ -75,7 +78,7 @@ class StackSearch:
             best = np.argsort(-found_scores - self.tree.priors[found], kind="stable")[:count]
             found, found_scores = found[best], found_scores[best]
         return Candidates(
-            found, found_scores + offset, bounds.opening.item(-1) + offset, scores, free, offset, free_score
+            found, found_scores + offset, bounds.opening.item(-1) + offset, scores, filler_from, offset, filler
         )
 
 

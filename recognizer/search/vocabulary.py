@@ -2,7 +2,7 @@
 
 The *network* factors every syllable into a prefix tree of onsets, the nuclei and a prefix tree of codas, and
 loops from codas back to onsets. Each of its nodes is one allophone. Every word is a path through it, and the
-*tree* is the prefix tree of those paths, stored in preorder.
+*tree* is the prefix tree of those paths, stored in preorder. An entry of several words has no place in the tree.
 """
 
 import bisect
@@ -21,7 +21,7 @@ from recognizer.files import cache_folder
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.lexicon.frequencies import headwords, log_frequency
 from recognizer.language.lexicon.syllables import Syllable, syllabify
-from recognizer.language.phones import EDGE, VOWELS, Phrase, Pronunciation, words_of
+from recognizer.language.phones import VOWELS, Pronunciation
 from recognizer.language.written.pronouncing import advice
 from recognizer.parallel import progress
 from recognizer.units.phones import Allophones
@@ -34,7 +34,6 @@ NO_EXIT = -1
 _LAYOUT = 3  # raise it when the arrays, the syllable rules, the word frequencies or the headwords change
 _WORTH_CACHING = 2000  # words
 _CACHE_FILES = 16
-_BREAK = f" {EDGE} "  # between the words of a phrase, in `Vocabulary.spelled`
 
 
 class Vocabulary(NamedTuple):
@@ -59,7 +58,7 @@ class Vocabulary(NamedTuple):
     # A memoryview gives plain numbers, several times faster than indexing an array does.
     def pronunciation(self, index: int) -> Pronunciation:
         at = self.spelled_at.data
-        return _parsed(str(self.spelled.data[at[index] : at[index + 1]], "utf-8"))
+        return tuple(str(self.spelled.data[at[index] : at[index + 1]], "utf-8").split())
 
     def words_of(self, index: int) -> list[int]:
         at = self.homophones_at.data
@@ -72,19 +71,6 @@ class Vocabulary(NamedTuple):
     def pronunciations_at(self, places: np.ndarray) -> list[int]:
         """Return the number of the pronunciation that each place in `homophones` belongs to."""
         return (np.searchsorted(self.homophones_at, places, "right") - 1).tolist()
-
-    def most_words(self) -> int:
-        """Return how many spoken words the longest entry has."""
-        if _BREAK.encode() not in self.spelled.tobytes():
-            return 1
-        breaks = np.add.reduceat(self.spelled == ord(EDGE), self.spelled_at[:-1], dtype=np.int32)
-        return int(breaks.max()) + 1
-
-
-def _parsed(text: str) -> Pronunciation:
-    if _BREAK in text:
-        return Phrase.of(tuple(word.split()) for word in text.split(_BREAK))
-    return tuple(text.split())
 
 
 def load_vocabulary(lexicon: Lexicon, words: Sequence[str] | None, allophones: Allophones) -> Vocabulary:
@@ -111,16 +97,18 @@ def load_vocabulary(lexicon: Lexicon, words: Sequence[str] | None, allophones: A
 
 
 def compile_vocabulary(lexicon: Lexicon, words: list[str], allophones: Allophones) -> Vocabulary:
-    added = {*lexicon.added, *lexicon.derived}
+    added = {*lexicon.added, *lexicon.derived, *lexicon.readings}
     frequency = [log_frequency(word, added=word in added) for word in words]
     sayers: dict[str, list[int]] = {}
     for index in sorted(range(len(words)), key=lambda index: -frequency[index]):
-        for pronunciation in lexicon[words[index]]:
-            text = _BREAK.join(map(" ".join, words_of(pronunciation)))
-            sayers.setdefault(text, []).append(index)
+        for pronunciation in () if words[index] in lexicon.readings else lexicon[words[index]]:
+            sayers.setdefault(" ".join(pronunciation), []).append(index)
 
     network = _Network(allophones, lexicon.english)
-    paths = sorted((network.path(_parsed(text)), text) for text in progress(sayers, "vocabulary"))
+    paths = sorted((network.path(tuple(text.split())), text) for text in progress(sayers, "vocabulary"))
+    for word in lexicon.words_within(words):  # so that the filler can say them too
+        for pronunciation in lexicon[word]:
+            network.path(pronunciation)
     nodes, subtree_end, first_pronunciation, open_nodes = [ONSET], [0], [0], [0]
     for index, (path, _) in enumerate(paths):
         shared = 0
@@ -163,17 +151,11 @@ class _Network:
         self.numbers = {name: index for index, name in enumerate(allophones.phone_of)}
         self.allophone, self.parent, self.exit = [0] * JUNCTIONS, [0] * JUNCTIONS, [NO_EXIT] * JUNCTIONS
         self.children: dict[tuple[int, str], int] = {}
-        self._word_path = functools.cache(self.word_path)  # phrases use the same words again and again
         for name, phone in allophones.phone_of.items():
             for junction in (NUCLEUS,) if not english or phone in VOWELS else (ONSET, CODA):
                 self._part(junction, [name])
 
     def path(self, pronunciation: Pronunciation) -> tuple[int, ...]:
-        if isinstance(pronunciation, Phrase):
-            return tuple(node for word in pronunciation.words for node in self._word_path(word))
-        return self.word_path(pronunciation)
-
-    def word_path(self, pronunciation: Pronunciation) -> tuple[int, ...]:
         # Without a table of vowels, every phone is a nucleus and the network is a plain loop.
         syllables = syllabify(pronunciation) if self.english else [Syllable((), (p,), ()) for p in pronunciation]
         names = self.allophones(pronunciation)

@@ -16,14 +16,13 @@ from recognizer.emissions.base import Reestimated
 from recognizer.emissions.neural import Neural
 from recognizer.errors import ModelError
 from recognizer.files import PathLike, check_writable
-from recognizer.frontend.spectrum import power_spectrum
 from recognizer.language.phones import unstressed
 from recognizer.language.written.pronouncing import with_transcripts
 from recognizer.models.config import AdaptationOptions
 from recognizer.models.hmm import Hmm
 from recognizer.models.model import Model
 from recognizer.parallel import progress
-from recognizer.recognition.engine import Engine
+from recognizer.recognition.recognizer import Recognizer
 from recognizer.training import baum_welch
 from recognizer.training.data import Utterance, load_dataset
 from recognizer.training.disk_list import DiskList
@@ -98,10 +97,11 @@ def _check(model: Model, utterances: DiskList[Utterance], jobs: int) -> dict[str
 
 
 def _count_right(model: Model, utterances: DiskList[Utterance]) -> int:
-    decoder, right = Engine(model).decoder, 0
+    recognizer, right = Recognizer(model), 0
     for each in utterances:
-        best = decoder(power_spectrum(cast(np.ndarray, each.samples))).hypotheses[:1]
-        right += any(unstressed(heard.pronunciation) in map(unstressed, each.words[0]) for heard in best)
+        said = {" ".join(unstressed(phones)) for phones in each.words[0]}
+        heard = recognizer.decode(cast(np.ndarray, each.samples), single=True)
+        right += any(word.nbest[0].phones in said for word in heard.words)
     return right
 
 

@@ -86,5 +86,6 @@ def _largest_usual(gaps: list[float]) -> float:
 
 def _gap(decoder: Decoder, lexicon: Lexicon, words: list[str], power: np.ndarray) -> float:
     found = decoder.search(decoder.model.first_pass.observe(power))
-    graph = TranscriptGraph(decoder.misfit.units, [lexicon[word] for word in words])
-    return decoder.misfit(graph.arcs, found)
+    graph = TranscriptGraph(decoder.filler.units, [lexicon[word] for word in words])
+    ratios = decoder.filler.frame_ratios(graph.arcs, found)[0]
+    return float(ratios.mean()) if len(ratios) else np.inf

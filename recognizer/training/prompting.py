@@ -10,14 +10,11 @@ import soundfile
 from recognizer.alignment.takes import near_matches
 from recognizer.audio import RATE, Source, resample
 from recognizer.audio.microphone import open_microphone
-from recognizer.endpointing.loudness import Segment
 from recognizer.errors import OutputError
 from recognizer.files import replacing
-from recognizer.frontend.spectrum import HOP, Framer
-from recognizer.models.model import Model
+from recognizer.frontend.spectrum import HOP
 from recognizer.recognition import health
-from recognizer.recognition.engine import Engine
-from recognizer.recognition.hearing import Hearing
+from recognizer.recognition.recognizer import Recognizer
 from recognizer.search.decoder import Decoded
 
 log = logging.getLogger(__name__)
@@ -30,35 +27,37 @@ _MARGIN = RATE // 4
 
 def record_prompts(device: str | None, words: Sequence[str], folder: Path, show: Callable[[str], None]) -> None:
     """Record each word that `folder` lacks, and save it at once, so that a stopped run can go on."""
-    engine = Engine(Model.load(), words)
-    engine.warm_up()
+    recognizer = Recognizer.load(vocabulary=words)
+    recognizer._warm_up()
+    decoder = recognizer._decoder
     with open_microphone(device, None) as source:
-        heard = _spoken(engine, health.watched(source, doubt_rate=False))
+        heard = _spoken(recognizer, health.watched(source, doubt_rate=False))
         for number, word in enumerate(words, 1):
             path = folder / word / "1.flac"
             for attempt in range(0 if path.exists() else _TRIES):
                 show(f"{number}/{len(words)}  {'Once more' if attempt else 'Say'}:  {word}")
                 samples, decoded = next(heard)
-                if decoded.in_vocabulary > _LEAST_IN_VOCABULARY and word in near_matches(engine.decoder, decoded):
+                fitting = decoded.fit.in_vocabulary(decoder.model.config.confidence)
+                if fitting > _LEAST_IN_VOCABULARY and word in near_matches(decoder, decoded):
                     _save(path, samples)
                     break
             if not path.exists():
                 log.warning("'%s' was not heard; left out", word)
 
 
-def _spoken(engine: Engine, source: Source) -> Iterator[tuple[np.ndarray, Decoded]]:
+def _spoken(recognizer: Recognizer, source: Source) -> Iterator[tuple[np.ndarray, Decoded]]:
     """Yield the samples of each word, with its candidates."""
-    framer, hearing = Framer(), Hearing(engine.joiner())
     recent, count = np.zeros(0, np.float32), 0
 
-    def samples_of(speech: Segment) -> np.ndarray:
-        start, end = (frame * HOP - (count - len(recent)) for frame in speech.spoken)
-        return recent[max(0, start - _MARGIN) : end + _MARGIN]
+    def remembered() -> Iterator[np.ndarray]:
+        nonlocal recent, count
+        for block in resample(source):
+            recent, count = np.concatenate([recent[-_KEPT_SAMPLES:], block]), count + len(block)
+            yield block
 
-    for block in resample(source):
-        recent, count = np.concatenate([recent[-_KEPT_SAMPLES:], block]), count + len(block)
-        for speech, decoded in hearing.feed(framer.feed(block)):
-            yield samples_of(speech), decoded
+    for heard in recognizer._hear(remembered(), source.name):
+        start, end = (frame * HOP - (count - len(recent)) for frame in heard.spoken)
+        yield recent[max(0, start - _MARGIN) : end + _MARGIN], heard.decoded
 
 
 def _save(path: Path, samples: np.ndarray) -> None:

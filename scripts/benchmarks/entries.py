@@ -1,6 +1,6 @@
 """Measure guessed words, phrases, connected strings, `verify` and `align`'s warning on the development sets.
 
-Name the parts to run, or none for all. `scripts/build_guesser.py --test-only` measures the guesser on its own.
+Name the parts to run, or none for all. `scripts/lexicon/guesser.py --test-only` measures the guesser on its own.
 """
 
 import logging

@@ -1,23 +1,22 @@
-"""Measure word finding: accuracy and times in the corpora's scenes, and false alarms where nothing is said.
+"""Measure word finding: accuracy and times in made-up scenes and hardships, and false alarms where nothing is said.
 
-python scripts/measure_listening.py CORPORA [-m MODEL]
+python -m scripts.benchmarks.listening CORPORA [-m MODEL]
 """
 
 import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-import subprocess
-import sys
 from pathlib import Path
 
 import click
 
 from recognizer import Recognizer, evaluate
 from recognizer.corpus import read_corpora
+from scripts.corpora.hardships import HARDSHIPS, write_hardships
+from scripts.corpora.scenes import SCENES, write_scenes
 
-SCENES = ("clean", "quick", "breaths", "uneven", "room", "noise", "talk")
-WORK = Path(__file__).resolve().parent.parent / "build/scenes"
+WORK = Path(__file__).resolve().parents[2] / "build/scenes"
 
 
 def word_accuracy(recognizer: Recognizer, manifest: Path) -> float:
@@ -34,6 +33,13 @@ def starts_on_time(recognizer: Recognizer, times: Path, tolerance: float = 0.04)
     return 100 * sum(on_time) / len(rows)
 
 
+def only_its_word(recognizer: Recognizer, manifest: Path, reject: bool = False) -> float:
+    """Return the percent of one-word recordings that give that word and no other."""
+    rows = read_corpora([manifest])
+    texts = (recognizer.decode(row.audio, reject=reject).text.replace("<unk>", "").strip() for row in rows)
+    return 100 * sum(text == row.text for text, row in zip(texts, rows)) / len(rows)
+
+
 def false_alarms(recognizer: Recognizer, manifests: list[Path], reject: bool) -> int:
     heard = (recognizer.decode(each.audio, reject=reject) for each in read_corpora(manifests))
     return sum(word.word != "<unk>" for each in heard for word in each.words)
@@ -44,18 +50,22 @@ def false_alarms(recognizer: Recognizer, manifests: list[Path], reject: bool) ->
 @click.option("-m", "--model", help="[default: the bundled model]")
 def main(corpora: Path, model: str | None) -> None:
     if not (WORK / f"{SCENES[-1]}.ctm").exists():
-        subprocess.run([sys.executable, corpora / "scenes.py", WORK], check=True)
+        write_scenes(corpora, WORK)
+    if not (WORK / f"{HARDSHIPS[-1]}.tsv").exists():
+        write_hardships(corpora, WORK)
     listed = Recognizer.load(model, vocabulary=WORK / "vocab.txt")
     print(", ".join(f"{scene} {word_accuracy(listed, WORK / f'{scene}.tsv'):.1f}" for scene in SCENES))
     print(f"starts within 40 ms, in breaths: {starts_on_time(listed, WORK / 'breaths.ctm'):.1f}")
 
     commands = Recognizer.load(model, vocabulary=corpora / "commands/vocab.txt")
+    for kind in HARDSHIPS:
+        print(f"{kind}: {only_its_word(commands, WORK / f'{kind}.tsv', reject=kind == 'interrupting'):.1f}")
     no_speech = [corpora / "sounds/dev.tsv", corpora / "music/dev.tsv"]
     print(f"commands from sounds and music, with --reject: {false_alarms(commands, no_speech, True)}")
     print(f"words from them, with the whole lexicon: {false_alarms(Recognizer.load(model), no_speech, False)}")
     print(f"commands from talk, with --reject: {false_alarms(commands, [corpora / 'talk/dev.tsv'], True)}")
     for name, what in (("dev", "commands kept"), ("dev-other", "other words refused"), ("dev-noise", "noise refused")):
-        print(f"{what}: {evaluate(commands, corpora / f'commands/{name}.tsv', reject=True).correct:.1f}")
+        print(f"{what}: {evaluate(commands, corpora / f'commands/{name}.tsv', reject=True, plain=True).correct:.1f}")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Time recog, and PocketSphinx and Whisper beside it on the same files. Run it on an idle machine.
 
-python scripts/benchmark.py CORPORA [-m MODEL]... [--whisper FOLDER] [--only PART]...
+python -m scripts.benchmarks.speed CORPORA [-m MODEL]... [--whisper FOLDER] [--only PART]...
 """
 
 import os

@@ -1,8 +1,8 @@
 """Fill in the tables of `docs/papers.md`, training and testing whatever `build/tables/` does not hold yet.
 
-    python scripts/tables.py CORPORA
+    python -m scripts.benchmarks.tables CORPORA
 
-`scripts/tables.yaml` lists the tables. A stopped run goes on where it was. After a change to the code, delete
+`scripts/benchmarks/tables.yaml` lists the tables. A stopped run goes on where it was. After a change to the code, delete
 `build/tables/` to start over.
 """
 
@@ -26,7 +26,7 @@ from recognizer.files import write_text
 from recognizer.parallel import cores, map_processes
 from scripts.benchmarks.workbench import Change, Experiment, Outcome, Workbench, percent_correct
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 WORK, PAGE = ROOT / "build/tables", ROOT / "docs/papers.md"
 MANIFESTS = {"Word list": "dev-wordlist", "Prose": "dev-prose", "General": "dev-general", "Rest": "rest-3395"}
 

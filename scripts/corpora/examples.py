@@ -1,7 +1,7 @@
 """Build `examples/` from the single-word prompts of Asterisk's core sounds.
 
 apt-get install asterisk-core-sounds-en asterisk-core-sounds-en-g722 ffmpeg
-python scripts/build_examples.py
+python -m scripts.corpora.examples
 """
 
 import gzip
@@ -9,7 +9,7 @@ import re
 import subprocess
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 SOUNDS = Path("/usr/share/asterisk/sounds/en_US_f_Allison")
 TRANSCRIPTS = Path("/usr/share/doc/asterisk-core-sounds-en/core-sounds-en.txt.gz")
 DIGITS = dict(zip("0123456789", ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]))

@@ -1,6 +1,6 @@
 """Train the pronunciation guesser, lexicon/guesser.npz, on nine tenths of CMUdict, and test it on the rest.
 
-Training needs the `torch` extra. With --test-only, the stored network is measured and torch is not needed.
+Training needs the `model` extra. With --test-only, the stored network is measured and torch is not needed.
 """
 
 import re

@@ -1,6 +1,6 @@
 """Build `lexicon/utterances.txt`: how often each common word is the whole of what someone says.
 
-    pip install -e '.[model]' && python scripts/build_utterances.py
+    pip install -e '.[model]' && python -m scripts.lexicon.utterances
 
 No open corpus of talk is large enough to count this in, so GPT-2 is asked how likely each word is to fill a quotation.
 """

@@ -4,17 +4,15 @@ from helpers import VOCABULARY, dictation, power_of, samples_of
 
 from recognizer import Recognizer
 from recognizer.endpointing import detector, loudness
-from recognizer.endpointing.endpointer import find_all, find_one
-from recognizer.endpointing.loudness import SplitPoint
+from recognizer.endpointing.endpointer import Proposal, SplitPoint, propose_all, propose_one
 from recognizer.frontend.spectrum import BINS, power_spectrum, spectra
-from recognizer.recognition.cutting import best_cutting
 from recognizer.training.network import sounds
 
 WORDS = ["six", "eight", "fifth", "foxtrot", "o", "sixteenth"]
 
 
 def split(samples, block=160_000):
-    return list(find_all(spectra(samples[at : at + block] for at in range(0, len(samples), block))))
+    return [each.segment for each in propose_all(spectra(samples[at:][:block] for at in range(0, len(samples), block)))]
 
 
 def tight(word):
@@ -45,7 +43,7 @@ def test_each_word_is_found_once(block):
 @pytest.mark.parametrize("block", [1, 7, 300])
 def test_the_detector_equals_its_layers_over_the_whole_recording(block):
     power = power_spectrum(dictation(WORDS[:3])[0])
-    filters, (first, *layers, last) = detector._network()
+    filters, (first, *layers, last) = detector._network(detector.DETECTOR)
     steps = first(detector.Levels()(filters(power[: len(power) // 2 * 2])).reshape(len(power) // 2, -1), True)
     for layer, (spacing, ahead) in zip(layers, detector.LAYERS):
         places = np.arange(len(steps))[:, None] + spacing * (np.arange(3) + ahead - 2)
@@ -67,7 +65,7 @@ def test_short_pauses_part_words(listed):
 
 
 @pytest.mark.parametrize(("pause", "heard"), [(0.1, "<unk>"), (0.6, "seven")])
-@pytest.mark.parametrize("other", ["eight", "32"])  # an entry of two words brings in another joiner
+@pytest.mark.parametrize("other", ["eight", "32"])
 def test_a_word_right_after_other_talk_is_refused(pause, heard, other):
     samples = in_a_row([0.5, tight("november"), pause, tight("seven"), 0.5])
     digits = Recognizer.load(vocabulary=["seven", other])
@@ -94,17 +92,18 @@ def test_a_hiss_that_the_detector_misses_stays_with_its_word_and_an_earlier_clic
     odds = np.where((np.arange(60) >= 35) & (np.arange(60) < 50), 10.0, -10.0)
     monkeypatch.setattr(detector.Detector, "feed", lambda *_, **__: odds)
     assert loudness.trim([power], "x").spoken == (20, 100)
-    assert find_one([power], "x").spoken == (40, 100)
+    assert propose_one([power], "x").segment.spoken == (40, 100)
 
 
 def test_a_clean_word_alone_keeps_the_ends_that_training_gives_it():
-    assert find_one([power_of("tick")], "x").spoken == loudness.trim([power_of("tick")], "x").spoken
+    assert propose_one([power_of("tick")], "x").segment.spoken == loudness.trim([power_of("tick")], "x").spoken
 
 
 def test_the_acoustic_model_settles_a_doubtful_cut(listed):
     def heard(samples, frame):
-        speech = loudness.trim([power_spectrum(samples)], "x")._replace(cuts=(SplitPoint(frame, frame + 2, 0.0),))
-        return [decoded.hypotheses[0].word for _, decoded in best_cutting(listed._engine.decoder, speech)]
+        speech = loudness.trim([power_spectrum(samples)], "x")
+        proposal = Proposal(speech, np.full(len(samples) // 320, 10.0), 0, (SplitPoint(frame, frame + 2),))
+        return [each.decoded.hypotheses[0].word for each in listed._segment_search().run([proposal])]
 
     first = tight("monday")
     assert heard(in_a_row([0.3, first, 0.03, tight("seven"), 0.3]), 29 + len(first) // 160) == ["monday", "seven"]

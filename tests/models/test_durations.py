@@ -11,6 +11,7 @@ from recognizer.models.config import DurationOptions
 from recognizer.models.durations import Durations
 from recognizer.models.model import Model
 from recognizer.search.decoder import Decoder
+from recognizer.search.observed import observe
 from recognizer.search.vocabulary import compile_vocabulary
 from recognizer.units.transcript import PAUSE, TranscriptGraph
 
@@ -66,11 +67,11 @@ def test_too_few_words_give_no_duration_model_and_say_so(recog, tmp_path):
 def test_close_candidates_are_rescored_by_the_lengths_in_their_alignments(trained, config):
     plain, durations = Model.load(trained(config)), Durations.fit(corpus(200, 0.2))
     vocabulary, power = compile_vocabulary(LEXICON, sorted(VOCABULARY), plain.allophones), power_of("tick")
-    before = {each.word: each for each in Decoder(plain, vocabulary)(power).hypotheses}
+    before = {each.word: each for each in Decoder(plain, vocabulary)(observe(plain, power)).hypotheses}
     ranked = list(before.values())
     options = DurationOptions(weight=3.0, allowance=2.0, margin=ranked[0].score - ranked[1].score + 1e-3)
     timed = replace(plain, config=msgspec.structs.replace(plain.config, durations=options), durations=durations)
-    after = {each.word: each.score for each in Decoder(timed, vocabulary)(power).hypotheses}
+    after = {each.word: each.score for each in Decoder(timed, vocabulary)(observe(timed, power)).hypotheses}
 
     def timing(word):
         hmm, pronunciation = plain.main, before[word].pronunciation

@@ -49,7 +49,7 @@ def test_an_idle_stream_holds_no_more_than_a_moment_of_audio(listed):
     stream, random = listed.stream(), np.random.default_rng(0)
     for _ in range(100):
         assert stream.feed(random.normal(size=8000)) == []
-    assert len(stream._hearing.finder.power) < 120
+    assert len(stream._endpointer.power) < 170
 
 
 def test_an_n_gram_sees_the_words_before(tmp_path):
@@ -69,3 +69,21 @@ def test_reject_below_is_a_threshold_on_the_confidence(listed):
     assert {each.word for each in streamed(listed.stream(reject_below=1.0), samples, 800)} >= {"<unk>"}
     with pytest.raises(ConfigError, match="from 0 to 1"):
         listed.stream(reject_below=50)
+
+
+def test_a_running_stream_takes_another_vocabulary_and_loses_no_audio():
+    days = Recognizer.load(vocabulary=["monday", "friday"])
+    others = days.with_vocabulary(["seven", "hotel", "friday"])
+    assert others._model is days._model
+    stream, middle_of_seven = days.stream(), int(16000 * dictation(WORDS, pause=0.6)[1][1])
+    heard = stream.feed(SAMPLES[:middle_of_seven])
+    stream.switch(others)
+    assert [each.word for each in heard + stream.feed(SAMPLES[middle_of_seven:]) + stream.finish()] == WORDS
+
+
+def test_the_start_of_a_phrase_that_was_waited_for_goes_to_the_new_vocabulary():
+    phrases = Recognizer.load(phrases=["monday seven", "hotel friday"])
+    stream = phrases.stream()
+    assert stream.feed(dictation(["monday"], pause=0.6)[0]) == []
+    stream.switch(phrases.with_vocabulary(WORDS))
+    assert [each.word for each in stream.feed(b"")] == ["monday"]

@@ -11,6 +11,7 @@ from recognizer.hmm.graph import Graph
 from recognizer.models.config import SearchOptions
 from recognizer.models.model import Model
 from recognizer.search.decoder import Decoder
+from recognizer.search.observed import observe
 from recognizer.search.stack import StackSearch
 from recognizer.search.vocabulary import compile_vocabulary, load_vocabulary
 from recognizer.units.phones import PhoneOptions, Phones
@@ -86,7 +87,7 @@ def test_rescoring_gives_each_candidates_forward_likelihood(trained):
     model = Model.load(trained("microsegments"))
     power, hmm = power_of("tick"), model.main
     scores = hmm.emissions.score(hmm.observe(power), np.arange(len(hmm.units.states)))
-    for each in Decoder(model, compile_vocabulary(LEXICON, WORDS, model.allophones))(power).hypotheses:
+    for each in Decoder(model, compile_vocabulary(LEXICON, WORDS, model.allophones))(observe(model, power)).hypotheses:
         word = Graph(hmm.units.word(each.pronunciation), ())
         assert each.score == pytest.approx(trellis.forward(word.arcs, hmm.weights, scores, word.states), abs=0.01)
 
@@ -102,7 +103,7 @@ def test_an_emphasized_prior_changes_the_list_but_no_score(trained):
         config = msgspec.structs.replace(model.config, search=search)
         decoder = Decoder(dataclasses.replace(model, config=config), vocabulary, log_priors)
         assert_same_list(decoder.search(hmm.observe(power)), everything, emphasis * decoder.priors)
-        totals.append({each.word: each.score for each in decoder(power).hypotheses})
+        totals.append({each.word: each.score for each in decoder(observe(model, power)).hypotheses})
     shared = totals[0].keys() & totals[1].keys()
     assert 0 < len(shared) < len(totals[0])
     assert all(totals[0][word] == pytest.approx(totals[1][word], abs=0.01) for word in shared)

@@ -5,18 +5,20 @@ import functools
 import hashlib
 import logging
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from recognizer import limits
 from recognizer.errors import InputError
 from recognizer.files import PathLike
 from recognizer.language.lexicon.files import read_entries
+from recognizer.language.lexicon.variants import distinct, usual_variants
 from recognizer.language.phones import ENGLISH, VOWELS, Pronunciation, is_english, plain
 from recognizer.resources import LEXICON
 
 log = logging.getLogger(__name__)
 
 Entries = dict[str, list[Pronunciation]]
+Readings = dict[str, list[tuple[str, ...]]]
 HOW_TO_ADD = "add a line such as `word W ER1 D` to a file and pass it with --lexicon"
 
 _ENGLISH_SYMBOLS = ENGLISH.keys() | {vowel + stress for vowel in VOWELS for stress in "012"}
@@ -29,7 +31,9 @@ class Lexicon(Mapping[str, list[Pronunciation]]):
         self.phones = phones
         self.added = added or {}
         self.english = is_english(phones)
-        self.derived: Entries = {}  # numbers, phrases and guesses, made for one job and never stored in a model
+        # These are made for one job, and never stored in a model:
+        self.derived: Entries = {}  # guesses, and the like of "7"
+        self.readings: Readings = {}  # phrases, and the like of "42": the ways to say each, as other entries in a row
         self.guessed: list[str] = []  # the derived words that rest on a guess
 
     @classmethod
@@ -68,16 +72,24 @@ class Lexicon(Mapping[str, list[Pronunciation]]):
             added[word] = list(dict.fromkeys(variants))
         return Lexicon(self.phones, added)
 
-    def including(self, derived: Entries, guessed: Sequence[str] = ()) -> "Lexicon":
+    def including(self, derived: Entries, readings: Readings, guessed: Sequence[str] = ()) -> "Lexicon":
         """Return this lexicon with entries that were worked out, for words that it lacks."""
         lexicon = copy.copy(self)
         lexicon.derived, lexicon.guessed = self.derived | derived, [*self.guessed, *guessed]
+        lexicon.readings = self.readings | readings
         return lexicon
+
+    def words_within(self, entries: Iterable[str]) -> list[str]:
+        """Return the single words that the readings of entries come down to."""
+        parts = {part for entry in entries for reading in self.readings.get(entry, ()) for part in reading}
+        return sorted({*(parts - self.readings.keys()), *self.words_within(parts)}) if parts else []
 
     def digest(self) -> str:
         """Return a hash of the contents, without the time that parsing CMUdict takes."""
         shipped = (LEXICON / "cmudict.txt").read_bytes() if self.english else b""
-        return hashlib.sha256(shipped + repr((self.phones, self.added | self.derived)).encode()).hexdigest()
+        return hashlib.sha256(
+            shipped + repr((self.phones, self.added | self.derived, self.readings)).encode()
+        ).hexdigest()
 
     @property
     def _shipped(self) -> dict[str, str]:
@@ -86,6 +98,9 @@ class Lexicon(Mapping[str, list[Pronunciation]]):
     def __getitem__(self, word: str) -> list[Pronunciation]:
         if word in self.derived:
             return list(self.derived[word])
+        if word in self.readings:  # only the usual variants: a search follows the readings themselves
+            ways = (usual_variants([self[part] for part in reading]) for reading in self.readings[word])
+            return distinct([phones for variants in ways for phones in variants])
         variants = [tuple(text.split()) for text in self._shipped.get(word, "").splitlines()]
         variants += [phones for phones in self.added.get(word, ()) if phones not in variants]
         if not variants:
@@ -93,13 +108,13 @@ class Lexicon(Mapping[str, list[Pronunciation]]):
         return variants
 
     def __contains__(self, word: object) -> bool:
-        return word in self.added or word in self.derived or word in self._shipped
+        return word in self.added or word in self.derived or word in self.readings or word in self._shipped
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._shipped | self.added | self.derived)
+        return iter(self._shipped | self.added | self.derived | self.readings)
 
     def __len__(self) -> int:
-        return len(self._shipped.keys() | self.added.keys() | self.derived.keys())
+        return len(self._shipped.keys() | self.added.keys() | self.derived.keys() | self.readings.keys())
 
 
 @functools.cache

@@ -4,7 +4,8 @@ from collections.abc import Container, Sequence
 
 from recognizer.language.lexicon.letters import Guess, LetterNetwork, shipped_network
 from recognizer.language.lexicon.stems import Known, from_parts
-from recognizer.language.phones import SCHWA, Pronunciation, is_vowel, plain, unstressed
+from recognizer.language.lexicon.variants import distinct
+from recognizer.language.phones import Pronunciation, is_vowel, unstressed
 
 MOST_GUESSES = 4  # of a word, besides its letters
 _MOST_FROM_PARTS = 2
@@ -25,14 +26,6 @@ def guess_words(
         _with_letters(word, _ranked(word, known, reading), known, word in capitals)
         for word, reading in zip(words, readings)
     ]
-
-
-def distinct(pronunciations: Sequence[Pronunciation]) -> list[Pronunciation]:
-    """Leave out those that differ from an earlier one only in stress, unless that makes a vowel a schwa."""
-    firsts: dict[Pronunciation, Pronunciation] = {}
-    for phones in pronunciations:
-        firsts.setdefault(tuple(phone if phone == SCHWA else plain(phone) for phone in phones), phones)
-    return list(firsts.values())
 
 
 def _ranked(word: str, known: Known, reading: list[Guess]) -> list[Pronunciation]:

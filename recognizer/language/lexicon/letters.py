@@ -3,7 +3,7 @@
 Each letter stands for a *sound* of no, one or two phones: the letters of "taxi" for T, AE1, K S and IY0.
 Two-way LSTM layers read the whole word. A last LSTM then picks the letters' sounds one by one, knowing those
 that it has picked. It starts at the end of the word, because English stress is counted from there.
-An n-gram that reads from the start then has its say on the best readings. `scripts/build_guesser.py` trains both.
+An n-gram that reads from the start then has its say on the best readings. `scripts/lexicon/guesser.py` trains both.
 """
 
 import functools

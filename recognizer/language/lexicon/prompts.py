@@ -1,5 +1,6 @@
-"""Words for a new speaker to read, chosen to cover the phones and their neighbours."""
+"""Words for a new speaker to read: some to train on, and the papers' two kinds of test, which have none of those."""
 
+import re
 from collections import Counter
 
 from recognizer.errors import ConfigError
@@ -35,3 +36,11 @@ def choose_prompts(count: int) -> list[str]:
         chosen.append(max(sounds, key=worth))
         heard.update(sounds.pop(chosen[-1]))
     return chosen
+
+
+def held_out_words(kind: str, count: int | None = None) -> list[str]:
+    """Return the start of a test: "stops", which are short words that a stop tells apart, or "prose"."""
+    words = re.findall(r"[\w']+", (LEXICON / f"{kind}.txt").read_text().lower())
+    if count and count > len(words):
+        raise ConfigError(f"there are {len(words)} prompts of the kind '{kind}', not {count}")
+    return words[:count]

@@ -15,15 +15,15 @@ from recognizer.language.written.words import entry_words, list_lines, listed_wo
 Listing = PathLike | Iterable[str]  # a file, or its entries
 
 
-class Wanted(NamedTuple):
+class Entries(NamedTuple):
     lexicon: Lexicon
-    entries: list[str] | None  # as the lexicon spells them; None is the whole lexicon
+    names: list[str] | None  # as the lexicon spells them; None is the whole lexicon
     phrases: dict[str, str]  # the entries that were given as phrases, and how the user wrote each
 
 
-def gather_entries(lexicon: Lexicon, vocabulary: Listing | None, phrases: Listing | None, guess: bool) -> Wanted:
+def gather_entries(lexicon: Lexicon, vocabulary: Listing | None, phrases: Listing | None, guess: bool) -> Entries:
     if vocabulary is None and phrases is None:
-        return Wanted(lexicon, None, {})
+        return Entries(lexicon, None, {})
     word_lines, phrase_lines = _lines(vocabulary), _lines(phrases)
     words = [word for line in word_lines for word in listed_words(line, lexicon)]
     if isinstance(vocabulary, str | os.PathLike) and not words:
@@ -37,7 +37,7 @@ def gather_entries(lexicon: Lexicon, vocabulary: Listing | None, phrases: Listin
     every_word = [*words, *(word for phrase in spoken for word in phrase)]
     lexicon = with_words(lexicon, every_word, [*word_lines, *phrase_lines], guess)
     announce_guesses(lexicon.guessed, " ".join(_arguments(vocabulary, phrases)))
-    return Wanted(with_phrases(lexicon, spoken), [*words, *written], written)
+    return Entries(with_phrases(lexicon, spoken), [*words, *written], written)
 
 
 def as_entries(words: list[str], phrases: Container[str]) -> list[str]:

@@ -1,5 +1,6 @@
 """The usual readings of numbers and symbols, as words. num2words spells out the numbers themselves."""
 
+import functools
 import re
 
 from recognizer.language.phones import read_table
@@ -46,6 +47,7 @@ def read_number(text: str) -> list[str]:
     return list(dict.fromkeys(readings))
 
 
+@functools.lru_cache(4096)
 def _words(number: int, form: str = "cardinal") -> str:
     from num2words import num2words
 

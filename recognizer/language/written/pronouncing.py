@@ -1,6 +1,6 @@
 """Pronunciations for what a lexicon lacks: numbers, symbols, new words, mixtures such as "mp3", and phrases."""
 
-import itertools
+import functools
 import logging
 import re
 import unicodedata
@@ -9,8 +9,8 @@ from collections.abc import Iterable, Sequence
 from recognizer import limits
 from recognizer.errors import some
 from recognizer.language.lexicon import HOW_TO_ADD, Entries, Lexicon
-from recognizer.language.lexicon.guessing import distinct, guess_words
-from recognizer.language.phones import Pronunciation, in_a_row
+from recognizer.language.lexicon.guessing import guess_words
+from recognizer.language.lexicon.variants import distinct, likeliest
 from recognizer.language.spelling import fold
 from recognizer.language.written.numbers import NUMBER, SYMBOLS, read_number
 from recognizer.language.written.words import tokenize
@@ -25,7 +25,6 @@ _JOINERS = "-_':,()"  # silent between the pieces of a word
 _OFTEN_SILENT = "./"
 _LONGEST_WORD = 48  # characters
 _MOST_READINGS = 10
-_MOST_VARIANTS = 8  # of one reading, or of a phrase
 
 
 def with_words(lexicon: Lexicon, words: Iterable[str], written: Iterable[str], guess: bool) -> Lexicon:
@@ -43,16 +42,18 @@ def with_words(lexicon: Lexicon, words: Iterable[str], written: Iterable[str], g
         capitals = {run.lower() for text in written for run in re.findall(r"[A-Z]{2,}(?![a-z])", text)}
         guesses = dict(zip(unknown, guess_words(unknown, lexicon, capitals)))
 
-    derived: Entries = {}
-    for word, its_readings in readings.items():
-        variants = []
-        for reading in its_readings:
-            variants += _variants([guesses.get(part) or lexicon.get(part, []) for part in reading])
-        variants = [phones for phones in distinct(variants) if len(phones) <= limits.PHRASE_PHONES]
-        if variants:
-            derived[word] = variants
-    guessed = [word for word in derived if any(part in guesses for part in parts[word])]
-    return lexicon.including(derived, guessed)
+    known = lexicon.including({part: variants for part, variants in guesses.items() if variants}, {})
+    longest = functools.cache(lambda part: max(map(len, known[part])))
+    derived, several = {}, {}
+    for word, ways in readings.items():
+        ways = [way for way in ways if all(part in known for part in way)]
+        ways = [way for way in ways if sum(map(longest, way)) <= limits.PRONUNCIATION_PHONES]
+        if any(len(way) > 1 for way in ways):
+            several[word] = list(dict.fromkeys(map(tuple, ways)))
+        elif ways:
+            derived[word] = distinct([phones for (part,) in ways for phones in known[part]])
+    guessed = [word for word in readings if (word in derived or word in several) and guesses.keys() & parts[word]]
+    return known.including(derived, several, guessed)
 
 
 def with_transcripts(lexicon: Lexicon, texts: Iterable[str], guess: bool) -> Lexicon:
@@ -65,11 +66,8 @@ def with_transcripts(lexicon: Lexicon, texts: Iterable[str], guess: bool) -> Lex
 
 def with_phrases(lexicon: Lexicon, phrases: Iterable[Sequence[str]]) -> Lexicon:
     """Return a lexicon that also has each phrase whose words it knows, spelled with a space between them."""
-    derived: Entries = {}
-    for words in phrases:
-        if len(words) > 1 and (variants := _variants([lexicon.get(word, []) for word in words])):
-            derived[" ".join(words)] = variants
-    return lexicon.including(derived)
+    known = [tuple(words) for words in phrases if len(words) > 1 and all(word in lexicon for word in words)]
+    return lexicon.including({}, {" ".join(words): [words] for words in known})
 
 
 def announce_guesses(words: Sequence[str], arguments: str) -> None:
@@ -106,7 +104,7 @@ def _readings(word: str) -> list[list[str]]:
         return []
     pieces = _PIECE.findall(fold(_in_ascii(word)))
     choices = [_piece_readings(pieces, place) for place in range(len(pieces))]
-    readings = [" ".join(chosen).split() for chosen in _likeliest(choices, _MOST_READINGS)]
+    readings = [" ".join(chosen).split() for chosen in likeliest(choices, _MOST_READINGS)]
     return [words for words in readings if words]
 
 
@@ -128,17 +126,3 @@ def _piece_readings(pieces: list[str], place: int) -> list[str]:
     if piece in _OFTEN_SILENT:
         return [SYMBOLS[piece][0], ""]
     return SYMBOLS.get(piece, [])[:1] if piece in "&%" else SYMBOLS.get(piece, [])
-
-
-def _variants(words: Sequence[list[Pronunciation]]) -> list[Pronunciation]:
-    return [in_a_row(chosen) for chosen in _likeliest([distinct(variants) for variants in words], _MOST_VARIANTS)]
-
-
-def _likeliest(choices: Sequence[Sequence], most: int) -> list[tuple]:
-    """Return the ways to pick one of each, at most `most`, that stray least from the first choices."""
-    best: list[tuple[int, tuple]] = [(0, ())]
-    for options in choices:
-        ways = itertools.product(best, enumerate(options))
-        extended = [(strayed + rank, (*chosen, option)) for (strayed, chosen), (rank, option) in ways]
-        best = sorted(extended, key=lambda way: way[0])[:most]
-    return [chosen for _, chosen in best]

@@ -2,11 +2,10 @@
 
 import numpy as np
 import pytest
-from helpers import VOCABULARY, audio_of, power_of, samples_of
+from helpers import VOCABULARY, audio_of, samples_of
 
 from recognizer import ConfigError, Recognizer
 from recognizer.audio import RATE
-from recognizer.endpointing import loudness
 
 PHRASES = ["Thirty two", "thirty seven", "new message", "last message received today"]
 DIGITS = list("0123456789")
@@ -55,15 +54,49 @@ def test_a_pause_parts_a_number_only_into_entries():
     assert Recognizer.load(vocabulary=["32", "30", "2"]).decode(samples).text == "30 2"
 
 
-def test_a_joiner_lets_go_once_the_pause_is_long_enough(commands):
-    joiner = commands._engine.joiner()
-    first, second = (loudness.trim([power_of(word)], word) for word in ("new", "message"))
-    stretches = [first, second.delayed(first.end_seconds + 0.2)]
-    assert [joiner.push(each) for each in stretches] == [[], []]
-    deadline = stretches[-1].spoken[1] + joiner.longest_pause
-    assert joiner.quiet_until(deadline) == []
-    assert [decoded.hypotheses[0].word for _, decoded in joiner.quiet_until(deadline + 1)] == ["new message"]
-    assert joiner.finish() == []
+def delays(recognizer, text):
+    """Return each word of a stream, with how long after its end it came."""
+    samples, stream = np.pad(spoken(text, 0.2)[0], (0, RATE)), recognizer.stream()
+    fed = ((at + 320, stream.feed(samples[at : at + 320])) for at in range(0, len(samples), 320))
+    return [(word.word, at / RATE - word.end) for at, words in fed for word in words]
+
+
+@pytest.mark.parametrize("entry", ["new message", "last message received today", "hello"])
+def test_a_result_is_final_as_soon_as_no_entry_could_continue_it(commands, entry):
+    ((word, delay),) = delays(commands, entry)
+    assert (word, delay <= 0.45) == (entry, True)
+
+
+def test_a_word_that_begins_a_phrase_waits_for_the_longest_pause(commands):
+    ((word, delay),) = delays(commands, "thirty")
+    assert (word, 0.85 < delay < 1.3) == ("thirty", True)
+
+
+def test_a_long_phrase_holds_no_other_word_back():
+    words = ["monday", "seven", "hotel", "friday", "november", "alpha"]
+    long = "please turn off all of the lights in the house and lock the front door before you go to bed"
+    heard = delays(Recognizer.load(vocabulary=words, phrases=[long]), " ".join(words))
+    assert [word for word, _ in heard] == words
+    assert max(delay for _, delay in heard) <= 0.45
+
+
+def test_a_number_in_the_list_changes_nothing_for_the_other_words():
+    samples = spoken("monday seven hotel", 0.08)[0]
+    plain, with_number = (Recognizer.load(vocabulary=["monday", "seven", "hotel", other]) for other in ("two", "32"))
+    assert plain.decode(samples).text == with_number.decode(samples).text == "monday seven hotel"
+
+
+def test_a_phrase_is_heard_with_any_reading_of_its_numbers():
+    recognizer = Recognizer.load(phrases=["press 105 dollars", "press 150 dollars", "press 15 dollars"])
+    for reading in ("one hundred and five", "one zero five", "a hundred five"):
+        assert recognizer.decode(spoken(f"press {reading} dollars", 0.05)[0]).text == "press 105 dollars"
+
+
+def test_the_graph_grows_with_the_entries_and_not_with_their_readings():
+    def arcs(count):
+        return len(Recognizer.load(phrases=[" ".join(["1984"] * count)])._decoder.phrases.arcs)
+
+    assert arcs(12) <= 6 * arcs(2)
 
 
 @pytest.mark.parametrize("pause", [0.0, 0.4, 1.0])

@@ -1,14 +1,11 @@
 """Join the prose test's words into sentences, with pauses of room noise, as a corpus for `recog eval`.
 
-    python scripts/dictation.py CORPORA OUTPUT_FOLDER
-
 Each word is cut to 20 ms either side of the part within 35 dB of its peak, so that the pauses are as short as stated.
 """
 
 import itertools
 from pathlib import Path
 
-import click
 import numpy as np
 import soundfile
 from scipy.signal import lfilter
@@ -35,17 +32,10 @@ def joined(words: list[np.ndarray], random: np.random.Generator) -> np.ndarray:
     return 0.9 * (speech / np.abs(speech).max() + noise / noise.std() * 10 ** (-NOISE_UNDER_PEAK_DB / 20))
 
 
-@click.command(help=__doc__)
-@click.argument("corpora", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.argument("output", type=click.Path(file_okay=False, path_type=Path))
-def main(corpora: Path, output: Path) -> None:
+def write_dictation(corpora: Path, output: Path) -> None:
     output.mkdir(parents=True, exist_ok=True)
     random = np.random.default_rng(0)
     for name, group in itertools.groupby(read_corpus(corpora / "words/dev-prose.tsv"), lambda each: each.sentence):
         rows = list(group)
         soundfile.write(output / f"{name}.wav", joined([read_audio(each.audio) for each in rows], random), RATE)
         (output / f"{name}.txt").write_text(" ".join(each.text for each in rows) + "\n")
-
-
-if __name__ == "__main__":
-    main()

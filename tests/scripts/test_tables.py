@@ -7,20 +7,21 @@ import re
 
 import pytest
 from helpers import CORPORA, EXAMPLES, ROOT, needs_corpora
-from tables import Row, Table, edge_errors, read_tables
-from workbench import Change, Experiment, Outcome, Workbench, percent_correct
 
 from recognizer.corpus import read_corpus
 from recognizer.evaluation.trials import run_trials
 from recognizer.models.model import Model
-from recognizer.recognition.engine import Engine
+from recognizer.recognition.recognizer import Recognizer
+from recognizer.recognition.stream import Reporting
+from scripts.benchmarks.tables import Row, Table, edge_errors, read_tables
+from scripts.benchmarks.workbench import Change, Experiment, Outcome, Workbench, percent_correct
 
 
 def test_the_workbench_gives_what_training_and_evaluating_give(trained, tmp_path):
     bench = Workbench(EXAMPLES, EXAMPLES / "vocab.txt", tmp_path)
     outcomes = bench.outcomes(Experiment("baseline", training="train"), "test")
-    engine = Engine(Model.load(trained("baseline")), EXAMPLES / "vocab.txt", lm="none")
-    trials = run_trials(engine, read_corpus(EXAMPLES / "test.tsv"), force_include=True).trials
+    recognizer = Recognizer(Model.load(trained("baseline")), EXAMPLES / "vocab.txt", lm="none")
+    trials = run_trials(recognizer, read_corpus(EXAMPLES / "test.tsv"), Reporting(), force_include=True).trials
     assert [each.rank for each in outcomes] == [each.rank for each in trials]
     assert [each.margin for each in outcomes] == pytest.approx([each.margin for each in trials], abs=0.05)
 

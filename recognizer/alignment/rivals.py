@@ -14,6 +14,7 @@ import numpy as np
 from recognizer.language.lexicon.neighbours import in_place_of, one_phone_away
 from recognizer.language.phones import Pronunciation, in_a_row, unstressed, words_of
 from recognizer.search.decoder import Decoder
+from recognizer.search.filler import probability
 from recognizer.search.observed import Observed
 from recognizer.search.stack import Candidates
 
@@ -24,12 +25,12 @@ CHANGED_PHONE = -4.0  # of a neighbour that is no word
 ADDED_PHONE = -5.5
 
 SHARPNESS = 0.7  # of scores, in units of 1 / `search.prior_weight`
-MISFIT = 2.5  # the log odds that the word loses for each `confidence.even_gap` that it is behind free syllables
-USUAL_MISFIT = 0.6  # in the same unit; a word that fits better gains
+RATIO_WEIGHT = 2.5  # the log odds that the word loses for each `confidence.even_gap` that it is behind the filler
+USUAL_RATIO = 0.6  # in the same unit; a word that fits better gains
 
 _COMMON = math.log(1e-5)  # a share of running text
 _NEGLIGIBLE = 1e-4  # a rival with no more probability than this is not listed
-_WORST_MISFIT = 100.0
+_WORST_RATIO = 100.0
 
 
 class Rival(NamedTuple):
@@ -53,11 +54,6 @@ class Contest(NamedTuple):
         return [(vote[phone], max(vote, key=vote.__getitem__)) for phone, vote in zip(expected, votes)]
 
 
-def probability(log_odds: float) -> float:
-    """The logistic function, in a form that cannot overflow."""
-    return 0.5 + 0.5 * math.tanh(log_odds / 2)
-
-
 def contest(decoder: Decoder, observed: Observed, variants: Sequence[Pronunciation]) -> Contest | None:
     """`decoder` has the whole lexicon. Return None if the speech is too short for the expected word."""
     own = decoder.acoustic_scores(observed, variants)
@@ -70,11 +66,12 @@ def contest(decoder: Decoder, observed: Observed, variants: Sequence[Pronunciati
     # Sorted, so that the forward pass can reuse the prefix that each shares with the one before.
     rivals = sorted(phones for phones in priors if unstressed(phones) not in right)
     scale = SHARPNESS / decoder.options.prior_weight
-    odds = scale * (decoder.acoustic_scores(observed, rivals) - own.max()) + [priors[phones] for phones in rivals]
-    misfit = decoder.misfit.of_entry(best, found).gap / decoder.model.config.confidence.even_gap
-    odds += MISFIT * (min(misfit, _WORST_MISFIT) - USUAL_MISFIT)
-    against = float(np.logaddexp.reduce(odds))
-    shares = np.exp(odds - np.logaddexp(0.0, against))
+    log_odds = scale * (decoder.acoustic_scores(observed, rivals) - own.max()) + [priors[phones] for phones in rivals]
+    fit = decoder.filler.fit(best, found)
+    ratio = fit.frame_ratio / decoder.model.config.confidence.even_gap if fit else math.inf
+    log_odds += RATIO_WEIGHT * (min(ratio, _WORST_RATIO) - USUAL_RATIO)
+    against = float(np.logaddexp.reduce(log_odds))
+    shares = np.exp(log_odds - np.logaddexp(0.0, against))
     likely = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares > _NEGLIGIBLE)].tolist()
     return Contest(
         best, -against, [Rival(rivals[i], spellings.get(unstressed(rivals[i]), ""), shares.item(i)) for i in likely]

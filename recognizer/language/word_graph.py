@@ -1,0 +1,71 @@
+"""What may be said, as a graph of words. Phrases, numbers and grammars all become one, and it is never expanded."""
+
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+from recognizer.language.lexicon import Lexicon
+
+START, END = 0, 1
+
+
+class Arc(NamedTuple):
+    source: int
+    target: int
+    word: str  # a word of the lexicon that has no `readings`; an arc with none takes no time
+    weight: float  # a log probability
+    mark: Hashable  # what a path through the arc means, if anything
+
+
+class WordGraph:
+    """Paths run from `START` to `END`. Entries that begin with the same words share their arcs."""
+
+    def __init__(self, lexicon: Lexicon) -> None:
+        self.lexicon = lexicon
+        self.arcs: list[Arc] = []
+        self.states = 2
+        self._after: dict[tuple[int, str], int] = {}
+
+    def state(self) -> int:
+        self.states += 1
+        return self.states - 1
+
+    def link(self, source: int, target: int, weight: float = 0.0, mark: Hashable = None) -> None:
+        """Add an arc with no word."""
+        self.arcs.append(Arc(source, target, "", weight, mark))
+
+    def after(self, state: int, entries: Sequence[str]) -> int:
+        """Return the state that saying entries of the lexicon leads to, and add the arcs that are missing."""
+        for entry in entries:
+            if (state, entry) not in self._after:
+                self._after[state, entry] = self._add(state, entry)
+            state = self._after[state, entry]
+        return state
+
+    def _add(self, source: int, entry: str) -> int:
+        if entry not in self.lexicon.readings:
+            self.arcs.append(Arc(source, self.state(), entry, 0.0, None))
+            return self.arcs[-1].target
+        ends = [self.after(source, reading) for reading in self.lexicon.readings[entry]]
+        if len(ends) == 1:
+            return ends[0]
+        joined = self.state()
+        for end in ends:
+            self.link(end, joined)
+        return joined
+
+    def words(self) -> list[str]:
+        return sorted({arc.word for arc in self.arcs if arc.word})
+
+    def unfinished(self) -> set[int]:
+        """Return the states from which a further word can be said."""
+        sources: dict[int, list[int]] = {}
+        for arc in self.arcs:
+            if not arc.word:
+                sources.setdefault(arc.target, []).append(arc.source)
+        found = {arc.source for arc in self.arcs if arc.word}
+        waiting = list(found)
+        while waiting:
+            earlier = set(sources.get(waiting.pop(), ())) - found
+            found |= earlier
+            waiting += earlier
+        return found

@@ -1,0 +1,273 @@
+"""The best paths through a graph of words: a Viterbi beam search, frame by frame.
+
+This is token passing (Young, Russell and Thornton, 1989). Each arc has its own copy of its word's model. A token that
+comes to a state of the graph is an *arrival*, and each way of coming there is a *link*. Together they are a word
+lattice, from which an A* search reads the best paths, last word first.
+"""
+
+import heapq
+import itertools
+import math
+from collections.abc import Collection, Hashable, Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from recognizer.compiled import kernel
+from recognizer.hmm.batch import GraphBatch
+from recognizer.hmm.graph import BACK, NULL, OPENS, STATE, WEIGHT
+from recognizer.language.lexicon.variants import distinct
+from recognizer.language.phones import Pronunciation
+from recognizer.language.word_graph import Arc, WordGraph
+from recognizer.units.base import Units
+from recognizer.units.phrases import PhraseGraphs
+
+MOST_ACTIVE = 500  # arcs in a frame; if no path then reaches an end, the search is made again with ten times as many
+_MOST_STEPS = 5000  # of the search for further paths
+_OPENING = 0  # the model, and the arc, of the silence before the first word
+_NONE = -1
+
+
+class Path(NamedTuple):
+    score: float  # acoustic, plus the weighted log probabilities
+    start: int  # the state
+    arcs: tuple[Arc, ...]  # those with a word, a weight or a mark
+    phones: tuple[Pronunciation, ...]  # of each word
+
+    @property
+    def marks(self) -> list[Hashable]:
+        return [arc.mark for arc in self.arcs if arc.mark is not None]
+
+    @property
+    def log_probability(self) -> float:
+        return sum(arc.weight for arc in self.arcs)
+
+
+class _Models(NamedTuple):
+    """Each pronunciation's graph, with an optional pause after it. Nodes are numbered across them all."""
+
+    first_node: np.ndarray  # for each model; its nodes run from its null start up to the next model's
+    first_arc: np.ndarray  # for each node; its arcs run up to the next node's
+    row: np.ndarray  # for each node: of the scores, or NULL
+    back: np.ndarray  # for each arc: how many nodes back its source is
+    weight: np.ndarray
+
+
+class _Network(NamedTuple):
+    """The word graph with an arc for each pronunciation, in the order of their sources."""
+
+    first_arc: np.ndarray  # for each state; its arcs run up to the next state's
+    # For each arc:
+    target: np.ndarray
+    model: np.ndarray  # or _NONE
+    weight: np.ndarray  # on the scale of acoustic scores
+    first_token: np.ndarray  # it has one for each node of its model
+
+
+class GraphSearch:
+    """Holds nothing that an utterance could change."""
+
+    def __init__(
+        self, graph: WordGraph, units: Units, weights: np.ndarray, prior_weight: float, unfinished: Collection[int]
+    ) -> None:
+        """`unfinished` has the states in which speech that has stopped may yet go on."""
+        variants = {word: distinct(graph.lexicon[word]) for word in graph.words()}
+        self.pronunciations: list[Pronunciation] = [(), *dict.fromkeys(itertools.chain(*variants.values()))]
+        numbers = {phones: number for number, phones in enumerate(self.pronunciations)}
+        models_of = {word: [numbers[phones] for phones in each] for word, each in variants.items()} | {"": [_NONE]}
+        pairs = [(Arc(_NONE, _NONE, "", 0.0, None), _OPENING)]
+        pairs += [
+            (arc, model) for arc in sorted(graph.arcs, key=lambda arc: arc.source) for model in models_of[arc.word]
+        ]
+        self.arcs = [arc for arc, _ in pairs]
+
+        self.models, self.states = _build_models(units, weights, self.pronunciations[1:])
+        model = np.array([model for _, model in pairs])
+        sizes = np.where(model == _NONE, 0, np.diff(self.models.first_node)[model])
+        self.network = _Network(
+            first_arc=np.searchsorted([arc.source for arc in self.arcs], np.arange(graph.states + 1)),
+            target=np.array([arc.target for arc in self.arcs]),
+            model=model,
+            weight=prior_weight * np.array([arc.weight for arc in self.arcs]),
+            first_token=np.append(0, np.cumsum(sizes)),
+        )
+        self.is_unfinished = np.isin(np.arange(graph.states), list(unfinished))
+
+    def __call__(
+        self, scores: np.ndarray, starts: Mapping[int, float], ends: np.ndarray, count: int, most: int = MOST_ACTIVE
+    ) -> tuple[list[Path], float]:
+        """Return the `count` best paths that differ in their words or marks, and the best unfinished path's score.
+
+        `scores` is (`self.states`, frames). `starts` and `ends` have the score of starting and stopping in each state.
+        """
+        by_frame, states, chances = np.ascontiguousarray(scores.T), np.array(list(starts)), np.array([*starts.values()])
+        for most_active in (most, 10 * most):
+            lattice = _search(self.network, self.models, by_frame, states, chances, most_active)
+            last, state, score = lattice[:3]
+            totals = score[last:] + ends[state[last:]]
+            if totals.max(initial=-math.inf) > -math.inf or len(self.arcs) <= most_active:
+                break
+        unfinished = score[last:][self.is_unfinished[state[last:]]].max(initial=-math.inf)
+        return list(itertools.islice(self._paths(totals, *lattice), count)), float(unfinished)
+
+    def _paths(
+        self, totals: np.ndarray, last: int, state: np.ndarray, best: np.ndarray, newest: np.ndarray, links: np.ndarray
+    ) -> Iterator[Path]:
+        """An arrival's own score is exactly the best that a path back from it can earn, so paths come in order."""
+        ends = np.flatnonzero(totals > -math.inf).tolist()
+        # An entry is (-score, -order, arrival, the arcs after it). Among equals the newest is first, to finish a path.
+        stack: list[tuple[float, int, int, tuple[int, ...]]] = [(-totals.item(at), at, last + at, ()) for at in ends]
+        heapq.heapify(stack)
+        seen: set[tuple[int, tuple]] = set()
+        order = itertools.count(1)
+        while stack and len(seen) < _MOST_STEPS:
+            cost, _, arrival, after = heapq.heappop(stack)
+            meaning = arrival, tuple(self.arcs[arc][2:] for arc in after)
+            if meaning in seen:
+                continue
+            seen.add(meaning)
+            link = newest.item(arrival)
+            while link != _NONE:
+                arc, source, link, score = links[link].item()
+                behind = cost + best.item(arrival) - score
+                if source != _NONE:
+                    longer = (arc, *after) if any(self.arcs[arc][2:4]) or self.arcs[arc].mark is not None else after
+                    heapq.heappush(stack, (behind, -next(order), source, longer))
+                elif (_NONE, meaning[1]) not in seen:
+                    seen.add((_NONE, meaning[1]))
+                    said = [self.pronunciations[self.network.model[arc]] for arc in after if self.arcs[arc].word]
+                    yield Path(-behind, state.item(arrival), tuple(self.arcs[arc] for arc in after), tuple(said))
+
+
+def _build_models(units: Units, weights: np.ndarray, words: list[Pronunciation]) -> tuple[_Models, np.ndarray]:
+    """Also return the states that the models use."""
+    graphs = PhraseGraphs(units)
+    packed = [units.silence.packed, *(graphs.bare(phones) + units.pause.packed for phones in words)]
+    batch = GraphBatch.of(packed, len(units.states))
+    model_of_arc = np.repeat(np.arange(len(packed)), np.diff(batch.bounds))
+    target = np.cumsum(batch.arcs[:, OPENS]) + model_of_arc  # each model also has a start, which no arc enters
+    row = np.full(target[-1] + 1, NULL)
+    row[target] = batch.rows[batch.arcs[:, STATE]]
+    first_node = np.append(target[batch.bounds[:-1]] - 1, len(row))
+    first_arc, back = np.searchsorted(target, np.arange(len(row) + 1)), batch.arcs[:, BACK].astype(np.int64)
+    return _Models(first_node, first_arc, row, back, weights[batch.arcs[:, WEIGHT]].astype(float)), batch.states
+
+
+_LINK = np.dtype([("arc", np.int32), ("source", np.int32), ("older", np.int32), ("score", np.float64)], align=True)
+
+
+@kernel
+def _search(
+    network: _Network, models: _Models, scores: np.ndarray, starts: np.ndarray, chances: np.ndarray, most_active: int
+) -> tuple[int, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Return the last frame's first arrival; each arrival's state, score and newest link; and the links.
+
+    A link has its arc, the arrival that it comes from, the link before it to the same arrival, and its score.
+    """
+    first_arc, target, model, weight, first_token = network
+    tokens, origins = np.empty(first_token[-1]), np.empty(first_token[-1], np.int64)  # scores, and their arrivals
+    is_active, arrival_at = np.zeros(len(model), np.bool_), np.full(len(first_arc), _NONE)
+    state, best, newest, links = [0][:0], [0.0][:0], [0][:0], [(0, 0, 0, 0.0)][:0]  # empty, with types to tell
+
+    def arrive(at: int, arc: int, source: int, score: float, fresh: int) -> bool:
+        """Add a link, and return whether it is its arrival's best."""
+        if arrival_at[at] < fresh:
+            arrival_at[at] = len(state)
+            state.append(at)
+            best.append(-np.inf)
+            newest.append(_NONE)
+        arrival = arrival_at[at]
+        links.append((arc, source, newest[arrival], score))
+        newest[arrival], is_best = len(links) - 1, score > best[arrival]
+        best[arrival] = max(best[arrival], score)
+        return is_best
+
+    active, least, fresh = [_OPENING], -np.inf, 0
+    tokens[: first_token[1]], origins[: first_token[1]], tokens[0] = -np.inf, _NONE, 0.0
+    for t in range(len(scores) + 1):
+        fresh = len(state)
+        for arc in active:
+            end = first_token[arc + 1] - 1
+            if arc == _OPENING and (t == 0 or tokens[end] > least):
+                for k in range(len(starts)):
+                    arrive(starts[k], arc, _NONE, chances[k] + (tokens[end] if t else 0.0), fresh)
+            elif tokens[end] > least:
+                arrive(target[arc], arc, int(origins[end]), tokens[end], fresh)
+        waiting = list(range(fresh, len(state)))
+        while waiting:  # arcs with no word take no time
+            arrival = waiting.pop()
+            for arc in range(first_arc[state[arrival]], first_arc[state[arrival] + 1]):
+                score = best[arrival] + weight[arc]
+                if model[arc] == _NONE and score > least and arrive(target[arc], arc, arrival, score, fresh):
+                    waiting.append(arrival_at[target[arc]])
+        if t == len(scores):
+            break
+
+        for arrival in range(fresh, len(state)):
+            for arc in range(first_arc[state[arrival]], first_arc[state[arrival] + 1]):
+                if model[arc] != _NONE:
+                    if not is_active[arc]:
+                        is_active[arc], tokens[first_token[arc] : first_token[arc + 1]] = True, -np.inf
+                        active.append(arc)
+                    tokens[first_token[arc]], origins[first_token[arc]] = best[arrival] + weight[arc], arrival
+        tops = np.empty(len(active))
+        for place, arc in enumerate(active):
+            tops[place] = _advance(models, model[arc], scores[t], tokens, origins, first_token[arc])
+        least = _threshold(tops, most_active) if t + 1 < len(scores) else -np.inf
+        for place, arc in enumerate(active):
+            is_active[arc] = tops[place] > least
+        active = [arc for arc in active if is_active[arc]]
+
+    table = np.empty(len(links), _LINK)
+    for number, (arc, source, older, score) in enumerate(links):
+        table[number].arc, table[number].source, table[number].older, table[number].score = arc, source, older, score
+    return fresh, np.array(state), np.array(best), np.array(newest), table
+
+
+@kernel
+def _threshold(scores: np.ndarray, most: int) -> float:
+    """Return a score that about `most` are above, by bisection. Equal scores are kept together."""
+    if len(scores) <= most:
+        return -np.inf
+    high = low = scores.max()
+    for score in scores:
+        low = min(low, score) if score > -np.inf else low
+    low -= 1.0
+    for _ in range(12):
+        middle, above = (low + high) / 2, 0
+        for score in scores:
+            above += score > middle
+        low, high = (middle, high) if above > most else (low, middle)
+    return low
+
+
+@kernel
+def _advance(
+    models: _Models, model: int, scores: np.ndarray, tokens: np.ndarray, origins: np.ndarray, first: int
+) -> float:
+    """Take one arc's tokens through one frame, in place, and return the best."""
+    first_node, first_arc, row, back, weight = models
+    start, size, top = first_node[model], first_node[model + 1] - first_node[model], -np.inf
+
+    def gather(place: int) -> None:
+        best, origin = -np.inf, 0
+        for arc in range(first_arc[start + place], first_arc[start + place + 1]):
+            source = first + place - back[arc]
+            if tokens[source] + weight[arc] > best:
+                best, origin = tokens[source] + weight[arc], origins[source]
+        tokens[first + place], origins[first + place] = best, origin
+
+    if row[start + 1] == NULL:  # a token that has just entered passes null nodes before it emits
+        for place in range(1, size):
+            if row[start + place] == NULL:
+                gather(place)
+    for place in range(size - 1, 0, -1):  # backwards, so that each node reads the frame before
+        if row[start + place] != NULL:
+            gather(place)
+            tokens[first + place] += scores[row[start + place]]
+            top = max(top, tokens[first + place])
+    tokens[first] = -np.inf
+    for place in range(1, size):
+        if row[start + place] == NULL:
+            gather(place)
+    return top

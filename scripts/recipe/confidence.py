@@ -1,0 +1,89 @@
+"""The recipe's stage that fits the confidence: a small network from evidence to whether the entry was right."""
+
+import dataclasses
+import logging
+from pathlib import Path
+
+import msgspec
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import expit
+from threadpoolctl import threadpool_limits
+
+from recognizer.archive import Arrays, pack_json
+from recognizer.evaluation.measures import calibration_error
+from recognizer.language.phones import unstressed
+from recognizer.models.model import Model
+from recognizer.parallel import map_processes, progress
+from recognizer.recognition.confidence import Evidence, gather_evidence
+from recognizer.recognition.recognizer import Recognizer
+from scripts.recipe.sources import Data
+from scripts.recipe.trials import Trials
+
+log = logging.getLogger("recognizer.recipe")
+
+TRIALS = 1600
+HIDDEN = 12
+DECAY = 4.0  # on the squares of the weights, against the summed log loss
+REJECT_BELOW = 0.5
+
+
+def calibrated(model: Model, detector: Path, data: Data, jobs: int) -> Model:
+    with threadpool_limits(1):
+        evidence, right = collect(model, detector, data, jobs)
+        arrays = fit(evidence, right)
+    confidences = expit(
+        np.tanh(evidence @ arrays["hidden"] + arrays["hidden_bias"]) @ arrays["output"] + arrays["output_bias"]
+    )
+    error = calibration_error(list(zip(confidences, right)))
+    log.debug("confidence: %d results, %.1f%% right, calibration error %.1f", len(right), 100 * right.mean(), error)
+    options = msgspec.structs.replace(model.config.confidence, reject_below=REJECT_BELOW)
+    config = msgspec.structs.replace(model.config, confidence=options)
+    return dataclasses.replace(model, config=config, confidence=arrays | {"evidence": pack_json(Evidence._fields)})
+
+
+def collect(model: Model, detector: Path, data: Data, jobs: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the evidence for each result of the trials, and whether it was right."""
+    trials, general = Trials(model, data), Recognizer(model, detector=detector)
+
+    def run(number: int) -> list[tuple[float, ...]]:
+        trial, recognizer = trials(number), general
+        if trial.vocabulary or trial.phrases:
+            recognizer = general.with_vocabulary(trial.vocabulary, phrases=trial.phrases, connected=trial.connected)
+        rows: list[tuple[float, ...]] = []
+        for samples, said in trial.recordings:
+            sounds = {unstressed(phones) for entry in said for phones in model.lexicon.get(entry, ())}
+            for heard in recognizer._hear([samples.astype(np.float32)], "a trial"):
+                best = heard.decoded.hypotheses[0]
+                is_right = best.word in said or unstressed(best.pronunciation) in sounds
+                rows.append((*gather_evidence(heard, recognizer._decoder), is_right))
+        return rows
+
+    table = np.array(
+        [row for rows in progress(map_processes(run, range(TRIALS), jobs), "trials", TRIALS) for row in rows]
+    )
+    return table[:, :-1], table[:, -1]
+
+
+def fit(evidence: np.ndarray, right: np.ndarray) -> Arrays:
+    """Minimize the log loss. The inputs are standardized for that, and the result takes them as they are."""
+    mean, scale = evidence.mean(axis=0), evidence.std(axis=0) + 1e-6
+    inputs = np.column_stack([(evidence - mean) / scale, np.ones(len(evidence))])
+
+    def unpacked(flat: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        return flat[: -HIDDEN - 1].reshape(-1, HIDDEN), flat[-HIDDEN - 1 : -1], flat[-1:]
+
+    def loss_and_gradient(flat: np.ndarray) -> tuple[float, np.ndarray]:
+        first, output, bias = unpacked(flat)
+        hidden = np.tanh(inputs @ first)
+        log_odds = hidden @ output + bias
+        error = expit(log_odds) - right
+        parts = [(inputs.T @ (np.outer(error, output) * (1 - hidden**2))).ravel(), error @ hidden, [error.sum()]]
+        decay = DECAY * np.where(np.arange(len(flat)) < first.size, 1, 0.1)  # steep outputs are needed for sure results
+        loss = (np.logaddexp(0, log_odds) - right * log_odds).sum() + decay @ flat**2
+        return loss, np.concatenate(parts) + 2 * decay * flat
+
+    start = np.random.default_rng(0).normal(0, 0.2, (inputs.shape[1] + 1) * HIDDEN + 1)
+    first, output, bias = unpacked(minimize(loss_and_gradient, start, jac=True, method="L-BFGS-B", tol=1e-7).x)
+    weights = first[:-1] / scale[:, None]
+    return {"hidden": weights, "hidden_bias": first[-1] - mean @ weights, "output": output, "output_bias": bias}
