@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer.endpointing import loudness
-from recognizer.endpointing.detector import LOOKAHEAD, STEP, Detector
+from recognizer.endpointing.detector import STEP, Detector
 from recognizer.endpointing.loudness import MARGIN, Segment
 from recognizer.frontend.spectrum import NO_FRAMES
 from recognizer.resources import DETECTOR
@@ -27,9 +27,7 @@ _MOST_SPLITS = 4
 # In log odds of a word.
 _SURE_PAUSE = -25.0  # summed over a shorter pause
 _DIP = 2.5  # anything under this may be a pause
-_TOLD = 30.0  # given to a word that the user has said is there
 LOW = 0.0
-REFINE = True
 
 _LONGEST_EDGE = 50  # frames by which loudness may overrun the detector
 
@@ -89,7 +87,7 @@ class Endpointer:
 
     def feed(self, power: np.ndarray, last: bool = False) -> list[Proposal]:
         """Take the next frames, and return the segments that they complete. `last` says that the stream ends here."""
-        stale = max(0, self.settled - _LONGEST_EDGE - MARGIN - self.base) if self.steps > _BRIEF_STEPS else 0
+        stale = max(0, self.settled - MARGIN - self.base) if self.steps > _BRIEF_STEPS else 0
         self.power, self.base = np.concatenate([self.power[stale:], power]), self.base + stale
         found, steps = [], self.detector.feed(power, last).tolist()
         self.opening += steps[: _BRIEF_STEPS - len(self.opening)]
@@ -107,30 +105,21 @@ class Endpointer:
                 weakest = _LONGEST_STEPS // 2 + int(np.argmin(self.log_odds[_LONGEST_STEPS // 2 : -1]))
                 found += [each._replace(runs_on=True) for each in self._close(weakest, weakest)]
         if last and self.log_odds:
-            found += self._close(len(self.log_odds) - self.quiet, len(self.log_odds) + 1)
+            found += self._close(len(self.log_odds) - self.quiet, len(self.log_odds))
         if last and not self.free_from and 0 < self.steps <= _BRIEF_STEPS and (loud := loudness.trim([self.power], "")):
             return [Proposal(loud, np.array(self.opening), 0)]
         return found
 
     def _close(self, spoken: int, used: int) -> list[Proposal]:
         """Propose the first `spoken` steps under way, with a margin up to step `used`."""
-        log_odds, start, is_alone = (
-            np.array(self.log_odds[:spoken]),
-            self.settled,
-            self.quiet == _PAUSE_STEPS or used > len(self.log_odds),
-        )
+        log_odds, start = np.array(self.log_odds[:spoken]), self.settled
+        end, first = start + spoken * STEP, max(self.free_from, start - MARGIN)
         self.log_odds, self.quiet = self.log_odds[used:], 0
         if spoken < _SHORTEST_STEPS:
             return []
-        first, end = max(self.free_from, start - _LONGEST_EDGE - MARGIN, self.base), start + used * STEP
-        around = self.power[first - self.base : end + (LOOKAHEAD * STEP if is_alone else 0) - self.base]
-        ends = start - first, start - first + spoken * STEP
-        segment = loudness.with_margins(around, *(_by_loudness(around, *ends) if REFINE else ends)).shifted(first)
-        self.free_from = start + spoken * STEP
-        splits = [
-            each for each in _splits(log_odds, start) if segment.spoken[0] < each.start < each.end < segment.spoken[1]
-        ]
-        return [Proposal(segment, log_odds, start // STEP, tuple(splits))]
+        self.free_from = end
+        segment = loudness.padded(first, self.power[first - self.base : start + used * STEP - self.base], (start, end))
+        return [Proposal(segment, log_odds, start // STEP, tuple(_splits(log_odds, start)))]
 
 
 def _splits(log_odds: np.ndarray, start: int) -> list[SplitPoint]:

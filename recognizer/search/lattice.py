@@ -28,8 +28,9 @@ _LONGEST_ENTRY_FRAMES = 2000  # speech is settled at the first pause after this,
 ENTRY_COST = 5.0  # besides its prior; the closure of "sixteen" is easily taken for a pause
 UNKNOWN_RATIO = 1.5  # no frame of speech costs more than this, in units of `confidence.even_gap`
 DETECTOR_WEIGHT = 2.0  # of its log odds of a pause, against the acoustic model and the prior
-NOISE_WEIGHT, NOISE_LEAD = 4.0, 0.3
+B, BIAS, C0, K = 0.5, 6.0, 14.0, 0.15
 _BEAM = 6.0  # an entry that has only been begun is waited for if it is no further behind
+SURE = 6.0
 SLOW_FRAMES, SLOW_COST = 80, 6.0
 
 
@@ -113,8 +114,9 @@ class SegmentSearch:
             return _Piece(observed, part.spoken, proposal.log_odds_of(*part.spoken))
 
         def least_cost(first: int, end: int) -> float:
-            log_odds = proposal.log_odds_of(nodes[first].end, nodes[end].start)
-            return min(ENTRY_COST - self.decoder.best_log_prior, self._noise_cost(log_odds, 0.0))
+            """What the detector is sure of is taken to cost at least as much as an entry."""
+            is_speech = proposal.log_odds_of(nodes[first].end, nodes[end].start) > SURE
+            return ENTRY_COST - self.decoder.best_log_prior if is_speech else 0.0
 
         ways, unfinished = {0: self.best}, []
         # The whole segment comes first, so that its cost can rule out arcs before the network has to hear them.
@@ -184,12 +186,13 @@ class SegmentSearch:
             entries, lead = ([decoded], decoded.unfinished_lead) if decoded else ([], -math.inf)
         log_odds, spoken = max(each.log_odds for each in pieces), (pieces[0].spoken[0], pieces[-1].spoken[1])
         silence_ratio = sum(each.silence_ratio for each in entries)
-        noise = way._replace(cost=way.cost + sum(self._noise_cost(each.log_odds, silence_ratio) for each in pieces))
+        frames = sum(end - start for start, end in (each.spoken for each in pieces))
+        noise = way._replace(cost=way.cost + self._noise_cost(log_odds, frames, silence_ratio))
         if not entries:  # too short for any whole entry
             return noise, way.cost if self.decoder.phrases else math.inf
 
         ratio = sum(self._ratio(each) for each in entries) / self.weight
-        unknown = UNKNOWN_RATIO * self.options.even_gap * sum(end - start for start, end in (p.spoken for p in pieces))
+        unknown = UNKNOWN_RATIO * self.options.even_gap * frames
         cost = way.cost + ENTRY_COST - entries[0].log_prior
         if len(pieces) > 1 and not self.strings and not self._may_hold_pauses(entries[0]):
             cost += len(pieces) * (ENTRY_COST - entries[0].log_prior)
@@ -213,9 +216,10 @@ class SegmentSearch:
         pace = decoded.observed.pace
         return pace * decoded.fit.total + (pace - 1) * SLOW_COST * self.weight
 
-    def _noise_cost(self, log_odds: float, silence_ratio: float) -> float:
-        lead = (silence_ratio - self.options.least_lead) / self.weight
-        return NOISE_WEIGHT * max(log_odds, 0.0) + NOISE_LEAD * max(lead, 0.0)
+    def _noise_cost(self, log_odds: float, frames: int, silence_ratio: float) -> float:
+        """Noise is either what the acoustic model takes for silence, or a sound that the detector doubts."""
+        as_silence = (silence_ratio - self.options.least_lead) / self.weight + B * log_odds - BIAS
+        return max(0.0, min(as_silence, C0 + K * max(log_odds, 0.0) * frames))
 
     def _may_hold_pauses(self, decoded: Decoded) -> bool:
         """In a plain vocabulary a pause parts words, so "30" and "2" beat "32" if all three are entries."""

@@ -49,7 +49,7 @@ def test_an_idle_stream_holds_no_more_than_a_moment_of_audio(listed):
     stream, random = listed.stream(), np.random.default_rng(0)
     for _ in range(100):
         assert stream.feed(random.normal(size=8000)) == []
-    assert len(stream._endpointer.power) < 170
+    assert len(stream._endpointer.power) < 120
 
 
 def test_an_n_gram_sees_the_words_before(tmp_path):
