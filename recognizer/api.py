@@ -25,6 +25,7 @@ def train(
     lexicon: PathLike | Iterable[PathLike] = (),
     jobs: int | None = None,
     guess: bool = True,
+    language: str | None = None,
 ) -> None:
     """Train on one corpus or several and write the model to `output`.
 
@@ -33,7 +34,9 @@ def train(
     so are those with a word that no lexicon has.
     """
     settings = [settings] if isinstance(settings, str) else settings
-    train_model(paths(corpus), output, load_config(config, settings), paths(lexicon), _cores(jobs), guess)
+    train_model(
+        paths(corpus), output, load_config(config, settings), paths(lexicon), _cores(jobs), guess, None, language
+    )
 
 
 def adapt(
@@ -44,12 +47,13 @@ def adapt(
     lexicon: PathLike | Iterable[PathLike] = (),
     jobs: int | None = None,
     guess: bool = True,
+    language: str | None = None,
 ) -> None:
     """Fit `model`, or else the bundled model, to the voice of a corpus, and write the result to `output`.
 
     The accuracy before and after goes to the `recognizer` logger.
     """
-    adapt_model(Model.load(model), paths(corpus), output, paths(lexicon), _cores(jobs), guess)
+    adapt_model(Model.load(model), paths(corpus), output, paths(lexicon), _cores(jobs), guess, language)
 
 
 def evaluate(

@@ -5,17 +5,20 @@ import json
 import math
 import zipfile
 import zlib
+from collections.abc import Callable
+from contextlib import suppress
 from typing import IO, Any
 
 import numpy as np
 
 from recognizer import limits
-from recognizer.errors import ModelError
-from recognizer.files import PathLike, replacing
+from recognizer.errors import ModelError, OutputError
+from recognizer.files import PathLike, cache_folder, replacing
 
 Arrays = dict[str, np.ndarray]
 
 _HEADER = "header.json"
+_CACHE_FILES = 16
 
 
 def write_archive(path: PathLike, header: dict[str, Any], arrays: Arrays) -> None:
@@ -55,6 +58,22 @@ def _read_array(stream: IO[bytes]) -> np.ndarray:
         raise ValueError(f"an array of type {dtype}")
     values = np.frombuffer(data.getvalue(), dtype, math.prod(shape), data.tell()).reshape(shape)
     return values.astype(np.float32 if dtype == np.float16 else dtype)  # half precision is only for saving space
+
+
+def cached_arrays(kind: str, key: str, make: Callable[[], Arrays]) -> Arrays:
+    """Return what `make` gives, from the user's cache if it is there and whole. Only the newest of a kind are kept."""
+    path = cache_folder() / f"{kind}-{key[:32]}.zip"
+    with suppress(ModelError):
+        header, arrays = read_archive(path)
+        if header == {"key": key, "arrays": sorted(arrays)}:
+            return arrays
+    arrays = make()
+    with suppress(OSError, OutputError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_archive(path, {"key": key, "arrays": sorted(arrays)}, arrays)
+        for stale in sorted(path.parent.glob(f"{kind}-*.zip"), key=lambda each: each.stat().st_mtime)[:-_CACHE_FILES]:
+            stale.unlink()
+    return arrays
 
 
 def nest(prefix: str, arrays: Arrays) -> Arrays:

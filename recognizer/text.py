@@ -185,8 +185,9 @@ def _unpacked(path: PathLike, most_bytes: int) -> bytes:
 
 
 def printable(text: str) -> str:
-    """Spell out the bytes of a file's name that are not valid text."""
-    return text.encode(errors="backslashreplace").decode()
+    """Spell out control characters, and the bytes of a file's name that are not valid text."""
+    valid = text.encode(errors="backslashreplace").decode()
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], valid)
 
 
 def tsv_row(cells: Iterable[object]) -> str:
@@ -199,7 +200,7 @@ def tsv_row(cells: Iterable[object]) -> str:
             return str(round(value, 4))
         if not isinstance(value, str):
             return str(value)
-        text = re.sub(r"[\t\r\n]", " ", value)
+        text = printable(re.sub(r"[\t\r\n]", " ", value))
         return "'" + text if text.lstrip().startswith(("=", "+", "-", "@", '"')) else text
 
     return "\t".join(map(cell, cells))

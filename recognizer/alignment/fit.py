@@ -22,8 +22,8 @@ _MOST_MESSAGES = 20  # about one recording
 
 class FitJudge:
     def __init__(self, model: Model) -> None:
-        lexicon = model.lexicon  # any one word brings the whole syllable network with it
-        self.decoder = Decoder(model, compile_vocabulary(lexicon, [next(iter(lexicon))], model.allophones))
+        lexicon = model.lexicon
+        self.decoder = Decoder(model, compile_vocabulary(lexicon, [], model.allophones))
 
     def doubts(self, pieces: Iterable[tuple[Segment, list[Interval]]], lexicon: Lexicon) -> list[str]:
         """Return a message for each piece of speech whose aligned words fit badly."""

@@ -16,10 +16,13 @@ from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import Pronunciation, unstressed, words_of
 from recognizer.language.written.pronouncing import advice
 from recognizer.language.written.words import tokenize
+from recognizer.models.model import Model
 from recognizer.search.decoder import Decoder
 from recognizer.search.filler import probability
-from recognizer.search.lattice import LONGEST_PAUSE_FRAMES
+from recognizer.search.lattice import ENTRY_COST, LONGEST_PAUSE_FRAMES
 from recognizer.search.observed import Observed, end_to_end, observe
+from recognizer.search.priors import log_priors
+from recognizer.search.vocabulary import load_vocabulary
 from recognizer.units.transcript import PAUSE, TranscriptGraph
 
 Variants = list[Pronunciation]
@@ -61,6 +64,14 @@ class Verifier:
         """`decoder` has the whole lexicon, whose words are the rivals that have a spelling."""
         self.decoder, self.model = decoder, decoder.model
 
+    @classmethod
+    def of(cls, model: Model, lexicon: Lexicon) -> "Verifier":
+        """A language that eSpeak reads has no whole lexicon, so its rivals are only strings of phones."""
+        vocabulary = load_vocabulary(lexicon, [] if lexicon.language else None, model.allophones)
+        return cls(
+            Decoder(model, vocabulary, log_priors(vocabulary, model.config.search) if vocabulary.words else None)
+        )
+
     def __call__(self, source: Source, text: str, lexicon: Lexicon, delay: float = 0.0) -> list[Checked]:
         """Check each word of `text`. `delay` is where the source starts within its file, in seconds."""
         if not (words := tokenize(text, lexicon)):
@@ -89,7 +100,7 @@ class Verifier:
         for speech in segments:
             observed = observe(self.model, speech.power, speech.start)
             found = self.decoder.search(observed.first_pass)
-            if found.scores.max(initial=-math.inf) <= found.silence + self.model.config.confidence.least_lead:
+            if found.filler - found.silence <= ENTRY_COST * self.decoder.options.prior_weight:  # only noise
                 continue
             earlier = recent if speech.spoken[0] - end <= LONGEST_PAUSE_FRAMES else []
             recent, end = [*earlier, observed][-most_parts:], speech.spoken[1]

@@ -19,12 +19,16 @@ from recognizer.cli import (
     listen,
     prompts,
     pronounce,
+    sentences,
+    serve,
     streams,
     synth,
+    teach,
     train,
     verify,
 )
 from recognizer.errors import AudioError, RecogError
+from recognizer.text import printable
 
 _INTERRUPTED = 130
 
@@ -37,13 +41,15 @@ def recog() -> None:
 
 for _module in (adapt, align, check, configs, decode, evaluate, info, listen, prompts, pronounce, synth, train, verify):
     recog.add_command(_module.command)
+for _module in (sentences, serve, teach):
+    recog.add_command(_module.command)
 
 
 class _Messages(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         kind = f"{record.levelname.lower()}: " if record.levelno >= logging.WARNING else ""
         with suppress(OSError):  # nobody is listening, which is no reason to stop
-            click.echo(f"recog: {kind}{record.getMessage()}", err=True)
+            click.echo(f"recog: {kind}{printable(record.getMessage())}", err=True)
 
 
 def main() -> None:
@@ -53,7 +59,7 @@ def main() -> None:
     streams.prepare()
     gc.set_threshold(50_000)  # importing numba makes many objects and no garbage
     try:
-        status = run(sys.argv[1:])
+        status = run(None)
     finally:
         streams.release()
     # Freezing saves the fifth of a second that leaving spends on numba's objects. After a failure, though, an
@@ -63,8 +69,8 @@ def main() -> None:
     sys.exit(status)
 
 
-def run(arguments: list[str]) -> int:
-    """Run a command and return its exit status."""
+def run(arguments: list[str] | None) -> int:
+    """Run a command and return its exit status. With None, click takes the process's, and on Windows expands `*`."""
     log = logging.getLogger("recognizer")
     log.handlers = [_Messages()]
     log.setLevel(logging.INFO)

@@ -15,6 +15,7 @@ log = logging.getLogger(__name__)
 @click.option("--record", is_flag=True, help="Show words to say, and record them from the microphone.")
 @click.option("-n", "--count", type=click.IntRange(min=1), default=100, help="How many words to record.")
 @options.device
+@options.language
 @options.lexicon
 @options.guess
 @options.jobs
@@ -25,6 +26,7 @@ def command(
     record: bool,
     count: int,
     device: str | None,
+    language: str | None,
     lexicons: tuple[str, ...],
     guess: bool,
     jobs: int,
@@ -40,12 +42,14 @@ def command(
 
     if not corpora and not record:
         raise click.UsageError("give a CORPUS, or --record")
+    if record and language:
+        raise click.UsageError("--record shows English words; read `recog prompts --language CODE --text FILE` instead")
     loaded = Model.load(model)
     check_writable(output, ".recog", b"PK")  # a model starts as any zip file does
     if record:
         adaptable_parts(loaded)  # so that nobody reads a hundred words in vain
         corpora += (_record(count, device, output),)
-    summary = adapt_model(loaded, corpora, output, lexicons, jobs, guess).summary["adaptations"][-1]
+    summary = adapt_model(loaded, corpora, output, lexicons, jobs, guess, language).summary["adaptations"][-1]
     log.info("wrote %s: adapted to %d words, %d left out", output, summary["words"], summary["words_left_out"])
     return int(summary["skipped"] > 0)
 

@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 @click.option("--tier", type=click.Choice(["words", "phones", "microsegments"]), default="words", help="For CTM.")
 @click.option("-o", "--output", metavar="FOLDER", help="Write a file for each recording here, not to standard output.")
 @options.plot
+@options.language
 @options.lexicon
 @options.guess
 @options.jobs
@@ -32,6 +33,7 @@ def command(
     tier: str,
     output: str | None,
     plot: str | None,
+    language: str | None,
     lexicons: tuple[str, ...],
     guess: bool,
     jobs: int,
@@ -64,7 +66,9 @@ def command(
     if output:
         _make_folder(output)
     loaded = Model.load(model)
-    lexicon = with_transcripts(loaded.lexicon.extended(lexicons), [row.text for row in recordings], guess)
+    lexicon = with_transcripts(
+        loaded.lexicon.in_language(language).extended(lexicons), [row.text for row in recordings], guess
+    )
     read, judge = SpeechReader(lexicon, loaded), FitJudge(loaded)
 
     def align(track: Track) -> tuple[AlignedTrack, list[str]]:

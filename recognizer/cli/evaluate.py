@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from recognizer.cli import options
-from recognizer.cli.listening import Listening
+from recognizer.cli.listening import Listening, entry_options
 
 log = logging.getLogger(__name__)
 _PRIORS = {"none": "none: all words are equally likely", "unigram": "unigram: general English frequencies"}
@@ -17,12 +17,8 @@ _PRIORS = {"none": "none: all words are equally likely", "unigram": "unigram: ge
 @click.command("eval")
 @click.argument("corpora", metavar="[NAME=]CORPUS...", nargs=-1, required=True)
 @click.option("-m", "--model", "models", metavar="MODEL", multiple=True, help="One for each row.  [default: bundled]")
-@options.vocab
-@options.words
-@options.phrases
-@options.connected
+@entry_options
 @click.option("--lm", metavar="none|unigram|FILE", default="none", help="The word prior; FILE is ARPA or plain text.")
-@options.search
 @options.reject
 @options.reject_below
 @click.option("--plain", is_flag=True, help="Hear every recording as plain `decode` does, even if it holds one word.")
@@ -30,19 +26,11 @@ _PRIORS = {"none": "none: all words are equally likely", "unigram": "unigram: ge
 @click.option("--errors", is_flag=True, help="List the confusions.")
 @click.option("--format", "form", type=click.Choice(["text", "json", "markdown", "tsv"]), default="text")
 @click.option("--report", metavar="FILE.html", help="Also write a page with a chart and playable errors.")
-@options.lexicon
-@options.guess
-@options.decoding_settings
 @options.jobs
 def command(
     corpora: tuple[str, ...],
     models: tuple[str, ...],
-    vocab: str | None,
-    words: str | None,
-    phrases: str | None,
-    connected: bool,
-    lm: str,
-    search: str,
+    listening: Listening,
     reject: bool,
     reject_below: float | None,
     plain: bool,
@@ -50,9 +38,6 @@ def command(
     errors: bool,
     form: str,
     report: str | None,
-    lexicons: tuple[str, ...],
-    guess: bool,
-    settings: tuple[str, ...],
     jobs: int,
 ) -> int:
     """Measure accuracy: a row for each model, and columns for each corpus.
@@ -68,8 +53,6 @@ def command(
     from recognizer.models.model import Model
     from recognizer.recognition.stream import Reporting
 
-    options.vocabulary(vocab, words)
-    listening = Listening(None, vocab, words, phrases, connected, lm, search, lexicons, guess, settings)
     reporting = Reporting(1, reject, reject_below)
     if report:
         check_writable(report, ".html", b"<!doctype html>")
@@ -96,11 +79,13 @@ def command(
         writers = {"json": as_json, "markdown": as_markdown, "tsv": as_tsv}
         click.echo(writers[form](results, errors))
     if report:
+        given, lm = listening.wanted, listening.wanted["lm"]
+        source = listening.vocab or listening.words or given["phrases"] or given["grammar"] or given["examples"]
         size = len(recognizer._decoder.vocabulary.words)
         described = [f"{path}: {model.config.description}" for path, model in zip(models, loaded.values())]
         about = {
             "Model": [each.rstrip(": ") for each in described],
-            "Vocabulary": [f"{size:,} words: {vocab or words or 'the whole lexicon'}"],
+            "Vocabulary": [(f"{size:,} words: " if size else "") + (source or "the whole lexicon")],
             "Word prior": [_PRIORS.get(lm, f"the n-gram from {lm}")],
             "Flags": [_flags() or "none"],
             "Test sets": [f"{brief}: {path}" for brief, path in zip(results.briefly().sets, corpus_paths)],

@@ -1,4 +1,4 @@
-"""The options that say what to listen for, which `decode` and `listen` share."""
+"""The options that say what to listen for, which `decode`, `listen`, `serve` and `eval` share."""
 
 import dataclasses
 import functools
@@ -17,13 +17,8 @@ class Listening:
     model: str | None
     vocab: str | None
     words: str | None
-    phrases: str | None
-    connected: bool
-    lm: str | None
-    search: str
-    lexicons: tuple[str, ...]
-    guess: bool
     settings: tuple[str, ...]
+    wanted: dict[str, Any]  # the other fields of `Wanted`
 
     def recognizer(self) -> "Recognizer":
         from recognizer.recognition.first_run import load_recognizer
@@ -32,35 +27,50 @@ class Listening:
 
     def with_model(self, model: "Model") -> "Recognizer":
         from recognizer.recognition.recognizer import Recognizer
+        from recognizer.recognition.wanted import Wanted
 
-        return Recognizer(
-            model.with_settings(self.settings),
-            options.vocabulary(self.vocab, self.words),
-            self.lexicons,
-            self.lm,
-            self.search,
-            phrases=self.phrases,
-            connected=self.connected,
-            guess=self.guess,
-        )
+        wanted = Wanted(options.vocabulary(self.vocab, self.words), **self.wanted)
+        return Recognizer(model.with_settings(self.settings), wanted)
 
 
-def listening_options(command: Callable[..., Any]) -> Callable[..., Any]:
+def entry_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Add the options to a command, which gets their values together as its argument `listening`."""
 
-    @options.model
     @options.vocab
     @options.words
     @options.phrases
+    @options.grammar
+    @options.examples
+    @options.wake
+    @options.language
     @options.connected
-    @options.lm
+    @options.as_written
     @options.search
     @options.lexicon
     @options.guess
     @options.decoding_settings
     @functools.wraps(command)
     def gathered(**arguments: Any) -> Any:
-        own = {field.name: arguments.pop(field.name) for field in dataclasses.fields(Listening)}
-        return command(listening=Listening(**own), **arguments)
+        names = (
+            "phrases",
+            "grammar",
+            "examples",
+            "wake",
+            "language",
+            "connected",
+            "as_written",
+            "lm",
+            "search",
+            "guess",
+        )
+        wanted = {name: arguments.pop(name) for name in names} | {"lexicon": arguments.pop("lexicons")}
+        own = [arguments.pop(name, None) for name in ("model", "vocab", "words", "settings")]
+        options.vocabulary(*own[1:3])
+        return command(listening=Listening(*own, wanted), **arguments)  # type: ignore[call-arg]
 
     return gathered
+
+
+def listening_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add `entry_options`, with one model and a prior that suits the vocabulary."""
+    return options.model(options.lm(entry_options(command)))

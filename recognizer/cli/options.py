@@ -35,6 +35,15 @@ jobs = click.option(
 vocab = click.option("--vocab", metavar="FILE", help="Listen only for these words.  [default: the whole lexicon]")
 words = click.option("--words", metavar="A,B,C", help="The same, given here.")
 phrases = click.option("--phrases", metavar="FILE", help="Listen for these entries, one a line, each as a whole.")
+grammar = click.option("--grammar", metavar="FILE", help="Listen for the commands of JSGF or Home Assistant templates.")
+examples = click.option(
+    "--examples", metavar="CORPUS", help="Listen for each label of these recordings, as said there."
+)
+wake = click.option("--wake", metavar="PHRASE", help="Accept an entry only after this phrase.")
+language = click.option("--language", metavar="CODE", help="The words' language, such as de. It needs eSpeak NG.")
+as_written = click.option(
+    "--as-written", is_flag=True, help="Keep capitals; in dictation, also write the marks of comma and period."
+)
 connected = click.option("--connected", is_flag=True, help="Entries may run together with no pause.")
 guess = click.option("--guess/--no-guess", default=True, help="Guess how words outside the lexicon are said.")
 search = click.option(

@@ -7,8 +7,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from recognizer.recognition.results import Word
-from recognizer.text import tsv_row
+from recognizer.language.spelling import in_running_text
+from recognizer.recognition.results import Word, as_plain
+from recognizer.text import printable, tsv_row
 
 TSV_HEADER = "audio\tword\tstart\tend\tconfidence\trank\tphones\tscore"
 
@@ -25,7 +26,7 @@ def utterance_ids(paths: Sequence[str]) -> dict[str, str]:
             name = Path(path).stem
         else:
             name = path
-        name = re.sub(r"[\s()/\\;]+", "_", name).strip("_") or "audio"
+        name = re.sub(r"[\s()/\\;\x00-\x1f\x7f-\x9f]+", "_", name).strip("_") or "audio"
         while name.lower() in taken:
             name += "_"
         ids[path] = name
@@ -44,7 +45,7 @@ def ctm_row(name: str, start: float, end: float, label: str, confidence: float |
 
 
 def as_json(result: object) -> str:
-    return json.dumps(result, default=vars)
+    return json.dumps(result, default=lambda each: as_plain(each) if isinstance(each, Word) else vars(each))
 
 
 @dataclasses.dataclass(frozen=True)
@@ -56,7 +57,7 @@ class Printer:
 
     def lines(self, audio: str, words: Iterable[Word]) -> Iterator[str]:
         """Yield each line as soon as the format allows."""
-        prefix = f"{audio}\t" if self.named else ""
+        prefix = f"{printable(audio)}\t" if self.named else ""
         if self.form == "ctm":
             yield from (ctm_row(self.ids[audio], word.start, word.end, word.word, word.confidence) for word in words)
         elif self.form == "tsv":
@@ -67,19 +68,19 @@ class Printer:
                     yield tsv_row([audio, label, word.start, word.end, word.confidence, rank, each.phones, each.score])
         elif self.form == "text" and self.alternatives:
             for word in words:
-                yield f"{prefix}{word.word}\t{word.start:.2f}-{word.end:.2f} s\tconfidence {word.confidence:.2f}"
-                yield from (f"  {each.score:9.1f}  {each.word}  /{each.phones}/" for each in word.nbest)
+                yield f"{prefix}{printable(word.word)}\t{word.start:.2f}-{word.end:.2f} s\tconfidence {word.confidence:.2f}"
+                yield from (f"  {each.score:9.1f}  {printable(each.word)}  /{each.phones}/" for each in word.nbest)
         elif self.form == "text" and audio == "-":
-            yield from (prefix + word.word for word in words)
+            yield from (prefix + printable(word.word) for word in words)
         else:
             words = list(words)
-            text = " ".join(word.word for word in words)
+            text = in_running_text(word.word for word in words)
             if self.form == "jsonl":
                 yield as_json({"audio": audio, "text": text, "words": words})
             elif self.form == "trn":
                 yield f"{text} ({self.ids[audio]})".lstrip()
             else:
-                yield prefix + text
+                yield prefix + printable(text)
 
     def failure(self, audio: str, message: str) -> list[str]:
         if self.form == "trn":  # an empty line, so that sclite counts the words as lost

@@ -15,6 +15,7 @@ log = logging.getLogger(__name__)
 @click.option("--corpus", "corpora", metavar="CORPUS", multiple=True, help="The words of a corpus's transcripts.")
 @click.option("--guessed", "only_guessed", is_flag=True, help="Print only the words that had to be guessed.")
 @options.model
+@options.language
 @options.lexicon
 @options.guess
 def command(
@@ -25,6 +26,7 @@ def command(
     corpora: tuple[str, ...],
     only_guessed: bool,
     model: str | None,
+    language: str | None,
     lexicons: tuple[str, ...],
     guess: bool,
 ) -> int:
@@ -32,17 +34,18 @@ def command(
     from recognizer.corpus import read_corpus
     from recognizer.errors import some
     from recognizer.language.lexicon import Lexicon
+    from recognizer.language.written.lists import list_lines
     from recognizer.language.written.pronouncing import advice, with_words
-    from recognizer.language.written.words import entry_words, list_lines, split_at_commas
+    from recognizer.language.written.words import entry_words, split_at_commas
 
     if not (given or vocab or words or phrases or corpora):
         raise click.UsageError("give some words, --vocab, --phrases or --corpus")
     if model:
         from recognizer.models.model import Model
 
-        lexicon = Model.load(model).lexicon.extended(lexicons)
+        lexicon = Model.load(model).lexicon.in_language(language).extended(lexicons)
     else:
-        lexicon = Lexicon().extended(lexicons)
+        lexicon = Lexicon().in_language(language).extended(lexicons)
     texts = list(given)
     if words:
         texts += split_at_commas(words)

@@ -12,6 +12,7 @@ log = logging.getLogger(__name__)
 @options.output
 @click.option("-c", "--config", metavar="NAME|FILE.yaml", default="default", help="See `recog configs`.")
 @click.option("--set", "settings", metavar="KEY.PATH=VALUE", multiple=True, help="Change one key of the config.")
+@options.language
 @options.lexicon
 @options.guess
 @options.jobs
@@ -20,6 +21,7 @@ def command(
     output: str,
     config: str,
     settings: tuple[str, ...],
+    language: str | None,
     lexicons: tuple[str, ...],
     guess: bool,
     jobs: int,
@@ -32,7 +34,9 @@ def command(
     from recognizer.models.config_files import load_config
     from recognizer.training.stages import train_model
 
-    summary = train_model(corpora, output, load_config(config, settings), lexicons, jobs, guess).summary
+    summary = train_model(
+        corpora, output, load_config(config, settings), lexicons, jobs, guess, language=language
+    ).summary
     log.info(
         "wrote %s: %d words, %.1f minutes, %d recordings skipped",
         output,

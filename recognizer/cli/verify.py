@@ -24,6 +24,7 @@ _YES_FROM = 0.5  # the least confidence at which text output answers "yes"
 @click.option("--text", help="What should have been said, if CORPUS is one recording with no transcript beside it.")
 @click.option("--format", "form", type=click.Choice(["text", "jsonl", "tsv"]), default="text")
 @click.option("--plot", metavar="FILE.png", help="Draw spectrograms with each phone's confidence.")
+@options.language
 @options.lexicon
 @options.guess
 @options.jobs
@@ -33,26 +34,28 @@ def command(
     text: str | None,
     form: str,
     plot: str | None,
+    language: str | None,
     lexicons: tuple[str, ...],
     guess: bool,
     jobs: int,
 ) -> int:
     """Check whether the expected word was said, when, and which sound was off."""
-    from recognizer.alignment.verification import verdict
+    from recognizer.alignment.verification import Verifier, verdict
     from recognizer.corpus import Recording, read_corpora
     from recognizer.evaluation import plots, verdicts
     from recognizer.language.written.pronouncing import with_transcripts
+    from recognizer.models.model import Model
     from recognizer.parallel import map_processes, progress
-    from recognizer.recognition.recognizer import Recognizer
 
     if text is not None and len(corpora) > 1:
         raise click.UsageError("--text goes with one recording")
     rows = read_corpora(corpora) if text is None else [Recording(Path(corpora[0]), text, "--text")]
     if plot:
         plots.check_picture(plot)
-    recognizer = Recognizer.load(model, lexicon=lexicons)
-    lexicon = with_transcripts(recognizer._entries.lexicon, [row.text for row in rows], guess)
-    verifier = recognizer._verifier
+    loaded = Model.load(model)
+    known = loaded.lexicon.in_language(language).extended(lexicons)
+    lexicon = with_transcripts(known, [row.text for row in rows], guess)
+    verifier = Verifier.of(loaded, known)
 
     def check(row: "Recording") -> "tuple[Verification, list[Checked]] | str":
         """Return the verdict and what a picture needs, or else the message of an error."""

@@ -35,6 +35,7 @@ class Measures:
     calibration_error: float | None
     ms_a_word: float  # of CPU, from file to result
     false_alarms_an_hour: float | None = None  # words that recordings with no speech gave
+    understood: float | None = None  # a grammar's commands whose intent and slots are right
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,7 @@ def measure(run: Run) -> Measures:
         ),
         ms_a_word=1000 * run.seconds_a_word,
         false_alarms_an_hour=false_alarms / run.hours_of_noise if run.hours_of_noise else None,
+        understood=_percent(each.understood for each in tests if each.understood is not None),
     )
 
 

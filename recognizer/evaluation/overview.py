@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from recognizer.alignment.forced import align
+from recognizer.alignment.forced import Interval, align
 from recognizer.audio import Source
 from recognizer.evaluation import plots
 from recognizer.files import PathLike
-from recognizer.language.phones import unstressed
 from recognizer.language.priors.ngram import UNKNOWN
 from recognizer.models.model import Model
 from recognizer.recognition.results import Word
@@ -71,7 +70,9 @@ class DecodingPicture:
         sketch.words.append(word)
         if len(sketch.words) == 1 and len(self.sketches) <= plots.MOST_PANELS:
             best, speech = heard.decoded.hypotheses[0], heard.decoded.observed.segment()._replace(spoken=heard.spoken)
-            tiers = align(model.main, speech, [best.word], [[best.pronunciation]], sketch.name)
+            tiers = {"words": [Interval(word.start, word.end, best.word)]}  # a taught word has no phones
+            if best.pronunciation:
+                tiers = align(model.main, speech, [best.word], [[best.pronunciation]], sketch.name)
             sketch.first_word = plots.Panel(sketch.name, speech, tiers, _candidates(model, word, heard))
 
     def save(self) -> None:
@@ -99,7 +100,7 @@ def _candidates(model: Model, word: Word, heard: Heard) -> list[tuple[str, float
     The others keep their odds against it, as far as there is room. What is left is `<unk>`.
     """
     best, *others = heard.decoded.hypotheses
-    others = [each for each in others if unstressed(each.pronunciation) != unstressed(best.pronunciation)]
+    others = [each for each in others if each.sound != best.sound]
     scale = model.config.search.prior_weight * model.config.confidence.temperature
     shares = word.confidence * np.exp([(each.score - best.score) / scale for each in others])
     shares *= min(1.0, (1 - word.confidence) / max(shares.sum(), 1e-9))

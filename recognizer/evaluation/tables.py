@@ -36,6 +36,7 @@ COLUMNS = {
     "false_rejects": Column("false rejects", ".1f", "Percent of the vocabulary's words that gave none, or <unk>."),
     "calibration_error": Column("calibration error", ".1f", "The mean gap between confidence and accuracy, in points."),
     "false_alarms_an_hour": Column("alarms/h", ".0f", "Words an hour from recordings in which nothing is said."),
+    "understood": Column("understood", ".1f", "Percent of a grammar's commands whose intent and slots were right."),
 }
 
 
@@ -51,6 +52,8 @@ class Results:
             self.columns.append("word_error")
         if any(run.reject for run in runs.values()):
             self.columns += ["false_accepts", "false_rejects", "calibration_error"]
+        if any(each.understood is not None for each in self.measures.values()):
+            self.columns.insert(1, "understood")
         if any(run.hours_of_noise for run in runs.values()):
             self.columns.append("false_alarms_an_hour")
 

@@ -13,9 +13,11 @@ from recognizer.corpus import Recording
 from recognizer.corpus.recording import fingerprinted
 from recognizer.errors import AudioError, some
 from recognizer.evaluation.edits import edit_path
+from recognizer.language.grammars.grammar import Command
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import Pronunciation, unstressed
 from recognizer.language.priors.ngram import UNKNOWN
+from recognizer.language.spelling import fold
 from recognizer.language.written.entries import as_entries
 from recognizer.language.written.pronouncing import with_transcripts
 from recognizer.language.written.words import tokenize
@@ -46,6 +48,7 @@ class Trial(NamedTuple):
     inserted: bool = False
     unreadable: bool = False
     noise_confidence: float | None = None  # of the surest word that was heard where nothing was said
+    understood: bool | None = None  # of a grammar's command: its intent and slots are right
 
 
 class Run(NamedTuple):
@@ -79,7 +82,7 @@ def run_trials(
     """A recording of one entry is decoded as a single one, unless `plain` is set."""
     entries, texts = recognizer._entries, [each.text for each in recordings]
     lexicon = with_transcripts(entries.lexicon, texts, guess=False)  # so that 7 is "seven"
-    transcripts = {text: as_entries(tokenize(text, lexicon), entries.phrases) for text in texts}
+    transcripts = {text: _entries_in(text, recognizer, lexicon) for text in texts}
     first_rows: dict[tuple, Recording] = {}
     for each in recordings:
         first_rows.setdefault(identity(each), each)
@@ -133,6 +136,25 @@ def run_trials(
     return Run(trials, failures, seconds_a_word, force_include, reporting.rejects, noise / audio.RATE / 3600)
 
 
+def _entries_in(text: str, recognizer: Recognizer, lexicon: Lexicon) -> list[str]:
+    """Under a grammar a transcript is one command, and a taught label is one entry however it is written."""
+    taught, label = recognizer._decoder.taught, fold(" ".join(text.split()))
+    if taught and label in taught.of_entry:
+        return [label]
+    words = tokenize(text, lexicon)
+    if recognizer._prepared.grammar:
+        wake = recognizer._prepared.wake
+        return [command] if (command := " ".join(words).removeprefix(f"{wake} ")) else []
+    return as_entries(words, recognizer._entries.phrases)
+
+
+def _commands(said: str, recognizer: Recognizer, lexicon: Lexicon) -> list[Command]:
+    """Return what a transcript can mean under the grammar, if there is one."""
+    grammar = recognizer._prepared.grammar
+    spoken = [each for word in said.split() for each in lexicon.readings.get(word, [(word,)])[0]]
+    return grammar.parse(spoken) if grammar else []
+
+
 def _sentences(recordings: Sequence[Recording], transcripts: dict[str, list[str]]) -> list[list[Recording]]:
     """Group one-word rows in a run that have the same `sentence`. Any other row stands alone."""
     groups: list[list[Recording]] = []
@@ -159,7 +181,7 @@ def _compare(
     found: list[tuple[Decoded, Word]],
     rejects: bool,
 ) -> list[Trial]:
-    heard = [UNKNOWN if word.word == UNKNOWN else decoded.hypotheses[0].word for decoded, word in found]
+    heard = [UNKNOWN if word.word == UNKNOWN else fold(decoded.hypotheses[0].word) for decoded, word in found]
     if not said:
         words = " ".join(word for word in heard if word != UNKNOWN)
         surest = max((word.confidence for _, word in found), default=None)
@@ -170,23 +192,30 @@ def _compare(
     sounds = dict(zip(phones, number(phones.values()).tolist()))
     for i, j in edit_path(said, heard, sounds):
         entry = "" if i is None else said[i]
-        trial = Trial(recording, entry, inside=recognizer._decoder.knows(entry), inserted=i is None)
+        meant, taught = _commands(entry, recognizer, lexicon), recognizer._decoder.taught
+        inside = bool(meant) or recognizer._decoder.lists(entry) or bool(taught and entry in taught.of_entry)
+        understood = False if meant and recognizer._wanted.grammar else None
+        trial = Trial(recording, entry, inside=inside, inserted=i is None, understood=understood)
         if j is not None:
             decoded, word = found[j]
             span = (word.start, word.end) if len(said) > 1 else None
-            trial = _judge(lexicon, trial._replace(heard=heard[j], span=span, confidence=word.confidence), decoded)
+            trial = _judge(
+                lexicon, trial._replace(heard=heard[j], span=span, confidence=word.confidence), decoded, meant
+            )
+            if understood is not None:
+                trial = trial._replace(understood=any((word.intent, word.slots) == each[1:3] for each in meant))
         if rejects and not trial.inside and not trial.inserted:
             trial = trial._replace(correct=trial.correct or trial.heard in ("", UNKNOWN))
         trials.append(trial)
     return trials
 
 
-def _judge(lexicon: Lexicon, trial: Trial, decoded: Decoded) -> Trial:
+def _judge(lexicon: Lexicon, trial: Trial, decoded: Decoded, meant: list[Command]) -> Trial:
     right = list(map(unstressed, lexicon.get(trial.said, [])))
-    right += [unstressed(each.pronunciation) for each in decoded.hypotheses if each.word == trial.said]
+    right += [each.sound for each in decoded.hypotheses if each.word in (trial.said, *(one.text for one in meant))]
     scores: dict[Pronunciation, float] = {}  # homophones take one place in the ranking
     for each in decoded.hypotheses:
-        scores.setdefault(unstressed(each.pronunciation), each.score)
+        scores.setdefault(each.sound, each.score)
     sounds = list(scores)
     rank = next((place for place, sound in enumerate(sounds, 1) if sound in right), None)
     rival = next((sound for sound in sounds if sound not in right), None)

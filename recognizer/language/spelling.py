@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 _PLAIN_MARKS = str.maketrans("’‘ʼ´`‐‑", "'''''--", "\u200b\u00ad")
 TAG = re.compile(
@@ -16,8 +17,21 @@ TAG = re.compile(
     # Round brackets usually hold spoken words, so only the customary notes count.
     | \( (?: noise | laugh\w* | cough\w* | sighs? | breath | applause | music | silence | pause | inaudible ) \)
     """,
-    re.VERBOSE,
+    re.VERBOSE | re.IGNORECASE,
 )
+
+
+class Attached(str):
+    """A mark that was dictated. In running text, no space comes before it."""
+
+
+DICTATED_MARKS: dict[str, str] = {
+    word: Attached(mark) for word, mark in {"comma": ",", "period": ".", "colon": ":", "semicolon": ";"}.items()
+}
+
+
+def in_running_text(words: Iterable[str]) -> str:
+    return "".join(word if isinstance(word, Attached) else f" {word}" for word in words).removeprefix(" ")
 
 
 def fold(word: str) -> str:

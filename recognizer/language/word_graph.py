@@ -1,10 +1,11 @@
 """What may be said, as a graph of words. Phrases, numbers and grammars all become one, and it is never expanded."""
 
-from collections.abc import Hashable, Sequence
-from typing import NamedTuple
+from collections.abc import Hashable, Iterable, Sequence
+from typing import NamedTuple, TypeVar
 
 from recognizer.language.lexicon import Lexicon
 
+Node = TypeVar("Node")
 START, END = 0, 1
 
 
@@ -56,16 +57,30 @@ class WordGraph:
     def words(self) -> list[str]:
         return sorted({arc.word for arc in self.arcs if arc.word})
 
+    def without_words(self, state: int) -> set[int]:
+        """Return the states that can be reached from one with nothing said."""
+        return reachable({state}, (arc[:2] for arc in self.arcs if not arc.word))
+
     def unfinished(self) -> set[int]:
         """Return the states from which a further word can be said."""
-        sources: dict[int, list[int]] = {}
-        for arc in self.arcs:
-            if not arc.word:
-                sources.setdefault(arc.target, []).append(arc.source)
-        found = {arc.source for arc in self.arcs if arc.word}
-        waiting = list(found)
-        while waiting:
-            earlier = set(sources.get(waiting.pop(), ())) - found
-            found |= earlier
-            waiting += earlier
-        return found
+        backwards = ((arc.target, arc.source) for arc in self.arcs if not arc.word)
+        return reachable({arc.source for arc in self.arcs if arc.word}, backwards)
+
+
+def trimmed(arcs: list[Arc]) -> list[Arc]:
+    """Keep the arcs that lie on some path from `START` to `END`."""
+    live = reachable({START}, (arc[:2] for arc in arcs)) & reachable({END}, ((arc.target, arc.source) for arc in arcs))
+    return [arc for arc in arcs if arc.source in live and arc.target in live]
+
+
+def reachable(origins: set[Node], steps: Iterable[tuple[Node, Node]]) -> set[Node]:
+    following: dict[Node, list[Node]] = {}
+    for source, target in steps:
+        following.setdefault(source, []).append(target)
+    found, waiting = set(origins), list(origins)
+    while waiting:
+        for target in following.get(waiting.pop(), ()):
+            if target not in found:
+                found.add(target)
+                waiting.append(target)
+    return found

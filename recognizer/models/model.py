@@ -36,6 +36,7 @@ class Model:
     recordings: np.ndarray  # fingerprints of what it was trained on
     durations: Durations | None = None
     confidence: Arrays | None = None  # a fitted one: see `recognition/confidence.py`
+    top_layer: Arrays | None = None  # the `mean` and `scale` of the network's, for comparing examples
 
     @property
     def allophones(self) -> Allophones:
@@ -66,7 +67,11 @@ class Model:
             arrays |= nest(f"rescorer{index}", rescorer.pack())
         if self.durations:
             arrays |= nest("durations", self.durations.pack())
-        write_archive(path, header, arrays | nest("confidence", self.confidence or {}))
+        if self.lexicon.language:
+            header["language"] = self.lexicon.language
+        write_archive(
+            path, header, arrays | nest("confidence", self.confidence or {}) | nest("top", self.top_layer or {})
+        )
 
     @classmethod
     def load(cls, path: PathLike | None = None, *, checked: bool = True) -> Self:
@@ -108,9 +113,11 @@ class Model:
 
                 rescorers.append(targets.TargetModel.unpack(options.targets, main, part))
         durations = Durations.unpack(part) if (part := unnest("durations", arrays)) else None
-        lexicon, summary = Lexicon(phones, added), dict(header["training"])
-        recordings, confidence = arrays["recordings"], unnest("confidence", arrays) or None
-        return cls(config, lexicon, main, first_pass, tuple(rescorers), summary, recordings, durations, confidence)
+        lexicon, summary = Lexicon(phones, added, str(header.get("language", ""))), dict(header["training"])
+        fitted = unnest("confidence", arrays) or None, unnest("top", arrays) or None
+        return cls(
+            config, lexicon, main, first_pass, tuple(rescorers), summary, arrays["recordings"], durations, *fitted
+        )
 
     def _try_out(self) -> None:
         """Score a few frames, so that arrays of the wrong shape fail here and not in the middle of a job."""

@@ -12,10 +12,10 @@ import numpy as np
 
 from recognizer.archive import Arrays, unpack_json
 from recognizer.errors import ModelError
-from recognizer.language.phones import unstressed
-from recognizer.search.decoder import Decoded, Decoder, Hypothesis
+from recognizer.search.decoder import Decoded, Decoder
 from recognizer.search.filler import probability
 from recognizer.search.lattice import Heard
+from recognizer.search.phrases import Hypothesis
 
 _EVEN_LOG_ODDS = 2.5  # in the formula: the detector is too sure of itself, so these count as an even chance
 _TRUST_AMID_TALK = 0.4  # and what is left of a confidence beside speech that is surely outside the vocabulary
@@ -37,7 +37,7 @@ class Evidence(NamedTuple):
     frames_a_phone: float
     longest_phone: float  # against the average one
     pace: float
-    entries: float  # of the vocabulary
+    entries: float  # the pronunciations in the vocabulary's tree
     neighbour_ratio: float  # a frame, of the worst-fitting speech that no pause parts it from
     neighbour_level: float  # of that speech, against its own
 
@@ -65,7 +65,7 @@ def gather_evidence(heard: Heard, decoder: Decoder) -> Evidence:
         frames_a_phone=math.log(frames / phones),
         longest_phone=math.log(fit.phone_frames.max() * phones / frames),
         pace=decoded.observed.pace,
-        entries=math.log(len(decoder.vocabulary.words)),
+        entries=math.log(1 + len(decoder.priors)),
         neighbour_ratio=scaled(weight * _ratio_a_frame(neighbour)) if neighbour else 0.0,
         neighbour_level=min(0.0, _level(neighbour) - _level(decoded)) if neighbour else 0.0,
     )
@@ -80,14 +80,14 @@ def _level(decoded: Decoded) -> float:
 
 
 def best_share(hypotheses: Sequence[Hypothesis], scale: float) -> float:
-    """Return the best entry's share of the candidates' posterior, with its homophones'."""
+    """Return the best entry's share of the candidates' posterior, with what sounds or means the same."""
     best, right, total = hypotheses[0], 0.0, 0.0
-    sound = unstressed(best.pronunciation)
+    sound, meaning = best.sound, best.command and best.command.meaning
     for each in hypotheses:
         if (share := math.exp((each.score - best.score) / scale)) < 1e-6:
             break
         total += share
-        if len(each.pronunciation) == len(sound) and unstressed(each.pronunciation) == sound:
+        if each.sound == sound or (each.command and each.command.meaning == meaning):
             right += share
     return right / total
 

@@ -7,8 +7,8 @@ from collections import deque
 from collections.abc import Iterable
 
 from recognizer.language.priors.ngram import END, START, Ngram
-from recognizer.search.decoder import Hypothesis
 from recognizer.search.lattice import Heard
+from recognizer.search.phrases import Hypothesis
 
 _NEIGHBOUR_CANDIDATES = 10
 _BEAM = 12.0  # in log probability

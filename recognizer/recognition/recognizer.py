@@ -1,7 +1,9 @@
 """A model with its vocabulary and prior. Every command that turns sound into words holds one of these."""
 
 import functools
-from collections.abc import Iterable, Iterator, Sequence
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, Self, get_args
 
@@ -13,64 +15,40 @@ from recognizer.errors import ConfigError, suggest
 from recognizer.files import PathLike, paths
 from recognizer.frontend.spectrum import power_spectrum, seconds, spectra
 from recognizer.language.phones import unstressed
-from recognizer.language.priors.ngram import UNKNOWN, Ngram
-from recognizer.language.written.entries import Listing, gather_entries
+from recognizer.language.priors.ngram import UNKNOWN
 from recognizer.language.written.pronouncing import with_transcripts
 from recognizer.models.model import Model
 from recognizer.recognition.confidence import FittedConfidence, FormulaConfidence
 from recognizer.recognition.context import Context
 from recognizer.recognition.results import Alternative, Transcription, Word
 from recognizer.recognition.stream import Reporting, Stream
+from recognizer.recognition.wake import Wake
+from recognizer.recognition.wanted import Wanted, listed, prepare
 from recognizer.resources import DETECTOR
-from recognizer.search.connected import StringDecoder, check_size
-from recognizer.search.decoder import Decoder
 from recognizer.search.lattice import Heard, SegmentSearch
 from recognizer.search.observed import observe
-from recognizer.search.priors import log_priors
-from recognizer.search.vocabulary import load_vocabulary
 
 if TYPE_CHECKING:
     from recognizer.alignment.verification import Verification, Verifier
 
 SearchName = Literal["fast", "exhaustive"]
 LOOKAHEAD = 3  # words of right context for an n-gram, unless the audio is live
+_LEAST_FOR_A_COMMAND = 0.1  # even without `reject`, since programs act on commands
+_GENERAL = Wanted()
 
 
 class Recognizer:
     """A model with its vocabulary and word prior. Get one from `load`; several threads may share it."""
 
-    def __init__(
-        self,
-        model: Model,
-        vocabulary: Listing | None = None,
-        lexicon: PathLike | Iterable[PathLike] = (),
-        lm: PathLike | None = None,
-        search: str = "fast",
-        *,
-        phrases: Listing | None = None,
-        connected: bool = False,
-        guess: bool = True,
-        detector: Path = DETECTOR,
-    ) -> None:
-        if search not in get_args(SearchName):
-            raise ConfigError(f"unknown search '{search}'; {suggest(search, get_args(SearchName))}")
-        self._model, self._detector = model, detector
-        self._lexicon_files, self._search_name, self._guess = paths(lexicon), search, guess
-        self._entries = entries = gather_entries(
-            model.lexicon.extended(self._lexicon_files), vocabulary, phrases, guess
-        )
-        if connected:
-            check_size(entries.names)
-        compiled = load_vocabulary(entries.lexicon, entries.names, model.allophones)
-        lm = lm or ("unigram" if entries.names is None else "none")
-        self._is_general = entries.names is None and lm == "unigram"
-        self._ngram = None if lm in ("none", "unigram") else Ngram(lm, compiled.words, compiled.log_frequency)
-        unigrams = log_priors(compiled, model.config.search) if lm == "unigram" else None
-        priors = self._ngram.unigrams if self._ngram else unigrams
-        self._decoder = decoder = Decoder(model, compiled, priors, search == "exhaustive", entries.lexicon)
-        self._strings = StringDecoder(decoder, entries.lexicon, self._ngram) if connected else None
-        fitted = model.confidence if model.config.confidence.fitted else None
-        self._confidence = FittedConfidence(fitted, decoder) if fitted else FormulaConfidence(decoder)
+    def __init__(self, model: Model, wanted: Wanted = _GENERAL, detector: Path = DETECTOR) -> None:
+        if wanted.search not in get_args(SearchName):
+            raise ConfigError(f"unknown search '{wanted.search}'; {suggest(wanted.search, get_args(SearchName))}")
+        self._model, self._wanted, self._detector = model, wanted, detector
+        self._prepared = prepare(model, wanted)
+        self._entries, self._decoder, self._strings = self._prepared[:3]
+        self._formula = FormulaConfidence(self._decoder)
+        is_fitted = model.config.confidence.fitted
+        self._fitted = FittedConfidence(model.confidence, self._decoder) if model.confidence and is_fitted else None
 
     @classmethod
     def load(
@@ -84,6 +62,11 @@ class Recognizer:
         phrases: PathLike | Iterable[str] | None = None,
         connected: bool = False,
         guess: bool = True,
+        grammar: PathLike | None = None,
+        examples: PathLike | None = None,
+        wake: str | None = None,
+        language: str | None = None,
+        as_written: bool = False,
         settings: Iterable[str] = (),
     ) -> Self:
         """Load a model file, or else the bundled model.
@@ -92,32 +75,62 @@ class Recognizer:
         `lexicon` names files of further pronunciations. `lm` is "none", "unigram", an ARPA file or a file of
         plain text; it defaults to "unigram" for the whole lexicon and to "none" for a vocabulary.
         `phrases`, a file or a list too, has entries that are each heard whole. With `connected`, entries may run
-        together with no pause. Without `guess`, words that no lexicon has are left out. Each of `settings` is a
-        `key.path=value` for a key of `search` or `confidence`.
+        together with no pause. Without `guess`, words that no lexicon has are left out.
+
+        `grammar` is a file of commands, and `examples` a corpus whose labels become entries. With `wake`, an entry
+        counts only after that phrase. `language` is eSpeak NG's code for the entries' language. With `as_written`,
+        words keep their capitals. Each of `settings` is a `key.path=value` for a key of `search` or `confidence`.
         """
-        loaded = Model.load(model).with_settings(settings)
-        return cls(loaded, vocabulary, lexicon, lm, search, phrases=phrases, connected=connected, guess=guess)
+        wanted = Wanted(
+            vocabulary=listed(vocabulary),
+            lexicon=tuple(paths(lexicon)),
+            lm=lm,
+            search=search,
+            phrases=listed(phrases),
+            grammar=grammar,
+            examples=examples,
+            wake=wake,
+            language=language,
+            connected=connected,
+            as_written=as_written,
+            guess=guess,
+        )
+        return cls(Model.load(model).with_settings(settings), wanted)
 
     def with_vocabulary(
         self,
         vocabulary: PathLike | Iterable[str] | None = None,
         *,
-        lm: PathLike | None = None,
         phrases: PathLike | Iterable[str] | None = None,
+        grammar: PathLike | None = None,
+        examples: PathLike | None = None,
+        wake: str | None = None,
+        lm: PathLike | None = None,
         connected: bool = False,
     ) -> Self:
-        """Return a recognizer for other entries, which shares this one's model. The arguments are as for `load`."""
-        return type(self)(
-            self._model,
-            vocabulary,
-            self._lexicon_files,
-            lm,
-            self._search_name,
-            phrases=phrases,
-            connected=connected,
-            guess=self._guess,
-            detector=self._detector,
-        )
+        """Return a recognizer for other entries, which shares this one's model. The other arguments of `load` stay."""
+        lists = {"vocabulary": listed(vocabulary), "phrases": listed(phrases)}
+        wanted = replace(
+            self._wanted, grammar=grammar, examples=examples, wake=wake, lm=lm, connected=connected, **lists
+        )  # type: ignore[arg-type]
+        return type(self)(self._model, wanted, self._detector)
+
+    @property
+    def left_out(self) -> dict[str, str]:
+        """What was written in a list or grammar and is not heard, or does not come back so, each with the reason."""
+        return dict(self._entries.left_out)
+
+    def __reduce__(self) -> tuple[Callable[..., "Recognizer"], tuple]:
+        return _unpickled, (self._pickled_model, self._wanted)
+
+    @functools.cached_property
+    def _pickled_model(self) -> bytes:
+        with tempfile.TemporaryDirectory() as folder:
+            self._model.save(path := Path(folder, "model.recog"))
+            return path.read_bytes()
+
+    def _reloaded(self) -> Self:
+        return type(self)(self._model, self._wanted, self._detector)
 
     def decode(
         self,
@@ -151,7 +164,7 @@ class Recognizer:
         """Check whether `text` was said, when, and which sound was off. The vocabulary plays no part."""
         from recognizer.alignment.verification import verdict
 
-        lexicon = with_transcripts(self._entries.lexicon, [text], self._guess)
+        lexicon = with_transcripts(self._entries.lexicon, [text], self._wanted.guess)
         with open_audio(audio, rate) as source:
             return verdict(text, self._verifier(source, text, lexicon))
 
@@ -180,36 +193,49 @@ class Recognizer:
 
     def _segment_search(self, include: Sequence[str] = (), single: bool = False) -> SegmentSearch:
         lexicon = self._entries.lexicon
-        forced = [(entry, phones) for entry in include if self._decoder.knows(entry) for phones in lexicon[entry]]
+        forced = [(entry, phones) for entry in include if self._decoder.lists(entry) for phones in lexicon[entry]]
         return SegmentSearch(self._decoder, self._strings, self._entries.phrases, forced, single)
 
     def _context(self, lookahead: int | None) -> Context | None:
-        if not self._ngram or self._strings or lookahead is None:  # a string's search applies the n-gram itself
+        ngram = self._prepared.ngram
+        if not ngram or self._strings or lookahead is None:  # a string's search applies the n-gram itself
             return None
-        return Context(self._ngram, self._decoder.options.prior_weight, lookahead)
+        return Context(ngram, self._decoder.options.prior_weight, lookahead)
+
+    def _wake(self) -> Wake | None:
+        def is_sure(heard: Heard) -> bool:
+            return self._word(heard, Reporting(1, reject=True)).word != UNKNOWN
+
+        return Wake(self._prepared.wake, is_sure) if self._prepared.wake else None
 
     def _word(self, heard: Heard, reporting: Reporting) -> Word:
-        written = self._entries.phrases
+        written, hypotheses = self._entries.written, heard.decoded.hypotheses
         nbest = tuple(
             Alternative(
                 written.get(each.word, each.word), " ".join(unstressed(each.pronunciation)), round(each.score, 2)
             )
-            for each in heard.decoded.hypotheses[: reporting.nbest]
+            for each in hypotheses[: reporting.nbest]
         )
-        confidence = round(self._confidence(heard), 4)
+        # The fit was made on English phones alone.
+        judge = self._fitted if self._fitted and not heard.decoded.by_example else self._formula
+        confidence, command = round(judge(heard), 4), hypotheses[0].command if self._wanted.grammar else None
         if reporting.reject_below is not None:
             refused = confidence < reporting.reject_below
+        elif reporting.reject:
+            refused = judge.to_reject_by(heard, confidence) < self._model.config.confidence.reject_below
         else:
-            least = self._model.config.confidence.reject_below
-            refused = reporting.reject and self._confidence.to_reject_by(heard, confidence) < least
+            refused = bool(command) and confidence < _LEAST_FOR_A_COMMAND
         start, end = map(seconds, heard.spoken)
-        return Word(UNKNOWN if refused else nbest[0].word, start, end, confidence, nbest)
+        if refused:
+            return Word(UNKNOWN, start, end, confidence, nbest)
+        return Word(nbest[0].word, start, end, confidence, nbest, *(command[1:3] if command else ()))  # type: ignore[arg-type]
 
     @functools.cached_property
     def _verifier(self) -> "Verifier":
         from recognizer.alignment.verification import Verifier
 
-        return Verifier((self if self._is_general else self.with_vocabulary())._decoder)
+        known = self._model.lexicon.in_language(self._wanted.language).extended(self._wanted.lexicon)
+        return Verifier.of(self._model, known)
 
     def _warm_up(self) -> None:
         """Load the kernels now, so that a live stream's first word is not late."""
@@ -220,3 +246,16 @@ class Recognizer:
         decoder(observed)
         if self._strings:
             self._strings(observed, None, ended=True)
+
+
+def _unpickled(model: bytes, wanted: Wanted) -> Recognizer:
+    """A pool sends the recognizer with every task, so each process keeps the last one."""
+    global _last_unpickled
+    if _last_unpickled is None or _last_unpickled[:2] != (model, wanted):
+        with tempfile.TemporaryDirectory() as folder:
+            (path := Path(folder, "model.recog")).write_bytes(model)
+            _last_unpickled = model, wanted, Recognizer(Model.load(path), wanted)
+    return _last_unpickled[2]
+
+
+_last_unpickled: tuple[bytes, Wanted, Recognizer] | None = None

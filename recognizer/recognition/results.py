@@ -1,6 +1,9 @@
 """What `Recognizer.decode` returns. `--format jsonl` prints the same fields."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
+
+from recognizer.language.spelling import in_running_text
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,14 @@ class Word:
     end: float
     confidence: float  # the probability that the best alternative, or a homophone of it, was said
     nbest: tuple[Alternative, ...]
+    intent: str | None = None  # of a grammar's command
+    slots: dict[str, Any] | None = field(default=None, hash=False)  # None for anything but such a command
+
+
+def as_plain(word: Word) -> dict[str, Any]:
+    """Return a word as JSON has it. Only a grammar's command has an intent and slots there."""
+    fields = vars(word) | {"nbest": list(map(vars, word.nbest))}
+    return {name: value for name, value in fields.items() if word.slots is not None or name not in ("intent", "slots")}
 
 
 @dataclass(frozen=True)
@@ -25,4 +36,4 @@ class Transcription:
 
     @property
     def text(self) -> str:
-        return " ".join(word.word for word in self.words)
+        return in_running_text(word.word for word in self.words)

@@ -19,6 +19,7 @@ Chunk = np.ndarray | bytes | bytearray | memoryview
 
 # Between words, audio is taken 120 ms at a time to save CPU. That is caught up before even a short word could end.
 _IDLE_SAMPLES = 1920
+_MOST_CHANNELS = 32
 
 
 @dataclass(frozen=True)
@@ -48,20 +49,25 @@ class Stream:
         self._recognizer, self._reporting = recognizer, reporting
         self._resampler, self._framer, self._endpointer = Resampler(rate), Framer(), Endpointer(recognizer._detector)
         self._search, self._context = recognizer._segment_search(), recognizer._context(lookahead)
+        self._wake = recognizer._wake()
         self._ready: list[Heard] = []
         self._half_sample = b""
+        self._channels_first: bool | None = None
         self._held = np.zeros(0, np.float32)
         self._finished = False
 
     def feed(self, chunk: Chunk) -> list[Word]:
         """Take samples, as an array or as 16-bit little-endian mono bytes, and return the words that became final.
 
-        An array is (samples,) or (samples, channels), at any scale.
+        An array is (samples,), or has its channels on the shorter of two axes, at any scale.
         """
+        return self._take(self._samples(chunk))
+
+    def _take(self, samples: np.ndarray) -> list[Word]:
         if self._finished:
             raise AudioError("stream: it has been finished; get a new one from Recognizer.stream()")
-        self._held = np.concatenate([self._held, self._resampler.feed(self._samples(chunk))])
-        is_idle = not (self._endpointer.log_odds or self._search.begun or self._ready)
+        self._held = np.concatenate([self._held, self._resampler.feed(samples)])
+        is_idle = not (self._endpointer.log_odds or self._search.unsettled or self._ready)
         return [] if is_idle and len(self._held) < _IDLE_SAMPLES else self._words(last=False)
 
     def finish(self) -> list[Word]:
@@ -76,6 +82,7 @@ class Stream:
         """Listen with another recognizer from now on. It also hears the speech that has given no word yet."""
         unsettled, last = self._search.unsettled, self._search.last
         self._recognizer, self._search, self._context = recognizer, recognizer._segment_search(), recognizer._context(0)
+        self._wake = recognizer._wake()
         heard = [each for proposal in unsettled for each in self._search.push(proposal)]
         self._ready = [each for each in heard if not last or sum(each.spoken) / 2 > last[0].spoken[1]]
 
@@ -83,10 +90,18 @@ class Stream:
         if isinstance(chunk, str):
             raise AudioError("stream: expected samples or bytes, not text; `Recognizer.decode` takes a file's name")
         if isinstance(chunk, list | tuple | np.ndarray) or memoryview(chunk).itemsize > 1:
-            return np.asarray(chunk)
+            return self._by_channel(np.asarray(chunk))
         data = self._half_sample + bytes(chunk)
         self._half_sample = data[len(data) // 2 * 2 :]
         return np.frombuffer(data, "<i2", len(data) // 2)
+
+    def _by_channel(self, array: np.ndarray) -> np.ndarray:
+        """Return (samples, channels). A chunk may be shorter than it is wide, so the first one settles the layout."""
+        if array.ndim != 2 or not array.size:
+            return array
+        if self._channels_first is None:
+            self._channels_first = array.shape[0] < array.shape[1] > _MOST_CHANNELS
+        return array.T if self._channels_first else array
 
     def _words(self, last: bool) -> list[Word]:
         samples, self._held = self._held, self._held[:0]
@@ -98,4 +113,5 @@ class Stream:
         if len(power := self._framer.feed(samples)) or last:
             heard += [each for proposal in self._endpointer.feed(power, last) for each in self._search.push(proposal)]
             heard += self._search.finish() if last else self._search.quiet_until(self._endpointer.settled)
-        return self._context(heard, last) if self._context else heard
+        heard = self._context(heard, last) if self._context else heard
+        return self._wake(heard) if self._wake else heard

@@ -1,6 +1,7 @@
 """From one segment to its ranked entries: a fast search for candidates, then exact rescoring.
 
-Entries of one word are found in the vocabulary's tree, and entries of several in a graph of words.
+Entries of one word are found in the vocabulary's tree, and entries of several in a graph of words. Examples
+are compared with the speech itself.
 """
 
 import functools
@@ -11,28 +12,20 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from recognizer.hmm.batch import GraphBatch
+from recognizer.language.grammars.grammar import Grammar
 from recognizer.language.lexicon import Lexicon
-from recognizer.language.phones import Pronunciation, in_a_row
-from recognizer.language.word_graph import END, START, WordGraph
+from recognizer.language.phones import Pronunciation
 from recognizer.models.hmm import Hmm
 from recognizer.models.model import Model
+from recognizer.search.examples import Comparison, Examples
 from recognizer.search.filler import Filler, Fit
 from recognizer.search.observed import Observed
+from recognizer.search.phrases import Hypothesis, PhraseSearch, ranked
 from recognizer.search.stack import Candidates, StackSearch
 from recognizer.search.timing import timing_scores
-from recognizer.search.token_passing import MOST_ACTIVE, GraphSearch
 from recognizer.search.vocabulary import Vocabulary
 from recognizer.units.phones import Phones
 from recognizer.units.phrases import PhraseGraphs
-
-_PATHS = 12  # that the graph's search hands on to be rescored
-
-
-class Hypothesis(NamedTuple):
-    word: str  # the entry
-    pronunciation: Pronunciation
-    acoustic: float
-    score: float  # with the weighted prior
 
 
 class Decoded(NamedTuple):
@@ -43,6 +36,7 @@ class Decoded(NamedTuple):
     silence_ratio: float  # by how much the filler beats silence alone
     unfinished_lead: float  # of the best entry that has only been begun, over the best whole one
     forced: frozenset[str] = frozenset()  # entries that were included, and that the search had not found
+    by_example: bool = False  # `fit` comes from comparing with examples
 
 
 class Decoder:
@@ -55,28 +49,31 @@ class Decoder:
         log_priors: np.ndarray | None = None,
         exhaustive: bool = False,
         lexicon: Lexicon | None = None,
+        grammar: Grammar | None = None,
+        taught: Examples | None = None,
+        synthetic: Examples | None = None,
     ) -> None:
-        """`log_priors` has one for each entry; without them, all are equally likely.
+        """`log_priors` has one for each of the vocabulary's entries; without them, all are equally likely.
 
-        `lexicon` has the readings of the entries that are several words, if there are any.
+        `lexicon` has the readings of those that are several words. `taught` examples are further ways to say an entry,
+        or entries of their own; `synthetic` ones are heard together with its phones.
         """
         self.model, self.vocabulary, self.exhaustive = model, vocabulary, exhaustive
+        self.lexicon, self.grammar, self.taught, self.synthetic = lexicon or model.lexicon, grammar, taught, synthetic
         self.options = model.config.search
-        weight, entries = self.options.prior_weight, vocabulary.words
-        self.word_priors = weight * (np.zeros(len(entries)) if log_priors is None else log_priors)
-        self.flat_prior = -math.log(len(entries)) if log_priors is None else 0.0  # which scores leave out
-        self.best_log_prior = self.word_priors.max() / weight + self.flat_prior
+        weight, size = self.options.prior_weight, len(vocabulary.words) + len(taught.of_entry if taught else ())
+        self.word_priors = weight * (np.zeros(len(vocabulary.words)) if log_priors is None else log_priors)
+        self.flat_prior = -math.log(max(size, 1)) if log_priors is None else 0.0  # which scores leave out
+        self.best_prior = 0.0 if log_priors is None else self.word_priors.max()
         self.priors = np.maximum.reduceat(self.word_priors[vocabulary.homophones], vocabulary.homophones_at[:-1])
         self.units, transitions = cast(Phones, model.first_pass.units), model.first_pass.weights
         self.filler, self.graphs = Filler(self.units, transitions), PhraseGraphs(model.main.units)
 
         self.phrases = None
-        if lexicon and (several := [entry for entry in lexicon.readings if self.knows(entry)]):
-            graph = WordGraph(lexicon)
-            for entry in several:
-                graph.link(graph.after(START, [entry]), END, self.prior_of(entry) / weight, entry)
-            self.phrases = GraphSearch(graph, self.units.independent, transitions, weight, graph.unfinished() - {START})
-            self.ends = np.where(np.arange(graph.states) == END, 0.0, -math.inf)
+        if grammar:
+            self.phrases = PhraseSearch(grammar.graph, model.first_pass, weight, grammar)
+        elif several := {each: self.prior_of(each) / weight for each in self.lexicon.readings if self.lists(each)}:
+            self.phrases = PhraseSearch.of_entries(several, self.lexicon, model.first_pass, weight)
         emphasized = self.options.prior_emphasis * self.priors
         self.stack = StackSearch(vocabulary, self.units, transitions, emphasized, pauses=bool(self.phrases))
 
@@ -90,24 +87,42 @@ class Decoder:
 
         `include` is rescored whether or not the search finds it. `log_prior` takes the place of the usual priors.
         """
-        found = self.search(observed.first_pass)
+        found, weight = self.search(observed.first_pass), self.options.prior_weight
         listed = self._best_of_all(observed.main) if self.exhaustive else found.pronunciations.tolist()
-        others, unfinished = self._search_phrases(found)
-        offered = {entry for entry, _ in others}
-        forced = frozenset(
-            e for e, _ in include if e not in offered and set(listed).isdisjoint(self.pronunciations_of(e))
-        )
-        hypotheses = self.rescore(observed.power, observed.main, sorted(listed), [*others, *include])
+        others, unfinished = self.phrases(found.emissions, self.exhaustive) if self.phrases else ([], -math.inf)
+        offered = {each.word for each in others}
+        forced = {e for e, _ in include if e not in offered and set(listed).isdisjoint(self.pronunciations_of(e))}
+        others += [Hypothesis(entry, phones, 0.0, self.prior_of(entry)) for entry, phones in include]
+        comparison = Comparison(self.model, observed) if self.taught or self.synthetic else None
+        if comparison and self.synthetic:
+            nearest = comparison.nearest(self.synthetic)
+            others += [Hypothesis(e, phones, 0.0, self.prior_of(e)) for e in nearest for phones in self.lexicon[e]]
+        hypotheses = self.rescore(observed.power, observed.main, sorted(listed), others)
+        if comparison and self.synthetic:
+            hypotheses = comparison.with_synthetic(self.synthetic, hypotheses)
         if log_prior:
-            weight = self.options.prior_weight
-            again = (each._replace(score=each.acoustic + weight * log_prior(each.word)) for each in hypotheses)
-            hypotheses = sorted(again, key=lambda each: -each.score)
-        if not hypotheses or not (fit := self.filler.fit(hypotheses[0].pronunciation, found)):
+            hypotheses = ranked(
+                each._replace(score=each.acoustic + weight * log_prior(each.word)) for each in hypotheses
+            )
+
+        fit = self.filler.fit(hypotheses[0].pronunciation, found) if hypotheses else None
+        lead = unfinished - (found.filler - found.offset - fit.total) if fit else math.inf if self.phrases else 0.0
+        by_example = bool(fit and self.synthetic)
+        if comparison and fit and self.synthetic:
+            fit = comparison.synthetic_fit(hypotheses[0].word, fit)
+        if comparison and self.taught:
+            perfect = hypotheses[0].acoustic + fit.total if fit else found.filler
+            hypotheses = ranked([*(hypotheses if fit else ()), *comparison.taught(self.taught, perfect, self.prior_of)])
+            if not hypotheses[0].pronunciation:
+                lead = lead + (perfect - hypotheses[0].acoustic - fit.total) if fit else -math.inf
+                fit, by_example = comparison.fit(perfect - hypotheses[0].acoustic), True
+        if not fit:
             return None
-        prior = self.prior_of(hypotheses[0].word)
-        lead = unfinished - (found.filler - found.offset - fit.total + prior)
-        own = prior / self.options.prior_weight + self.flat_prior
-        return Decoded(observed, hypotheses, fit, own, found.filler - found.silence, lead, forced)
+        best = hypotheses[0]
+        prior = best.score - best.acoustic if best.command else self.prior_of(best.word)
+        lead += self.best_prior - prior if self.phrases else -math.inf
+        own, silence_ratio = prior / weight + self.flat_prior, found.filler - found.silence
+        return Decoded(observed, hypotheses, fit, own, silence_ratio, lead, frozenset(forced), by_example)
 
     def search(self, observed: np.ndarray) -> Candidates:
         scores = self.model.first_pass.emissions.search_scores(observed, self.units.independent_states)
@@ -118,37 +133,24 @@ class Decoder:
             scores, options.candidates, options.beam, options.most_extensions, options.caution, options.spare
         )
 
-    def _search_phrases(self, found: Candidates) -> tuple[list[tuple[str, Pronunciation]], float]:
-        """Return the best entries of several words, and the score of the best that has only been begun."""
-        if not self.phrases:
-            return [], -math.inf
-        count, most = (self.options.candidates, len(self.phrases.arcs)) if self.exhaustive else (_PATHS, MOST_ACTIVE)
-        paths, unfinished = self.phrases(found.emissions[self.phrases.states], {START: 0.0}, self.ends, count, most)
-        entries = [(cast(str, path.marks[0]), in_a_row(path.phones)) for path in paths]
-        return entries, unfinished + self.word_priors.max()
-
     def rescore(
-        self,
-        power: np.ndarray,
-        observed: np.ndarray,
-        candidates: list[int],
-        others: Sequence[tuple[str, Pronunciation]] = (),
+        self, power: np.ndarray, observed: np.ndarray, candidates: list[int], others: Sequence[Hypothesis] = ()
     ) -> list[Hypothesis]:
-        """Rank the entries of the tree's pronunciations, and `others`.
+        """Rank the entries of the tree's pronunciations, and `others`, whose scores are so far only their priors.
 
         `candidates` are sorted, so that neighbours share their beginnings.
         """
-        vocabulary = self.vocabulary
-        pronunciations = [*map(vocabulary.pronunciation, candidates), *(phones for _, phones in others)]
+        pronunciations = [*map(self.vocabulary.pronunciation, candidates), *(each.pronunciation for each in others)]
         if not pronunciations:
             return []
-        numbers = [cast(int, vocabulary.number_of(entry)) for entry, _ in others]
         scores, batch, emissions = self._score(power, observed, pronunciations)
         if self.model.durations:
-            priors = np.concatenate([self.priors[candidates], self.word_priors[numbers]])
+            priors = np.append(self.priors[candidates], [each.score for each in others])
             scores += timing_scores(self.model, pronunciations, scores + priors, batch, emissions)
-        entries = [*map(vocabulary.words_of, candidates), *([number] for number in numbers)]
-        return self._rank(entries, pronunciations, scores.tolist())
+        words = self._rank(candidates, pronunciations, scores.tolist())
+        rest = zip(others, scores[len(candidates) :].tolist())
+        scored = [each._replace(acoustic=score, score=each.score + score) for each, score in rest if score > -math.inf]
+        return ranked([*words, *scored]) if scored else words
 
     def acoustic_scores(self, observed: Observed, pronunciations: Sequence[Pronunciation]) -> np.ndarray:
         """Score any pronunciations, in the vocabulary or not, with no prior and no durations."""
@@ -173,28 +175,29 @@ class Decoder:
         return scores, batch, emissions
 
     def _rank(
-        self, entries: list[list[int]], pronunciations: list[Pronunciation], scores: list[float]
+        self, candidates: list[int], pronunciations: list[Pronunciation], scores: list[float]
     ) -> list[Hypothesis]:
         """Give each entry its best pronunciation. Among equals, the commoner word comes first."""
         vocabulary, priors, frequencies = self.vocabulary, self.word_priors.data, self.vocabulary.log_frequency.data
-        ranked = sorted(
+        in_order = sorted(
             (-score - priors[word], -frequencies[word], word, score, pronunciation)
-            for words, pronunciation, score in zip(entries, pronunciations, scores)
+            for candidate, pronunciation, score in zip(candidates, pronunciations, scores)
             if score > -math.inf
-            for word in words
+            for word in vocabulary.words_of(candidate)
         )
         best: dict[int, Hypothesis] = {}
-        for total, _, word, score, pronunciation in ranked:
+        for total, _, word, score, pronunciation in in_order:
             if word not in best:
                 best[word] = Hypothesis(vocabulary.words[word], pronunciation, score, -total)
         return list(best.values())
 
-    def knows(self, entry: str) -> bool:
+    def lists(self, entry: str) -> bool:
         return self.vocabulary.number_of(entry) is not None
 
     def prior_of(self, entry: str) -> float:
-        """Return the weighted log prior."""
-        return self.word_priors.item(cast(int, self.vocabulary.number_of(entry)))
+        """Return the weighted log prior. An entry that is only taught is as likely as any."""
+        number = self.vocabulary.number_of(entry)
+        return self.best_prior if number is None else self.word_priors.item(number)
 
     def pronunciations_of(self, entry: str) -> list[int]:
         """Return the numbers of an entry's pronunciations in the tree; none if it is not there."""

@@ -116,7 +116,7 @@ class SegmentSearch:
         def least_cost(first: int, end: int) -> float:
             """What the detector is sure of is taken to cost at least as much as an entry."""
             is_speech = proposal.log_odds_of(nodes[first].end, nodes[end].start) > SURE
-            return ENTRY_COST - self.decoder.best_log_prior if is_speech else 0.0
+            return ENTRY_COST - self.decoder.best_prior / self.weight - self.decoder.flat_prior if is_speech else 0.0
 
         ways, unfinished = {0: self.best}, []
         # The whole segment comes first, so that its cost can rule out arcs before the network has to hear them.
@@ -143,11 +143,13 @@ class SegmentSearch:
             for cost, begun in unfinished[:2]
             if cost < self.best.cost + beam and nodes[last].end - begun.pieces[0].spoken[0] < _LONGEST_ENTRY_FRAMES
         ]
-        return final + self._settled()
+        # A command must cover its utterance, so it waits to see whether speech goes straight on.
+        return final + self._settled(held=bool(self.decoder.grammar))
 
     def quiet_until(self, frame: int) -> list[Heard]:
         """Take note that no further speech starts before `frame`."""
-        if not self.begun or frame - self.begun[0].pieces[-1].spoken[1] <= LONGEST_PAUSE_FRAMES:
+        longest = LONGEST_PAUSE_FRAMES if self.begun else PAUSE_FRAMES
+        if not self.unsettled or frame - self.unsettled[-1].segment.spoken[1] <= longest:
             return []
         self.begun = []
         return self._settled()
@@ -159,10 +161,10 @@ class SegmentSearch:
         self.begun = []
         return self._settled()
 
-    def _settled(self) -> list[Heard]:
-        """Take the entries that every live way begins with off them all."""
+    def _settled(self, held: bool = False) -> list[Heard]:
+        """Take the entries that every live way begins with off them all. If `held`, the last one stays."""
         count = 0
-        for firsts in zip(self.best.heard, *(each.way.heard for each in self.begun)):
+        for firsts in zip(self.best.heard[: -1 if held else None], *(each.way.heard for each in self.begun)):
             if any(each is not firsts[0] for each in firsts):
                 break
             count += 1
@@ -223,7 +225,7 @@ class SegmentSearch:
 
     def _may_hold_pauses(self, decoded: Decoded) -> bool:
         """In a plain vocabulary a pause parts words, so "30" and "2" beat "32" if all three are entries."""
-        return decoded.hypotheses[0].word in self.phrases
+        return bool(self.decoder.grammar) or decoded.hypotheses[0].word in self.phrases
 
     def _times(self, decoded: Decoded, proposed: tuple[int, int] | None) -> tuple[int, int]:
         """Take the alignment's times, unless it fits badly. A stop's closure is silent, so start at the first sound."""

@@ -10,19 +10,15 @@ import functools
 import hashlib
 import logging
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.archive import pack_json, read_archive, unpack_json, write_archive
-from recognizer.errors import InputError, ModelError, OutputError, some
-from recognizer.files import cache_folder
+from recognizer.archive import Arrays, cached_arrays, pack_json, unpack_json
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.lexicon.frequencies import headwords, log_frequency
 from recognizer.language.lexicon.syllables import Syllable, syllabify
 from recognizer.language.phones import VOWELS, Pronunciation
-from recognizer.language.written.pronouncing import advice
 from recognizer.parallel import progress
 from recognizer.units.phones import Allophones
 
@@ -33,7 +29,6 @@ ONSET, NUCLEUS, CODA, JUNCTIONS = range(4)
 NO_EXIT = -1
 _LAYOUT = 3  # raise it when the arrays, the syllable rules, the word frequencies or the headwords change
 _WORTH_CACHING = 2000  # words
-_CACHE_FILES = 16
 
 
 class Vocabulary(NamedTuple):
@@ -73,30 +68,28 @@ class Vocabulary(NamedTuple):
         return (np.searchsorted(self.homophones_at, places, "right") - 1).tolist()
 
 
-def load_vocabulary(lexicon: Lexicon, words: Sequence[str] | None, allophones: Allophones) -> Vocabulary:
-    """Compile `words`, or else the whole lexicon. Large vocabularies are cached by their contents."""
-    if words is not None:
-        words = _pronounceable(words, lexicon)
-        if len(words) < _WORTH_CACHING:
-            return compile_vocabulary(lexicon, words, allophones)
+def load_vocabulary(
+    lexicon: Lexicon, words: list[str] | None, allophones: Allophones, others: Sequence[str] = ()
+) -> Vocabulary:
+    """Compile `words`, which are sorted, or else the whole lexicon. Large vocabularies are cached by their contents."""
+    if words is not None and len(words) < _WORTH_CACHING:
+        return compile_vocabulary(lexicon, words, allophones, others)
+
+    def compiled() -> Arrays:
+        log.info("compiling the vocabulary; later runs start faster")
+        whole = sorted(lexicon) if words is None else words
+        vocabulary = compile_vocabulary(lexicon, whole, allophones)
+        return vocabulary._asdict() | {"words": pack_json(vocabulary.words)}
+
     key = hashlib.sha256(repr((_LAYOUT, lexicon.digest(), words, allophones.split)).encode()).hexdigest()
-    path = cache_folder() / f"vocabulary-{key[:32]}.zip"
-    with suppress(ModelError, KeyError, TypeError):
-        header, arrays = read_archive(path)
-        if header["key"] == key:
-            return Vocabulary(words=unpack_json(arrays.pop("words")), **arrays)
-    log.info("compiling the vocabulary; later runs start faster")
-    vocabulary = compile_vocabulary(lexicon, sorted(lexicon) if words is None else words, allophones)
-    with suppress(OSError, OutputError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_archive(path, {"key": key}, vocabulary._asdict() | {"words": pack_json(vocabulary.words)})
-        by_age = sorted(path.parent.glob("vocabulary-*.zip"), key=lambda each: each.stat().st_mtime)
-        for stale in by_age[:-_CACHE_FILES]:
-            stale.unlink()
-    return vocabulary
+    arrays = cached_arrays("vocabulary", key, compiled)
+    return Vocabulary(words=unpack_json(arrays.pop("words")), **arrays)
 
 
-def compile_vocabulary(lexicon: Lexicon, words: list[str], allophones: Allophones) -> Vocabulary:
+def compile_vocabulary(
+    lexicon: Lexicon, words: list[str], allophones: Allophones, others: Sequence[str] = ()
+) -> Vocabulary:
+    """`others` are no entries, but the filler should be able to say them."""
     added = {*lexicon.added, *lexicon.derived, *lexicon.readings}
     frequency = [log_frequency(word, added=word in added) for word in words]
     sayers: dict[str, list[int]] = {}
@@ -106,7 +99,7 @@ def compile_vocabulary(lexicon: Lexicon, words: list[str], allophones: Allophone
 
     network = _Network(allophones, lexicon.english)
     paths = sorted((network.path(tuple(text.split())), text) for text in progress(sayers, "vocabulary"))
-    for word in lexicon.words_within(words):  # so that the filler can say them too
+    for word in (*others, *lexicon.words_within(words)):
         for pronunciation in lexicon[word]:
             network.path(pronunciation)
     nodes, subtree_end, first_pronunciation, open_nodes = [ONSET], [0], [0], [0]
@@ -138,7 +131,7 @@ def compile_vocabulary(lexicon: Lexicon, words: list[str], allophones: Allophone
         homophones=integers([word for _, text in paths for word in sayers[text]]),
         homophones_at=integers(np.cumsum([0, *(len(sayers[text]) for _, text in paths)])),
         log_frequency=np.array(frequency),
-        is_headword=np.array([word in added or word in headwords() for word in words]),
+        is_headword=np.array([word in added or word in headwords() for word in words], bool),
         words=words,
     )
 
@@ -177,16 +170,3 @@ class _Network:
             nodes.append(node := self.children[node, name])
         self.exit[node] = (junction + 1) % JUNCTIONS
         return nodes
-
-
-def _pronounceable(words: Sequence[str], lexicon: Lexicon) -> list[str]:
-    known = sorted({word for word in words if word in lexicon})
-    if missing := sorted(set(words).difference(known)):
-        message = f"no pronunciation for {len(missing)} of the vocabulary's words: {some(missing)}"
-        message += f"; {advice(missing, lexicon)}"
-        if not known:
-            raise InputError(message)
-        log.warning("%s. They are left out", message)
-    if not known:
-        raise InputError("the vocabulary is empty")
-    return known

@@ -11,11 +11,14 @@ import msgspec
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from recognizer.alignment.fit import FitJudge
 from recognizer.corpus import read_corpora
 from recognizer.emissions.base import Reestimated
 from recognizer.emissions.neural import Neural
 from recognizer.errors import ModelError
 from recognizer.files import PathLike, check_writable
+from recognizer.frontend.spectrum import power_spectrum
+from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import unstressed
 from recognizer.language.written.pronouncing import with_transcripts
 from recognizer.models.config import AdaptationOptions
@@ -34,6 +37,7 @@ from recognizer.training.network.trainer import NetworkTrainer
 
 log = logging.getLogger(__name__)
 
+_JUDGED = 200  # recordings
 _HELD_BACK, _FEWEST_HELD_BACK = 5, 5  # one word in five is held back, if that makes at least five
 
 
@@ -44,14 +48,19 @@ def adapt_model(
     lexicons: Sequence[PathLike],
     jobs: int,
     guess: bool = True,
+    language: str | None = None,
 ) -> Model:
     check_writable(output, ".recog", b"PK")
     frontends = [hmm.frontend for hmm in adaptable_parts(model)]
     recordings = read_corpora(corpora)
-    lexicon = with_transcripts(model.lexicon.extended(lexicons), [each.text for each in recordings], guess)
+    known = model.lexicon.in_language(language).extended(lexicons)
+    lexicon = with_transcripts(known, [each.text for each in recordings], guess)
+    if lexicon.language:  # no other words of that language are known, so these become the model's lexicon
+        lexicon = Lexicon(lexicon.phones, lexicon.added | lexicon.derived, lexicon.language)
     model = replace(model, lexicon=lexicon)
     with threadpool_limits(1):
         dataset = load_dataset(recordings, lexicon, frontends, jobs, keep_samples=True)
+        _check_spellings(model, dataset.utterances)
         adapted = _adapted(model, dataset.utterances, jobs)
         summary = dataset.summary() | _check(model, dataset.utterances, jobs)
     result = replace(
@@ -61,6 +70,19 @@ def adapt_model(
     )
     result.save(output)
     return result
+
+
+def _check_spellings(model: Model, utterances: DiskList[Utterance]) -> None:
+    """Adapting moves a model toward a voice. It cannot make a spelling stand for other sounds."""
+    judge, sample = FitJudge(model), utterances[:: 1 + len(utterances) // _JUDGED]
+    misfits = sum(bool(judge.misfitting(power_spectrum(cast(np.ndarray, u.samples)), u.words)) for u in sample)
+    if 2 * misfits > len(sample) and not model.lexicon.language:
+        log.warning(
+            "%d%% of the recordings do not fit their spellings, and adapting will not mend that. For another language, "
+            "give --language. For words that are said in a way of your own, use the recordings as they are, with "
+            "`recog decode --examples CORPUS`",
+            100 * misfits / len(sample),
+        )
 
 
 def adaptable_parts(model: Model) -> list[Hmm]:

@@ -39,8 +39,8 @@ def check_corpus(recordings: Sequence[Recording], lexicon: Lexicon, model: Model
     """A recording fits badly if `model` prefers free syllables to its transcript by far more than is usual."""
     read, findings = SpeechReader(lexicon), Findings()
     decoder = None
-    if model:  # only its free syllables are used, so any one word will do as the vocabulary
-        decoder = Decoder(model, compile_vocabulary(lexicon, [next(iter(lexicon))], model.allophones))
+    if model:  # only its filler is used
+        decoder = Decoder(model, compile_vocabulary(lexicon, [], model.allophones))
 
     def examine(recording: Recording) -> list[tuple[list[str], int, float]] | Exception:
         try:

@@ -1,5 +1,6 @@
 """Recording a new speaker: a prompt is shown, and the next word that is said is kept."""
 
+import itertools
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -10,12 +11,16 @@ import soundfile
 from recognizer.alignment.takes import near_matches
 from recognizer.audio import RATE, Source, resample
 from recognizer.audio.microphone import open_microphone
-from recognizer.errors import OutputError
+from recognizer.errors import AudioError, OutputError
 from recognizer.files import replacing
 from recognizer.frontend.spectrum import HOP
 from recognizer.recognition import health
 from recognizer.recognition.recognizer import Recognizer
+from recognizer.recognition.stream import Reporting, Stream
+from recognizer.recognition.teaching import folder_name
 from recognizer.search.decoder import Decoded
+from recognizer.search.lattice import Heard
+from recognizer.text import printable
 
 log = logging.getLogger(__name__)
 
@@ -23,6 +28,7 @@ _TRIES = 3
 _LEAST_IN_VOCABULARY = 0.02  # low, since a voice that fits badly is the one that most needs adapting
 _KEPT_SAMPLES = 10 * RATE
 _MARGIN = RATE // 4
+_PAUSE_IN_A_TAKE = 50  # frames
 
 
 def record_prompts(device: str | None, words: Sequence[str], folder: Path, show: Callable[[str], None]) -> None:
@@ -45,19 +51,35 @@ def record_prompts(device: str | None, words: Sequence[str], folder: Path, show:
                 log.warning("'%s' was not heard; left out", word)
 
 
-def _spoken(recognizer: Recognizer, source: Source) -> Iterator[tuple[np.ndarray, Decoded]]:
-    """Yield the samples of each word, with its candidates."""
+def record_takes(
+    device: str | None, labels: Sequence[str], takes: int, folder: Path, show: Callable[[str], None]
+) -> None:
+    """Add takes to each label's folder. Whatever is said is kept, with any short pauses in it."""
+    recognizer = Recognizer.load(vocabulary=["a"])  # it only tells speech from noise
+    recognizer._warm_up()
+    with open_microphone(device, None) as source:
+        heard = _spoken(recognizer, health.watched(source, doubt_rate=False), _PAUSE_IN_A_TAKE)
+        for label, take in itertools.product(labels, range(1, takes + 1)):
+            show(f"{take}/{takes}  Say:  {printable(label)}")
+            paths = (folder / folder_name(label) / f"{number}.flac" for number in itertools.count(1))
+            _save(next(path for path in paths if not path.exists()), next(heard)[0])
+
+
+def _spoken(recognizer: Recognizer, source: Source, pause: int = 0) -> Iterator[tuple[np.ndarray, Decoded]]:
+    """Yield the samples of each word, with its candidates. Words with at most `pause` frames between them are one."""
+    stream = Stream(recognizer, RATE, Reporting())
     recent, count = np.zeros(0, np.float32), 0
-
-    def remembered() -> Iterator[np.ndarray]:
-        nonlocal recent, count
-        for block in resample(source):
-            recent, count = np.concatenate([recent[-_KEPT_SAMPLES:], block]), count + len(block)
-            yield block
-
-    for heard in recognizer._hear(remembered(), source.name):
-        start, end = (frame * HOP - (count - len(recent)) for frame in heard.spoken)
-        yield recent[max(0, start - _MARGIN) : end + _MARGIN], heard.decoded
+    waiting: list[Heard] = []
+    for block in resample(source):
+        recent, count = np.concatenate([recent[-_KEPT_SAMPLES:], block]), count + len(block)
+        waiting += stream._hear(block, last=False)
+        if waiting and stream._endpointer.settled - waiting[-1].spoken[1] >= pause:
+            start, end = (
+                frame * HOP - (count - len(recent)) for frame in (waiting[0].spoken[0], waiting[-1].spoken[1])
+            )
+            yield recent[max(0, start - _MARGIN) : end + _MARGIN], waiting[0].decoded
+            waiting = []
+    raise AudioError(f"{source.name}: the sound ended before all the words were said")
 
 
 def _save(path: Path, samples: np.ndarray) -> None:

@@ -18,6 +18,7 @@ from recognizer.files import PathLike, check_writable
 from recognizer.frontend.features import Frontend
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import plain
+from recognizer.language.written.languages import lexicon_for_training
 from recognizer.language.written.pronouncing import with_transcripts
 from recognizer.models.config import Config, HmmOptions
 from recognizer.models.hmm import Hmm
@@ -48,6 +49,7 @@ def train_model(
     jobs: int,
     guess: bool = True,
     start: Model | None = None,
+    language: str | None = None,
 ) -> Model:
     """Train a model and save it. A run that was stopped goes on from its last finished stage.
 
@@ -56,11 +58,14 @@ def train_model(
     check_writable(output, ".recog", b"PK")
     if start and (config.rescorers or _design(config) != _design(start.config)):
         raise ConfigError("a model is trained further only with its own features, units and network, and no rescorers")
-    lexicon = Lexicon.for_training(lexicons)
+    recordings = read_corpora(corpora)
+    if code := Lexicon().in_language(language).language:
+        lexicon = lexicon_for_training([each.text for each in recordings], code).extended(lexicons)
+    else:
+        lexicon = Lexicon.for_training(lexicons)
     for hmm in config.hmms():
         if (lacking := UNITS[hmm.units.kind].needs_english) and not lexicon.english:
             raise ConfigError(f"'{hmm.units.kind}' units need {lacking}, which exists only for CMUdict's phones")
-    recordings = read_corpora(corpora)
     lexicon = with_transcripts(lexicon, [each.text for each in recordings], guess)
     features = [each.features for each in (*config.hmms(), *(r.targets for r in config.rescorers)) if each]
     highest = bandwidth(recordings)

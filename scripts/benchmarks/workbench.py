@@ -29,8 +29,9 @@ from recognizer.language.written.words import tokenize
 from recognizer.models.config import Config, HmmOptions, RescorerOptions
 from recognizer.models.config_files import load_config
 from recognizer.models.model import Model
-from recognizer.recognition.recognizer import Recognizer
-from recognizer.search.decoder import Decoder, Hypothesis
+from recognizer.recognition.wanted import Wanted, prepare
+from recognizer.search.decoder import Decoder
+from recognizer.search.phrases import Hypothesis
 from recognizer.search.vocabulary import Vocabulary
 from recognizer.training.checkpoint import Checkpoint
 from recognizer.training.data import Dataset, Utterance
@@ -189,7 +190,7 @@ class Workbench:
     def _decoder(self, experiment: Experiment) -> Decoder:
         model = self.model(experiment)
         if (split := model.allophones.split) not in self._compiled:
-            self._compiled[split] = Recognizer(model, self.vocabulary, lm="none")._decoder.vocabulary
+            self._compiled[split] = prepare(model, Wanted(self.vocabulary, lm="none")).decoder.vocabulary
         return Decoder(model, self._compiled[split])
 
     def _read(self, manifest: str, endpoints: str) -> list[Spoken]:

@@ -11,7 +11,9 @@ from scipy.special import expit
 from threadpoolctl import threadpool_limits
 
 from recognizer.archive import Arrays, pack_json
+from recognizer.endpointing.loudness import trim
 from recognizer.evaluation.measures import calibration_error
+from recognizer.frontend.spectrum import power_spectrum
 from recognizer.language.phones import unstressed
 from recognizer.models.model import Model
 from recognizer.parallel import map_processes, progress
@@ -30,7 +32,8 @@ REJECT_BELOW = 0.5
 
 def calibrated(model: Model, detector: Path, data: Data, jobs: int) -> Model:
     with threadpool_limits(1):
-        evidence, right = collect(model, detector, data, jobs)
+        trials = Trials(model, data)
+        evidence, right = collect(trials, detector, jobs)
         arrays = fit(evidence, right)
     confidences = expit(
         np.tanh(evidence @ arrays["hidden"] + arrays["hidden_bias"]) @ arrays["output"] + arrays["output_bias"]
@@ -39,12 +42,20 @@ def calibrated(model: Model, detector: Path, data: Data, jobs: int) -> Model:
     log.debug("confidence: %d results, %.1f%% right, calibration error %.1f", len(right), 100 * right.mean(), error)
     options = msgspec.structs.replace(model.config.confidence, reject_below=REJECT_BELOW)
     config = msgspec.structs.replace(model.config, confidence=options)
-    return dataclasses.replace(model, config=config, confidence=arrays | {"evidence": pack_json(Evidence._fields)})
+    arrays["evidence"] = pack_json(Evidence._fields)
+    return dataclasses.replace(model, config=config, confidence=arrays, top_layer=top_layer_statistics(trials))
 
 
-def collect(model: Model, detector: Path, data: Data, jobs: int) -> tuple[np.ndarray, np.ndarray]:
+def top_layer_statistics(trials: Trials) -> Arrays:
+    """Return what standardizes the network's top layer over words said alone."""
+    powers = (trim([power_spectrum(each.samples)], "") for each in trials.words)
+    steps = np.concatenate([trials.model.main.observe(each.power) for each in powers if each])
+    return {"mean": steps.mean(axis=0), "scale": steps.std(axis=0)}
+
+
+def collect(trials: Trials, detector: Path, jobs: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the evidence for each result of the trials, and whether it was right."""
-    trials, general = Trials(model, data), Recognizer(model, detector=detector)
+    model, general = trials.model, Recognizer(trials.model, detector=detector)
 
     def run(number: int) -> list[tuple[float, ...]]:
         trial, recognizer = trials(number), general

@@ -178,9 +178,12 @@ class Trials:
         return str(random.choice(near or self.short))
 
     def _changed(self, words: list[str], random: np.random.Generator) -> str:
-        """Return a phrase that is one word off. No one could hear whether a hurried "a" is there, so those stay."""
+        """Return a phrase that is a word or two off. No one could hear whether a hurried "a" is there, so those stay."""
         lengths = np.array([len(self.lexicon[word][0]) for word in words]) ** 2
         place = int(random.choice(len(words), p=lengths / lengths.sum()))
+        if len(words) > 3 and random.random() < 0.3:  # more was said than the phrase
+            extra = int(random.integers(1, 3))
+            return " ".join(words[extra:] if random.random() < 0.7 else words[:-extra])
         other = str(random.choice(self.short))
         instead = [[other], [other], [self._near(words[place], random)], [], [other, words[place]]][random.integers(5)]
         return " ".join([*words[:place], *instead, *words[place + 1 :]])

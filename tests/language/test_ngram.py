@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from recognizer import InputError
 from recognizer.language.priors.ngram import Ngram
 from recognizer.recognition.context import in_context
-from recognizer.search.decoder import Decoded, Hypothesis
+from recognizer.search.decoder import Decoded
+from recognizer.search.phrases import Hypothesis
 
 ARPA = """\\data\\
 ngram 1=6

@@ -11,7 +11,7 @@ from recognizer.archive import pack_json
 from recognizer.evaluation.overview import _candidates
 from recognizer.models.model import Model
 from recognizer.recognition.confidence import Evidence, gather_evidence
-from recognizer.search.decoder import Hypothesis
+from recognizer.search.phrases import Hypothesis
 
 
 def heard_in(recognizer, samples):

@@ -4,13 +4,14 @@ import copy
 import functools
 import hashlib
 import logging
+import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from recognizer import limits
-from recognizer.errors import InputError
+from recognizer.errors import ConfigError, InputError
 from recognizer.files import PathLike
-from recognizer.language.lexicon.files import read_entries
+from recognizer.language.lexicon.files import Entry, read_entries
 from recognizer.language.lexicon.variants import distinct, usual_variants
 from recognizer.language.phones import ENGLISH, VOWELS, Pronunciation, is_english, plain
 from recognizer.resources import LEXICON
@@ -27,10 +28,13 @@ _ENGLISH_SYMBOLS = ENGLISH.keys() | {vowel + stress for vowel in VOWELS for stre
 class Lexicon(Mapping[str, list[Pronunciation]]):
     """Each word's pronunciations: `added`, on top of CMUdict if the phones are English."""
 
-    def __init__(self, phones: tuple[str, ...] = tuple(ENGLISH), added: Entries | None = None) -> None:
-        self.phones = phones
+    def __init__(
+        self, phones: tuple[str, ...] = tuple(ENGLISH), added: Entries | None = None, language: str = ""
+    ) -> None:
+        """With a `language`, eSpeak NG takes the place of CMUdict and the guesses."""
+        self.phones, self.language = phones, language
         self.added = added or {}
-        self.english = is_english(phones)
+        self.english = is_english(phones)  # the phones are
         # These are made for one job, and never stored in a model:
         self.derived: Entries = {}  # guesses, and the like of "7"
         self.readings: Readings = {}  # phrases, and the like of "42": the ways to say each, as other entries in a row
@@ -60,7 +64,8 @@ class Lexicon(Mapping[str, list[Pronunciation]]):
         added = {word: list(variants) for word, variants in self.added.items()}
         known = set(self.phones)
         for path in paths:
-            for number, word, phones in read_entries(path):
+            entries = read_entries(path)
+            for number, word, phones in _from_ipa(entries) if self.english else entries:
                 phones = tuple(sys.intern(phone.upper()) for phone in phones) if self.english else phones
                 if strange := [phone for phone in phones if plain(phone) not in known]:
                     raise InputError(
@@ -70,7 +75,22 @@ class Lexicon(Mapping[str, list[Pronunciation]]):
                 added.setdefault(word, []).append(phones)
         for word, variants in added.items():
             added[word] = list(dict.fromkeys(variants))
-        return Lexicon(self.phones, added)
+        return Lexicon(self.phones, added, self.language)
+
+    def in_language(self, code: str | None) -> "Lexicon":
+        """Return the lexicon for another language in the same phones. None, or English for CMUdict, changes nothing."""
+        if not code or (self._has_cmudict and re.fullmatch(r"en([-_]\w+)?", code.lower())):
+            return self
+        from recognizer.language.lexicon import espeak, ipa
+
+        if not self.english and ipa.parse(self.phones) is None:
+            raise ConfigError("--language needs a model whose phones are English or IPA")
+        language = espeak.checked(code)
+        return self if language == self.language else Lexicon(self.phones, {}, language)
+
+    @property
+    def _has_cmudict(self) -> bool:
+        return self.english and not self.language
 
     def including(self, derived: Entries, readings: Readings, guessed: Sequence[str] = ()) -> "Lexicon":
         """Return this lexicon with entries that were worked out, for words that it lacks."""
@@ -86,14 +106,14 @@ class Lexicon(Mapping[str, list[Pronunciation]]):
 
     def digest(self) -> str:
         """Return a hash of the contents, without the time that parsing CMUdict takes."""
-        shipped = (LEXICON / "cmudict.txt").read_bytes() if self.english else b""
+        shipped = (LEXICON / "cmudict.txt").read_bytes() if self._has_cmudict else b""
         return hashlib.sha256(
             shipped + repr((self.phones, self.added | self.derived, self.readings)).encode()
         ).hexdigest()
 
     @property
     def _shipped(self) -> dict[str, str]:
-        return _cmudict() if self.english else {}
+        return _cmudict() if self._has_cmudict else {}
 
     def __getitem__(self, word: str) -> list[Pronunciation]:
         if word in self.derived:
@@ -115,6 +135,16 @@ class Lexicon(Mapping[str, list[Pronunciation]]):
 
     def __len__(self) -> int:
         return len(self._shipped.keys() | self.added.keys() | self.derived.keys() | self.readings.keys())
+
+
+def _from_ipa(entries: list[Entry]) -> list[Entry]:
+    """Put a lexicon into English phones if it is in IPA. A few strange symbols are only slips in an English one."""
+    if sum(any(phone.upper() not in _ENGLISH_SYMBOLS for phone in row) for *_, row in entries) < len(entries) / 3:
+        return entries
+    from recognizer.language.lexicon import ipa
+
+    read = [(number, word, ipa.parse(phones), phones) for number, word, phones in entries]
+    return [(n, word, each) for n, word, sounds, own in read for each in (ipa.in_english(sounds) if sounds else [own])]
 
 
 @functools.cache

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 
 from recognizer.errors import ConfigError
 from recognizer.language.lexicon import Lexicon
@@ -12,11 +13,14 @@ _PHONE_WORTH = 4  # of a phone that has not been heard, where a new pair of phon
 _LENGTH_POWER = 0.6  # a word's gain is divided by this power of its length, or only long words would win
 
 
-def choose_prompts(count: int) -> list[str]:
-    """Take, again and again, the everyday word that adds the most of what is still rare. A shorter list is a prefix."""
-    lexicon = Lexicon()
+def choose_prompts(count: int, words: Sequence[str] | None = None, lexicon: Lexicon | None = None) -> list[str]:
+    """Take, again and again, the word that adds the most of what is still rare. A shorter list is a prefix.
+
+    Without `words`, they are everyday English ones.
+    """
+    lexicon = Lexicon() if lexicon is None else lexicon
     sounds = {}  # each word's phones and pairs of phones, all as tuples
-    for word in (LEXICON / "everyday.txt").read_text().split():
+    for word in (LEXICON / "everyday.txt").read_text().split() if words is None else words:
         phones = (EDGE, *unstressed(lexicon[word][0]), EDGE)
         sounds[word] = [*((phone,) for phone in phones[1:-1]), *zip(phones, phones[1:])]
     if count > len(sounds):

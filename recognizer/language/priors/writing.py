@@ -19,9 +19,10 @@ import numpy as np
 
 from recognizer import limits
 from recognizer.errors import InputError, OutputError
-from recognizer.files import cache_folder, replacing
+from recognizer.files import PathLike, cache_folder, replacing
 from recognizer.language.lexicon.frequencies import log_frequency, zipf_frequencies
 from recognizer.language.priors.arpa import END, START, UNKNOWN, Grams
+from recognizer.language.spelling import fold
 from recognizer.language.written.words import tokenize
 from recognizer.text import TextFile
 
@@ -50,6 +51,16 @@ def learn(text: TextFile, words: Sequence[str]) -> Grams:
     with suppress(OSError, OutputError):
         _save(grams, path)
     return grams
+
+
+def usual_capitals(path: PathLike) -> dict[str, str]:
+    """Return each word that a text mostly writes with capitals. The first word of a sentence tells nothing."""
+    forms: Counter[str] = Counter({"I": 1})
+    for _, line in TextFile(path).lines():
+        for sentence in _SENTENCE_END.split(line):
+            forms.update(re.findall(r"[^\W\d_]+(?:['’][^\W\d_]+)*", sentence)[1:])
+    usual = {fold(form): form for form, _ in reversed(forms.most_common())}
+    return {word: form for word, form in usual.items() if form != form.lower()}
 
 
 def smoothed(counts: Counter[tuple[str, ...]]) -> Grams:

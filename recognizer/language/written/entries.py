@@ -1,43 +1,115 @@
-"""What to listen for: a user's words and phrases, with a pronunciation for each."""
+"""What to listen for: a user's words and phrases, each with a written form and the ways to say it."""
 
-import os
+import logging
+import re
 import shlex
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 from recognizer import limits
-from recognizer.errors import InputError
-from recognizer.files import PathLike
+from recognizer.errors import InputError, some
 from recognizer.language.lexicon import Lexicon
-from recognizer.language.written.pronouncing import announce_guesses, with_phrases, with_words
-from recognizer.language.written.words import entry_words, list_lines, listed_words
+from recognizer.language.spelling import TAG, fold
+from recognizer.language.written.lists import Listing, is_file, list_lines
+from recognizer.language.written.pronouncing import advice, announce_guesses, with_entries
+from recognizer.language.written.words import entry_words, pieces_of
 
-Listing = PathLike | Iterable[str]  # a file, or its entries
+log = logging.getLogger(__name__)
+
+NO_PRONUNCIATION = "has no pronunciation"
+_PAIR = re.compile(r"\s*([^:]*[^:\s])\s*:\s+(\S.*)")  # bravo: b
 
 
 class Entries(NamedTuple):
     lexicon: Lexicon
     names: list[str] | None  # as the lexicon spells them; None is the whole lexicon
-    phrases: dict[str, str]  # the entries that were given as phrases, and how the user wrote each
+    written: dict[str, str]  # how each comes back, unless as its name
+    phrases: frozenset[str] = frozenset()  # the names that were given as phrases
+    left_out: dict[str, str] = {}  # what the user wrote and will not get back so, with the reason
 
 
-def gather_entries(lexicon: Lexicon, vocabulary: Listing | None, phrases: Listing | None, guess: bool) -> Entries:
-    if vocabulary is None and phrases is None:
-        return Entries(lexicon, None, {})
-    word_lines, phrase_lines = _lines(vocabulary), _lines(phrases)
-    words = [word for line in word_lines for word in listed_words(line, lexicon)]
-    if isinstance(vocabulary, str | os.PathLike) and not words:
-        raise InputError(f"{vocabulary}: the word list is empty")
-    phrases_in_file = isinstance(phrases, str | os.PathLike)
-    written = _phrases(phrase_lines, lexicon, f"{phrases}: " if phrases_in_file else "")
-    if phrases_in_file and not written:
-        raise InputError(f"{phrases}: the list of phrases is empty")
+class _Entry(NamedTuple):
+    words: list[str]
+    text: str  # that the words came from
+    written: str
+    is_phrase: bool
 
-    spoken = [phrase.split() for phrase in written]
-    every_word = [*words, *(word for phrase in spoken for word in phrase)]
-    lexicon = with_words(lexicon, every_word, [*word_lines, *phrase_lines], guess)
+
+def gather_entries(
+    lexicon: Lexicon, vocabulary: Listing | None, phrases: Listing | None, guess: bool, as_written: bool = False
+) -> Entries:
+    """With `as_written`, a word keeps its capitals and its marks, as a phrase always does."""
+    left_out: dict[str, str] = {}
+    found = []
+    for listing, whole in ((vocabulary, False), (phrases, True)):
+        own = [each for line in list_lines(listing) for each in _read(line, lexicon, whole, as_written, left_out)]
+        if is_file(listing) and not own:
+            raise InputError(f"{listing}: the {'list of phrases' if whole else 'word list'} is empty")
+        if long := next((each.words for each in own if len(each.words) > limits.PHRASE_WORDS), None):
+            raise InputError(
+                f"{f'{listing}: ' if is_file(listing) else ''}'{' '.join(long[:5])} ...' has {len(long)} words, over "
+                f"the limit of {limits.PHRASE_WORDS} for a phrase; write one phrase a line"
+            )
+        found += own
+    if lexicon.language and len(found) > limits.LANGUAGE_ENTRIES:
+        raise InputError(f"{len(found):,} entries are over the limit of {limits.LANGUAGE_ENTRIES:,} for --language")
+    lexicon = with_entries(lexicon, [(each.words, each.text) for each in found], guess)
     announce_guesses(lexicon.guessed, " ".join(_arguments(vocabulary, phrases)))
-    return Entries(with_phrases(lexicon, spoken), [*words, *written], written)
+
+    written: dict[str, str] = {}
+    for each in sorted(found, key=lambda each: not each.is_phrase):
+        if (name := " ".join(each.words)) not in lexicon:
+            left_out[each.text] = NO_PRONUNCIATION
+        elif fold(first := written.setdefault(name, each.written)) != fold(each.written):
+            left_out[each.text] = f"comes back as '{first}'"
+    _warn(left_out, lexicon, is_fatal=bool(found) and not written)
+    given = frozenset(" ".join(each.words) for each in found if each.is_phrase)
+    return Entries(lexicon, sorted(written), {k: v for k, v in written.items() if k != v}, given, left_out)
+
+
+def _read(line: str, lexicon: Lexicon, whole: bool, as_written: bool, left_out: dict[str, str]) -> Iterator[_Entry]:
+    if line.isascii() and line.isalnum():  # most lines of a long list
+        yield _Entry([line.lower()], line, line if whole or as_written else line.lower(), whole)
+        return
+    line, words = " ".join(line.split()), entry_words(line, lexicon)
+    if (pair := _PAIR.fullmatch(line)) and (spoken := entry_words(pair[1], lexicon)):
+        yield _Entry(spoken, pair[1], pair[2], True)
+        return
+    if line and words != [fold(line)]:
+        left_out |= {tag: "is taken for a note, and is not heard" for tag in TAG.findall(line) if tag not in lexicon}
+        if not words and not TAG.search(line):
+            left_out[line] = NO_PRONUNCIATION
+    if whole or words == [fold(line)]:
+        yield from [_Entry(words, line, line if whole or as_written else words[0], whole)] if words else []
+        return
+    if re.search(r"\w \w", line):
+        left_out[line] = "is taken as separate words; to hear it whole, list it in --phrases"
+    for piece in pieces_of(line, lexicon):
+        if not (words := entry_words(piece, lexicon)):
+            left_out[piece] = NO_PRONUNCIATION
+            continue
+        if not as_written and fold(piece) != " ".join(words):
+            left_out[piece] = "comes back without its marks, unless you give --as-written"
+        yield _Entry(words, piece, piece if as_written else " ".join(words), False)
+
+
+def _warn(left_out: dict[str, str], lexicon: Lexicon, is_fatal: bool) -> None:
+    """One warning names a few entries of each kind."""
+    by_reason: dict[str, list[str]] = {}
+    for text, reason in left_out.items():
+        by_reason.setdefault(reason, []).append(text)
+    parts = []
+    if missing := sorted(by_reason.pop(NO_PRONUNCIATION, ())):
+        message = f"no pronunciation for {len(missing)} of the vocabulary's words: {some(missing)}"
+        message += f"; {advice(missing, lexicon)}"
+        if is_fatal:
+            raise InputError(message)
+        parts.append(f"{message}. They are left out")
+    parts += [
+        f"{some(map(repr, texts), 3)}{': each' * (len(texts) > 1)} {reason}" for reason, texts in by_reason.items()
+    ]
+    if parts:
+        log.warning("%s", ". ".join(parts[:5]) + (f". {len(parts) - 5} more entries are changed" if parts[5:] else ""))
 
 
 def as_entries(words: list[str], phrases: Container[str]) -> list[str]:
@@ -55,28 +127,8 @@ def _arguments(vocabulary: Listing | None, phrases: Listing | None) -> list[str]
     """Return the arguments that give the same lists to `recog pronounce`."""
     arguments = []
     for option, listing in (("--vocab", vocabulary), ("--phrases", phrases)):
-        if isinstance(listing, str | os.PathLike):
-            arguments += [option, shlex.quote(os.fspath(listing))]
+        if is_file(listing):
+            arguments += [option, shlex.quote(str(listing))]
         elif listing is not None and "WORD..." not in arguments:
             arguments.append("WORD...")
     return arguments
-
-
-def _lines(listing: Listing | None) -> list[str]:
-    if listing is None:
-        return []
-    return list_lines(listing) if isinstance(listing, str | os.PathLike) else list(listing)
-
-
-def _phrases(lines: list[str], lexicon: Lexicon, source: str) -> dict[str, str]:
-    written: dict[str, str] = {}
-    for line in lines:
-        words = entry_words(line, lexicon)
-        if len(words) > limits.PHRASE_WORDS:
-            raise InputError(
-                f"{source}'{' '.join(words[:5])} ...' has {len(words)} words, over the limit of "
-                f"{limits.PHRASE_WORDS} for a phrase; write one phrase a line"
-            )
-        if words:
-            written.setdefault(" ".join(words), " ".join(line.split()))
-    return written

@@ -23,6 +23,7 @@ _CURRENCIES = {
     "€": ("euro", "euros", "cent", "cents"),
     "¥": ("yen", "yen", "sen", "sen"),
 }
+_MONTHS = [row["short"] for row in read_table("abbreviations.tsv") if row["kind"] == "month" and not row["readings"]]
 _FRACTIONS = {2: ("half", "halves"), 4: ("quarter", "quarters")}
 _MOST_DIGITS = 15  # a longer number is read digit by digit
 
@@ -45,6 +46,23 @@ def read_number(text: str) -> list[str]:
     else:
         readings = _amount(text)
     return list(dict.fromkeys(readings))
+
+
+def read_digit_groups(text: str) -> list[str]:
+    """Return the readings of a date or a telephone number, if the text may be one."""
+    dates = []
+    if iso := re.fullmatch(r"(\d{4})-(\d\d)-(\d\d)", text, re.ASCII):
+        dates = [(iso[2], iso[3], iso[1])]
+    elif slashed := re.fullmatch(r"(\d\d?)([/.])(\d\d?)\2(\d{4})", text, re.ASCII):
+        dates = [(slashed[1], slashed[3], slashed[4]), (slashed[3], slashed[1], slashed[4])]
+    readings = []
+    for month, day, year in dates:
+        if 1 <= int(month) <= 12 and 1 <= int(day) <= 31:
+            name, nth, when = _MONTHS[int(month) - 1], _words(int(day), "ordinal"), _whole(year)[0]
+            readings += [f"{name} {nth} {when}", f"the {nth} of {name} {when}"]
+    if not dates and re.fullmatch(r"\+?(\d{1,4}[-.)]-?){1,4}\d{3,4}", text, re.ASCII) and len(text) > 7:
+        readings = ["plus " * text.startswith("+") + each for each in _digit_by_digit(re.sub(r"\D", "", text))]
+    return readings
 
 
 @functools.lru_cache(4096)

@@ -10,9 +10,10 @@ from recognizer import limits
 from recognizer.errors import some
 from recognizer.language.lexicon import HOW_TO_ADD, Entries, Lexicon
 from recognizer.language.lexicon.guessing import guess_words
-from recognizer.language.lexicon.variants import distinct, likeliest
+from recognizer.language.lexicon.variants import distinct, likeliest, usual_variants
 from recognizer.language.spelling import fold
-from recognizer.language.written.numbers import NUMBER, SYMBOLS, read_number
+from recognizer.language.written.abbreviations import further_readings
+from recognizer.language.written.numbers import NUMBER, SYMBOLS, read_digit_groups, read_number
 from recognizer.language.written.words import tokenize
 
 log = logging.getLogger(__name__)
@@ -32,6 +33,10 @@ def with_words(lexicon: Lexicon, words: Iterable[str], written: Iterable[str], g
 
     `written` has the text that the words came from, whose capitals show what may be spelled out.
     """
+    if lexicon.language:
+        from recognizer.language.written.languages import read_in_language
+
+        return lexicon.including(read_in_language([w for w in dict.fromkeys(words) if w not in lexicon], lexicon), {})
     if not lexicon.english:
         return lexicon
     readings = {word: _readings(word) for word in dict.fromkeys(words) if word not in lexicon}
@@ -64,10 +69,33 @@ def with_transcripts(lexicon: Lexicon, texts: Iterable[str], guess: bool) -> Lex
     return larger
 
 
-def with_phrases(lexicon: Lexicon, phrases: Iterable[Sequence[str]]) -> Lexicon:
-    """Return a lexicon that also has each phrase whose words it knows, spelled with a space between them."""
-    known = [tuple(words) for words in phrases if len(words) > 1 and all(word in lexicon for word in words)]
-    return lexicon.including({}, {" ".join(words): [words] for words in known})
+def with_entries(lexicon: Lexicon, entries: Sequence[tuple[list[str], str]], guess: bool) -> Lexicon:
+    """Return a lexicon that also has each entry that can be said, spelled with a space between its words.
+
+    An entry is given as its words, and the text that they came from.
+    """
+    others = [
+        [further_readings(words, place, text) if not lexicon.language else [] for place in range(len(words))]
+        for words, text in entries
+    ]
+    needed = [word for words, _ in entries for word in words]
+    needed += [word for each in others for readings in each for reading in readings for word in reading.split()]
+    lexicon = with_words(lexicon, needed, [text for _, text in entries], guess)
+    derived, readings = {}, {}
+    for (words, _), further in zip(entries, others):
+        parts = []
+        for word, its_others in zip(words, further):
+            ways = [way for way in ((word,), *map(tuple, map(str.split, its_others))) if all(w in lexicon for w in way)]
+            if its_others and ways and len(words) == 1 and word not in lexicon.readings:
+                derived[word] = [tuple(each) for way in ways for each in usual_variants([lexicon[w] for w in way])]
+            elif its_others and ways and len(words) == 1:
+                readings[word] = [*ways[1:], *lexicon.readings[word]]
+            elif its_others and ways:
+                readings[word := "|".join(map(" ".join, ways)) + "|"] = ways  # a name that no user's word has
+            parts.append(word)
+        if len(parts) > 1 and all(part in lexicon or part in readings for part in parts):
+            readings[" ".join(words)] = [tuple(parts)]
+    return lexicon.including(derived, readings)
 
 
 def announce_guesses(words: Sequence[str], arguments: str) -> None:
@@ -84,11 +112,11 @@ def announce_guesses(words: Sequence[str], arguments: str) -> None:
 def advice(words: Iterable[str], lexicon: Lexicon) -> str:
     """Return the end of a message about words that have no pronunciation."""
     foreign = [word for word in words if any(c.isalpha() and not c.isascii() for c in _in_ascii(word))]
-    if not foreign or not lexicon.english:
+    if not foreign or not lexicon.english or lexicon.language:
         return HOW_TO_ADD
     return (
         f"'{foreign[0]}' is in another script, and only words in the Latin alphabet can be guessed: "
-        f"respell it, or {HOW_TO_ADD}"
+        f"give its --language, respell it, or {HOW_TO_ADD}"
     )
 
 
@@ -105,7 +133,7 @@ def _readings(word: str) -> list[list[str]]:
     pieces = _PIECE.findall(fold(_in_ascii(word)))
     choices = [_piece_readings(pieces, place) for place in range(len(pieces))]
     readings = [" ".join(chosen).split() for chosen in likeliest(choices, _MOST_READINGS)]
-    return [words for words in readings if words]
+    return [*map(str.split, read_digit_groups(word)), *(words for words in readings if words)]
 
 
 def _piece_readings(pieces: list[str], place: int) -> list[str]:

@@ -1,19 +1,15 @@
 """From what people type to the lexicon's spellings."""
 
-import logging
 import re
 import unicodedata
 from collections.abc import Container
 
-from recognizer.files import PathLike
 from recognizer.language.spelling import TAG, fold
 from recognizer.language.written.numbers import SYMBOLS
-from recognizer.text import read_lines
-
-log = logging.getLogger(__name__)
 
 _SEPARATORS = re.compile(r"[\s;–—…]+|--+|\.\.\.+|,(?!\d{3}(?!\d))|(?<!\d),")  # but not the comma of 1,000
 _SPOKEN_MARKS = "#%&@/"  # punctuation to Unicode, but words to a reader: never dropped in silence
+_READ_ALONE = "*"  # likewise, but only where it is not beside a word
 
 
 def tokenize(text: str, known: Container[str]) -> list[str]:
@@ -30,30 +26,31 @@ def tokenize(text: str, known: Container[str]) -> list[str]:
     return words
 
 
-def list_lines(path: PathLike) -> list[str]:
-    """Read the lines of a list of words or phrases, in which `#` starts a comment."""
-    return [re.sub(r"(^|\s)#.*", "", line) for _, line in read_lines(path)]
-
-
 def split_at_commas(text: str) -> list[str]:
     """Split the value of `--words`. "1,2,3" is three entries, but no one lists "000", so "1,000" is one."""
     return re.split(r"(?<!\d),|,(?!000(?!\d))", text)
 
 
 def entry_words(text: str, known: Container[str]) -> list[str]:
-    """Like `tokenize`, but a symbol, or an entry that the lexicon has as it stands, such as "in.", stays whole."""
+    """Like `tokenize`, but accents and hyphens stay. So does a symbol, or what the lexicon has whole, such as "in."."""
     whole = fold(text.strip())
-    return [whole] if whole in known or whole in SYMBOLS else tokenize(text, known)
+    if whole in known or whole in SYMBOLS:
+        return [whole]
+    words = (
+        fold(piece) if piece == _READ_ALONE else _spelling(fold(piece), known, False)
+        for piece in pieces_of(text, known)
+    )
+    return [word for word in words if word]
 
 
-def listed_words(text: str, known: Container[str]) -> list[str]:
-    """Return the words on one line of a vocabulary."""
-    if re.search(r"\w +\w", text):
-        log.warning("'%s' in the vocabulary is taken as separate words; to hear it whole, list it in --phrases", text)
-    return entry_words(text, known)
+def pieces_of(text: str, known: Container[str]) -> list[str]:
+    """Split text at spaces and commas. Capitals and marks stay, but not tags, or the quotes of a list."""
+    spoken = TAG.sub(lambda tag: tag[0] if fold(tag[0]) in known else " ", text)
+    pieces = (re.sub(r"""^[\[("“]*(?:'(.+)'|(.+?))[\])"”]*$""", r"\1\2", piece) for piece in _SEPARATORS.split(spoken))
+    return [piece for piece in pieces if piece]
 
 
-def _spelling(token: str, known: Container[str]) -> str:
+def _spelling(token: str, known: Container[str], drop_accents: bool = True) -> str:
     """Strip punctuation, but keep what belongs to the word, as in "'em", "dogs'" and "a.m."."""
     marks = "".join(c for c in set(token) if unicodedata.category(c)[0] == "P" and c not in _SPOKEN_MARKS)
     bare = token.strip(marks)
@@ -67,4 +64,4 @@ def _spelling(token: str, known: Container[str]) -> str:
     accentless = "".join(c for c in unicodedata.normalize("NFD", bare) if not unicodedata.combining(c))
     choices = [bare, with_apostrophes] if quoted else [with_apostrophes, bare]
     choices = [abbreviation, *choices] if "." in bare else [*choices, abbreviation]
-    return next((choice for choice in (*choices, token, accentless) if choice in known), bare)
+    return next((choice for choice in (*choices, token, accentless if drop_accents else bare) if choice in known), bare)

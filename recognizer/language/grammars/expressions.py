@@ -1,0 +1,61 @@
+"""A grammar as its readers give it, whatever the file's format. `where` is always "FILE:LINE"."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+Value = str | int | float | bool | None | list | dict
+
+
+@dataclass(frozen=True)
+class Text:
+    """Characters. A word ends only at a space, so "light" and an optional "s" make one."""
+
+    text: str
+    where: str
+
+
+@dataclass(frozen=True)
+class InOrder:
+    items: tuple["Expression", ...]
+
+
+@dataclass(frozen=True)
+class OneOf:
+    """With no items, nothing matches."""
+
+    items: tuple["Expression", ...]
+    weights: tuple[float, ...] = ()  # equal if there are none
+
+
+@dataclass(frozen=True)
+class Repeated:
+    """Once or more."""
+
+    item: "Expression"
+
+
+@dataclass(frozen=True)
+class Reference:
+    rule: str
+    where: str
+
+
+@dataclass(frozen=True)
+class Slot:
+    name: str
+    item: "Expression"
+    value: Value = None  # None takes the words that `item` matches
+
+
+Expression = Text | InOrder | OneOf | Repeated | Reference | Slot
+NOTHING, IMPOSSIBLE = InOrder(()), OneOf(())
+
+
+def optional(item: Expression) -> Expression:
+    return OneOf((item, NOTHING))
+
+
+class Rules(NamedTuple):
+    commands: list[tuple[str | None, Expression]]  # each with its intent, if it has one
+    rules: dict[str, Expression]
+    files: list[str]  # that were read
