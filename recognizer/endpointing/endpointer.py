@@ -21,15 +21,16 @@ from recognizer.units.transcript import runs
 _PAUSE_STEPS = 6  # this many in a row with no word end a segment
 _SHORTEST_STEPS = 4
 _LONGEST_STEPS = 200  # a longer segment is cut where a word is least likely
-_BRIEF_STEPS = 75  # a recording this short gives the detector too little to go by, so loudness may propose its word
+_BRIEF_STEPS = 75  # a recording this short gives the detector too little to go by, so loudness has a say
 _MOST_SPLITS = 4
 
 # In log odds of a word.
+_GOES_ON = -3.0  # a word begins above 0, and its faint end lasts down to this
 _SURE_PAUSE = -25.0  # summed over a shorter pause
 _DIP = 2.5  # anything under this may be a pause
-LOW = 0.0
+_IN_BRIEF, _WHEN_TOLD = 4.0, 10.0  # the least for a brief recording's sound, and for one that is said to be a word
 
-_LONGEST_EDGE = 50  # frames by which loudness may overrun the detector
+_LONGEST_EDGE_FRAMES = 50  # by which loudness may overrun the detector
 
 
 class SplitPoint(NamedTuple):
@@ -89,10 +90,20 @@ class Endpointer:
         """Take the next frames, and return the segments that they complete. `last` says that the stream ends here."""
         stale = max(0, self.settled - MARGIN - self.base) if self.steps > _BRIEF_STEPS else 0
         self.power, self.base = np.concatenate([self.power[stale:], power]), self.base + stale
-        found, steps = [], self.detector.feed(power, last).tolist()
+        found = self._follow(self.detector.feed(power).tolist()) if len(power) else []
+        if not last:
+            return found
+        rest = self.detector.feed(NO_FRAMES, last=True).tolist()
+        if not self.free_from and 0 < self.steps + len(rest) <= _BRIEF_STEPS:
+            return list(filter(None, [_whole(self.power, np.array(self.opening + rest), _IN_BRIEF, split=True)]))
+        found += self._follow(rest)
+        return found + (self._close(len(self.log_odds) - self.quiet, len(self.log_odds)) if self.log_odds else [])
+
+    def _follow(self, steps: list[float]) -> list[Proposal]:
         self.opening += steps[: _BRIEF_STEPS - len(self.opening)]
+        found = []
         for log_odds in steps:
-            is_word = log_odds > LOW
+            is_word = log_odds > (_GOES_ON if self.log_odds and not self.quiet else 0)
             if is_word and self.quiet and sum(self.log_odds[-self.quiet :]) < _SURE_PAUSE:
                 found += self._close(len(self.log_odds) - self.quiet, len(self.log_odds))
             self.steps += 1
@@ -104,10 +115,6 @@ class Endpointer:
             elif len(self.log_odds) >= _LONGEST_STEPS and not self.quiet:
                 weakest = _LONGEST_STEPS // 2 + int(np.argmin(self.log_odds[_LONGEST_STEPS // 2 : -1]))
                 found += [each._replace(runs_on=True) for each in self._close(weakest, weakest)]
-        if last and self.log_odds:
-            found += self._close(len(self.log_odds) - self.quiet, len(self.log_odds))
-        if last and not self.free_from and 0 < self.steps <= _BRIEF_STEPS and (loud := loudness.trim([self.power], "")):
-            return [Proposal(loud, np.array(self.opening), 0)]
         return found
 
     def _close(self, spoken: int, used: int) -> list[Proposal]:
@@ -143,28 +150,32 @@ def propose_all(spectra: Iterable[np.ndarray]) -> Iterator[Proposal]:
 def propose_one(spectra: Iterable[np.ndarray], name: str, detector: Path = DETECTOR) -> Proposal | None:
     """Return all the speech of a recording as one segment, with no split points."""
     power = loudness.whole_utterance(spectra, name)
-    log_odds = Detector(detector).feed(power, last=True)
+    return _whole(power, Detector(detector).feed(power, last=True), _WHEN_TOLD, split=False)
+
+
+def _whole(power: np.ndarray, log_odds: np.ndarray, least: float, split: bool) -> Proposal | None:
     words = [(a, b) for a, b in runs(log_odds > 0) if b - a >= _SHORTEST_STEPS and log_odds[a:b].max() > _DIP]
-    if words:
-        segment = loudness.with_margins(power, *_by_loudness(power, words[0][0] * STEP, words[-1][1] * STEP))
-        return Proposal(segment, log_odds, 0)
-    return Proposal(loud, log_odds, 0) if len(log_odds) and (loud := loudness.trim([power], name)) else None
+    segment = loudness.trim([power], "")
+    if words and not (segment and loudness.stands_alone(power, segment)):
+        ends = words[0][0] * STEP, words[-1][1] * STEP
+        segment = loudness.with_margins(power, *(_by_loudness(power, segment, *ends) if segment else ends))
+    if not segment:
+        return None
+    first, end = (frame // STEP for frame in segment.spoken)
+    splits = _splits(log_odds[first:end], first * STEP) if split else []
+    return Proposal(segment, np.maximum(log_odds, least), 0, tuple(splits))
 
 
-def _by_loudness(power: np.ndarray, start: int, end: int) -> tuple[int, int]:
+def _by_loudness(power: np.ndarray, loud: Segment, start: int, end: int) -> tuple[int, int]:
     """Refine the detector's ends of a word.
 
     Loudness places them more finely, and is what the models were trained with. The detector overrules it where it
     takes in a breath or a knock, or loses part of the word in noise.
     """
-    if not (loud := loudness.trim([power], "")):
-        return start, end
     first, last = loud.spoken
-    if loudness.stands_alone(power, loud):
-        return first, last
-    if first <= start + MARGIN // 2 and (joined := _after_last_pause(power, first, start)) >= start - _LONGEST_EDGE:
+    if first <= start + MARGIN // 2 and (joined := _after_last_pause(power, first, start)) >= start - _LONGEST_EDGE_FRAMES:
         start = joined
-    return start, last if end - MARGIN // 2 <= last <= end + _LONGEST_EDGE else end
+    return start, last if end - MARGIN // 2 <= last <= end + _LONGEST_EDGE_FRAMES else end
 
 
 def _after_last_pause(power: np.ndarray, first: int, end: int) -> int:

@@ -24,6 +24,7 @@ from recognizer.search.phrases import Hypothesis, PhraseSearch, ranked
 from recognizer.search.stack import Candidates, StackSearch
 from recognizer.search.timing import timing_scores
 from recognizer.search.vocabulary import Vocabulary
+from recognizer.units.base import SILENCE_STATES
 from recognizer.units.phones import Phones
 from recognizer.units.phrases import PhraseGraphs
 
@@ -123,6 +124,11 @@ class Decoder:
         lead += self.best_prior - prior if self.phrases else -math.inf
         own, silence_ratio = prior / weight + self.flat_prior, found.filler - found.silence
         return Decoded(observed, hypotheses, fit, own, silence_ratio, lead, frozenset(forced), by_example)
+
+    def against_silence(self, observed: Observed) -> np.ndarray:
+        """Return by how much the best state beats silence at each frame."""
+        scores = self.model.first_pass.emissions.search_scores(observed.first_pass, self.units.independent_states)
+        return scores.max(axis=0) - scores[:SILENCE_STATES].max(axis=0)
 
     def search(self, observed: np.ndarray) -> Candidates:
         scores = self.model.first_pass.emissions.search_scores(observed, self.units.independent_states)

@@ -28,9 +28,9 @@ _LONGEST_ENTRY_FRAMES = 2000  # speech is settled at the first pause after this,
 ENTRY_COST = 5.0  # besides its prior; the closure of "sixteen" is easily taken for a pause
 UNKNOWN_RATIO = 1.5  # no frame of speech costs more than this, in units of `confidence.even_gap`
 DETECTOR_WEIGHT = 2.0  # of its log odds of a pause, against the acoustic model and the prior
-B, BIAS, C0, K = 0.5, 6.0, 14.0, 0.15
+B, BIAS, C0, K = 0.5, 6.0, 11.0, 0.12
 _BEAM = 6.0  # an entry that has only been begun is waited for if it is no further behind
-SURE = 6.0
+O = 0.0
 SLOW_FRAMES, SLOW_COST = 80, 6.0
 
 
@@ -64,6 +64,7 @@ class _Piece(NamedTuple):
     observed: Observed
     spoken: tuple[int, int]
     log_odds: float
+    noise_cost: float
 
 
 class _Begun(NamedTuple):
@@ -86,7 +87,7 @@ class SegmentSearch:
     ) -> None:
         """`phrases` are the entries that were given as such. `include` is as for `Decoder`.
 
-        `single` says that each segment is an entry, unless silence fits it better than any entry does.
+        `single` says that each segment is an entry, unless it is plain silence to the acoustic model.
         """
         self.single = single
         self.decoder, self.strings, self.phrases, self.include = decoder, strings, phrases, include
@@ -105,18 +106,27 @@ class SegmentSearch:
         final = self.quiet_until(proposal.segment.spoken[0])
         self.unsettled.append(proposal)
         nodes = proposal.nodes(split=not self.strings)  # a string's search finds its own boundaries
-        last = len(nodes) - 1
+        last, whole = len(nodes) - 1, observe(self.decoder.model, proposal.segment.power, proposal.segment.start)
+        # A scrap of a word may pass for silence when the network hears it alone, so the whole segment decides that.
+        against_silence = self.decoder.against_silence(whole)
+
+        def noise_cost(first: int, end: int) -> float:
+            """Noise is either what the acoustic model takes for silence, or a sound that the detector doubts."""
+            start, stop = nodes[first].end, nodes[end].start
+            rows = slice(nodes[first].start - nodes[0].start, nodes[end].end - nodes[0].start)
+            ratio, log_odds = against_silence[rows].sum() - self.options.least_lead, proposal.log_odds_of(start, stop)
+            as_silence = ratio / self.weight + B * log_odds - BIAS
+            return max(0.0, min(as_silence, C0 + K * max(log_odds - O, 0.0) * (stop - start)))
 
         @functools.cache
         def piece(first: int, end: int) -> _Piece:
             part = proposal.between(nodes[first], nodes[end])
-            observed = observe(self.decoder.model, part.power, part.start)
-            return _Piece(observed, part.spoken, proposal.log_odds_of(*part.spoken))
+            observed = whole if part is proposal.segment else observe(self.decoder.model, part.power, part.start)
+            return _Piece(observed, part.spoken, proposal.log_odds_of(*part.spoken), noise_cost(first, end))
 
         def least_cost(first: int, end: int) -> float:
-            """What the detector is sure of is taken to cost at least as much as an entry."""
-            is_speech = proposal.log_odds_of(nodes[first].end, nodes[end].start) > SURE
-            return ENTRY_COST - self.decoder.best_prior / self.weight - self.decoder.flat_prior if is_speech else 0.0
+            best_log_prior = self.decoder.best_prior / self.weight + self.decoder.flat_prior
+            return min(ENTRY_COST - best_log_prior, noise_cost(first, end))
 
         ways, unfinished = {0: self.best}, []
         # The whole segment comes first, so that its cost can rule out arcs before the network has to hear them.
@@ -187,9 +197,8 @@ class SegmentSearch:
             decoded = self._at_any_pace(observed) if len(pieces) == 1 else self.decoder(observed, self.include)
             entries, lead = ([decoded], decoded.unfinished_lead) if decoded else ([], -math.inf)
         log_odds, spoken = max(each.log_odds for each in pieces), (pieces[0].spoken[0], pieces[-1].spoken[1])
-        silence_ratio = sum(each.silence_ratio for each in entries)
         frames = sum(end - start for start, end in (each.spoken for each in pieces))
-        noise = way._replace(cost=way.cost + self._noise_cost(log_odds, frames, silence_ratio))
+        noise = way._replace(cost=way.cost + sum(each.noise_cost for each in pieces))
         if not entries:  # too short for any whole entry
             return noise, way.cost if self.decoder.phrases else math.inf
 
@@ -201,8 +210,7 @@ class SegmentSearch:
         heard = [Heard(each, self._times(each, spoken if len(entries) == 1 else None), log_odds) for each in entries]
         speech = _Way(cost + min(ratio, unknown / self.weight), (*way.heard, *heard), history)
         if self.single:
-            is_noise = log_odds < 0 and silence_ratio - self.weight * ratio <= self.options.least_lead
-            return noise if is_noise else speech, math.inf
+            return speech if pieces[0].noise_cost else noise, math.inf
         return min(speech, noise, key=lambda each: each.cost), cost + ratio - lead / self.weight
 
     def _at_any_pace(self, observed: Observed) -> Decoded | None:
@@ -217,11 +225,6 @@ class SegmentSearch:
     def _ratio(self, decoded: Decoded) -> float:
         pace = decoded.observed.pace
         return pace * decoded.fit.total + (pace - 1) * SLOW_COST * self.weight
-
-    def _noise_cost(self, log_odds: float, frames: int, silence_ratio: float) -> float:
-        """Noise is either what the acoustic model takes for silence, or a sound that the detector doubts."""
-        as_silence = (silence_ratio - self.options.least_lead) / self.weight + B * log_odds - BIAS
-        return max(0.0, min(as_silence, C0 + K * max(log_odds, 0.0) * frames))
 
     def _may_hold_pauses(self, decoded: Decoded) -> bool:
         """In a plain vocabulary a pause parts words, so "30" and "2" beat "32" if all three are entries."""

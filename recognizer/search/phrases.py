@@ -11,7 +11,7 @@ from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import Pronunciation, in_a_row, unstressed
 from recognizer.language.word_graph import END, START, WordGraph
 from recognizer.models.hmm import Hmm
-from recognizer.search.token_passing import MOST_ACTIVE, GraphSearch, Path
+from recognizer.search.token_passing import GraphSearch, Path
 from recognizer.units.phones import Phones
 
 _PATHS = 12  # that are handed on to be rescored
@@ -54,8 +54,7 @@ class PhraseSearch:
 
     def __call__(self, emissions: np.ndarray, exhaustive: bool = False) -> tuple[list[Hypothesis], float]:
         """Return the best entries, with only their priors as scores; and the score of the best that is only begun."""
-        most = len(self.search.arcs) if exhaustive else MOST_ACTIVE
-        paths, unfinished = self.search(emissions[self.search.states], {START: 0.0}, self.ends, _PATHS, most)
+        paths, unfinished = self.search(emissions[self.search.states], {START: 0.0}, self.ends, _PATHS, exhaustive)
         return [self._hypothesis(path) for path in paths if path.phones], unfinished
 
     def _hypothesis(self, path: Path) -> Hypothesis:

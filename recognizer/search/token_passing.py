@@ -22,7 +22,8 @@ from recognizer.language.word_graph import Arc, WordGraph
 from recognizer.units.base import Units
 from recognizer.units.phrases import PhraseGraphs
 
-MOST_ACTIVE = 500  # arcs in a frame; if no path then reaches an end, the search is made again with ten times as many
+BEAM = 15.0  # in log probability; if no path then reaches an end, the search is made again with a wider one
+_FEWEST_ACTIVE, MOST_ACTIVE = 100, 3000  # arcs in a frame, whatever the beam
 _MOST_STEPS = 5000  # of the search for further paths
 _OPENING = 0  # the model, and the arc, of the silence before the first word
 _NONE = -1
@@ -91,21 +92,22 @@ class GraphSearch:
             weight=prior_weight * np.array([arc.weight for arc in self.arcs]),
             first_token=np.append(0, np.cumsum(sizes)),
         )
+        self.beam = BEAM * prior_weight
         self.is_unfinished = np.isin(np.arange(graph.states), list(unfinished))
 
     def __call__(
-        self, scores: np.ndarray, starts: Mapping[int, float], ends: np.ndarray, count: int, most: int = MOST_ACTIVE
+        self, scores: np.ndarray, starts: Mapping[int, float], ends: np.ndarray, count: int, exhaustive: bool = False
     ) -> tuple[list[Path], float]:
         """Return the `count` best paths that differ in their words or marks, and the best unfinished path's score.
 
         `scores` is (`self.states`, frames). `starts` and `ends` have the score of starting and stopping in each state.
         """
         by_frame, states, chances = np.ascontiguousarray(scores.T), np.array(list(starts)), np.array([*starts.values()])
-        for most_active in (most, 10 * most):
-            lattice = _search(self.network, self.models, by_frame, states, chances, most_active)
+        for beam, most_active in [(math.inf, len(self.arcs))] if exhaustive else [(self.beam, MOST_ACTIVE), (4 * self.beam, 2 * MOST_ACTIVE)]:
+            lattice = _search(self.network, self.models, by_frame, states, chances, beam, most_active)
             last, state, score = lattice[:3]
             totals = score[last:] + ends[state[last:]]
-            if totals.max(initial=-math.inf) > -math.inf or len(self.arcs) <= most_active:
+            if totals.max(initial=-math.inf) > -math.inf or len(self.arcs) <= _FEWEST_ACTIVE:
                 break
         unfinished = score[last:][self.is_unfinished[state[last:]]].max(initial=-math.inf)
         return list(itertools.islice(self._paths(totals, *lattice), count)), float(unfinished)
@@ -158,7 +160,7 @@ _LINK = np.dtype([("arc", np.int32), ("source", np.int32), ("older", np.int32), 
 
 @kernel
 def _search(
-    network: _Network, models: _Models, scores: np.ndarray, starts: np.ndarray, chances: np.ndarray, most_active: int
+    network: _Network, models: _Models, scores: np.ndarray, starts: np.ndarray, chances: np.ndarray, beam: float, most_active: int
 ) -> tuple[int, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Return the last frame's first arrival; each arrival's state, score and newest link; and the links.
 
@@ -205,7 +207,7 @@ def _search(
 
         for arrival in range(fresh, len(state)):
             for arc in range(first_arc[state[arrival]], first_arc[state[arrival] + 1]):
-                if model[arc] != _NONE:
+                if model[arc] != _NONE and best[arrival] + weight[arc] > least:
                     if not is_active[arc]:
                         is_active[arc], tokens[first_token[arc] : first_token[arc + 1]] = True, -np.inf
                         active.append(arc)
@@ -213,7 +215,8 @@ def _search(
         tops = np.empty(len(active))
         for place, arc in enumerate(active):
             tops[place] = _advance(models, model[arc], scores[t], tokens, origins, first_token[arc])
-        least = _threshold(tops, most_active) if t + 1 < len(scores) else -np.inf
+        least = max(_threshold(tops, most_active), min(tops.max() - beam, _threshold(tops, _FEWEST_ACTIVE)))
+        least = least if t + 1 < len(scores) else -np.inf
         for place, arc in enumerate(active):
             is_active[arc] = tops[place] > least
         active = [arc for arc in active if is_active[arc]]

@@ -9,7 +9,7 @@ shipped: # the bundled model: one round on all the data, from the weights of the
     further:
       from: [released]
       set: [seed=6, emissions.most_hours=50, emissions.realignments=0, emissions.learning_rate=0.0015]
-  mean: {released: 1, further: 1}
+  mean: {released: 1, further: 2}
 
 from-nothing: # the same data and about as many hours in all, with no earlier weights
   synthetic_words: {kokoro: 4400, abroad: 2500, flite: 3000}

@@ -5,7 +5,7 @@ from recognizer.alignment.verification import Checked
 from recognizer.endpointing.loudness import Segment
 from recognizer.evaluation.verdicts import draw_verdicts
 from recognizer.frontend.spectrum import BINS
-from recognizer.recognition.results import PhoneCheck, Verification
+from recognizer.alignment.verification import PhoneCheck, Verification
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
