@@ -85,3 +85,14 @@ def tied_network(**options):
     shapes = {name: values.shape for name, values in model.initial(6, random).items()}
     shapes["log_priors"] = shapes["output_bias"]
     return with_arrays(model, {name: random.normal(0, 0.4, shape) for name, shape in shapes.items()})
+
+
+def spoken(text, pause):
+    """Return the words, cut to their loud parts, with `pause` between them, and the time of each one's middle."""
+    parts = [np.zeros(RATE // 2)]
+    for samples in map(samples_of, text.split()):
+        loud = np.flatnonzero(np.abs(samples) > 0.02 * np.abs(samples).max())
+        parts += [samples[loud[0] : loud[-1]], np.zeros(int(pause * RATE))]
+    ends = np.cumsum([len(part) for part in parts]) / RATE
+    whole = np.concatenate([*parts, parts[0]])
+    return whole + np.random.default_rng(0).normal(0, 2e-4, len(whole)), (ends[:-1:2] + ends[1::2]) / 2

@@ -1,9 +1,12 @@
 """Accuracy on real speech at full vocabulary. Each bound is a few points under the figure in docs/benchmarks.md."""
 
+import shutil
+
 import pytest
 from helpers import CORPORA, needs_corpora
 
 from recognizer import Recognizer, adapt, evaluate, train
+from scripts.benchmarks import own_words
 from scripts.benchmarks.listening import false_alarms, starts_on_time, word_accuracy
 from scripts.corpora.dictation import write_dictation
 from scripts.corpora.scenes import write_scenes
@@ -30,6 +33,7 @@ def test_training_on_1200_words(tmp_path, config, settings, correct, in_list):
 def test_strangers_with_the_whole_lexicon(name, correct, calibration):
     measures = evaluate(Recognizer.load(), CORPORA / name / "dev.tsv")
     assert measures.correct >= correct
+    assert evaluate(Recognizer.load(), CORPORA / name / "dev.tsv", plain=True).correct >= measures.correct - 1.5
     assert measures.in_list >= 94
     assert measures.calibration_error <= calibration
 
@@ -67,3 +71,20 @@ def test_dictation_with_a_trigram(tmp_path):
     measures = evaluate(Recognizer.load(vocabulary=LARGE, lm=CORPORA / "books-3gram.arpa.gz"), tmp_path)
     assert measures.deletions + measures.insertions <= 5
     assert measures.word_error <= 4
+
+
+@pytest.mark.parametrize(("takes", "other", "correct"), [("one", False, 95), ("three", True, 89)])
+def test_taught_commands(takes, other, correct):
+    assert own_words.taught_accuracy(None, CORPORA / "taught/arabic", takes, other) >= correct
+
+
+@pytest.mark.skipif(not shutil.which("espeak-ng"), reason="needs eSpeak NG")
+@pytest.mark.parametrize(("code", "correct"), [("de", 91), ("ru", 91)])
+def test_a_list_in_another_language(code, correct):
+    assert own_words.language_accuracy(None, CORPORA, code) >= correct
+
+
+def test_a_grammar_understands_its_commands_and_no_others():
+    home = Recognizer.load(grammar=CORPORA / "home/sentences.yaml")
+    assert evaluate(home, CORPORA / "home/dev.tsv", reject=True, plain=True).understood >= 65
+    assert false_alarms(home, [CORPORA / "home/dev-other.tsv", CORPORA / "talk/dev.tsv"], reject=True) <= 2

@@ -68,7 +68,8 @@ class Printer:
                     yield tsv_row([audio, label, word.start, word.end, word.confidence, rank, each.phones, each.score])
         elif self.form == "text" and self.alternatives:
             for word in words:
-                yield f"{prefix}{printable(word.word)}\t{word.start:.2f}-{word.end:.2f} s\tconfidence {word.confidence:.2f}"
+                times = f"{word.start:.2f}-{word.end:.2f} s"
+                yield f"{prefix}{printable(word.word)}\t{times}\tconfidence {word.confidence:.2f}"
                 yield from (f"  {each.score:9.1f}  {printable(each.word)}  /{each.phones}/" for each in word.nbest)
         elif self.form == "text" and audio == "-":
             yield from (prefix + printable(word.word) for word in words)

@@ -173,7 +173,10 @@ def _by_loudness(power: np.ndarray, loud: Segment, start: int, end: int) -> tupl
     takes in a breath or a knock, or loses part of the word in noise.
     """
     first, last = loud.spoken
-    if first <= start + MARGIN // 2 and (joined := _after_last_pause(power, first, start)) >= start - _LONGEST_EDGE_FRAMES:
+    if (
+        first <= start + MARGIN // 2
+        and (joined := _after_last_pause(power, first, start)) >= start - _LONGEST_EDGE_FRAMES
+    ):
         start = joined
     return start, last if end - MARGIN // 2 <= last <= end + _LONGEST_EDGE_FRAMES else end
 

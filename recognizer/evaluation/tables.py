@@ -128,7 +128,8 @@ def as_tsv(results: Results, errors: bool) -> str:
     rows = []
     for record in _records(results, errors=False):
         record["interval_low"], record["interval_high"] = record.pop("interval")
-        record["false_alarms_an_hour"] = record.pop("false_alarms_an_hour")  # last, so that no released column moves
+        for newer in ("false_alarms_an_hour", "understood"):  # last, so that no released column moves
+            record[newer] = record.pop(newer)
         rows.append(record)
     tables: list[Sequence[Sequence[Any]]] = [[list(rows[0]), *(list(row.values()) for row in rows)]]
     if errors:

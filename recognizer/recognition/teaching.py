@@ -25,7 +25,10 @@ from recognizer.search.examples import Examples, top_layer
 log = logging.getLogger(__name__)
 
 _VERSION = 1  # raise it when `top_layer` changes
-UNLIKE_ITS_FELLOWS, TOO_ALIKE = 0.5, 0.05  # costs of warping
+# Costs of warping:
+UNLIKE_ITS_FELLOWS = 0.5  # from a take to the nearest other take of its word
+TOO_ALIKE = 0.05  # another word is within this of being as near
+_USUAL = 0.15  # between two takes, for a word that has only one
 
 
 def folder_name(label: str) -> str:
@@ -94,7 +97,7 @@ def doubts(rows: Sequence[Recording], steps: Sequence[np.ndarray], only: Sequenc
         if only and row.text not in only:
             continue
         fellows = [other for other in examples.of_entry[row.text] if other != place]
-        usual = min((examples.cost(own, [other]) for other in fellows), default=0.15)
+        usual = min((examples.cost(own, [other]) for other in fellows), default=_USUAL)
         if usual > UNLIKE_ITS_FELLOWS:
             messages[place] = f"{row.audio} is unlike the other takes of '{row.text}'; delete it if it is a slip"
             continue

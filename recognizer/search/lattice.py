@@ -28,10 +28,10 @@ _LONGEST_ENTRY_FRAMES = 2000  # speech is settled at the first pause after this,
 ENTRY_COST = 5.0  # besides its prior; the closure of "sixteen" is easily taken for a pause
 UNKNOWN_RATIO = 1.5  # no frame of speech costs more than this, in units of `confidence.even_gap`
 DETECTOR_WEIGHT = 2.0  # of its log odds of a pause, against the acoustic model and the prior
-B, BIAS, C0, K = 0.5, 6.0, 11.0, 0.12
+SILENCE_WEIGHT, SILENCE_BONUS = 0.5, 6.0  # noise as silence: the weight of the detector's log odds, and a bonus
+NOISE_COST, NOISE_WEIGHT = 11.0, 0.12  # noise as a sound: its cost, and the weight of those log odds in each frame
+SLOW_FRAMES, SLOW_COST = 80, 6.0  # a sound so long may be a word at half the pace, at this cost
 _BEAM = 6.0  # an entry that has only been begun is waited for if it is no further behind
-O = 0.0
-SLOW_FRAMES, SLOW_COST = 80, 6.0
 
 
 class Heard(NamedTuple):
@@ -115,8 +115,8 @@ class SegmentSearch:
             start, stop = nodes[first].end, nodes[end].start
             rows = slice(nodes[first].start - nodes[0].start, nodes[end].end - nodes[0].start)
             ratio, log_odds = against_silence[rows].sum() - self.options.least_lead, proposal.log_odds_of(start, stop)
-            as_silence = ratio / self.weight + B * log_odds - BIAS
-            return max(0.0, min(as_silence, C0 + K * max(log_odds - O, 0.0) * (stop - start)))
+            as_silence = ratio / self.weight + SILENCE_WEIGHT * log_odds - SILENCE_BONUS
+            return max(0.0, min(as_silence, NOISE_COST + NOISE_WEIGHT * max(log_odds, 0.0) * (stop - start)))
 
         @functools.cache
         def piece(first: int, end: int) -> _Piece:

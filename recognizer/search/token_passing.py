@@ -103,7 +103,8 @@ class GraphSearch:
         `scores` is (`self.states`, frames). `starts` and `ends` have the score of starting and stopping in each state.
         """
         by_frame, states, chances = np.ascontiguousarray(scores.T), np.array(list(starts)), np.array([*starts.values()])
-        for beam, most_active in [(math.inf, len(self.arcs))] if exhaustive else [(self.beam, MOST_ACTIVE), (4 * self.beam, 2 * MOST_ACTIVE)]:
+        pruned = [(self.beam, MOST_ACTIVE), (4 * self.beam, 2 * MOST_ACTIVE)]
+        for beam, most_active in [(math.inf, len(self.arcs))] if exhaustive else pruned:
             lattice = _search(self.network, self.models, by_frame, states, chances, beam, most_active)
             last, state, score = lattice[:3]
             totals = score[last:] + ends[state[last:]]
@@ -118,27 +119,27 @@ class GraphSearch:
         """An arrival's own score is exactly the best that a path back from it can earn, so paths come in order."""
         ends = np.flatnonzero(totals > -math.inf).tolist()
         # An entry is (-score, -order, arrival, the arcs after it). Among equals the newest is first, to finish a path.
+        # A path that has been followed to its start has ~arrival, and waits its turn like any other.
         stack: list[tuple[float, int, int, tuple[int, ...]]] = [(-totals.item(at), at, last + at, ()) for at in ends]
         heapq.heapify(stack)
         seen: set[tuple[int, tuple]] = set()
         order = itertools.count(1)
         while stack and len(seen) < _MOST_STEPS:
             cost, _, arrival, after = heapq.heappop(stack)
-            meaning = arrival, tuple(self.arcs[arc][2:] for arc in after)
+            meaning = max(arrival, _NONE), tuple(self.arcs[arc][2:] for arc in after)
             if meaning in seen:
                 continue
             seen.add(meaning)
+            if arrival < 0:
+                said = [self.pronunciations[self.network.model[arc]] for arc in after if self.arcs[arc].word]
+                yield Path(-cost, state.item(~arrival), tuple(self.arcs[arc] for arc in after), tuple(said))
+                continue
             link = newest.item(arrival)
             while link != _NONE:
                 arc, source, link, score = links[link].item()
-                behind = cost + best.item(arrival) - score
-                if source != _NONE:
-                    longer = (arc, *after) if any(self.arcs[arc][2:4]) or self.arcs[arc].mark is not None else after
-                    heapq.heappush(stack, (behind, -next(order), source, longer))
-                elif (_NONE, meaning[1]) not in seen:
-                    seen.add((_NONE, meaning[1]))
-                    said = [self.pronunciations[self.network.model[arc]] for arc in after if self.arcs[arc].word]
-                    yield Path(-behind, state.item(arrival), tuple(self.arcs[arc] for arc in after), tuple(said))
+                longer = (arc, *after) if any(self.arcs[arc][2:4]) or self.arcs[arc].mark is not None else after
+                before = ~arrival if source == _NONE else source
+                heapq.heappush(stack, (cost + best.item(arrival) - score, -next(order), before, longer))
 
 
 def _build_models(units: Units, weights: np.ndarray, words: list[Pronunciation]) -> tuple[_Models, np.ndarray]:
@@ -160,7 +161,13 @@ _LINK = np.dtype([("arc", np.int32), ("source", np.int32), ("older", np.int32), 
 
 @kernel
 def _search(
-    network: _Network, models: _Models, scores: np.ndarray, starts: np.ndarray, chances: np.ndarray, beam: float, most_active: int
+    network: _Network,
+    models: _Models,
+    scores: np.ndarray,
+    starts: np.ndarray,
+    chances: np.ndarray,
+    beam: float,
+    most_active: int,
 ) -> tuple[int, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Return the last frame's first arrival; each arrival's state, score and newest link; and the links.
 

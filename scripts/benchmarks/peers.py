@@ -7,8 +7,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+from num2words import num2words
 
-from recognizer.audio import read_audio
+from recognizer.audio import RATE, read_audio
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import unstressed
 
@@ -48,15 +49,33 @@ def sphinx_decoder(words: list[str]) -> Callable[[Path], str]:
 
 
 def whisper_decoder(folder: str) -> Callable[[Path], str]:
-    """Whisper at its cheapest: int8, one thread, greedy. Case, punctuation, numerals and repeats are forgiven."""
+    """Whisper at its cheapest: int8, one thread, greedy."""
     from faster_whisper import WhisperModel
-    from num2words import num2words
 
     model = WhisperModel(folder, device="cpu", compute_type="int8", cpu_threads=1)
 
     def decode(path: Path) -> str:
         segments, _ = model.transcribe(read_audio(path), "en", beam_size=1, temperature=0, without_timestamps=True)
-        text = re.sub(r"\d+", lambda number: num2words(number[0]), " ".join(each.text for each in segments))
-        return "".join(dict.fromkeys(re.findall(r"[a-z']+", text.lower())))
+        return _forgiven(" ".join(each.text for each in segments))
 
     return decode
+
+
+def moonshine_decoder() -> Callable[[Path], str]:
+    """Moonshine tiny, as its makers' package has it. It does better with 0.2 s of silence on each side."""
+    from moonshine_voice import ModelArch, get_assets_path
+    from moonshine_voice.transcriber import Transcriber
+
+    model = Transcriber(model_path=str(get_assets_path() / "tiny-en"), model_arch=ModelArch.TINY)
+
+    def decode(path: Path) -> str:
+        transcript = model.transcribe_without_streaming(np.pad(read_audio(path), RATE // 5).tolist(), RATE)
+        return _forgiven(" ".join(line.text for line in transcript.lines))
+
+    return decode
+
+
+def _forgiven(text: str) -> str:
+    """Case, punctuation, numerals and repeats are no errors."""
+    text = re.sub(r"\d+", lambda number: num2words(number[0]), text)
+    return "".join(dict.fromkeys(re.findall(r"[a-z']+", text.lower())))

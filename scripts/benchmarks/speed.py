@@ -1,4 +1,4 @@
-"""Time recog, and PocketSphinx and Whisper beside it on the same files. Run it on an idle machine.
+"""Time recog, and Moonshine, PocketSphinx and Whisper beside it on the same files. Run it on an idle machine.
 
 python -m scripts.benchmarks.speed CORPORA [-m MODEL]... [--whisper FOLDER] [--only PART]...
 """
@@ -11,24 +11,19 @@ import statistics
 import subprocess
 import sys
 import time
-from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Any
 
 import click
 import numpy as np
 
 from recognizer import Recognizer
-from recognizer.audio import read_audio
 from recognizer.corpus import Recording, read_corpora
-from recognizer.endpointing.endpointer import find_one
-from recognizer.frontend.spectrum import power_spectrum
 from recognizer.language.lexicon.frequencies import log_frequency
-from scripts.benchmarks.peers import sounds, sphinx_decoder, whisper_decoder
+from scripts.benchmarks.peers import moonshine_decoder, sounds, sphinx_decoder, whisper_decoder
 
 TEST_SETS = ("words/dev-general.tsv", "words/dev-wordlist.tsv")
-STRANGERS, STRANGERS_FILES = ("second-voice", "rhymes", "telephone", "commands"), 25  # of each
+STRANGERS, STRANGERS_FILES = ("many-voices", "second-voice", "rhymes", "telephone", "commands"), 20  # of each
 TURN = 50  # files
 
 
@@ -51,42 +46,18 @@ class Bench:
         print("  PocketSphinx, 75,000 words: {:.1f} ms a word, {:.1f}% correct".format(*theirs))
         print(f"  recog: {ours[0]:.2f} ms, {theirs[0] / ours[0]:.1f} times as fast")
 
-    def whisper(self) -> None:
-        """All three on strangers' words. recog has its whole lexicon, as Whisper has."""
-        if not self.whisper_folder:
-            print("  Whisper: give the folder of tiny.en's weights with --whisper")
-            return
+    def peers(self) -> None:
+        """On strangers' words. recog has its whole lexicon, as Moonshine and Whisper have."""
         sets = [read_corpora([self.corpora / name / "dev.tsv"]) for name in STRANGERS]
         sample = [each for rows in sets for each in rows[:: len(rows) // STRANGERS_FILES][:STRANGERS_FILES]]
-        decoders = self._recog(None), sphinx_decoder(self.words), whisper_decoder(self.whisper_folder)
-        results = self._measure(*decoders, recordings=sample)
-        for name, (milliseconds, correct) in zip(("recog", "PocketSphinx", "Whisper"), results):
+        decoders = {"recog": self._recog(None), "Moonshine": moonshine_decoder()}
+        decoders["PocketSphinx"] = sphinx_decoder(self.words)
+        if self.whisper_folder:
+            decoders["Whisper"] = whisper_decoder(self.whisper_folder)
+        results = self._measure(*decoders.values(), recordings=sample)
+        for name, (milliseconds, correct) in zip(decoders, results):
             ratio = milliseconds / results[0][0]
             print(f"  {name}: {milliseconds:.2f} ms a word, {ratio:.0f} times recog's; {correct:.0f}% of {len(sample)}")
-
-    def stages(self) -> None:
-        decoder = Recognizer.load(self.model, vocabulary=self.words)._engine.decoder
-        model, spent = decoder.model, Counter[str]()
-
-        def timed(stage: str, function: Callable[..., Any], *arguments: Any) -> Any:
-            started = time.process_time_ns()
-            result = function(*arguments)
-            spent[stage] += time.process_time_ns() - started
-            return result
-
-        for index, recording in enumerate(self.recordings):
-            samples = timed("reading", read_audio, recording.audio)
-            power = timed("spectrum and word finding", lambda x: find_one([power_spectrum(x)], ""), samples).power
-            observed = timed("features and network", model.first_pass.observe, power)
-            found = timed("search", decoder.search, observed)
-            if model.main is not model.first_pass:
-                observed = timed("rescoring", model.main.observe, power)
-            timed("rescoring", decoder.rescore, power, observed, sorted(found.pronunciations.tolist()))
-            if index == 0:  # which loaded the kernels
-                spent.clear()
-        print(
-            "  " + ", ".join(f"{stage} {ns / 1e6 / (len(self.recordings) - 1):.2f} ms" for stage, ns in spent.items())
-        )
 
     def vocabulary_size(self) -> None:
         tested = {each.text for each in self.recordings}
@@ -116,7 +87,7 @@ class Bench:
 
     def _recog(self, words: list[str] | None) -> Callable[[Path], str]:
         recognizer = Recognizer.load(self.model, vocabulary=words)
-        return lambda path: recognizer.decode(path, single=True).text
+        return lambda path: recognizer.decode(path).text
 
     def _measure(
         self, *decoders: Callable[[Path], str], recordings: Sequence[Recording] = ()
@@ -154,13 +125,13 @@ def run_recog(arguments: list[str]) -> tuple[float, float, bytes]:
     return seconds, megabytes, b"\n".join(output)
 
 
-PARTS = ("speed", "stages", "pocketsphinx", "whisper", "vocabulary_size", "start_up", "batch")
+PARTS = ("speed", "pocketsphinx", "peers", "vocabulary_size", "start_up", "batch")
 
 
 @click.command(help=__doc__)
 @click.argument("corpora", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("-m", "--model", "models", multiple=True, help="[default: the bundled model]")
-@click.option("--whisper", metavar="FOLDER", help="Whisper tiny.en, as faster-whisper stores it.")
+@click.option("--whisper", metavar="FOLDER", help="Whisper tiny.en, as faster-whisper stores it.  [default: left out]")
 @click.option("--only", type=click.Choice(PARTS), multiple=True)
 def main(corpora: Path, models: tuple[str, ...], whisper: str | None, only: tuple[str, ...]) -> None:
     for model in models or (None,):

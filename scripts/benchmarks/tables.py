@@ -2,8 +2,8 @@
 
     python -m scripts.benchmarks.tables CORPORA
 
-`scripts/benchmarks/tables.yaml` lists the tables. A stopped run goes on where it was. After a change to the code, delete
-`build/tables/` to start over.
+`scripts/benchmarks/tables.yaml` lists the tables. A stopped run goes on where it was. After a change to the code,
+delete `build/tables/` to start over.
 """
 
 import os

@@ -178,7 +178,7 @@ class Trials:
         return str(random.choice(near or self.short))
 
     def _changed(self, words: list[str], random: np.random.Generator) -> str:
-        """Return a phrase that is a word or two off. No one could hear whether a hurried "a" is there, so those stay."""
+        """Return a phrase that is a word or two off. Long words change most: a hurried "a" cannot be heard."""
         lengths = np.array([len(self.lexicon[word][0]) for word in words]) ** 2
         place = int(random.choice(len(words), p=lengths / lengths.sum()))
         if len(words) > 3 and random.random() < 0.3:  # more was said than the phrase

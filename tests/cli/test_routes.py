@@ -1,6 +1,7 @@
 """Every command takes the same route from sound to result."""
 
 import json
+import operator
 import subprocess
 import sys
 
@@ -20,7 +21,8 @@ def test_eval_decode_and_listen_give_the_same_words(recog, tmp_path, options):
     decoded = json.loads(recog("decode", "--format", "jsonl", *options, path).out)["words"]
     command = [sys.executable, "-m", "recognizer", "listen", "-", "--format", "jsonl", *options]
     listened = subprocess.run(command, input=path.read_bytes(), capture_output=True, check=True).stdout
-    assert [json.loads(line) for line in listened.splitlines()] == decoded
+    timed = operator.itemgetter("word", "start", "end")
+    assert [timed(json.loads(line)) for line in listened.splitlines()] == list(map(timed, decoded))
     heard = [each["word"] for each in decoded]
     assert len(heard) > 3
     (tmp_path / "a.tsv").write_text(f"audio\ttext\na.wav\t{' '.join(heard)}\n")

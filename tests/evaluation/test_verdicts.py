@@ -1,11 +1,10 @@
 import numpy as np
 import pytest
 
-from recognizer.alignment.verification import Checked
+from recognizer.alignment.verification import Checked, PhoneCheck, Verification
 from recognizer.endpointing.loudness import Segment
 from recognizer.evaluation.verdicts import draw_verdicts
 from recognizer.frontend.spectrum import BINS
-from recognizer.alignment.verification import PhoneCheck, Verification
 
 
 @pytest.mark.filterwarnings("error::UserWarning")

@@ -56,7 +56,7 @@ def test_a_one_that_could_be_a_probability_or_a_phone_is_named(entries, caplog):
 
 
 def test_a_lexicons_limits_come_before_its_other_faults(entries, monkeypatch):
-    with pytest.raises(InputError, match="limit of 64 phones"):
+    with pytest.raises(InputError, match="limit of 160 phones"):
         entries("seven eleven " * 40_000)
     monkeypatch.setattr(limits, "ENTRIES", 3)
     assert len(entries("a AH\n\nb B\nc K\n")) == 3

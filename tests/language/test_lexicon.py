@@ -91,7 +91,7 @@ def test_transcripts_lose_only_their_punctuation(text, words):
 
 def test_a_word_list_keeps_words_that_look_like_values(tmp_path):
     (tmp_path / "list").write_text('# title\nNo # a comment\n\n"on";\nnull, NaN\nin.\n')
-    assert gather_entries(LEXICON, tmp_path / "list", None, guess=False).entries == ["no", "on", "null", "nan", "in."]
+    assert gather_entries(LEXICON, tmp_path / "list", None, guess=False).names == ["in.", "nan", "no", "null", "on"]
 
 
 def test_prompts_cover_every_phone_at_least_twice():

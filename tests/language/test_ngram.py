@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from recognizer import InputError
 from recognizer.language.priors.ngram import Ngram
 from recognizer.recognition.context import Context
-from recognizer.search.lattice import Heard
 from recognizer.search.decoder import Decoded
+from recognizer.search.lattice import Heard
 from recognizer.search.phrases import Hypothesis
 
 ARPA = """\\data\\

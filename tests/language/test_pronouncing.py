@@ -110,7 +110,9 @@ def test_what_cannot_be_guessed():
 
 
 def test_known_words_do_not_load_the_guesser():
-    program = """from recognizer.language import entries, letters, lexicon
+    program = """from recognizer.language import lexicon
+from recognizer.language.lexicon import letters
+from recognizer.language.written import entries
 entries.gather_entries(lexicon.Lexicon(), ["yes", "42"], ["turn on"], True)
 print(letters.shipped_network.cache_info().misses)"""
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout == "0\n"
@@ -118,8 +120,8 @@ print(letters.shipped_network.cache_info().misses)"""
 
 def test_lists_of_words_and_phrases(caplog):
     wanted = gather_entries(LEXICON, split_at_commas("1,2,1,000,go on,zorp"), ["Thirty  two!"], guess=True)
-    assert wanted.entries == ["1", "2", "1,000", "go", "on", "zorp", "thirty two"]
-    assert wanted.phrases == {"thirty two": "Thirty two!"}
+    assert wanted.names == ["1", "1,000", "2", "go", "on", "thirty two", "zorp"]
+    assert (wanted.phrases, wanted.written) == ({"thirty two"}, {"thirty two": "Thirty two!"})
     assert "--phrases" in caplog.text
     assert caplog.text.count("guessed how to say 1 word: zorp") == 1
     assert as_entries(["thirty", "thirty", "two", "go"], wanted.phrases) == ["thirty", "thirty two", "go"]

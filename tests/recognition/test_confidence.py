@@ -27,7 +27,7 @@ def test_in_the_formula_a_misfit_evens_out_the_candidates_shares(warming, ratio,
     words = [Hypothesis("no", ("N", "OW1"), lead, lead), Hypothesis("now", ("N", "AW1"), 0, 0)]
     fit = heard.decoded.fit._replace(total=2 * ratio, phone_ratios=np.zeros(2))  # an even chance of being listed
     heard = heard._replace(decoded=heard.decoded._replace(hypotheses=words, fit=fit), log_odds=50)
-    assert recognizer._confidence(heard) == pytest.approx(0.5 * share)
+    assert recognizer._formula(heard) == pytest.approx(0.5 * share)
 
 
 def test_only_a_wrong_word_is_far_behind_the_filler():
@@ -52,8 +52,8 @@ def test_a_stored_confidence_reads_the_evidence_that_it_names(tmp_path):
 
 
 def test_the_evidence_of_a_released_confidence_keeps_its_names():
-    released = """posterior mean_ratio total_ratio worst_phone worst_word worst_pause silence_ratio detector phones words
-    frames_a_phone longest_phone pace entries neighbour_ratio neighbour_level"""
+    released = """posterior mean_ratio total_ratio worst_phone worst_word worst_pause silence_ratio detector phones
+    words frames_a_phone longest_phone pace entries neighbour_ratio neighbour_level"""
     assert set(released.split()) <= set(Evidence._fields)
 
 

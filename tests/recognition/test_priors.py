@@ -6,7 +6,7 @@ import pytest
 
 from recognizer.language.lexicon.frequencies import headwords, utterance_shares, zipf_frequencies
 from recognizer.models.model import Model
-from recognizer.recognition.recognizer import Recognizer
+from recognizer.recognition.wanted import Wanted, prepare
 
 
 def test_headwords_leave_out_rare_names_and_inflected_forms():
@@ -37,7 +37,7 @@ def priors(words, lexicons=(), **settings):
     model = Model.load()
     search = msgspec.structs.replace(model.config.search, prior_weight=1, **settings)
     model = dataclasses.replace(model, config=msgspec.structs.replace(model.config, search=search))
-    return np.exp(Recognizer(model, words, lexicons, "unigram")._decoder.word_priors)
+    return np.exp(prepare(model, Wanted(words, tuple(lexicons), "unigram")).decoder.word_priors)
 
 
 def test_the_unigram_is_capped_and_then_favours_headwords_and_added_words(tmp_path):

@@ -10,13 +10,13 @@ from recognizer.search.vocabulary import compile_vocabulary
 from recognizer.units.transcript import PAUSE, Alignment, TranscriptGraph
 
 
-def test_the_ratios_of_an_entrys_parts_add_up_to_its_whole():
+def test_an_entrys_phones_share_its_frames_and_its_ratio():
     model = Model.load()
     decoder = Decoder(model, compile_vocabulary(LEXICON, ["eleven", "monday"], model.allophones))
     fit = decoder(observe(model, power_of("seven"))).fit
     assert fit.word_phones == (6,)
     assert fit.phone_frames.sum() == fit.rows[1] - fit.rows[0]
-    assert fit.phone_ratios.sum() - 5 < fit.total < fit.phone_ratios.sum() + 2 * fit.pause_ratio + 5
+    assert fit.phone_ratios.sum() <= fit.total + 1e-3  # the rest is in the silence and the transitions
 
 
 @pytest.mark.parametrize("words", [["seven"], ["monday"], ["a", "seven"]])

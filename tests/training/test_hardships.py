@@ -10,7 +10,7 @@ from recognizer.training.network import hardships, sounds, vocoder
 
 def vowel(pitch=125, formant=1200, seconds=0.5):
     pulses = (np.arange(int(seconds * RATE)) % (RATE // pitch) == 0).astype(float)
-    return sounds.unit(lfilter([1], [1, -1.94 * np.cos(2 * np.pi * formant / RATE), 0.97**2], pulses))
+    return sounds.unit(lfilter([1], [1, -1.84 * np.cos(2 * np.pi * formant / RATE), 0.92**2], pulses))
 
 
 def periodicity(samples, pitch):

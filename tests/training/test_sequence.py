@@ -41,11 +41,11 @@ def test_occupancy_equals_a_sum_over_every_path():
     assert not occupancy(chain._replace(end=np.zeros(4)), likelihoods, 0.0).any()
 
 
-def test_the_rivals_are_the_bigram_of_the_labels(monkeypatch):
+def test_the_denominator_is_the_bigram_of_the_labels(monkeypatch):
     monkeypatch.setattr(sequence, "_OTHER_TEMPO", 0.0)
-    rivals = SequenceLoss(tied_network(stride=1), LABELS).rivals
-    np.testing.assert_allclose(dense(rivals)[3], np.array([0, 0, 1, 4, 1, 0]) / 6)
-    np.testing.assert_allclose(rivals.start, np.array([2, 2, 0, 2, 1, 0]) / 7)
+    graph = SequenceLoss(tied_network(stride=1), LABELS).denominator
+    np.testing.assert_allclose(dense(graph)[3], np.array([0, 0, 1, 4, 1, 0]) / 6)
+    np.testing.assert_allclose(graph.start, np.array([2, 2, 0, 2, 1, 0]) / 7)
 
 
 @pytest.mark.parametrize(("states", "possible"), [("0445", True), ("0554", False), ("5552", False), ("0011", False)])
@@ -63,14 +63,14 @@ def test_the_gradient_is_that_of_the_loss_over_every_path(boost, monkeypatch):
     random, criterion = np.random.default_rng(1), SequenceLoss(model, LABELS)
     batch = [(random.normal(size=(len(states), 3)), states) for states in LABELS]
     phones = np.array([state.phone for state in model.units.states])
-    rivals = [every_path(criterion.rivals, len(states[::2])) for states in LABELS]
+    graph = [every_path(criterion.denominator, len(states[::2])) for states in LABELS]
 
     def string(path):
         return [state for state, _ in itertools.groupby(path.tolist())]
 
     def loss():
         total = loss_and_gradients(model, batch, random)[0]
-        for (features, states), (paths, chances) in zip(batch, rivals):
+        for (features, states), (paths, chances) in zip(batch, graph):
             hidden = tdnn_gradient.forward(model.arrays, model.options.shape, [features], 0.0, random)[0]
             scores = model.mix(model.softmax(model.logits(hidden))[0] - model.arrays["log_priors"])
             logs = np.log(chances) + 2 * 0.4 * scores[np.arange(len(scores)), paths].sum(axis=1)

@@ -58,7 +58,7 @@ class Network:
     def _follow(
         self, item: Expression, fronts: list[_Front], open_rules: dict[str, int | None], depth: int
     ) -> list[_Front]:
-        """Return where `item` leads. `open_rules` has the rules under way, with their starts if nothing of them is left."""
+        """Return where `item` leads. `open_rules` has the rules under way, with their starts if `item` ends them."""
         self._steps += 1 + len(fronts)
         if self._steps > 8 * limits.GRAMMAR_ARCS or len(self.arcs) > limits.GRAMMAR_ARCS:
             raise InputError(f"{self.where}: the grammar grows past the limit of {limits.GRAMMAR_ARCS:,} arcs here")

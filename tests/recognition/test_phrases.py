@@ -2,24 +2,13 @@
 
 import numpy as np
 import pytest
-from helpers import VOCABULARY, audio_of, samples_of
+from helpers import VOCABULARY, audio_of, spoken
 
 from recognizer import ConfigError, Recognizer
 from recognizer.audio import RATE
 
 PHRASES = ["Thirty two", "thirty seven", "new message", "last message received today"]
 DIGITS = list("0123456789")
-
-
-def spoken(text, pause):
-    """Return the words, cut to their loud parts, with `pause` between them, and the time of each one's middle."""
-    parts = [np.zeros(RATE // 2)]
-    for samples in map(samples_of, text.split()):
-        loud = np.flatnonzero(np.abs(samples) > 0.02 * np.abs(samples).max())
-        parts += [samples[loud[0] : loud[-1]], np.zeros(int(pause * RATE))]
-    ends = np.cumsum([len(part) for part in parts]) / RATE
-    whole = np.concatenate([*parts, parts[0]])
-    return whole + np.random.default_rng(0).normal(0, 2e-4, len(whole)), (ends[:-1:2] + ends[1::2]) / 2
 
 
 @pytest.fixture(scope="module")
@@ -94,7 +83,7 @@ def test_a_phrase_is_heard_with_any_reading_of_its_numbers():
 
 def test_the_graph_grows_with_the_entries_and_not_with_their_readings():
     def arcs(count):
-        return len(Recognizer.load(phrases=[" ".join(["1984"] * count)])._decoder.phrases.arcs)
+        return len(Recognizer.load(phrases=[" ".join(["1984"] * count)])._decoder.phrases.search.arcs)
 
     assert arcs(12) <= 6 * arcs(2)
 

@@ -1,0 +1,123 @@
+"""Other languages. eSpeak is the speaker here too; `test_accuracy.py` has real ones."""
+
+import logging
+import shutil
+
+import pytest
+import soundfile
+from helpers import LEXICON, audio_of
+
+from recognizer import ConfigError, Recognizer, evaluate, train
+from recognizer.language.lexicon import espeak, ipa
+from recognizer.language.phones import ENGLISH, plain, unstressed
+from recognizer.models.model import Model
+
+needs_espeak = pytest.mark.skipif(not shutil.which("espeak-ng"), reason="needs eSpeak NG")
+
+
+def say(text, language, voice="m1"):
+    samples, rate = espeak.speak(text, language, voice)
+    return {"audio": samples, "rate": rate}
+
+
+def test_every_english_phone_is_its_own_nearest_and_every_symbol_has_one():
+    for symbol, row in ipa._table().items():
+        (first, *_) = ipa.in_english(ipa.parse([symbol]))
+        assert plain(first[0]) in ENGLISH
+        assert not row.english or plain(first[0]) == plain(row.english)
+    assert {plain(row.english) for row in ipa._table().values()} >= ENGLISH.keys()
+
+
+@pytest.mark.parametrize(
+    ("written", "english"),
+    [("ʂ ɨ ʈ", "SH IH T"), ("t͡ʃʰ aː˥˩", "CH AA"), ("b ɔ̃", "B AO N"), ("nʲ e t", "N Y EY T"), ("ɲ u", "N Y UW")],
+)
+def test_foreign_sounds_map_by_their_features(written, english):
+    assert tuple(english.split()) in map(unstressed, ipa.in_english(ipa.parse(written.split())))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "sept\ts ɛ v ə n\nhtl\th oʊ t ɛ l\n",
+        "sept\t0.99\t0.1\t1.0\t1.0\ts ɛ v ə n\nhtl\t1.0\t0.1\t1.0\t1.0\th ow tʰ ɛ ɫ\n",
+    ],
+    ids=["WikiPron", "MFA"],
+)
+def test_a_lexicon_in_ipa_works_with_the_bundled_model(tmp_path, text):
+    (tmp_path / "ipa.tsv").write_text(text)
+    assert LEXICON.extended([tmp_path / "ipa.tsv"]).added["htl"][0] == ("HH", "OW1", "T", "EH1", "L")
+    recognizer = Recognizer.load(vocabulary=["sept", "htl", "eleven"], lexicon=tmp_path / "ipa.tsv")
+    assert [recognizer.decode(audio_of(word)).text for word in ("seven", "hotel")] == ["sept", "htl"]
+
+
+@needs_espeak
+def test_entries_come_back_as_written_and_numbers_are_read_in_the_language():
+    recognizer = Recognizer.load(vocabulary=["Küche", "32", "Straße"], phrases=["Licht aus!"], language="de")
+    heard = [recognizer.decode(**say(text, "de")).text for text in ("Küche", "zweiunddreißig", "Straße", "Licht aus")]
+    assert heard == ["Küche", "32", "Straße", "Licht aus!"]
+    assert recognizer.verify(text="Küche", **say("Straße", "de")).confidence < 0.5
+
+
+@needs_espeak
+def test_a_grammar_may_be_in_another_language(tmp_path):
+    (tmp_path / "g.gram").write_text("public <luz> = (enciende | apaga) {orden} la (cocina | lámpara) {cosa};")
+    (word,) = Recognizer.load(grammar=tmp_path / "g.gram", language="es").decode(**say("apaga la cocina", "es")).words
+    assert word.slots == {"orden": "apaga", "cosa": "cocina"}
+
+
+@needs_espeak
+def test_what_cannot_be_read_gets_a_plain_message(caplog, monkeypatch):
+    with pytest.raises(ConfigError, match="no language 'klingonese'"):
+        Recognizer.load(vocabulary=["a"], language="klingonese")
+    with pytest.raises(ConfigError, match="needs something to listen for"):
+        Recognizer.load(language="de")
+    with caplog.at_level(logging.WARNING):
+        Recognizer.load(vocabulary=["Taxi", "привет", "Uhr"], language="de_DE")
+    assert "can only spell out 'привет' in 'de'" in caplog.text
+    espeak._codes.cache_clear()
+    monkeypatch.setenv("PATH", "")
+    with pytest.raises(ConfigError, match="needs the program espeak-ng"):
+        Recognizer.load(vocabulary=["a"], language="de")
+
+
+@needs_espeak
+def test_a_model_is_trained_with_no_lexicon_and_keeps_its_language(tmp_path, recog):
+    words = [
+        "мама",
+        "папа",
+        "дом",
+        "вода",
+        "молоко",
+        "окно",
+        "рука",
+        "нога",
+        "голова",
+        "собака",
+        "кошка",
+        "дорога",
+        "город",
+        "школа",
+        "книга",
+        "работа",
+    ]
+    (tmp_path / "takes").mkdir()
+    for word in words:
+        for voice in ("m1", "m2", "f2"):
+            soundfile.write(tmp_path / f"takes/{word}-{voice}.wav", *say(word, "ru", voice).values())
+            (tmp_path / f"takes/{word}-{voice}.txt").write_text(word)
+    train(tmp_path / "takes", tmp_path / "m.recog", config="mixture", language="ru")
+    lexicon = Model.load(tmp_path / "m.recog").lexicon
+    assert (lexicon.language, sorted(lexicon)) == ("ru", sorted(words))
+    assert evaluate(Recognizer.load(tmp_path / "m.recog"), tmp_path / "takes").correct > 90
+    assert (
+        Recognizer.load(tmp_path / "m.recog", vocabulary=["Дорогой", "кошка"]).decode(**say("дорогой", "ru")).text
+        == "Дорогой"
+    )
+
+    assert "48 of 48 recordings" in recog("check", "--language", "ru", tmp_path / "takes").out
+    assert recog("align", "--language", "ru", tmp_path / "takes/дом-m1.wav").out.split()[-1] == "дом"
+    assert "\tдом\t" in recog("verify", "--language", "ru", tmp_path / "takes/дом-m1.wav").out
+    assert recog("pronounce", "--language", "ru", "дом").out.startswith("дом\tD OW1 M")
+    (tmp_path / "text.txt").write_text(", ".join(words))
+    assert set(recog("prompts", "--language", "ru", "--text", tmp_path / "text.txt", "-n", 5).out.split()) < set(words)
