@@ -80,8 +80,8 @@ def _spectrogram(axes: Any, panel: Panel) -> None:
     level = 10 * np.log10(speech.power * (FREQUENCIES + 300) + 1e-20).T  # tilted, so that high formants show
     extent = (seconds(speech.start), speech.end_seconds, 0, top)
     axes.imshow(level, cmap="Greys", origin="lower", aspect="auto", extent=extent, vmin=level.max() - _RANGE_DB)
-    words, phones, parts = panel.tiers.values()
-    rows = [(phones, 1.2, 9), (words, 1.2, 9)]  # intervals, height and font size
+    words, phones, parts = (panel.tiers.get(name, []) for name in ("words", "phones", "microsegments"))
+    rows = [(tier, 1.2, 9) for tier in (phones, words) if tier]  # intervals, height and font size
     # Microsegments get a row only if they say more than the phones do.
     if any(not part.label.startswith(phone.label) or part.end != phone.end for part, phone in zip(parts, phones)):
         rows.insert(0, (parts, 3.0, 6))

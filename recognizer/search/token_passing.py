@@ -267,7 +267,7 @@ def _advance(
                 best, origin = tokens[source] + weight[arc], origins[source]
         tokens[first + place], origins[first + place] = best, origin
 
-    if row[start + 1] == NULL:  # a token that has just entered passes null nodes before it emits
+    if tokens[first] > -np.inf:  # a token that has just entered may pass null nodes before it emits
         for place in range(1, size):
             if row[start + place] == NULL:
                 gather(place)

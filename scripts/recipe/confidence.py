@@ -25,9 +25,9 @@ from scripts.recipe.trials import Trials
 log = logging.getLogger("recognizer.recipe")
 
 TRIALS = 1600
-HIDDEN = 12
-DECAY = 4.0  # on the squares of the weights, against the summed log loss
-REJECT_BELOW = 0.5
+NETWORKS, HIDDEN = 5, 12  # each network has so many units
+DECAY = 10.0  # on the squares of the weights, against the summed log loss
+REJECT_BELOW = 0.4
 
 
 def calibrated(model: Model, detector: Path, data: Data, jobs: int) -> Model:
@@ -77,6 +77,13 @@ def collect(trials: Trials, detector: Path, jobs: int) -> tuple[np.ndarray, np.n
 
 
 def fit(evidence: np.ndarray, right: np.ndarray) -> Arrays:
+    """Return one network whose log odds are the mean of several's. Alone, each is erratic where evidence is rare."""
+    each = [_fit_one(evidence, right, seed) for seed in range(NETWORKS)]
+    joined = {name: np.concatenate([arrays[name] for arrays in each], axis=-1) for name in each[0]}
+    return joined | {"output": joined["output"] / NETWORKS, "output_bias": joined["output_bias"].mean(keepdims=True)}
+
+
+def _fit_one(evidence: np.ndarray, right: np.ndarray, seed: int) -> Arrays:
     """Minimize the log loss. The inputs are standardized for that, and the result takes them as they are."""
     mean, scale = evidence.mean(axis=0), evidence.std(axis=0) + 1e-6
     inputs = np.column_stack([(evidence - mean) / scale, np.ones(len(evidence))])
@@ -94,7 +101,7 @@ def fit(evidence: np.ndarray, right: np.ndarray) -> Arrays:
         loss = (np.logaddexp(0, log_odds) - right * log_odds).sum() + decay @ flat**2
         return loss, np.concatenate(parts) + 2 * decay * flat
 
-    start = np.random.default_rng(0).normal(0, 0.2, (inputs.shape[1] + 1) * HIDDEN + 1)
+    start = np.random.default_rng(seed).normal(0, 0.2, (inputs.shape[1] + 1) * HIDDEN + 1)
     first, output, bias = unpacked(minimize(loss_and_gradient, start, jac=True, method="L-BFGS-B", tol=1e-7).x)
     weights = first[:-1] / scale[:, None]
     return {"hidden": weights, "hidden_bias": first[-1] - mean @ weights, "output": output, "output_bias": bias}

@@ -24,7 +24,7 @@ class Clip(NamedTuple):
     end: int
 
 
-_MANNERS = (*hardships.OF_ANY_SPEECH, hardships.clipped, hardships.slow, hardships.stuttered)
+_MANNERS = (*hardships.OF_ANY_SPEECH, hardships.whispered, hardships.slow, hardships.stuttered)
 
 
 def decibels(value: float) -> np.float32:
@@ -40,7 +40,7 @@ class Scenes:
         """Return samples, and for each 1 within a word, 0 or `UNKNOWABLE`. Words have a deviation of about 1."""
         samples, inside = np.zeros(LENGTH, np.float32), np.zeros(LENGTH, np.int8)
         noise, weakest = self.degrader.noise, 0.0
-        if random.random() < 0.2:  # nobody speaks, so whatever there is counts as loud
+        if random.random() < 0.17:  # nobody speaks, so whatever there is counts as loud
             start = int(random.choice([0, random.uniform(0, 2)]) * RATE)
             change = int(random.integers(LENGTH // 2, LENGTH))
             samples[start:change] = noise(change - start, random)
@@ -73,7 +73,7 @@ class Scenes:
         spread = random.choice([2, 2, 4, 4, 9, 17])
         strays, other_sounds = random.choice([0, 0, 0.3, 0.9]), random.choice([0, 0, 0.4])
         manner = _MANNERS[random.integers(len(_MANNERS))] if random.random() < 0.33 else None
-        at = int(random.choice([0, 0.05, 0.3, 0.5, 0.5, 0.5, 0.8, 1.5]) * random.uniform(0.3, 1.5) * RATE)
+        at = int(random.choice([0, 0.05, 0.3, 0.5, 0.5, 1.5]) * random.uniform(0.3, 1.5) * RATE)
         while at < LENGTH:
             gain = decibels(spread * np.clip(random.normal(0, 1), -1, 1))
             if random.random() < strays:
@@ -87,7 +87,7 @@ class Scenes:
             start, end = (place * len(word) // len(clip.samples) for place in (clip.start, clip.end))
             if manner:
                 word, start, end = _spoiled(manner, Clip(word, start, end), random)
-            if at == 0 and random.random() < 0.5:  # the recording begins too late
+            if at == 0:  # the recording begins too late
                 start += int(random.uniform(0, min(0.12 * RATE, (end - start) / 3)))
             if random.random() < 0.5:  # as an editor or a noise gate would leave it
                 word, start, end = word[start:end], 0, end - start

@@ -123,8 +123,12 @@ class Grammar:
             if state == END and done == len(words):
                 found.append(self.command(marks))
             for arc in self.leaving.get(state, ()):
-                if not arc.word or [arc.word] == list(words[done : done + 1]):
+                if not arc.word or (done < len(words) and self._sound_alike(arc.word, words[done])):
                     waiting.append(
                         (arc.target, done + bool(arc.word), marks if arc.mark is None else (*marks, arc.mark))
                     )
         return found
+
+    def _sound_alike(self, listed: str, said: str) -> bool:
+        """A grammar's "7" is a transcript's "seven"."""
+        return listed == said or not set(self.lexicon[listed]).isdisjoint(self.lexicon.get(said, ()))
