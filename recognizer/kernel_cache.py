@@ -5,11 +5,14 @@ It rests on numba's private classes. Importing it fails if they have changed, an
 
 import functools
 import logging
+import pickle
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 from llvmlite import binding
+from numba.core import serialize
 from numba.core.caching import CompileResultCacheImpl, FunctionCache, NullCache
 from numba.core.environment import Environment, _rebuild_env
 from numba.core.runtime import rtsys
@@ -56,11 +59,15 @@ class _LightEntries(CompileResultCacheImpl):
         *parts, environments = super().reduce(cres)
         if isinstance(environments, tuple) and all(isinstance(each, Environment) for each in environments):
             environments = tuple(map(_WithoutModule, environments))
-        return (*parts, environments)
+        packed = serialize.dumps((*parts, environments))
+        return zlib.crc32(packed), packed
 
     def rebuild(self, target_context: Any, payload: Any) -> Any:
         """Beside its machine code, a kernel has bitcode for others that call it. Read that only if one is compiled."""
-        (name, kind, (machine_code, bitcode)), description, *rest = payload
+        checksum, packed = payload
+        if zlib.crc32(packed) != checksum:  # damaged machine code would crash the process
+            raise ValueError("the cached kernel is damaged")
+        (name, kind, (machine_code, bitcode)), description, *rest = pickle.loads(packed)
         # numba would read it now only to learn which functions there are, so it gets an outline that names them.
         functions = description.llvm_func_name, description.llvm_cpython_wrapper_name
         outline = binding.parse_assembly("\n".join(f'define void @"{each}"() {{ ret void }}' for each in functions))

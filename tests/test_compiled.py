@@ -36,6 +36,11 @@ def test_two_first_runs_at_once_then_a_warm_cache_then_a_damaged_one(tmp_path):
         for path in (tmp_path / "__pycache__").glob(pattern):
             path.write_bytes(path.read_bytes()[:40])
         assert compiled(start(tmp_path))
+    for path in (tmp_path / "__pycache__").glob("*.nbc"):  # zeros in its machine code, as a power cut can leave
+        data = path.read_bytes()
+        code = data.index(b"ELF" if b"ELF" in data else data[len(data) // 2 :][:8])
+        path.write_bytes(data[: code + 64] + bytes(512) + data[code + 576 :])
+    assert compiled(start(tmp_path))
     assert not compiled(start(tmp_path))
 
 

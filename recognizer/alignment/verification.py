@@ -9,7 +9,7 @@ from recognizer.alignment.passages import find_passages
 from recognizer.alignment.rivals import contest
 from recognizer.audio import Source, resample
 from recognizer.endpointing.endpointer import propose_all
-from recognizer.endpointing.loudness import MARGIN, Segment
+from recognizer.endpointing.loudness import MARGIN, Segment, audible
 from recognizer.errors import InputError, some
 from recognizer.frontend.spectrum import seconds, spectra
 from recognizer.language.lexicon import Lexicon
@@ -133,11 +133,12 @@ class Verifier:
             decoded = self.decoder(observed)
             return Checked(word, heard=decoded.hypotheses[0].word if decoded else "", speech=speech)
 
-        times = [
-            (seconds(frames[start]), seconds(frames[end - 1] + 1))
-            for slot, start, end in alignment.phones()
-            if slot.place != PAUSE
-        ]
+        rows = [(start, end) for slot, start, end in alignment.phones() if slot.place != PAUSE]
+        # A stop's closure is silent, so the word starts at its first sound, as it does in decoding.
+        first, end = rows[0]
+        sounds = audible(observed.power)[first : rows[-1][1]]
+        rows[0] = min(first + int(sounds.argmax()), end - 1), end
+        times = [(seconds(frames[start]), seconds(frames[end - 1] + 1)) for start, end in rows]
         phones = [
             PhoneCheck(phone, start, end, round(confidence, 4), heard)
             for phone, (start, end), (confidence, heard) in zip(

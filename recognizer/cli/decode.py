@@ -46,6 +46,7 @@ def command(
     from recognizer.cli.output import TSV_HEADER, Printer, in_ctm_order, utterance_ids
     from recognizer.cli.streams import Interruption
     from recognizer.parallel import map_processes, progress
+    from recognizer.recognition import health
     from recognizer.recognition.recognizer import LOOKAHEAD
     from recognizer.recognition.stream import Reporting
 
@@ -75,6 +76,7 @@ def command(
                 source = picture.watch(source)
             if name == "-":
                 source = source._replace(blocks=interruption.ending(source.blocks))
+                source = health.watched(source, doubt_rate=rate == source.rate)
             lookahead = 0 if name == "-" else LOOKAHEAD
             for heard in recognizer._hear(audio.resample(source), source.name, single=single, lookahead=lookahead):
                 word = recognizer._word(heard, reporting)

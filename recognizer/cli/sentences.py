@@ -25,7 +25,7 @@ def command(
     from recognizer.text import printable
 
     compiled = Grammar(Network(read_rules(grammar)), Lexicon().in_language(language).extended(lexicons), guess)
-    chooser, seen = random.Random(seed), set()
+    chooser, seen = random.Random(seed), set[str]()
     for _ in range(10 * count):
         text, intent, slots, _ = compiled.sample(chooser)
         if text not in seen and len(seen) < count:

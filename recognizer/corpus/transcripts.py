@@ -13,6 +13,7 @@ from recognizer.text import TextFile
 # The first three are in the Montreal Forced Aligner's order of preference. The last is LibriTTS's.
 _SUFFIXES = (".lab", ".txt", ".TextGrid", ".normalized.txt")
 _CHAPTER = ".trans.txt"
+_SHORTEST_SAMPLES = 100  # of a word that has times
 _LIST_SHARE = 0.8  # a transcript is a list of words if more of its lines than this hold just one
 
 
@@ -30,17 +31,22 @@ def read_transcript(path: Path, audio: Path) -> list[Recording]:
     if path.suffix.lower() == ".textgrid":
         return read_textgrid(path, audio)
     text = TextFile(path, most_bytes=limits.TRANSCRIPT_BYTES)
-    lines = [_without_times(line.split()) for _, line in text.lines() if not line.startswith("#")]
+    lines = [line.split() for _, line in text.lines() if not line.startswith("#")]
+    if all(map(_is_timed, lines)):
+        lines = [words[2:] for words in lines]
     if len(lines) == 1 and len(lines[0]) > 2 and all(word[-1] in ",;" for word in lines[0][:-1]):
         lines = [[word] for word in lines[0]]
     take = len(lines) > 1 and sum(len(words) == 1 for words in lines) > _LIST_SHARE * len(lines)
     return [Recording(audio, "\n".join(map(" ".join, lines)), str(path), take=take)]
 
 
-def _without_times(words: list[str]) -> list[str]:
-    """TIMIT's transcripts put two sample numbers before a word or a sentence."""
-    timed = len(words) > 2 and words[0].isdigit() and words[1].isdigit()
-    return words[2:] if timed and (len(words) == 3 or words[0] == "0") else words
+def _is_timed(words: list[str]) -> bool:
+    """TIMIT's transcripts put two sample numbers before a word or a whole sentence, and have no other numerals."""
+    if len(words) < 3 or not all(word.isdecimal() and len(word) < 10 for word in words[:2]):
+        return False
+    start, end, said = int(words[0]), int(words[1]), words[2:]
+    has_numerals = any(map(str.isdigit, "".join(said)))
+    return end - start >= _SHORTEST_SAMPLES and (len(said) == 1 or start == 0) and not has_numerals
 
 
 def audio_beside(transcript: Path) -> Path:

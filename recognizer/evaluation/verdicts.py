@@ -34,7 +34,7 @@ def draw_verdicts(panels: Sequence[Panel], path: PathLike) -> None:
     for part, (name, result, checked) in zip(figure.subfigures(len(panels), 1, squeeze=False)[:, 0], panels):
         above, below = part.subplots(2, 1, sharex=True, height_ratios=[3, 2])
         title = f"{name}\nexpected “{result.text}”, heard “{result.heard}”: confidence {result.confidence:.2f}"
-        above.set_title(printable(title), loc="left", parse_math=False, wrap=True)
+        above.set_title(printable(title).replace("$", r"\$"), loc="left", wrap=True)  # wrapping ignores parse_math
         _spectrogram(above, checked)
         _bars(below, result)
         above.vlines([time for each in result.phones for time in (each.start, each.end)], 0, 8, "#e69f00", lw=0.8)

@@ -109,10 +109,8 @@ class Recognizer:
         connected: bool = False,
     ) -> Self:
         """Return a recognizer for other entries, which shares this one's model. The other arguments of `load` stay."""
-        lists = {"vocabulary": listed(vocabulary), "phrases": listed(phrases)}
-        wanted = replace(
-            self._wanted, grammar=grammar, examples=examples, wake=wake, lm=lm, connected=connected, **lists
-        )  # type: ignore[arg-type]
+        wanted = replace(self._wanted, vocabulary=listed(vocabulary), phrases=listed(phrases), grammar=grammar)
+        wanted = replace(wanted, examples=examples, wake=wake, lm=lm, connected=connected)
         return type(self)(self._model, wanted, self._detector)
 
     @property
@@ -228,7 +226,8 @@ class Recognizer:
         start, end = map(seconds, heard.spoken)
         if refused:
             return Word(UNKNOWN, start, end, confidence, nbest)
-        return Word(nbest[0].word, start, end, confidence, nbest, *(command[1:3] if command else ()))  # type: ignore[arg-type]
+        word = Word(nbest[0].word, start, end, confidence, nbest)
+        return replace(word, intent=command.intent, slots=command.slots) if command else word
 
     @functools.cached_property
     def _verifier(self) -> "Verifier":

@@ -58,3 +58,17 @@ def test_align_takes_a_long_recording_with_an_introduction(recog, tmp_path):
     rows = [line.split() for line in out.splitlines()]
     assert (status, [row[4] for row in rows]) == (0, words[5:])
     assert all(float(row[2]) < middle < float(row[2]) + float(row[3]) for row, middle in zip(rows, middles[5:]))
+
+
+def test_verify_starts_a_word_where_decode_does():
+    words = ["time", "tick", "pound", "kilo", "seven"]
+    recognizer = Recognizer.load(vocabulary=words)
+    for word in words:
+        sound = dictation([word])[0]
+        assert abs(recognizer.verify(sound, word).start - recognizer.decode(sound).words[0].start) <= 0.021, word
+
+
+def test_dollar_signs_in_a_picture_stay_text(recog, tmp_path):
+    soundfile.write(tmp_path / "a.wav", dictation(["five", "dollars", "fifty", "percent", "ten", "dollars"])[0], RATE)
+    assert recog("verify", tmp_path / "a.wav", "--text", "$5, 50%, $10", "--plot", tmp_path / "a.png").status == 0
+    assert (tmp_path / "a.png").exists()

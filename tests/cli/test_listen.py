@@ -65,8 +65,9 @@ def test_each_word_is_a_line_of_json(recog):
     ],
     ids=["silent", "clipped", "too slow", "too fast"],
 )
-def test_bad_input_is_named_once(recog, data, rate, warning):
-    assert recog("listen", "-", "--rate", rate, *LISTED, stdin=data).err.count(warning) == 1
+@pytest.mark.parametrize("command", ["listen", "decode"])
+def test_bad_input_is_named_once(recog, command, data, rate, warning):
+    assert recog(command, "-", "--rate", rate, *LISTED, stdin=data).err.count(warning) == 1
 
 
 def test_a_missing_library_gets_a_plain_message(recog, monkeypatch):

@@ -113,7 +113,8 @@ class Grammar:
 
     def parse(self, words: Sequence[str]) -> list[Command]:
         """Return each command that spoken words can be."""
-        found, seen = [], set()
+        found = []
+        seen: set[tuple] = set()
         waiting: list[tuple[int, int, tuple[Hashable, ...]]] = [(START, 0, ())]
         while waiting and len(seen) < _MOST_STEPS:
             if (step := waiting.pop(0)) in seen:

@@ -41,7 +41,7 @@ _TOKEN = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _SUFFIXES = (".gram", ".jsgf", ".jgram")
-_SPECIAL = {"NULL": NOTHING, "VOID": IMPOSSIBLE}
+_SPECIAL: dict[str, Expression] = {"NULL": NOTHING, "VOID": IMPOSSIBLE}
 
 
 class _Token(NamedTuple):
@@ -139,7 +139,8 @@ class _File:
     def _alternatives(self, depth: int) -> Expression:
         if depth > limits.GRAMMAR_DEPTH:
             raise InputError(f"{self.tokens[-1].where}: brackets are nested over the limit of {limits.GRAMMAR_DEPTH}")
-        items, weights, where = [], [], self.tokens[-1].where
+        items: list[Expression] = []
+        weights, where = [], self.tokens[-1].where
         while not items or self._takes("|"):
             if self.tokens[-1].kind == "weight":
                 weights.append(self._weight())
@@ -167,7 +168,7 @@ class _File:
             self._close("]" if token.text == "[" else ")")
         elif token.kind == "rule":
             name = self.tokens.pop().text[1:-1]
-            item = _SPECIAL.get(name) or self.rule(name, token.where)
+            item = _SPECIAL[name] if name in _SPECIAL else self.rule(name, token.where)
             if name not in _SPECIAL:
                 self.used.setdefault(name, token.where)
         else:

@@ -80,7 +80,7 @@ def distance(first: str, second: str) -> float:
         return 0.0 if a.english == b.english else 0.6 + distance(first[0], second[0])
     if (a.manner == "vowel") != (b.manner == "vowel"):
         return 10.0
-    place, height, other = (abs(x - y) for x, y in zip(a[1:4], b[1:4]))  # type: ignore[operator]
+    place, height, other = (abs(x - y) for x, y in zip(a[1:4], b[1:4]))
     if a.manner == "vowel":
         return (place**2 + height**2 + (0.7 * other) ** 2) ** 0.5
     manner = 0.0 if a.manner == b.manner else _MANNERS_APART.get(frozenset((a.manner, b.manner)), 3.0)
