@@ -1,6 +1,7 @@
 """A list that lives on disk, so that training's memory does not grow with the corpus."""
 
 import copy
+import os
 import pickle
 import tempfile
 import threading
@@ -21,9 +22,16 @@ class _File:
         self.lock = threading.Lock()
         weakref.finalize(self, self.stream.close)
 
+    def read(self, start: int, size: int) -> bytes:
+        if hasattr(os, "pread"):  # forked processes share the file's position, so do without it
+            return os.pread(self.stream.fileno(), size, start)
+        with self.lock:
+            self.stream.seek(start)
+            return self.stream.read(size)
+
 
 class DiskList(Sequence[Item]):
-    """Reading an item gives a new copy of it. Threads may share a shelf."""
+    """Reading an item gives a new copy of it. Threads and forked processes may all read it."""
 
     def __init__(self, items: Iterable[Item] = (), folder: Path | None = None) -> None:
         self.folder = folder
@@ -37,6 +45,7 @@ class DiskList(Sequence[Item]):
         with self._file.lock:
             self._starts.append(self._file.stream.seek(0, 2))
             self._sizes.append(self._file.stream.write(data))
+            self._file.stream.flush()
 
     def select(self, places: Sequence[int]) -> Self:
         """Return some of the items, without copying them."""
@@ -51,7 +60,4 @@ class DiskList(Sequence[Item]):
     def __getitem__(self, place: Any) -> Any:
         if isinstance(place, slice):
             return self.select(range(len(self))[place])
-        with self._file.lock:
-            self._file.stream.seek(self._starts[place])
-            data = self._file.stream.read(self._sizes[place])
-        return pickle.loads(data)
+        return pickle.loads(self._file.read(self._starts[place], self._sizes[place]))

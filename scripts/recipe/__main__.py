@@ -80,7 +80,8 @@ class Recipe:
     def calibrate(self) -> None:
         from scripts.recipe import confidence
 
-        confidence.calibrated(Model.load(self.mean), self.detector, self.data, self.jobs).save(self.calibrated)
+        model, trials = Model.load(self.mean), self.folder / "trials.zip"
+        confidence.calibrated(model, self.detector, self.data, trials, self.jobs).save(self.calibrated)
 
     def pack(self) -> None:
         rounds.in_half_precision(Model.load(self.calibrated)).save(self.packed)

@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 from scipy.special import expit
 from threadpoolctl import threadpool_limits
 
-from recognizer.archive import Arrays, pack_json
+from recognizer.archive import Arrays, pack_json, read_archive, write_archive
 from recognizer.endpointing.loudness import trim
 from recognizer.evaluation.measures import calibration_error
 from recognizer.frontend.spectrum import power_spectrum
@@ -24,16 +24,19 @@ from scripts.recipe.trials import Trials
 
 log = logging.getLogger("recognizer.recipe")
 
-TRIALS = 1600
+TRIALS = 1200
 NETWORKS, HIDDEN = 5, 12  # each network has so many units
-DECAY = 10.0  # on the squares of the weights, against the summed log loss
+DECAY = 8.0  # on the squares of the weights, against the summed log loss
 REJECT_BELOW = 0.4
 
 
-def calibrated(model: Model, detector: Path, data: Data, jobs: int) -> Model:
+def calibrated(model: Model, detector: Path, data: Data, kept: Path, jobs: int) -> Model:
+    """The trials' results are the slow part, and are stored in `kept`."""
     with threadpool_limits(1):
         trials = Trials(model, data)
-        evidence, right = collect(trials, detector, jobs)
+        if not kept.exists():
+            write_archive(kept, {}, dict(zip(("evidence", "right"), collect(trials, detector, jobs))))
+        evidence, right = map(read_archive(kept)[1].__getitem__, ("evidence", "right"))
         arrays = fit(evidence, right)
     confidences = expit(
         np.tanh(evidence @ arrays["hidden"] + arrays["hidden_bias"]) @ arrays["output"] + arrays["output_bias"]

@@ -27,7 +27,7 @@ from recognizer.units.transcript import TranscriptGraph
 from scripts.recipe.sources import Data
 
 _RECORDINGS = 10  # of a trial
-_UNLISTED = 0.2  # the share of them whose entry is left out of a list
+_UNLISTED_WORDS, _UNLISTED_PHRASES = 0.12, 0.3  # the shares of them whose entry is left out of a list
 _LEAST_ZIPF = 3.5  # of the other words of a list
 
 
@@ -83,7 +83,7 @@ class Trials:
     def _word_list(self, random: np.random.Generator) -> Trial:
         said = self._some_words(random)
         words = list(dict.fromkeys(each.words[0] for each in said))
-        listed = [word for word in words if random.random() > _UNLISTED]
+        listed = [word for word in words if random.random() > _UNLISTED_WORDS]
         near = [self._near(word, random) for word in words if random.random() < 0.15]
         vocabulary = [*listed, *near, *self._others(random)]
         return Trial([(self._heard(each, random), each.words) for each in said], vocabulary)
@@ -92,7 +92,7 @@ class Trials:
         recordings, phrases = [], []
         for _ in range(_RECORDINGS // 2):
             said = self._some_of_a_sentence(random)
-            is_listed = random.random() > 1.5 * _UNLISTED
+            is_listed = random.random() > _UNLISTED_PHRASES
             phrases += [" ".join(said.words)] if is_listed else []
             phrases += [self._changed(said.words, random) for _ in range(random.choice([0, 0, 1, 4]) + (not is_listed))]
             recordings.append((self._heard(said, random), [" ".join(said.words)]))
@@ -115,7 +115,7 @@ class Trials:
 
     def _strings(self, random: np.random.Generator) -> Trial:
         said = [self._in_a_row(0, 0.02, random), self._some_of_a_sentence(random), self._some_of_a_sentence(random)]
-        listed = [word for each in said for word in each.words if random.random() > _UNLISTED / 4]
+        listed = [word for each in said for word in each.words if random.random() > _UNLISTED_WORDS / 2]
         recordings = [(self._heard(each, random), each.words) for each in said]
         return Trial(recordings, [*listed, *self._others(random, 20)], connected=True)
 
