@@ -4,7 +4,6 @@ import dataclasses
 import logging
 from pathlib import Path
 
-import msgspec
 import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit
@@ -27,7 +26,6 @@ log = logging.getLogger("recognizer.recipe")
 TRIALS = 1200
 NETWORKS, HIDDEN = 5, 12  # each network has so many units
 DECAY = 8.0  # on the squares of the weights, against the summed log loss
-REJECT_BELOW = 0.4
 
 
 def calibrated(model: Model, detector: Path, data: Data, kept: Path, jobs: int) -> Model:
@@ -43,10 +41,8 @@ def calibrated(model: Model, detector: Path, data: Data, kept: Path, jobs: int) 
     )
     error = calibration_error(list(zip(confidences, right)))
     log.debug("confidence: %d results, %.1f%% right, calibration error %.1f", len(right), 100 * right.mean(), error)
-    options = msgspec.structs.replace(model.config.confidence, reject_below=REJECT_BELOW)
-    config = msgspec.structs.replace(model.config, confidence=options)
     arrays["evidence"] = pack_json(Evidence._fields)
-    return dataclasses.replace(model, config=config, confidence=arrays, top_layer=top_layer_statistics(trials))
+    return dataclasses.replace(model, confidence=arrays, top_layer=top_layer_statistics(trials))
 
 
 def top_layer_statistics(trials: Trials) -> Arrays:
