@@ -21,7 +21,6 @@ from recognizer.search.token_passing import GraphSearch, Path
 from recognizer.units.transcript import TranscriptGraph
 
 # In log probability.
-_WORD_COST = 1.5  # of each entry, besides its prior; more gives fewer and longer words
 _UNFINISHED = math.log(0.5)  # that a sentence goes on after a long pause
 _ABANDONED = math.log(0.001)  # that a new one starts where the last could not end
 
@@ -126,7 +125,7 @@ def _as_graph(automaton: Automaton, lexicon: Lexicon) -> tuple[WordGraph, dict[H
             if (token, target) not in copies:
                 copies[token, target] = graph.state()
                 for entry, share in entries[token]:
-                    graph.link(graph.after(copies[token, target], [entry]), states[target], share - _WORD_COST, entry)
+                    graph.link(graph.after(copies[token, target], [entry]), states[target], share, entry)
             graph.link(states[history], copies[token, target], score)
     return graph, states, set(copies.values())
 
