@@ -12,6 +12,7 @@ import numpy as np
 
 from recognizer.archive import Arrays, unpack_json
 from recognizer.errors import ModelError
+from recognizer.models.config import ConfidenceOptions
 from recognizer.search.decoder import Decoded, Decoder
 from recognizer.search.filler import probability
 from recognizer.search.lattice import Heard
@@ -19,6 +20,7 @@ from recognizer.search.phrases import Hypothesis
 
 _EVEN_LOG_ODDS = 2.5  # in the formula: the detector is too sure of itself, so these count as an even chance
 _TRUST_AMID_TALK = 0.4  # and what is left of a confidence beside speech that is surely outside the vocabulary
+_BACKGROUND_LEVEL = math.log(0.1)  # of power: a voice that is 10 dB fainter is someone else's
 
 
 class Evidence(NamedTuple):
@@ -79,6 +81,11 @@ def _level(decoded: Decoded) -> float:
     return math.log(decoded.observed.power[slice(*decoded.fit.rows)].sum(axis=1).mean() + 1e-20)
 
 
+def _trust_beside(neighbours: Sequence[Decoded], options: ConfidenceOptions) -> float:
+    """Running talk is full of scraps that sound like "up", and only what is beside them gives them away."""
+    return min([1.0, *(_TRUST_AMID_TALK + each.fit.in_vocabulary(options) for each in neighbours)])
+
+
 def best_share(hypotheses: Sequence[Hypothesis], scale: float) -> float:
     """Return the best entry's share of the candidates' posterior, with what sounds or means the same."""
     best, right, total = hypotheses[0], 0.0, 0.0
@@ -108,7 +115,9 @@ class FittedConfidence:
         return probability(hidden @ arrays["output"] + arrays["output_bias"].item())
 
     def to_reject_by(self, heard: Heard, confidence: float) -> float:
-        return confidence
+        """A faint voice in the background is no reason to refuse, but the speaker's own "do not" is."""
+        own = [each for each in heard.neighbours if _level(each) - _level(heard.decoded) > _BACKGROUND_LEVEL]
+        return min(confidence, _trust_beside(own, self.decoder.model.config.confidence))
 
 
 class FormulaConfidence:
@@ -124,7 +133,5 @@ class FormulaConfidence:
         return share * self.to_reject_by(heard)
 
     def to_reject_by(self, heard: Heard, confidence: float = 0.0) -> float:
-        """Running talk is full of scraps that sound like "up", and only what is beside them gives them away."""
-        beside = [_TRUST_AMID_TALK + each.fit.in_vocabulary(self.options) for each in heard.neighbours]
         is_speech = probability(heard.log_odds - _EVEN_LOG_ODDS)
-        return heard.decoded.fit.in_vocabulary(self.options) * is_speech * min([1.0, *beside])
+        return heard.decoded.fit.in_vocabulary(self.options) * is_speech * _trust_beside(heard.neighbours, self.options)

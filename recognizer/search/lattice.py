@@ -214,9 +214,13 @@ class SegmentSearch:
         return min(speech, noise, key=lambda each: each.cost), cost + ratio - lead / self.weight
 
     def _at_any_pace(self, observed: Observed) -> Decoded | None:
-        """If nothing fits a long sound, it may be a slow word: take its frames in twos."""
+        """If nothing fits a long sound, it may be a slow word: take its frames in twos.
+
+        Only a network needs that. Other models see a frame or two at a time, and their states can last at will.
+        """
         decoded = self.decoder(observed, self.include)
-        if decoded and len(observed.times) >= SLOW_FRAMES and self._ratio(decoded) > SLOW_COST * self.weight:
+        may_be_slow = len(observed.times) >= SLOW_FRAMES and self.decoder.model.config.emissions.kind == "neural"
+        if decoded and may_be_slow and self._ratio(decoded) > SLOW_COST * self.weight:
             quicker = self.decoder(observe(self.decoder.model, observed.power, observed.times[0], pace=2), self.include)
             if quicker and self._ratio(quicker) < self._ratio(decoded):
                 return quicker

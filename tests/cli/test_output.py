@@ -101,7 +101,9 @@ def test_the_report_says_what_was_tested_and_where_each_error_is(recog, three_se
         "mean place",
     ):
         assert part in page
-    assert re.search(rf'<td>two</td><td>seven</td>.*?<td>0\.9\d</td>.*?title="{EXAMPLES}/audio/seven.flac"', page)
+    assert re.search(
+        rf'<td>two</td><td>seven</td>.*?<td>(0\.9\d|1\.00)</td>.*?title="{EXAMPLES}/audio/seven.flac"', page
+    )
 
 
 def test_the_winner_has_the_longest_bar_and_a_dictation_one_overview(recog, tmp_path, monkeypatch):

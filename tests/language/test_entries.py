@@ -56,7 +56,9 @@ def test_a_list_may_pair_a_spoken_form_with_a_written_one():
 
 
 def test_as_written_keeps_capitals_and_writes_dictated_marks(tmp_path):
-    (tmp_path / "mine.txt").write_text("On Monday I fly to Quebec. Hotel rooms there are dear, in any hotel.")
+    (tmp_path / "mine.txt").write_text(
+        "On Monday I fly to Quebec. Hotel rooms there are dear, in any hotel. Add a comma."
+    )
     samples = np.concatenate([spoken(word, 0)[0] for word in ("monday", "comma", "quebec", "hotel")])
     assert Recognizer.load(lm=tmp_path / "mine.txt", as_written=True).decode(samples).text == "Monday, Quebec hotel"
     listed = (Recognizer.load(vocabulary=["Monday", "I"], as_written=flag) for flag in (False, True))

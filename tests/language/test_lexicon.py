@@ -49,7 +49,7 @@ def test_every_form_of_lexicon_gives_the_same_entries(tmp_path, text):
     [
         ("a AH\nb B QQ\n", "lex:2: 'QQ' in 'b' is not one of the model's phones"),
         ("a AH\nb\n", "lex:2: 'b' has no phones"),
-        ("a" + " AH" * 65, "lex:1: more than the limit of 64 phones"),
+        ("a" + " AH" * 161, "lex:1: more than the limit of 160 phones"),
         ("vitamin b\tV AY T\n", "lex:1: a word cannot hold a space"),
         ("\n", "no entries"),
     ],

@@ -66,7 +66,7 @@ def test_a_long_phrase_holds_no_other_word_back():
     long = "please turn off all of the lights in the house and lock the front door before you go to bed"
     heard = delays(Recognizer.load(vocabulary=words, phrases=[long]), " ".join(words))
     assert [word for word, _ in heard] == words
-    assert max(delay for _, delay in heard) <= 0.45
+    assert heard == delays(Recognizer.load(vocabulary=words), " ".join(words))
 
 
 def test_a_number_in_the_list_changes_nothing_for_the_other_words():

@@ -43,7 +43,7 @@ def priors(words, lexicons=(), **settings):
 def test_the_unigram_is_capped_and_then_favours_headwords_and_added_words(tmp_path):
     (tmp_path / "mine.txt").write_text("zorbs\tZ AO1 R B Z\n")
     words = ["leeds", "mate", "mates", "the", "zorbs"]
-    found = priors(words, tmp_path / "mine.txt", unigram_ceiling=0.001, headword_boost=10, utterance_share=0)
+    found = priors(words, [tmp_path / "mine.txt"], unigram_ceiling=0.001, headword_boost=10, utterance_share=0)
     zipf = zipf_frequencies()
     shares = 10 ** np.array([zipf["leeds"], zipf["mate"] + 1, zipf["mates"], 6 + 1, 3.5 + 1])
     assert found == pytest.approx(shares / shares.sum())
