@@ -18,7 +18,6 @@ from recognizer.files import PathLike, cache_folder, replacing
 Arrays = dict[str, np.ndarray]
 
 _HEADER = "header.json"
-_CACHE_FILES = 16
 
 
 def write_archive(path: PathLike, header: dict[str, Any], arrays: Arrays) -> None:
@@ -60,8 +59,8 @@ def _read_array(stream: IO[bytes]) -> np.ndarray:
     return values.astype(np.float32 if dtype == np.float16 else dtype)  # half precision is only for saving space
 
 
-def cached_arrays(kind: str, key: str, make: Callable[[], Arrays]) -> Arrays:
-    """Return what `make` gives, from the user's cache if it is there and whole. Only the newest of a kind are kept."""
+def cached_arrays(kind: str, key: str, make: Callable[[], Arrays], most: int = 16) -> Arrays:
+    """Return what `make` gives, from the user's cache if it is there and whole. Only so many of a kind are kept."""
     path = cache_folder() / f"{kind}-{key[:32]}.zip"
     with suppress(ModelError):
         header, arrays = read_archive(path)
@@ -71,7 +70,7 @@ def cached_arrays(kind: str, key: str, make: Callable[[], Arrays]) -> Arrays:
     with suppress(OSError, OutputError):
         path.parent.mkdir(parents=True, exist_ok=True)
         write_archive(path, {"key": key, "arrays": sorted(arrays)}, arrays)
-        for stale in sorted(path.parent.glob(f"{kind}-*.zip"), key=lambda each: each.stat().st_mtime)[:-_CACHE_FILES]:
+        for stale in sorted(path.parent.glob(f"{kind}-*.zip"), key=lambda each: each.stat().st_mtime)[:-most]:
             stale.unlink()
     return arrays
 

@@ -14,27 +14,31 @@ import msgspec
 import numpy as np
 
 from recognizer.archive import Arrays
+from recognizer.emissions import pretrained
 from recognizer.emissions.base import Emissions
 from recognizer.emissions.training_options import Augmentation, Rate, SequenceOptions
-from recognizer.nn import attention, tdnn
+from recognizer.errors import ConfigError
+from recognizer.nn import attention, tdnn, transformer
 from recognizer.nn.dense import product
 from recognizer.nn.inference import Inference
 from recognizer.options import Amount, Choice, Count, Fraction, Natural, Positive, Small
 from recognizer.units.base import number
 
-# The attention network is trained on words, so it reads longer speech in overlapping windows. In frames:
+# A network with attention is trained on words, so it reads longer speech in overlapping windows. In frames:
 _WINDOW, _OVERLAP = 200, 24
 
 
 class NeuralOptions(Choice, frozen=True, tag="neural"):
     # The network:
-    design: Literal["time-delay", "attention"] = "time-delay"
+    design: Literal["time-delay", "attention", "pretrained"] = "time-delay"
     width: Annotated[int, msgspec.Meta(ge=8, le=4096)] = 256  # of a layer
     blocks: Small = 6  # of the attention network; the next four keys are the time-delay network's
     context: Annotated[int, msgspec.Meta(ge=0, le=32)] = 2  # frames that the input layer reads on each side
     stride: Annotated[int, msgspec.Meta(ge=1, le=4)] = 2  # frames a step
     delays: tuple[Small, ...] = (1, 1, 1)  # the reach of each later layer, in steps
     summary: bool = False  # whether the input layer also reads the utterance's mean and peak spectrum
+    encoder: str = "openai/whisper-base"  # the pretrained one, by its name on Hugging Face; any Whisper of 80 bands
+    rank: Annotated[int, msgspec.Meta(ge=1, le=512)] = 32  # of what is added to each of that encoder's layers
     # What it hears:
     epochs: Count = 40
     most_hours: Positive = 45.0  # of speech over all epochs: a large corpus gets fewer
@@ -46,6 +50,7 @@ class NeuralOptions(Choice, frozen=True, tag="neural"):
     drop_worst: Rate = 0.0  # the share of words that a realignment leaves out, for fitting their phones worst
     augmentation: Augmentation = Augmentation()
     # How it learns:
+    device: str = "cpu"  # where PyTorch trains the pretrained design, such as `cuda`
     shards: Small = 2  # parts of a batch, each for one core
     every_core: bool = False  # take more shards if there are more jobs; the model then depends on --jobs
     optimizer: Literal["adam", "muon"] = "adam"
@@ -65,6 +70,8 @@ class NeuralOptions(Choice, frozen=True, tag="neural"):
     def __post_init__(self) -> None:
         if self.design == "attention" and (self.stride != attention.STRIDE or self.width % attention.HEADS):
             raise ValueError(f"the attention network needs a stride of 2, and a width that {attention.HEADS} divides")
+        if self.design == "pretrained" and self.stride != attention.STRIDE:
+            raise ValueError("a pretrained encoder needs a stride of 2")
 
     @property
     def shape(self) -> tdnn.Shape:
@@ -91,7 +98,13 @@ class Neural(Emissions):
 
     def initial(self, width: int, random: np.random.Generator) -> Arrays:
         outputs = self.heads[1].stop
-        if self.options.design == "attention":
+        if self.options.design == "pretrained":
+            encoder, digest = pretrained.read_encoder(self.options.encoder, self.options.blocks)
+            if (bands := len(encoder["weights.first"]) // 3) != self.frontend.size:
+                raise ConfigError(f"the encoder {self.options.encoder} needs features.bands to be {bands}")
+            below = transformer.initial_additions(encoder, self.options.rank, random) | {"encoder_hash": digest}
+            width = len(encoder["top_gain"])
+        elif self.options.design == "attention":
             below = attention.initial(self.frontend.size, width, self.options.blocks, random)
         else:
             below = tdnn.initial(self.options.shape, self.frontend.size, width, random)
@@ -113,8 +126,11 @@ class Neural(Emissions):
         kept = _WINDOW if len(features) <= _WINDOW else _WINDOW - 2 * _OVERLAP
         for start in range(0, len(features), kept):
             first = max(0, min(start - _OVERLAP, (len(features) - _WINDOW + 1) // 2 * 2))
-            planes = attention.planes(features[None, first : first + _WINDOW])
-            steps = attention.forward(self._operations, planes, self.options.blocks)[0]
+            window = features[None, first : first + _WINDOW]
+            if self.options.design == "pretrained":
+                steps = transformer.forward(self._operations, window)[0]
+            else:
+                steps = attention.forward(self._operations, attention.planes(window), self.options.blocks)[0]
             parts.append(steps[(start - first) // attention.STRIDE :][: kept // attention.STRIDE])
         return np.concatenate(parts)
 
@@ -124,7 +140,14 @@ class Neural(Emissions):
 
     @functools.cached_property
     def _operations(self) -> Inference:
-        return Inference(self.arrays, self.options.rough, self.options.eight_bit)
+        options, arrays = self.options, self.arrays
+        if options.design != "pretrained":
+            return Inference(arrays, options.rough, options.eight_bit)
+        encoder = pretrained.with_additions(options.encoder, options.blocks, arrays)
+        operations = Inference(encoder, options.rough, options.eight_bit)
+        for name in operations.layers:  # the layers have copies of their own
+            del encoder[f"weights.{name}"]
+        return operations
 
     def logits(self, hidden: np.ndarray) -> np.ndarray:
         logits = hidden @ self.arrays["output"]

@@ -20,6 +20,8 @@ from recognizer.options import Options, Small
 
 _LOWEST_FREQUENCY = 60.0
 _LAST_LPC_CEPSTRUM = 40
+# Whisper counts in units of 40 dB, and the loudest band of its usual speech is near 1.2. In natural logs of power:
+_WHISPER_UNIT, _WHISPER_ZERO = 9.21, -7.0
 # The power response of the usual pre-emphasis, x[t] - 0.97 x[t - 1].
 _EMPHASIS = np.abs(1 - 0.97 * np.exp(-2j * np.pi * FREQUENCIES / RATE)).astype(np.float32) ** 2
 # Every second or third of Zwicker's critical-band edges: seven bands, each wide enough to hold a formant.
@@ -35,14 +37,16 @@ class Term(NamedTuple):
 
 class FeatureOptions(Options, frozen=True):
     streams: Annotated[tuple[str, ...], msgspec.Meta(min_length=1)] = ("cepstra 1-7", "delta cepstra 0-7")
-    bands: Annotated[int, msgspec.Meta(ge=8, le=64)] = 24  # of the mel filter bank
+    bands: Annotated[int, msgspec.Meta(ge=8, le=128)] = 24  # of the mel filter bank
+    mel_scale: Literal["htk", "slaney"] = "htk"  # with `slaney`, as in Whisper, the bands always span 0 to 8 kHz
     lpc_order: Small = 12
     floor_db: Annotated[float, msgspec.Meta(ge=20, le=120)] = 60.0  # how far the floor lies under the loudest frame
     emphasis: bool = True  # boost high frequencies first
     difference: Literal["span", "regression"] = "span"  # a delta is between the ends of 40 ms, or a line through it
     principal_components: bool = False  # decorrelate each stream
     # What is scaled to unit variance. A codebook needs `stream`: its distances must keep a cepstrum's proportions.
-    scaling: Literal["coefficient", "stream"] = "coefficient"
+    # `whisper` fits nothing, and gives log bands the range that its encoder knows.
+    scaling: Literal["coefficient", "stream", "whisper"] = "coefficient"
 
     def __post_init__(self) -> None:
         self.terms()
@@ -88,12 +92,15 @@ class Frontend:
     @classmethod
     def create(cls, options: FeatureOptions, bandwidth: float = RATE / 2) -> Self:
         """Return a front end that does not standardize yet."""
-        filters = _mel_filters(options.bands, bandwidth)
+        filters = _mel_filters(options, bandwidth)
         size = sum(term.last - term.first + 1 for stream in options.terms() for term in stream)
         return cls(options, filters, np.zeros(size, np.float32), np.eye(size, dtype=np.float32))
 
     def fitted(self, raw: list[np.ndarray]) -> Self:
         """Return the front end that gives these raw features zero mean and unit variance."""
+        if self.options.scaling == "whisper":
+            projection = np.eye(self.size, dtype=np.float32) / np.float32(_WHISPER_UNIT)
+            return type(self)(self.options, self.filters, np.full(self.size, _WHISPER_ZERO, np.float32), projection)
         count = sum(map(len, raw))
         mean = np.sum([block.sum(axis=0, dtype=np.float64) for block in raw], axis=0) / count
         covariance = sum((block - mean).T @ (block - mean) for block in raw) / count + 1e-6 * np.eye(self.size)
@@ -186,10 +193,10 @@ def _cosines(bands: int) -> np.ndarray:
     return np.cos(np.outer(np.arange(bands) + 0.5, np.arange(bands)) * np.pi / bands).astype(np.float32)
 
 
-def _mel_filters(bands: int, bandwidth: float) -> np.ndarray:
+def _mel_filters(options: FeatureOptions, bandwidth: float) -> np.ndarray:
     import librosa.filters  # takes seconds, so the model stores what it gives
 
-    filters = librosa.filters.mel(
-        sr=RATE, n_fft=FFT_SIZE, n_mels=bands, fmin=_LOWEST_FREQUENCY, fmax=bandwidth, htk=True, norm=1
-    )
-    return np.ascontiguousarray(filters.T[bandwidth >= FREQUENCIES], np.float32)
+    htk = options.mel_scale == "htk"
+    low, high = (_LOWEST_FREQUENCY, bandwidth) if htk else (0.0, RATE / 2)
+    filters = librosa.filters.mel(sr=RATE, n_fft=FFT_SIZE, n_mels=options.bands, fmin=low, fmax=high, htk=htk, norm=1)
+    return np.ascontiguousarray(filters.T[high >= FREQUENCIES], np.float32)

@@ -1,4 +1,4 @@
-"""The attention network's operations for decoding: compiled kernels that keep nothing for a gradient."""
+"""The operations of `attention.py` and `transformer.py` for decoding: compiled kernels that keep nothing for a gradient."""
 
 import numpy as np
 
@@ -43,14 +43,36 @@ class Inference:
     def depthwise(self, x: np.ndarray, name: str) -> np.ndarray:
         return filtered(x, self.arrays[f"weights.{name}"], self.arrays[f"bias.{name}"])
 
-    def attend(self, x: np.ndarray) -> np.ndarray:
-        queries, keys, values = split_heads(x)
+    def attend(self, x: np.ndarray, heads: int = HEADS) -> np.ndarray:
+        queries, keys, values = split_heads(x, heads=heads)
         return join_heads(attention_shares(queries, keys) @ values)
 
+    def neighbours(self, x: np.ndarray, stride: int) -> np.ndarray:
+        return patches(x[:, :, None], Window(size=(3, 1), stride=(stride, 1), padding=(1, 0)))[:, :, 0]
 
-def split_heads(x: np.ndarray, parts: int = 3) -> np.ndarray:
+    def gelu(self, x: np.ndarray) -> np.ndarray:
+        return _gelu(x.ravel()).reshape(x.shape)
+
+
+@kernel
+def _gelu(values: np.ndarray) -> np.ndarray:
+    """The error function is formula 7.1.28 of Abramowitz and Stegun, which vectorizes, and is good to 3e-7."""
+    result, one, half = np.empty_like(values), np.float32(1), np.float32(0.5)
+    for i in range(len(values)):
+        size = min(abs(values[i]) * np.float32(0.5**0.5), np.float32(5))
+        series = np.float32(0.0002765672) + size * np.float32(0.0000430638)
+        series = np.float32(0.0092705272) + size * (np.float32(0.0001520143) + size * series)
+        power = one + size * (np.float32(0.0705230784) + size * (np.float32(0.0422820123) + size * series))
+        for _ in range(4):
+            power *= power
+        tail = half / power
+        result[i] = values[i] * (one - tail if values[i] > 0 else tail)
+    return result
+
+
+def split_heads(x: np.ndarray, parts: int = 3, heads: int = HEADS) -> np.ndarray:
     """Return (parts, utterances, heads, steps, channels)."""
-    return x.reshape(*x.shape[:2], parts, HEADS, -1).transpose(2, 0, 3, 1, 4)
+    return x.reshape(*x.shape[:2], parts, heads, -1).transpose(2, 0, 3, 1, 4)
 
 
 def join_heads(x: np.ndarray) -> np.ndarray:

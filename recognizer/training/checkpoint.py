@@ -8,6 +8,7 @@ from pathlib import Path
 
 from recognizer.archive import Arrays, nest, read_archive, unnest, write_archive
 from recognizer.errors import ModelError
+from recognizer.training.world import ALONE, World
 
 log = logging.getLogger(__name__)
 
@@ -16,15 +17,19 @@ _SECONDS_BETWEEN_SAVES = 60
 
 
 class Checkpoint:
-    def __init__(self, path: Path | None = None, key: str = "") -> None:
-        """`key` stands for the config and the data: a file from a run with another key is ignored."""
-        self.path, self.key = path, key
+    def __init__(self, path: Path | None = None, key: str = "", world: World = ALONE) -> None:
+        """`key` stands for the config and the data: a file from a run with another key is ignored.
+
+        Only the first process of a `world` reads and writes the file.
+        """
+        self.path, self.key = None if world.rank else path, key
         self.arrays: Arrays = {}
         self.saved_at = time.monotonic()
-        if path:
+        if self.path:
             with suppress(ModelError):
-                header, arrays = read_archive(path)
+                header, arrays = read_archive(self.path)
                 self.arrays = arrays if header.get("key") == key else {}
+        self.arrays = world.first(self.arrays)
 
     def stage(self, name: str, run: Callable[[], Arrays]) -> Arrays:
         """Return what `run` gives, or what it gave in a run that was stopped."""

@@ -1,5 +1,7 @@
 """`train`: a flat start, then each further model from the alignment that the flat start's model gives."""
 
+import contextlib
+import dataclasses
 import functools
 import hashlib
 import logging
@@ -13,6 +15,7 @@ from threadpoolctl import threadpool_limits
 from recognizer.archive import Arrays
 from recognizer.corpus import read_corpora
 from recognizer.emissions.base import Reestimated
+from recognizer.emissions.pretrained import read_encoder
 from recognizer.errors import ConfigError, some
 from recognizer.files import PathLike, check_writable
 from recognizer.frontend.features import Frontend
@@ -32,6 +35,7 @@ from recognizer.training.durations import train_durations
 from recognizer.training.network import hybrid
 from recognizer.training.network.degradation import check_folders
 from recognizer.training.targets import train_targets
+from recognizer.training.world import ALONE, World, joined
 from recognizer.units import UNITS
 
 log = logging.getLogger(__name__)
@@ -50,14 +54,19 @@ def train_model(
     guess: bool = True,
     start: Model | None = None,
     language: str | None = None,
+    aligner: Model | None = None,
 ) -> Model:
     """Train a model and save it. A run that was stopped goes on from its last finished stage.
 
-    `start` is a hybrid to be trained further. The result's summary then counts only this corpus.
+    `start` is a hybrid to be trained further. The result's summary then counts only this corpus. `aligner` is a hybrid
+    that takes the bootstrap's place: a new network gets its states, its alignment and its durations.
     """
     check_writable(output, ".recog", b"PK")
     if start and (config.rescorers or _design(config) != _design(start.config)):
         raise ConfigError("a model is trained further only with its own features, units and network, and no rescorers")
+    if aligner and (config.rescorers or config.units != aligner.config.units):
+        raise ConfigError("a model that another aligns for needs that one's units, and no rescorers")
+    device = _torch_device(config)
     recordings = read_corpora(corpora)
     if code := Lexicon().in_language(language).language:
         lexicon = lexicon_for_training([each.text for each in recordings], code).extended(lexicons)
@@ -72,25 +81,50 @@ def train_model(
     frontends = [Frontend.create(options, highest) for options in dict.fromkeys(features)]
     if start:
         frontends = [start.main.frontend]
+    elif aligner:
+        frontends = [Frontend.create(config.features, highest), aligner.main.frontend]
     networks = [each.emissions for each in config.hmms() if each.emissions.kind == "neural"]
     for network in networks:
         check_folders(network.augmentation.waveform)
     degrades = any(network.augmentation.waveform.share for network in networks)
-    with threadpool_limits(1):
+    with threadpool_limits(1), joined(device) if device else contextlib.nullcontext(ALONE) as world:
+        jobs, recordings = max(1, jobs // world.local_size), recordings[world.rank :: world.size]
         dataset = load_dataset(recordings, lexicon, frontends, jobs, keep_samples=degrades, folder=Path(output).parent)
         del recordings  # a kilobyte each, which counts when there are a million
-        checkpoint = Checkpoint(Path(f"{output}.resume"), _run_key(config, lexicon, dataset, start))
+        key = _run_key(config, lexicon, world.gather(dataset.digest()), start or aligner)
+        checkpoint = Checkpoint(Path(f"{output}.resume"), key, world)
         if start:
-            model = _further(start, config, lexicon, dataset, jobs, checkpoint)
+            model = _further(start, config, lexicon, dataset, jobs, checkpoint, world)
         else:
-            model = Trainer(config, lexicon, dataset, frontends, jobs, checkpoint).run()
-    model.save(output)
+            trainer = Trainer(config, lexicon, dataset, frontends, jobs, checkpoint, world)
+            model = trainer.after(aligner) if aligner else trainer.run()
+        summaries, fingerprints = zip(*world.gather((model.summary, model.recordings)))
+    summary = {name: round(sum(each[name] for each in summaries), 1) for name in model.summary}
+    model = dataclasses.replace(model, summary=summary, recordings=np.unique(np.concatenate(fingerprints)))
+    if not world.rank:
+        model.save(output)
     checkpoint.discard()
     return model
 
 
-def _run_key(config: Config, lexicon: Lexicon, dataset: Dataset, start: Model | None) -> str:
-    key = hashlib.sha256(msgspec.json.encode([config, lexicon.phones, dataset.digest()]))
+def _torch_device(config: Config) -> str | None:
+    """Return the device of a config that needs PyTorch. Fail now, before long work, if it cannot be had."""
+    networks = [each.emissions for each in config.hmms() if each.emissions.kind == "neural"]
+    if not (network := next((each for each in networks if each.design == "pretrained"), None)):
+        return None
+    try:
+        from recognizer.training.network.torch_trainer import device_named
+    except ImportError:
+        raise ConfigError(
+            "training a pretrained encoder needs the extra `train-large`: pip install '.[train-large]' in recog's folder"
+        ) from None
+    device_named(network.device)
+    read_encoder(network.encoder, network.blocks)
+    return str(network.device)
+
+
+def _run_key(config: Config, lexicon: Lexicon, digests: list[str], start: Model | None) -> str:
+    key = hashlib.sha256(msgspec.json.encode([config, lexicon.phones, *digests]))
     for values in start.main.pack().values() if start else ():
         key.update(values.tobytes())
     return key.hexdigest()
@@ -104,10 +138,10 @@ def _design(config: Config) -> tuple:
 
 
 def _further(
-    start: Model, config: Config, lexicon: Lexicon, dataset: Dataset, jobs: int, checkpoint: Checkpoint
+    start: Model, config: Config, lexicon: Lexicon, dataset: Dataset, jobs: int, checkpoint: Checkpoint, world: World
 ) -> Model:
     hmm = Hmm.unpack(config, lexicon.phones, {name: values.copy() for name, values in start.main.pack().items()})
-    main = hybrid.train(hmm, dataset.utterances, None, config.seed, jobs, checkpoint, "further")
+    main = hybrid.train(hmm, dataset.utterances, None, config.seed, jobs, checkpoint, "further", world=world)
     durations = train_durations(main, dataset.utterances, jobs) if config.durations.weight else None
     recordings = np.union1d(start.recordings, dataset.fingerprints)
     return Model(config, lexicon, main, main, (), dataset.summary(), recordings, durations)
@@ -122,14 +156,15 @@ class Trainer:
         frontends: list[Frontend],
         jobs: int,
         checkpoint: Checkpoint,
+        world: World = ALONE,
     ) -> None:
+        """In a `world` of several processes, all but a pretrained network is learned from the first one's share."""
         self.config, self.lexicon, self.dataset = config, lexicon, dataset
-        self.jobs, self.checkpoint = jobs, checkpoint
+        self.jobs, self.checkpoint, self.world = jobs, checkpoint, world
         self.frames = sum(len(each.loudness) for each in dataset.utterances)
         self.sample = dataset.utterances[:: 1 + self.frames // _SAMPLE_FRAMES]
-        self.frontends = {
-            each.options: each.fitted([utterance.raw[each.options] for utterance in self.sample]) for each in frontends
-        }
+        fitted = [each.fitted([utterance.raw[each.options] for utterance in self.sample]) for each in frontends]
+        self.frontends = {each.options: each for each in world.first(fitted)}
 
     def run(self) -> Model:
         config = self.config
@@ -154,6 +189,15 @@ class Trainer:
         durations = train_durations(main, self.dataset.utterances, self.jobs) if config.durations.weight else None
         summary = self.dataset.summary()
         return Model(config, self.lexicon, main, first_pass, tuple(rescorers), summary, recordings, durations)
+
+    def after(self, aligner: Model) -> Model:
+        config, dataset = self.config, self.dataset
+        hmm = Hmm.untrained(config, self.frontends[config.features], aligner.main.units)
+        main = hybrid.train(
+            hmm, dataset.utterances, None, config.seed, self.jobs, self.checkpoint, "main", aligner.main, self.world
+        )
+        recordings = np.unique(dataset.fingerprints)
+        return Model(config, self.lexicon, main, main, (), dataset.summary(), recordings, aligner.durations)
 
     def _flat_start(self, options: HmmOptions) -> Hmm:
         utterances = self.dataset.utterances
@@ -189,7 +233,7 @@ class Trainer:
         utterances, kind = self.dataset.utterances, UNITS[options.units.kind]
         step = 1 + self.frames // _CONTEXT_FRAMES
         tokens = guides.tokens(first, utterances[::step], timings[::step])
-        learned = kind.learn(options.units, self.lexicon.phones, tokens)
+        learned = self.world.first(kind.learn(options.units, self.lexicon.phones, tokens))
         hmm = Hmm.untrained(
             options, self.frontends[options.features], kind(options.units, self.lexicon.phones, learned)
         )
@@ -199,7 +243,8 @@ class Trainer:
 
         if isinstance(hmm.emissions, Reestimated):
             return self._reestimate(name, hmm, utterances, guide)
-        return hybrid.train(hmm, utterances, guide, self.config.seed, self.jobs, self.checkpoint, name)
+        world = self.world if options.emissions.design == "pretrained" else ALONE
+        return hybrid.train(hmm, utterances, guide, self.config.seed, self.jobs, self.checkpoint, name, world=world)
 
     def _reestimate(
         self, name: str, hmm: Hmm, utterances: Sequence[Utterance], guide: Callable[[int], guides.Guide]
@@ -208,7 +253,7 @@ class Trainer:
             examples = baum_welch.examples_of(hmm, utterances)
             trained, history = baum_welch.train(hmm, examples, guide, self.config.seed, self.jobs)
             log.debug("%s: log likelihood a frame: %s", name, " ".join(f"{value:.3f}" for value in history))
-            return trained.pack()
+            return self.world.first(trained.pack())
 
         return Hmm.unpack(hmm.options, self.lexicon.phones, self.checkpoint.stage(name, run))
 

@@ -22,7 +22,7 @@ from scripts.corpora import build as corpora_build
 from scripts.corpora.build import BUILD, CORPORA, DOWNLOADS
 from scripts.corpora.packages import SourceError
 from scripts.corpora.repositories import Sources
-from scripts.recipe import rounds, sources, synthesis
+from scripts.recipe import large, rounds, sources, synthesis
 from scripts.recipe.plans import PLANS
 
 log = logging.getLogger("recognizer.recipe")
@@ -40,6 +40,7 @@ class Recipe:
         self.data = sources.locate(corpora, WORK, self.synthetic)
         self.mean, self.calibrated = self.folder / "mean.recog", self.folder / "calibrated.recog"
         self.packed, self.detector = self.folder / BUNDLED_MODEL.name, self.folder / DETECTOR.name
+        self.large_round = self.folder / "large-round.recog"
 
     def stages(self) -> dict[str, tuple[Path | None, Callable[[], None]]]:
         """Return each stage's file and what makes it. A stage with no file finds out itself what is left to do."""
@@ -51,6 +52,7 @@ class Recipe:
             "detector": (self.detector, self.train_detector),
             "confidence": (self.calibrated, self.calibrate),
             "pack": (self.packed, self.pack),
+            "large": (self.large_round, self.train_large),
         }
 
     def round(self, name: str) -> Path:
@@ -85,6 +87,19 @@ class Recipe:
 
     def pack(self) -> None:
         rounds.in_half_precision(Model.load(self.calibrated)).save(self.packed)
+
+    def train_large(self) -> None:
+        counts = self.plan.synthetic_words_for_large
+        synthesis.synthesize(counts, WORK / "synthetic", DOWNLOADS, self.jobs)
+        data = sources.locate(self.corpora, WORK, synthesis.manifests(counts, WORK / "synthetic"))
+        large.make_round(_made_or(self.packed, BUNDLED_MODEL), data, self.large_round, self.settings, self.jobs)
+
+
+def _made_or(made: Path, installed: Path) -> Path:
+    """Let a late stage run without the long ones before it."""
+    if not made.exists():
+        log.info("there is no %s, so %s stands in for it", made, installed)
+    return made if made.exists() else installed
 
 
 @click.command(help=__doc__)

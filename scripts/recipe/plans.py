@@ -13,6 +13,7 @@ class Round(msgspec.Struct, forbid_unknown_fields=True):
 
 class Plan(msgspec.Struct, forbid_unknown_fields=True):
     synthetic_words: dict[str, int]
+    synthetic_words_for_large: dict[str, int]
     rounds: dict[str, Round]
     mean: dict[str, float]
 

@@ -3,6 +3,7 @@
 
 shipped: # the bundled model: one round on all the data, from the weights of the release before
   synthetic_words: {kokoro: 800, abroad: 800, flite: 3000}
+  synthetic_words_for_large: {kokoro: 500, abroad: 250, flite: 2000}
   rounds:
     released:
       commit: 3bc616c
@@ -13,6 +14,7 @@ shipped: # the bundled model: one round on all the data, from the weights of the
 
 from-nothing: # the same data and about as many hours in all, with no earlier weights
   synthetic_words: {kokoro: 4400, abroad: 2500, flite: 3000}
+  synthetic_words_for_large: {kokoro: 4400, abroad: 2500, flite: 3000}
   rounds:
     first:
       set: [emissions.most_hours=195]

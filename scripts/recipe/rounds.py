@@ -28,8 +28,7 @@ def make_round(round_: Round, data: Data, output: Path, settings: Sequence[str],
         failure = f"this clone lacks the commit {round_.commit}; `git fetch --unshallow` brings it"
         write(output, run(["git", "show", f"{round_.commit}:recognizer/data/english.recog"], failure))
         return
-    folders = f"emissions.augmentation.waveform={{noise_folder: {data.noise}, room_folder: {data.rooms}}}"
-    config = load_config(CONFIG, [folders, *round_.settings, *settings])
+    config = load_config(CONFIG, [data.folders_setting, *round_.settings, *settings])
     earlier = [Model.load(output.with_stem(name)) for name in round_.start]
     start = averaged(earlier, [1] * len(earlier)) if earlier else None
     train_model(data.for_the_network, output, config, (), jobs, start=start)

@@ -44,6 +44,10 @@ class Data(NamedTuple):
     rooms: Path
 
     @property
+    def folders_setting(self) -> str:
+        return f"emissions.augmentation.waveform={{noise_folder: {self.noise}, room_folder: {self.rooms}}}"
+
+    @property
     def for_the_network(self) -> list[Path]:
         """Many voices on their own microphones, and words said alone, are scarce: the best are heard twice as often.
 

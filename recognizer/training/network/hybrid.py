@@ -7,7 +7,7 @@ import functools
 import logging
 import math
 from collections.abc import Callable
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -27,6 +27,10 @@ from recognizer.training.network.labels import Labelling, align
 from recognizer.training.network.sampling import SamplingWeights
 from recognizer.training.network.sequence import SequenceLoss
 from recognizer.training.network.trainer import NetworkTrainer
+from recognizer.training.world import ALONE, World
+
+if TYPE_CHECKING:
+    from recognizer.training.network.torch_trainer import TorchTrainer
 
 log = logging.getLogger(__name__)
 
@@ -42,43 +46,52 @@ def train(
     jobs: int,
     checkpoint: Checkpoint,
     name: str,
+    aligner: Hmm | None = None,
+    world: World = ALONE,
 ) -> Hmm:
-    """Without a `guide`, `hmm` is already trained, and makes the first alignment itself."""
+    """The first alignment is the `guide`'s, or else that of `aligner`, a hybrid with the same units, or else `hmm`'s.
+
+    In a `world` of several processes, each has its own share of the utterances.
+    """
     options = hmm.options.emissions
     sampling = SamplingWeights(utterances, options)
-    seconds, an_epoch = sampling.frames.sum() / FRAMES_A_SECOND, portions_an_epoch(sampling.frames @ sampling.repeats)
+    seconds = sum(world.gather(sampling.frames.sum())) / FRAMES_A_SECOND
+    an_epoch = portions_an_epoch(max(world.gather(sampling.frames @ sampling.repeats)))
     rounds = _rounds(options, min(options.epochs, options.most_hours * 3600 / seconds) * an_epoch)
     width = min(options.width, 32 * math.ceil(options.width / 32 * (seconds / _FULL_WIDTH_SECONDS) ** 0.25))
     shards = max(options.shards, jobs) if options.every_core else options.shards
+    if options.design == "pretrained":
+        shards = world.size
 
     def run(hmm: Hmm, number: int, stage: str) -> Arrays:
-        labelling = align(hmm, utterances, sampling, jobs, None if number else guide)
+        if number:
+            labelling = align(hmm, utterances, sampling, jobs)
+        else:
+            labelling = align(aligner or hmm, utterances, sampling, jobs, guide)
+        frames, arcs = (np.sum(world.gather(counts), axis=0) for counts in (labelling.frames, labelling.arcs))
         arrays = hmm.emissions.arrays
         if not arrays:
             arrays = cast(Neural, hmm.emissions).initial(width, np.random.default_rng(seed))
-        hmm = hmm.updated(arrays, estimate_weights(labelling.arcs, hmm.options.transition_smoothing))
+        hmm = hmm.updated(arrays, estimate_weights(arcs, hmm.options.transition_smoothing))
         network = cast(Neural, hmm.emissions)
-        arrays["log_priors"] = _log_priors(network, labelling.frames)
+        arrays["log_priors"] = _log_priors(network, frames)
         sequence = None
         if options.sequence.weight and (number > 0 or len(rounds) == 1 or not guide):
             sequence = _sequence_loss(network, labelling)
-        trainer, portions = (
-            NetworkTrainer(network, jobs, sequence=sequence),
-            Portions(network, utterances, labelling, seed),
-        )
-
-        left = rounds[number]
-        if saved := checkpoint.partial(stage):
-            arrays |= unnest("model/emissions", saved)
-            trainer.optimizer.state = unnest("optimizer", saved)
+        saved, left = checkpoint.partial(stage), rounds[number]
+        arrays |= {key: values.copy() for key, values in unnest("model/emissions", saved).items()}
+        trainer, portions = _trainer(network, jobs, sequence, world), Portions(network, utterances, labelling, seed)
+        if saved:
+            trainer.state = unnest("optimizer", saved)
             left = range(saved["done"].item(), left.stop)
         for portion in progress(left, f"network {number + 1}/{len(rounds)}"):
             rate = functools.partial(falling_rate, options.learning_rate, rounds[-1].stop, portion)
             batches = portions.batches(portion, an_epoch, shards, jobs)
             loss = trainer.run(batches, rate, np.random.default_rng([seed, portion, 0, 1]))
-            log.debug("portion %d of %d: loss %.3f", portion + 1, rounds[-1].stop, loss)
+            minutes = sum(len(some) * length for batch in batches for some, length in batch) / FRAMES_A_SECOND / 60
+            log.debug("portion %d of %d: %.1f minutes, loss %.3f", portion + 1, rounds[-1].stop, minutes, loss)
             if checkpoint.is_due():
-                state = nest("model", hmm.pack()) | nest("optimizer", trainer.optimizer.state)
+                state = nest("model", hmm.pack()) | nest("optimizer", trainer.state)
                 checkpoint.save_partial(stage, state | {"done": np.array([portion + 1])})
         return hmm.pack()
 
@@ -87,6 +100,16 @@ def train(
         arrays = checkpoint.stage(stage, functools.partial(run, hmm, number, stage))
         hmm = Hmm.unpack(hmm.options, hmm.units.phones, {key: values.copy() for key, values in arrays.items()})
     return hmm.updated(hmm.emissions.arrays, options.transition_weight * hmm.weights)
+
+
+def _trainer(
+    network: Neural, jobs: int, sequence: SequenceLoss | None, world: World
+) -> "NetworkTrainer | TorchTrainer":
+    if network.options.design != "pretrained":
+        return NetworkTrainer(network, jobs, sequence=sequence)
+    from recognizer.training.network.torch_trainer import TorchTrainer
+
+    return TorchTrainer(network, jobs, sequence, world)
 
 
 def falling_rate(highest: float, portions: int, portion: int, done: float) -> float:

@@ -48,29 +48,44 @@ def loss_and_gradients(
     anchor: float = 0.0,
     sequence: SequenceLoss | None = None,
 ) -> tuple[float, Arrays]:
-    """Return both heads' cross-entropy, summed over the steps of (features, states) pairs, and its gradient.
-
-    A step's target is the mean of its frames' labels, smoothed, with the share `anchor` taken from `teacher`.
-    The gradient also has that of `sequence`, whose own value is never needed.
-    """
-    options, features = network.options, [each for each, _ in batch]
+    """Return the `loss_and_error` of (features, states) pairs, with the gradient of the parameters."""
+    features, labels = zip(*batch)
     logits, backward = trace(network, features, random)
-    log_posteriors, error = network.softmax(logits)
+    taught = None
+    if teacher:
+        _, taught = teacher.softmax(teacher.logits(np.concatenate([teacher.hidden(each) for each in features])))
+    loss, error = loss_and_error(network, logits, labels, sequence, taught, anchor)
+    return loss, backward(error)
 
-    whole_steps = [np.pad(states, (0, -len(states) % options.stride), "edge") for _, states in batch]
-    labels = np.concatenate(whole_steps).reshape(-1, options.stride)
+
+def loss_and_error(
+    network: Neural,
+    logits: np.ndarray,
+    labels: Sequence[np.ndarray],
+    sequence: SequenceLoss | None = None,
+    taught: np.ndarray | None = None,
+    anchor: float = 0.0,
+) -> tuple[float, np.ndarray]:
+    """Return both heads' cross-entropy, summed over the steps of utterances end to end, and its gradient by the logits.
+
+    A step's target is the mean of its frames' labels, smoothed, with the share `anchor` taken from `taught`.
+    The gradient also has that of `sequence`, whose own value is never needed. `logits` is overwritten.
+    """
+    options = network.options
+    log_posteriors, error = network.softmax(logits)
+    whole_steps = [np.pad(states, (0, -len(states) % options.stride), "edge") for states in labels]
+    by_step = np.concatenate(whole_steps).reshape(-1, options.stride)
     loss = 0.0
-    for head, columns in zip(network.heads, (network.parents[labels], labels)):
+    for head, columns in zip(network.heads, (network.parents[by_step], by_step)):
         loss += _less_targets(
             error, log_posteriors, head.start, head.stop, columns, options.label_smoothing, 1 - anchor
         )
-    if teacher:
-        _, taught = teacher.softmax(teacher.logits(np.concatenate([teacher.hidden(each) for each in features])))
+    if taught is not None:
         error -= anchor * taught
         loss -= anchor * float(np.vdot(taught, log_posteriors))
     if sequence:
-        sequence.add_gradient(error, log_posteriors, [states for _, states in batch])
-    return loss, backward(error)
+        sequence.add_gradient(error, log_posteriors, labels)
+    return loss, error
 
 
 @kernel
@@ -105,6 +120,15 @@ class NetworkTrainer:
         keep_freed_memory()
         self.augment = Augmenter(network)
         self.optimizer = Optimizer(network.arrays, network.options.optimizer == "muon", network.options.weight_decay)
+
+    @property
+    def state(self) -> Arrays:
+        """What the optimizer remembers."""
+        return self.optimizer.state
+
+    @state.setter
+    def state(self, arrays: Arrays) -> None:
+        self.optimizer.state = arrays
 
     def run(self, batches: Sequence[list[Shard]], rate: Callable[[float], float], random: np.random.Generator) -> float:
         """Take a step for each batch, and return the loss a frame. `rate` takes the share of the batches done."""
