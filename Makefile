@@ -1,4 +1,4 @@
-# docs/recipes.md explains `corpora`, `experiment`, `tables`, `bench` and `model`.
+# docs/recipes.md explains `corpora`, `experiment`, `tables`, `bench`, `benchmarks` and `model`.
 CORPORA ?= $(or $(RECOG_CORPORA),build/corpora)
 PYTHON ?= python3
 BIN = .venv/bin
@@ -7,8 +7,10 @@ FROM_CLONES = $(if $(CLONES),--clones $(CLONES))
 # Make the sets that are named, unless the corpora are somewhere else already.
 NEED = $(if $(filter build/corpora,$(CORPORA)),$(BIN)/python -m scripts.corpora $(FROM_CLONES),true)
 COMPARED = baseline microsegments-cd inrs-best default
+STRANGERS = many-voices second-voice rhymes telephone commands
+MEASURED = words $(STRANGERS) phrases strings home taught languages talk sounds music rooms
 
-.PHONY: install demo test test-lowest lint corpora experiment tables bench model detector
+.PHONY: install demo test test-lowest lint corpora experiment tables bench benchmarks model detector
 
 install: $(READY)
 
@@ -60,8 +62,18 @@ tables: $(READY)
 
 bench: $(READY)
 	$(BIN)/pip install --quiet --editable '.[bench]'
-	$(NEED) words many-voices second-voice rhymes telephone commands
-	$(BIN)/python -m scripts.benchmarks.speed $(CORPORA) $(if $(MODEL),-m $(MODEL)) $(if $(WHISPER),--whisper $(WHISPER))
+	$(NEED) words $(STRANGERS)
+	$(BIN)/python -m scripts.benchmarks.speed $(CORPORA) $(if $(MODEL),-m $(MODEL))
+
+benchmarks: $(READY)
+	$(NEED) $(MEASURED)
+	$(BIN)/recog eval --plain --lm unigram --format tsv -m bundled -m large $(foreach set,$(STRANGERS),$(set)=$(CORPORA)/$(set)/dev.tsv)
+	$(BIN)/recog eval --lm unigram --format tsv $(foreach set,$(STRANGERS),$(set)=$(CORPORA)/$(set)/dev.tsv)
+	$(BIN)/python -m scripts.benchmarks.lists $(CORPORA)
+	$(BIN)/python -m scripts.benchmarks.listening $(CORPORA)
+	$(BIN)/python -m scripts.benchmarks.own_words $(CORPORA)
+	$(BIN)/python -m scripts.benchmarks.entries --corpora $(CORPORA)
+	$(MAKE) --no-print-directory bench
 
 model: $(READY)
 	$(BIN)/pip install --quiet --editable '.[model]'

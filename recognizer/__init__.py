@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 from recognizer.errors import AudioError, ConfigError, InputError, ModelError, OutputError, RecogError
 
 if TYPE_CHECKING:
-    from recognizer.alignment.verification import PhoneCheck, Verification
+    from recognizer.alignment.responses import Verification
+    from recognizer.alignment.verification import PhoneCheck
     from recognizer.api import adapt, evaluate, train
     from recognizer.evaluation.measures import Measures
     from recognizer.recognition.recognizer import Recognizer
@@ -44,7 +45,7 @@ _HOMES = {
     "Recognizer": "recognition.recognizer",
     "Stream": "recognition.stream",
     "Transcription": "recognition.results",
-    "Verification": "alignment.verification",
+    "Verification": "alignment.responses",
     "Word": "recognition.results",
     "adapt": "api",
     "evaluate": "api",

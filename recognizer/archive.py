@@ -18,6 +18,7 @@ from recognizer.files import PathLike, cache_folder, replacing
 Arrays = dict[str, np.ndarray]
 
 _HEADER = "header.json"
+_STEP = ".step"  # an array of this ending multiplies its namesake, which is stored in 8 bits
 
 
 def write_archive(path: PathLike, header: dict[str, Any], arrays: Arrays) -> None:
@@ -41,6 +42,9 @@ def read_archive(path: PathLike) -> tuple[dict[str, Any], Arrays]:
                 if member.filename.endswith(".npy"):
                     with archive.open(member) as stream:
                         arrays[member.filename.removesuffix(".npy")] = _read_array(stream)
+            for name in [name for name in arrays if name.endswith(_STEP)]:
+                whole = name.removesuffix(_STEP)
+                arrays[whole] = arrays.get(whole, np.nan) * arrays.pop(name)
             return header, arrays
     except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
         raise ModelError(f"{path}: cannot read: {error.strerror}") from None
@@ -57,6 +61,11 @@ def _read_array(stream: IO[bytes]) -> np.ndarray:
         raise ValueError(f"an array of type {dtype}")
     values = np.frombuffer(data.getvalue(), dtype, math.prod(shape), data.tell()).reshape(shape)
     return values.astype(np.float32 if dtype == np.float16 else dtype)  # half precision is only for saving space
+
+
+def in_eight_bits(name: str, values: np.ndarray, steps: np.ndarray) -> Arrays:
+    """Return what to store for an array, as whole numbers of each column's step."""
+    return {name: np.rint(values / steps).astype(np.int8), name + _STEP: steps.astype(np.float32)}
 
 
 def cached_arrays(kind: str, key: str, make: Callable[[], Arrays], most: int = 16) -> Arrays:

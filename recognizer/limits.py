@@ -3,7 +3,7 @@
 RECORDING_SECONDS = 24 * 3600
 UTTERANCE_SECONDS = 60  # speech that is scored as one piece
 TAKE_SECONDS = 3 * 3600  # a list of words read with pauses
-ENTRIES = 2_000_000  # lines of a lexicon, a word list or a corpus's table
+ENTRIES = 2_000_000  # lines of a lexicon, a word list or a Kaldi table
 NGRAMS = 8_000_000
 WRITING_WORDS = 2_000_000  # of plain text for a language model
 PRONUNCIATION_PHONES = 160  # enough for a long number
@@ -22,6 +22,7 @@ REQUEST_SECONDS = 120  # of audio
 IDLE_SECONDS = 30  # that a client may be silent, or not read
 PHONE_SET = 250
 TEXT_BYTES = 256 << 20
+MANIFEST_BYTES = 2 << 30
 TRANSCRIPT_BYTES = 32 << 20  # of one recording
 TEXT_LINES = 10_000_000  # blank ones too
 LINE_CHARACTERS = 4 << 20

@@ -1,6 +1,7 @@
 """Text from and for editors and spreadsheets: the one place where bytes become text."""
 
 import codecs
+import csv
 import importlib
 import io
 import itertools
@@ -94,7 +95,7 @@ class TextFile:
                 yield number, line
 
     def check_entries(self) -> None:
-        """Refuse a list or table that is too long, before any time is spent on what its lines say."""
+        """Refuse a list that is too long, before any time is spent on what its lines say."""
         if len(self.data) > limits.ENTRIES and any(itertools.islice(self.lines(), limits.ENTRIES, None)):
             raise InputError(f"{self.path}: more than the limit of {limits.ENTRIES:,} entries")
 
@@ -191,16 +192,22 @@ def printable(text: str) -> str:
 
 
 def tsv_row(cells: Iterable[object]) -> str:
-    """Join cells so that a spreadsheet keeps each whole, and takes no text for a formula."""
+    return "\t".join(_cell(each, '=+-@"') for each in cells)
 
-    def cell(value: object) -> str:
-        if value is None:
-            return ""
-        if isinstance(value, float):
-            return str(round(value, 4))
-        if not isinstance(value, str):
-            return str(value)
-        text = printable(re.sub(r"[\t\r\n]", " ", value))
-        return "'" + text if text.lstrip().startswith(("=", "+", "-", "@", '"')) else text
 
-    return "\t".join(map(cell, cells))
+def csv_row(cells: Iterable[object]) -> str:
+    row = io.StringIO()
+    csv.writer(row, lineterminator="").writerow(_cell(each, "=+-@") for each in cells)
+    return row.getvalue()
+
+
+def _cell(value: object, signs: str) -> str:
+    """Return what a spreadsheet keeps whole. It would take text that starts with one of `signs` for a formula."""
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        return str(round(value, 4))
+    if not isinstance(value, str):
+        return str(value)
+    text = printable(re.sub(r"[\t\r\n]", " ", value))
+    return "'" + text if text.lstrip().startswith(tuple(signs)) and not re.fullmatch(r"-\d+([.,]\d+)?", text) else text

@@ -96,3 +96,19 @@ def spoken(text, pause):
     ends = np.cumsum([len(part) for part in parts]) / RATE
     whole = np.concatenate([*parts, parts[0]])
     return whole + np.random.default_rng(0).normal(0, 2e-4, len(whole)), (ends[:-1:2] + ends[1::2]) / 2
+
+
+def tiny_whisper(positions=100, seed=0):
+    """Return the tensors of a random encoder that has two layers and two heads."""
+    shapes = {"conv1": (128, 80, 3), "conv2": (128, 128, 3), "layer_norm": (128,), "embed_positions": (positions, 128)}
+    for layer in ("layers.0", "layers.1"):
+        shapes |= {f"{layer}.self_attn.{each}_proj": (128, 128) for each in ("q", "k", "v", "out")}
+        shapes |= {f"{layer}.fc1": (256, 128), f"{layer}.fc2": (128, 256)}
+        shapes |= {f"{layer}.self_attn_layer_norm": (128,), f"{layer}.final_layer_norm": (128,)}
+    random, tensors = np.random.default_rng(seed), {}
+    for name, shape in shapes.items():
+        mean, spread = (1, 0.2) if len(shape) == 1 else (0, np.prod(shape[1:]) ** -0.5)
+        tensors[f"{name}.weight"] = random.normal(mean, spread, shape).astype(np.float32)
+        if not name.endswith(("k_proj", "positions")):
+            tensors[f"{name}.bias"] = random.normal(0, 0.1, shape[0]).astype(np.float32)
+    return tensors

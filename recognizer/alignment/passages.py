@@ -13,6 +13,7 @@ from typing import cast
 import numpy as np
 
 from recognizer import limits
+from recognizer.audio import Source
 from recognizer.endpointing import loudness
 from recognizer.endpointing.loudness import MARGIN, Segment
 from recognizer.errors import AudioError
@@ -38,6 +39,16 @@ _PASSING_OVER = 1.5  # the cost of a frame of speech that is not in the transcri
 Passage = tuple[list[str], Segment]
 
 
+def check_length(source: Source) -> None:
+    """Refuse at once a recording whose header shows that it is too long for a transcript."""
+    if source.seconds and source.seconds > limits.TAKE_SECONDS:
+        raise _too_long(source.name)
+
+
+def _too_long(name: str) -> AudioError:
+    return AudioError(f"{name}: longer than the limit of {limits.TAKE_SECONDS // 3600} hours for a transcript")
+
+
 def find_passages(
     model: Model | None, spectra: Iterable[np.ndarray], words: list[str], lexicon: Lexicon, name: str
 ) -> list[Passage]:
@@ -46,7 +57,7 @@ def find_passages(
     A long recording is cut up, which needs a `model`.
     """
     blocks = iter(spectra)
-    power, ended = _topped_up(np.zeros((0, BINS), np.float32), blocks, limits.UTTERANCE_SECONDS * FRAMES_A_SECOND)
+    power, ended = topped_up(np.zeros((0, BINS), np.float32), blocks, limits.UTTERANCE_SECONDS * FRAMES_A_SECOND)
     if ended or model is None:
         speech = loudness.trim([power], name)
         return [(words, speech)] if speech else []
@@ -62,9 +73,9 @@ def _cut(
     passages: list[Passage] = []
     ended = False
     while done < len(words) and not ended:
-        power, ended = _topped_up(power, blocks, _WINDOW)
+        power, ended = topped_up(power, blocks, _WINDOW)
         if base + len(power) > limits.TAKE_SECONDS * FRAMES_A_SECOND:
-            raise AudioError(f"{name}: longer than the limit of {limits.TAKE_SECONDS // 3600} hours for a transcript")
+            raise _too_long(name)
         window = power[:_WINDOW]
         settled = len(window) if ended else _WINDOW - _UNSETTLED
         spans = _word_spans(model, window, _next_words(variants, done))
@@ -91,7 +102,7 @@ def _cut(
     return passages
 
 
-def _topped_up(power: np.ndarray, blocks: Iterator[np.ndarray], enough: int) -> tuple[np.ndarray, bool]:
+def topped_up(power: np.ndarray, blocks: Iterator[np.ndarray], enough: int) -> tuple[np.ndarray, bool]:
     """Return more than `enough` frames, or else all that are left and True."""
     parts, frames = [power], len(power)
     while frames <= enough and (block := next(blocks, None)) is not None:

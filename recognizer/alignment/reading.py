@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer import audio
-from recognizer.alignment.passages import find_passages
+from recognizer.alignment.passages import check_length, find_passages
 from recognizer.alignment.takes import TakeReader
 from recognizer.corpus import Recording
 from recognizer.corpus.recording import fingerprinted
@@ -44,6 +44,7 @@ class SpeechReader:
         if not recording.take and (unknown := [word for word in words if word not in self.lexicon]):
             raise UnknownWords(recording, unknown, self.lexicon)
         with recording.open() as source:
+            check_length(source)
             fingerprint, blocks = fingerprinted(audio.resample(source))
             if not self.keep_samples:
                 return Reading(self._pieces(recording, words, blocks, source.name), fingerprint, None)

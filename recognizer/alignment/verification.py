@@ -5,20 +5,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from recognizer.alignment.passages import find_passages
 from recognizer.alignment.rivals import contest
-from recognizer.audio import Source, resample
 from recognizer.endpointing.endpointer import propose_all
 from recognizer.endpointing.loudness import MARGIN, Segment, audible
-from recognizer.errors import InputError, some
-from recognizer.frontend.spectrum import seconds, spectra
+from recognizer.frontend.spectrum import seconds
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import Pronunciation, unstressed, words_of
-from recognizer.language.written.pronouncing import advice
-from recognizer.language.written.words import tokenize
 from recognizer.models.model import Model
 from recognizer.search.decoder import Decoder
-from recognizer.search.filler import probability
 from recognizer.search.lattice import ENTRY_COST, LONGEST_PAUSE_FRAMES
 from recognizer.search.observed import Observed, end_to_end, observe
 from recognizer.search.priors import log_priors
@@ -35,16 +32,6 @@ class PhoneCheck:
     end: float
     confidence: float  # the probability that it was said
     heard: str  # the likeliest sound there: empty if it was left out, and two phones if one was added
-
-
-@dataclass(frozen=True)
-class Verification:
-    text: str
-    confidence: float  # the probability that `text` was said; of several words, that of the least sure
-    heard: str  # the likeliest words; what is no word is given as "/P IH M/"
-    start: float | None  # None if there was no speech
-    end: float | None
-    phones: tuple[PhoneCheck, ...]
 
 
 class Checked(NamedTuple):
@@ -72,20 +59,19 @@ class Verifier:
             Decoder(model, vocabulary, log_priors(vocabulary, model.config.search) if vocabulary.words else None)
         )
 
-    def __call__(self, source: Source, text: str, lexicon: Lexicon, delay: float = 0.0) -> list[Checked]:
-        """Check each word of `text`. `delay` is where the source starts within its file, in seconds."""
-        if not (words := tokenize(text, lexicon)):
-            raise InputError(f"{source.name}: the expected text is empty")
-        if unknown := [word for word in words if word not in lexicon]:
-            raise InputError(
-                f"{source.name}: no pronunciation for {some(map(repr, unknown))}; {advice(unknown, lexicon)}"
-            )
-        if len(words) == 1:
-            segments = (each.segment.delayed(delay) for each in propose_all(spectra(resample(source))))
-            tries = self._each_segment(segments, words[0], lexicon[words[0]])
-            return [max(tries, key=lambda each: each.log_odds, default=Checked(words[0]))]
+    def word(
+        self, spectra: Iterable[np.ndarray], pieces: Iterable[Observed], word: str, lexicon: Lexicon, delay: float
+    ) -> Iterator[Checked]:
+        """Try a word in each stretch of speech, and in `pieces` of them. The spectra start at `delay` seconds."""
+        segments = (each.segment.delayed(delay) for each in propose_all(spectra))
+        yield from self._each_segment(segments, word, lexicon[word])
+        yield from (self._check(observed, word, lexicon[word]) for observed in pieces)
+
+    def sentence(
+        self, spectra: Iterable[np.ndarray], words: list[str], lexicon: Lexicon, name: str, delay: float
+    ) -> list[Checked]:
         checked: list[Checked] = []
-        for passage, speech in find_passages(self.model, spectra(resample(source)), words, lexicon, source.name):
+        for passage, speech in find_passages(self.model, spectra, words, lexicon, name):
             checked += self._each_word(speech.delayed(delay), passage, [lexicon[word] for word in passage])
         return checked + [Checked(word) for word in words[len(checked) :]]
 
@@ -117,7 +103,7 @@ class Verifier:
         """Align words to the speech, and check each in its own frames."""
         hmm, observed = self.model.main, observe(self.model, speech.power, speech.start)
         if not (alignment := hmm.align(observed.main, TranscriptGraph(hmm.units, variants, inner_pauses=True))):
-            yield from map(Checked, words)
+            yield from (Checked(word, speech=speech) for word in words)
             return
         for word, its_variants, window in zip(words, variants, alignment.windows(MARGIN)):
             yield self._check(observed.frames(slice(*window)), word, its_variants)
@@ -150,15 +136,3 @@ class Verifier:
             rival = result.rivals[0]
             heard = rival.spelling or f"/{' '.join(unstressed(rival.pronunciation))}/"
         return Checked(word, result.log_odds, heard, phones, speech)
-
-
-def verdict(text: str, checked: Sequence[Checked]) -> Verification:
-    """Sum up the words of one text."""
-    phones = tuple(phone for word in checked for phone in word.phones)
-    confidence = round(probability(min(word.log_odds for word in checked)), 4)
-    heard = " ".join(word.heard for word in checked if word.heard)
-    if phones:
-        return Verification(text, confidence, heard, phones[0].start, phones[-1].end, phones)
-    if speech := checked[0].speech:
-        return Verification(text, confidence, heard, seconds(speech.spoken[0]), seconds(speech.spoken[1]), ())
-    return Verification(text, confidence, heard, None, None, ())

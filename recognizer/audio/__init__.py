@@ -119,7 +119,8 @@ def open_array(samples: np.ndarray, rate: int) -> Source:
     if 0 < columns.shape[0] < columns.shape[1]:
         columns = columns.T
     step = max(1, int(rate * STORED_BLOCK_SECONDS))
-    return Source("array", rate, (columns[at : at + step] for at in range(0, len(columns), step)))
+    blocks = (columns[at : at + step] for at in range(0, len(columns), step))
+    return Source("array", rate, blocks, seconds=len(columns) / rate if rate else None)
 
 
 def _unreadable(name: str, error: Exception) -> AudioError:

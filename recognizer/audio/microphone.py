@@ -1,6 +1,7 @@
 """A microphone as a source of audio, through PortAudio."""
 
 import logging
+import queue
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -8,21 +9,26 @@ from typing import Any
 import numpy as np
 
 from recognizer.audio import Source
-from recognizer.errors import ConfigError
+from recognizer.errors import AudioError, ConfigError
 
 log = logging.getLogger(__name__)
 
 _BLOCK_SECONDS = 0.04
-_BUFFER_SECONDS = 0.5  # how far decoding may fall behind before sound is lost
+_LATENCY_SECONDS = 0.08  # PortAudio sizes a device's period by this, so with more the blocks come in bursts
+_BACKLOG_SECONDS = 60  # how far decoding may fall behind before sound is lost
+_PATIENCE_SECONDS = 3  # a Bluetooth headset takes a second or two to start
 
 
 def list_devices() -> list[str]:
-    """Return a line for each input device: its number, name and rate."""
+    """Return a line for each input device: its number, name and rate, and its host API if there are several."""
     audio = _sounddevice()
+    inputs, hosts = _inputs(audio), audio.query_hostapis()
+    several = len({each["hostapi"] for each in inputs}) > 1
     return [
         f"{each['index']:3}  {each['name']} ({each['default_samplerate']:.0f} Hz)"
+        + (f", through {hosts[each['hostapi']]['name']}" if several else "")
         + (", the default" if each["index"] == audio.default.device[0] else "")
-        for each in _inputs(audio)
+        for each in inputs
     ]
 
 
@@ -37,22 +43,40 @@ def open_microphone(device: str | None, rate: int | None) -> Iterator[Source]:
     audio = _sounddevice()
     chosen = _choose(audio, device)
     name, rate = chosen["name"], rate or round(chosen["default_samplerate"])
-    size = round(rate * _BLOCK_SECONDS)
+    inbox = _Inbox(name)
     try:
-        with audio.InputStream(rate, size, chosen["index"], 1, "int16", _BUFFER_SECONDS) as stream:
-            yield Source(name, rate, _blocks(stream, size, name), live=True)
+        size = round(rate * _BLOCK_SECONDS)
+        with audio.InputStream(rate, size, chosen["index"], 1, "int16", _LATENCY_SECONDS, callback=inbox.put):
+            yield Source(name, rate, inbox.blocks(), live=True)
     except audio.PortAudioError as error:
-        raise ConfigError(f"{name}: cannot record at {rate} Hz: {error.args[0]}") from None
+        cause = "; ".join(str(each[-1] if isinstance(each, tuple) else each) for each in error.args[::2])
+        raise ConfigError(f"{name}: cannot record (the rate asked for was {rate} Hz): {cause}") from None
 
 
-def _blocks(stream: Any, size: int, name: str) -> Iterator[np.ndarray]:
-    warned = False
-    while True:
-        block, lost = stream.read(size)
-        if lost and not warned:
-            log.warning("%s: some sound was lost, because the computer was too busy", name)
-            warned = True
-        yield block * np.float32(1 / 32768)
+class _Inbox:
+    """Carries blocks from PortAudio's thread. Its blocking reads can hang for ever, and some devices refuse them."""
+
+    def __init__(self, name: str) -> None:
+        self.name, self.lost = name, False
+        self.waiting: queue.Queue[np.ndarray] = queue.Queue(round(_BACKLOG_SECONDS / _BLOCK_SECONDS))
+
+    def put(self, block: np.ndarray, frames: int, time: Any, status: Any) -> None:
+        try:
+            self.waiting.put_nowait(block * np.float32(1 / 32768))
+        except queue.Full:
+            self.lost = True
+        self.lost = self.lost or bool(status)
+
+    def blocks(self) -> Iterator[np.ndarray]:
+        warned = False
+        while True:
+            try:
+                yield self.waiting.get(timeout=_PATIENCE_SECONDS)
+            except queue.Empty:
+                raise AudioError(f"{self.name}: the microphone has gone: it sends no sound. Is it unplugged?") from None
+            if self.lost and not warned:
+                log.warning("%s: some sound was lost, because the computer was too busy", self.name)
+                warned = True
 
 
 def _sounddevice() -> Any:
@@ -77,6 +101,10 @@ def _choose(audio: Any, wanted: str | None) -> dict[str, Any]:
         return next((each for each in inputs if each["index"] == audio.default.device[0]), inputs[0])
     exact = [each for each in inputs if wanted.lower() in (str(each["index"]), each["name"].lower())]
     matches = exact or [each for each in inputs if wanted.lower() in each["name"].lower()]
+    # Windows lists a microphone once for each host API. Keep to the default one, or else to the first that has it.
+    hosts = [each["hostapi"] for each in matches]
+    host = audio.default.hostapi if audio.default.hostapi in hosts else min(hosts, default=None)
+    matches = [each for each in matches if each["hostapi"] == host]
     if not exact and len(matches) != 1:
         problem = "several microphones match" if matches else "no microphone matches"
         raise ConfigError(f"{problem} '{wanted}'; `recog listen --list-devices` shows them")

@@ -63,7 +63,8 @@ def read(sound: Sound, stored: Stored, span: Span | None) -> Source:
     if sound.frames >= _UNKNOWN_LENGTH:
         return between(Source(name, rate, _blocks(sound, stored, 0, sound.frames)), span)
     check_length(sound.frames, rate, name)
-    return Source(name, rate, _blocks(sound, stored, *sample_range(span, rate, sound.frames, name)))
+    start, end = sample_range(span, rate, sound.frames, name)
+    return Source(name, rate, _blocks(sound, stored, start, end), seconds=(end - start) / rate)
 
 
 def _is_cut(sound: Sound, stored: Stored) -> bool:

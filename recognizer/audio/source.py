@@ -24,6 +24,7 @@ class Source(NamedTuple):
     rate: int
     blocks: Iterable[np.ndarray]
     live: bool = False  # the blocks arrive as they are spoken, so none may be held back for long
+    seconds: float | None = None  # its length, if a header gives that
 
 
 def check_rate(rate: int, name: str) -> None:
@@ -65,7 +66,7 @@ def between(source: Source, span: Span | None) -> Source:
                 return
         sample_range(span, rate, at, name)  # raises if the recording ended too soon for the span
 
-    return source._replace(blocks=blocks())
+    return source._replace(blocks=blocks(), seconds=None)
 
 
 def one_channel(source: Source, channel: int) -> Source:
@@ -93,7 +94,7 @@ def joined(parts: Iterator[Source]) -> Source:
                     block = block.mean(axis=1, keepdims=True).repeat(channels, axis=1)
                 yield block
 
-    return first._replace(blocks=blocks())
+    return first._replace(blocks=blocks(), seconds=None)
 
 
 def _resampled(source: Source, rate: int) -> Iterator[np.ndarray]:

@@ -134,7 +134,8 @@ def open_stored(stored: Stored, layout: Layout, span: Span | None) -> Source:
     start, end = sample_range(span, layout.rate, length, stored.name)
     stored.stream.seek(start * layout.frame_size, io.SEEK_CUR)
     part = layout._replace(size=(end - start) * layout.frame_size)
-    return Source(stored.name, layout.rate, read_samples(stored.stream, part, stored.name, STORED_BLOCK_SECONDS))
+    blocks = read_samples(stored.stream, part, stored.name, STORED_BLOCK_SECONDS)
+    return Source(stored.name, layout.rate, blocks, seconds=(end - start) / layout.rate)
 
 
 def streamed_parts(stream: Replay, first: Layout, name: str, seconds: float) -> Iterator[Source]:

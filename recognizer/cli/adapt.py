@@ -44,10 +44,10 @@ def command(
         raise click.UsageError("give a CORPUS, or --record")
     if record and language:
         raise click.UsageError("--record shows English words; read `recog prompts --language CODE --text FILE` instead")
+    adaptable_parts(Model.load(model, checked=False))  # so that nobody downloads, or reads a hundred words, in vain
     loaded = Model.load(model)
     check_writable(output, ".recog", b"PK")  # a model starts as any zip file does
     if record:
-        adaptable_parts(loaded)  # so that nobody reads a hundred words in vain
         corpora += (_record(count, device, output),)
     summary = adapt_model(loaded, corpora, output, lexicons, jobs, guess, language).summary["adaptations"][-1]
     log.info("wrote %s: adapted to %d words, %d left out", output, summary["words"], summary["words_left_out"])

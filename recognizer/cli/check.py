@@ -27,17 +27,19 @@ def command(
     from recognizer.models.model import Model
     from recognizer.text import printable
     from recognizer.training.checking import THIN, check_corpus
+    from recognizer.training.folder_names import check_folder_names, without_noise
 
     if bool(corpora) == bool(examples):
         raise click.UsageError("give a CORPUS or --examples")
     if examples:
         return _check_examples(examples, model)
-    recordings = read_corpora(corpora)
+    recordings = without_noise(read_corpora(corpora))
     loaded = Model.load(model)
     is_bundled_english = not model and not language
     known = loaded.lexicon.in_language(language)
     lexicon = Lexicon.for_training(lexicons) if is_bundled_english else known.extended(lexicons)
     lexicon = with_transcripts(lexicon, [each.text for each in recordings], guess)
+    check_folder_names(recordings, lexicon)
     same_phones = lexicon.phones == loaded.lexicon.phones
     found = check_corpus(recordings, lexicon, loaded if same_phones else None, jobs)
 

@@ -2,7 +2,7 @@ import logging
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
-from os.path import isdir
+from os.path import isdir, isfile
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,12 +10,14 @@ import click
 
 from recognizer.cli import options
 from recognizer.cli.listening import Listening, listening_options
-from recognizer.errors import AudioError
+from recognizer.errors import AudioError, some
 
 if TYPE_CHECKING:
     from recognizer.recognition.results import Word
 
 log = logging.getLogger(__name__)
+
+_HARDLY_A_WORD = 0.05  # a confidence
 
 
 @click.command("decode")
@@ -65,6 +67,7 @@ def command(
         files = in_ctm_order(files, ids)
     printer = Printer(form, ids, named=files != list(inputs[:1]), alternatives=(nbest or 1) > 1)
     reporting, interruption = Reporting(nbest or options.NBEST, reject, reject_below), Interruption()
+    clipped: set[str] = set()
 
     def recognize(name: str) -> Iterator["Word"]:
         if isdir(name):
@@ -77,21 +80,29 @@ def command(
             if name == "-":
                 source = source._replace(blocks=interruption.ending(source.blocks))
                 source = health.watched(source, doubt_rate=rate == source.rate)
-            lookahead = 0 if name == "-" else LOOKAHEAD
+            else:
+                source = health.noting_clipping(source, clipped)
+            lookahead, surest = 0 if name == "-" else LOOKAHEAD, 0.0
             for heard in recognizer._hear(audio.resample(source), source.name, single=single, lookahead=lookahead):
                 word = recognizer._word(heard, reporting)
                 if picture:
                     picture.add(word, recognizer._model, heard)
+                surest = max(surest, word.confidence)
                 yield word
+        if surest < _HARDLY_A_WORD and isfile(name) and name != "-":
+            with audio.open_file(name) as source:
+                health.check_header_rate(source)
 
-    def lines(name: str) -> Iterator[str | AudioError]:
+    def lines(name: str) -> Iterator[str | AudioError | set[str]]:
+        """A set has names of clipped files, which another process may have found."""
         try:
             yield from printer.lines(name, recognize(name))
         except AudioError as error:
             yield error
             yield from printer.failure(name, str(error))
+        yield clipped & {name}
 
-    results: Iterable[Iterable[str | AudioError]]
+    results: Iterable[Iterable[str | AudioError | set[str]]]
     if plot or "-" in files or len(files) == 1 or jobs == 1:
         results = map(lines, files)
     else:
@@ -104,10 +115,14 @@ def command(
             if isinstance(line, AudioError):
                 log.error("%s", line)
                 failed = True
+            elif isinstance(line, set):
+                clipped |= line
             else:
                 click.echo(line)
         if interruption.happened:
             raise click.Abort
+    if clipped:
+        log.warning("the input is clipped, which costs accuracy; record at a lower level: %s", some(sorted(clipped), 3))
     if picture:
         picture.save()
     return int(failed)

@@ -17,6 +17,7 @@ _PRIORS = {"none": "none: all words are equally likely", "unigram": "unigram: ge
 @click.command("eval")
 @click.argument("corpora", metavar="[NAME=]CORPUS...", nargs=-1, required=True)
 @click.option("-m", "--model", "models", metavar="MODEL", multiple=True, help="One for each row.  [default: bundled]")
+@options.encoder
 @entry_options
 @click.option("--lm", metavar="none|unigram|FILE", default="none", help="The word prior; FILE is ARPA or plain text.")
 @options.reject
@@ -100,7 +101,11 @@ def _flags() -> str:
     for option in context.command.params:
         name = str(option.name)
         is_given = context.get_parameter_source(name) is click.core.ParameterSource.COMMANDLINE
-        if isinstance(option, click.Option) and is_given and name not in ("models", "errors", "form", "report"):
+        if (
+            isinstance(option, click.Option)
+            and is_given
+            and name not in ("models", "errors", "form", "report", "encoder")
+        ):
             values = context.params[name] if option.multiple else [context.params[name]]
             for value in values:
                 typed += [option.opts[-1]] if option.is_flag else [option.opts[-1], str(value)]

@@ -15,7 +15,9 @@ def command(path: str | None, model: str | None, only_config: bool) -> None:
     from recognizer.models.model import VERSION, Model
     from recognizer.resources import MODEL_CARD
 
-    loaded = Model.load(options.model_file(path) or model)
+    loaded = Model.load(options.model_file(path) or model, checked=False)
+    if not loaded.config.is_pretrained:  # or the check would download its encoder
+        loaded = Model.load(options.model_file(path) or model)
     if only_config:
         click.echo(dump_config(loaded.config), nl=False)
         return
@@ -35,6 +37,9 @@ def command(path: str | None, model: str | None, only_config: bool) -> None:
         "added_words": len(loaded.lexicon.added),
         "training": loaded.summary,
     }
-    if loaded.config.description == load_config("speaker-independent").description and loaded.confidence:
-        facts["model_card"] = str(MODEL_CARD)  # the bundled model, or one that was adapted from it
+    if loaded.config.is_pretrained:
+        facts["encoder"] = loaded.config.emissions.encoder
+    shipped = [load_config(name).description for name in ("speaker-independent", "large")]
+    if loaded.config.description in shipped and loaded.confidence:
+        facts["model_card"] = str(MODEL_CARD)  # a shipped model, or one that was adapted from it
     click.echo(yaml.safe_dump(facts, sort_keys=False, default_flow_style=None, allow_unicode=True, width=200), nl=False)

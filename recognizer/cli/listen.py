@@ -8,6 +8,7 @@ import click
 
 from recognizer.cli import options
 from recognizer.cli.listening import Listening, listening_options
+from recognizer.errors import AudioError
 
 if TYPE_CHECKING:
     from recognizer.recognition.results import Word
@@ -79,6 +80,10 @@ def command(
             log.warning("-: its header says %d Hz, so --rate %d is not used", source.rate, rate)
         stream = recognizer.stream(source.rate, reject, reject_below=reject_below, nbest=nbest or options.NBEST)
         source = source._replace(blocks=Interruption().ending(source.blocks))
-        for block in health.watched(source, doubt_rate=bool(piped) and rate == source.rate).blocks:
-            show(stream.feed(block))
+        try:
+            for block in health.watched(source, doubt_rate=bool(piped) and rate == source.rate).blocks:
+                show(stream.feed(block))
+        except AudioError:
+            show(stream.finish())  # the last word before the microphone went
+            raise
         show(stream.finish())

@@ -1,6 +1,9 @@
 """Options that several commands share."""
 
+import os
+from collections.abc import Callable
 from os.path import isfile
+from typing import Any
 
 import click
 
@@ -19,14 +22,29 @@ def model_file(given: str | None) -> str | None:
     return None if given == BUNDLED and not isfile(given) else given
 
 
-corpora = click.argument("corpora", metavar="CORPUS...", nargs=-1, required=True)
-model = click.option(
-    "-m",
-    "--model",
-    metavar="MODEL",
-    callback=lambda context, option, given: model_file(given),
-    help="A model file, or `bundled`.  [default: bundled]",
+def _name_encoder(context: click.Context, option: click.Parameter, folder: str | None) -> None:
+    if folder:
+        os.environ["RECOG_ENCODER"] = folder
+
+
+def model(command: Callable[..., Any]) -> Callable[..., Any]:
+    return click.option(
+        "-m",
+        "--model",
+        metavar="MODEL",
+        callback=lambda context, option, given: model_file(given),
+        help="A model file, `bundled` or `large`.  [default: bundled]",
+    )(encoder(command))
+
+
+encoder = click.option(
+    "--encoder",
+    metavar="FOLDER",
+    callback=_name_encoder,
+    expose_value=False,
+    help="Read the large model's encoder from here, and not from Hugging Face.",
 )
+corpora = click.argument("corpora", metavar="CORPUS...", nargs=-1, required=True)
 output = click.option("-o", "--output", metavar="MODEL", required=True, help="The model file to write.")
 lexicon = click.option("--lexicon", "lexicons", metavar="FILE", multiple=True, help="More pronunciations.")
 jobs = click.option(

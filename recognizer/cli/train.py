@@ -12,6 +12,7 @@ log = logging.getLogger(__name__)
 @options.output
 @click.option("-c", "--config", metavar="NAME|FILE.yaml", default="default", help="See `recog configs`.")
 @click.option("--set", "settings", metavar="KEY.PATH=VALUE", multiple=True, help="Change one key of the config.")
+@options.encoder
 @options.language
 @options.lexicon
 @options.guess

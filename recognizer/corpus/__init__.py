@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from recognizer.audio import SUFFIXES
-from recognizer.corpus import transcripts
+from recognizer.corpus import transcripts, word_sets
 from recognizer.corpus.folders import read_beside, read_folder
 from recognizer.corpus.kaldi import read_kaldi
 from recognizer.corpus.manifest import read_manifest
@@ -15,14 +15,14 @@ from recognizer.files import PathLike
 __all__ = ["Recording", "read_corpora", "read_corpus"]
 
 
-def read_corpora(locations: Iterable[PathLike]) -> list[Recording]:
-    recordings = [recording for location in locations for recording in read_corpus(location)]
+def read_corpora(locations: Iterable[PathLike], keep_columns: bool = False) -> list[Recording]:
+    recordings = [recording for location in locations for recording in read_corpus(location, keep_columns)]
     if not recordings:
         raise InputError("no corpus was given")
     return recordings
 
 
-def read_corpus(location: PathLike) -> list[Recording]:
+def read_corpus(location: PathLike, keep_columns: bool = False) -> list[Recording]:
     """Read a manifest, a Kaldi data folder, a folder of recordings, or one recording with its transcript."""
     path = Path(location)
     try:
@@ -30,22 +30,24 @@ def read_corpus(location: PathLike) -> list[Recording]:
     except OSError as error:
         raise InputError(f"{path}: cannot read: {error.strerror}") from None
     if path.is_dir():
-        recordings = read_kaldi(path) if (path / "wav.scp").exists() else read_folder(path)
+        recordings = read_kaldi(path) if (path / "wav.scp").exists() else read_folder(path, keep_columns)
     else:
-        recordings = _read_file(path)
+        recordings = _read_file(path, keep_columns)
     if not recordings:
         raise InputError(f"{path}: the corpus has no recordings")
     return recordings
 
 
-def _read_file(path: Path) -> list[Recording]:
+def _read_file(path: Path, keep_columns: bool) -> list[Recording]:
     if path.suffix.lower() in SUFFIXES:
         return _read_recording(path)
     if transcripts.is_chapter(path):
         return transcripts.read_chapter(path)
     if path.suffix.lower() in (".textgrid", ".lab"):
         return transcripts.read_transcript(path, transcripts.audio_beside(path))
-    return read_manifest(path)
+    if path.name.lower() == word_sets.SHTOOKA_INDEX:
+        return word_sets.read_shtooka(path)
+    return read_manifest(path, keep_columns)
 
 
 def _read_recording(audio: Path) -> list[Recording]:

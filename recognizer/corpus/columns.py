@@ -1,11 +1,11 @@
 """What the columns of a manifest mean, whether it is a table or JSON lines."""
 
-import itertools
 import logging
 import math
 import re
-from collections.abc import Collection, Sequence
-from os.path import exists
+import sys
+from collections.abc import Collection, Iterable, Sequence
+from os.path import exists, join
 from pathlib import Path
 
 from recognizer.audio.source import Span
@@ -20,12 +20,13 @@ Row = tuple[int, dict[str, str]]  # a line's number, and its cells by heading
 HEADINGS = {
     "audio": (
         *("audio", "path", "file", "filename", "file_name", "wav", "wav_filename"),
-        *("audio_filepath", "audio_file", "audio_path", "file_path", "filepath"),
+        *("audio_filepath", "audio_file", "audio_path", "file_path", "filepath", "link"),
     ),
     "text": ("text", "transcript", "transcription", "word", "label", "sentence"),
     "speaker": ("speaker", "speaker_id", "client_id"),
     "sentence": ("sentence",),
     "duration": ("duration",),
+    "valid": ("valid",),
 }
 _UNIT = r"([ _]?time)?([ _]?\(?(s|secs?|seconds|ms)\)?)?"
 _TIMES = {"start": re.compile(f"(start|begin|offset|onset){_UNIT}"), "end": re.compile(f"(end|stop){_UNIT}")}
@@ -43,21 +44,44 @@ def role(heading: str) -> str | None:
     return None
 
 
-def recordings_of(path: Path, headings: Collection[str], rows: Sequence[Row], bases: Sequence[Path]) -> list[Recording]:
-    """`bases` are the folders that the audio's paths may be relative to."""
-    columns = _columns(path, headings, rows)
-    recordings = []
+def recordings_of(
+    path: Path, headings: dict[str, str], rows: Iterable[Row], bases: Sequence[Path], keep_columns: bool = False
+) -> list[Recording]:
+    """`headings` maps each to how it was written. `bases` are the folders that the audio's paths may be relative to."""
+    columns = _columns(path, headings)
+    if rivals := [each for each in HEADINGS["text"] if each in headings and each != columns["text"]]:
+        rows = list(rows)
+        for rival in rivals:
+            _check_rival(path, columns["text"], rival, rows)
+    read = {columns.get("audio"), columns.get("text")}
+    is_spoken_words, is_spontaneous = columns["audio"] == "link", "prompt_id" in headings and "audio_id" in headings
+    recordings, left_out = [], 0
     for number, cells in rows:
         source = f"{path}:{number}"
         row = {column: cells[heading] for column, heading in columns.items() if heading in cells}
+        if "text" not in row and keep_columns and "accept" in cells:
+            row["text"] = ""
         if not row.get("audio") or "text" not in row:
             raise InputError(f"{source}: the row has no {'text' if row.get('audio') else 'audio'} cell")
-        speaker, sentence, span = row.get("speaker", ""), row.get("sentence", ""), _span(row, columns, source)
-        recordings.append(Recording(_find(row["audio"], bases), row["text"], source, speaker, sentence, span))
+        if (is_spoken_words and row.get("valid", "").lower() == "false") or (is_spontaneous and not row["text"]):
+            left_out += 1
+            continue
+        speaker, sentence, span = (
+            sys.intern(row.get("speaker", "")),
+            row.get("sentence", ""),
+            _span(row, columns, source),
+        )
+        recording = Recording(_find(row["audio"], bases), row["text"], source, speaker, sentence, span)
+        if keep_columns:
+            own = tuple((headings[heading], cell) for heading, cell in cells.items() if heading not in read)
+            recording = recording._replace(columns=own)
+        recordings.append(recording)
+    if left_out:
+        log.info("%s: rows that are not validated or not transcribed, and so left out: %d", path, left_out)
     return recordings
 
 
-def _columns(path: Path, headings: Collection[str], rows: Sequence[Row]) -> dict[str, str]:
+def _columns(path: Path, headings: Collection[str]) -> dict[str, str]:
     """Map each column to its heading."""
     columns: dict[str, str] = {}
     for column, names in HEADINGS.items():
@@ -68,9 +92,6 @@ def _columns(path: Path, headings: Collection[str], rows: Sequence[Row]) -> dict
             columns.setdefault(str(time), heading)
         elif re.match(r"(start|begin)(?![a-z])", heading):
             log.warning("%s: the column '%s' is not read; times go in 'start' and 'end', in seconds", path, heading)
-    for rival in HEADINGS["text"]:
-        if rival in headings and rival != columns["text"]:
-            _check_rival(path, columns["text"], rival, rows)
     return columns
 
 
@@ -95,11 +116,12 @@ def _check_rival(path: Path, chosen: str, rival: str, rows: Sequence[Row]) -> No
 
 def _find(written: str, bases: Sequence[Path]) -> Path:
     """Return the first place where the audio exists, or else the one that an error should name."""
-    as_written = (base / written for base in bases)
-    loosely = (locate(base, written) for base in bases)
-    for path in itertools.chain(as_written, loosely):
-        if exists(path):
-            return path
+    for base in bases:
+        if exists(path := join(base, written)):
+            return Path(path)
+    for base in bases:
+        if exists(found := locate(base, written)):
+            return found
     return locate(bases[0], written)
 
 

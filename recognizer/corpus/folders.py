@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from recognizer.audio import SUFFIXES, visible_files
-from recognizer.corpus import transcripts
+from recognizer.corpus import transcripts, word_sets
 from recognizer.corpus.manifest import read_manifest
 from recognizer.corpus.recording import Recording
 from recognizer.errors import InputError, some
@@ -16,6 +16,13 @@ from recognizer.text import TextFile
 log = logging.getLogger(__name__)
 
 _OWN_MANIFESTS = ("validated.tsv", "metadata.csv", "metadata.jsonl")  # Common Voice's, and Hugging Face's
+# The table that stands for a download, by the folder of audio beside it. The first that is there is read.
+_DOWNLOADS = (
+    ("clips", "validated.tsv"),  # Common Voice
+    ("audios", "ss-corpus-*.tsv"),  # its spontaneous speech
+    ("clips", "*_train.csv"),  # Multilingual Spoken Words
+    ("clips", "*_splits.csv"),
+)
 _TRANSCRIPT_NAME = re.compile(
     r"(?i).*\.(textgrid|lab|eaf|trs|cha|srt|vtt|stm|ctm|trn|wrd|mlf|transcription)|(text|prompts|transcripts?)(\..*)?"
 )
@@ -23,18 +30,25 @@ _PAPERWORK = re.compile(r"(?i)(readme|licen[cs]e|copying|notice|notes?|authors|c
 _SAMPLED_LINES = 200
 
 
-def read_folder(folder: Path) -> list[Recording]:
+def read_folder(folder: Path, keep_columns: bool = False) -> list[Recording]:
+    if table := _table_of_download(folder):  # which may have millions of files, so they are not listed
+        log.info("reading %s", table)
+        return read_manifest(table, keep_columns)
     files = visible_files(folder)
     audio = [path for path in files if path.suffix.lower() in SUFFIXES]
     others = [path for path in files if path.suffix.lower() not in SUFFIXES]
+    if indexes := [path for path in others if path.name.lower() == word_sets.SHTOOKA_INDEX]:
+        return [row for index in indexes for row in word_sets.read_shtooka(index)]
     chapters = list(filter(transcripts.is_chapter, others))
     if chapters or (others and any(map(transcripts.transcripts_beside, audio))):
         return read_beside(audio, chapters)
     manifests = [path for path in others if path.name in _OWN_MANIFESTS]
     if len(manifests) == 1:
-        return _read_own_manifest(manifests[0], audio)
+        return _read_own_manifest(manifests[0], audio, keep_columns)
     if not audio:
         return []
+    if not manifests and (recordings := word_sets.read_lingua_libre(folder, audio)):
+        return recordings
     candidates = manifests or _possible_transcripts(others, audio)
     if candidates:
         names = some((str(path.relative_to(folder)) for path in candidates), 5)
@@ -43,7 +57,16 @@ def read_folder(folder: Path) -> list[Recording]:
             "corpus, or put a .txt, .lab or .TextGrid beside each recording. If the folders' names are the words, "
             "move those files away"
         )
-    return _read_word_folders(folder, audio)
+    return word_sets.read_word_folders(folder, audio)
+
+
+def _table_of_download(folder: Path) -> Path | None:
+    """It is in the folder, or in the folder of the download's one language."""
+    for audio, name in _DOWNLOADS:
+        tables = [each for pattern in (name, f"*/{name}") for each in folder.glob(pattern) if each.name[0] != "."]
+        if len(found := [each for each in tables if (each.parent / audio).is_dir()]) == 1:
+            return found[0]
+    return None
 
 
 def read_beside(audio: list[Path], chapters: list[Path]) -> list[Recording]:
@@ -63,29 +86,11 @@ def read_beside(audio: list[Path], chapters: list[Path]) -> list[Recording]:
     return recordings
 
 
-def _read_own_manifest(path: Path, audio: list[Path]) -> list[Recording]:
-    recordings = read_manifest(path)
+def _read_own_manifest(path: Path, audio: list[Path], keep_columns: bool) -> list[Recording]:
+    recordings = read_manifest(path, keep_columns)
     listed = len({each.audio for each in recordings})
     log.info("reading %s, which lists %d recordings; the folder has %d", path, listed, len(audio))
     return recordings
-
-
-def _read_word_folders(folder: Path, audio: list[Path]) -> list[Recording]:
-    if loose := [path for path in audio if path.parent.parent != folder or path.parent == folder]:
-        raise InputError(
-            f"{loose[0]}: no transcript: put a .txt, .lab or .TextGrid beside it, or put it in a folder that is named "
-            f"for its word and is directly inside {folder}"
-        )
-    recordings = [Recording(path, _folder_words(path), str(path)) for path in audio]
-    words = dict.fromkeys(each.text or "(noise)" for each in recordings)
-    log.warning("%s has no transcripts, so its folders' names are taken as the words: %s", folder, some(words))
-    return recordings
-
-
-def _folder_words(audio: Path) -> str:
-    """A folder whose name starts with an underscore, such as `_background_noise_`, holds no words."""
-    name = audio.parent.name
-    return "" if name.startswith("_") else name.replace("_", " ")
 
 
 def _possible_transcripts(others: list[Path], audio: list[Path]) -> list[Path]:
@@ -127,5 +132,6 @@ def _gives_words_for(lines: list[str], names: set[str]) -> bool:
 
 def _agrees_with_folders(manifest: Path) -> bool:
     with suppress(InputError):
-        return all(each.text.lower() == _folder_words(each.audio).lower() for each in read_manifest(manifest))
+        rows = read_manifest(manifest)
+        return all(each.text.lower() == word_sets.in_word_folder(each.audio, "").text.lower() for each in rows)
     return False

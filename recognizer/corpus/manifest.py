@@ -9,9 +9,11 @@ from collections.abc import Iterable, Iterator
 from os.path import isdir, splitext
 from pathlib import Path
 
+from recognizer import limits
 from recognizer.audio import SUFFIXES
 from recognizer.corpus.columns import Row, recordings_of, role
 from recognizer.corpus.recording import Recording
+from recognizer.corpus.word_sets import read_file_list
 from recognizer.errors import InputError
 from recognizer.text import TextFile
 
@@ -22,23 +24,33 @@ _TITLE_LINES = 20  # the header is looked for in so many lines
 _STARTS_AS_JSON = re.compile(r'\{\s*("|$)|\[\s*(\{|$)')
 
 
-def read_manifest(path: Path) -> list[Recording]:
-    text = TextFile(path)
-    text.check_entries()
+def read_manifest(path: Path, keep_columns: bool = False) -> list[Recording]:
+    """With `keep_columns`, each recording has the user's own cells, and a column `accept` may stand in for `text`."""
+    text = TextFile(path, most_bytes=limits.MANIFEST_BYTES)
+    text.check_lines()
     _, first_line = next(text.lines(), (0, ""))
     if _STARTS_AS_JSON.match(first_line):
-        headings, rows = _json_rows(text, path)
+        headings, rows = _json_rows(text, path, keep_columns)
         bases = [path.parent, Path()]  # NeMo tries the current folder too
+    elif splitext(first_line)[1].lower() in SUFFIXES and not set(_DELIMITERS).intersection(first_line):
+        return read_file_list(path)
     else:
-        headings, rows = _table_rows(text, path)
+        headings, rows = _table_rows(text, path, keep_columns)
         bases = [path.parent]
-    if isdir(path.parent / "clips"):  # where Common Voice keeps what its tables name
-        bases.append(path.parent / "clips")
-    return recordings_of(path, headings, rows, bases)
+    # Where Common Voice and Multilingual Spoken Words keep what their tables name:
+    language = path.absolute().parent
+    usual = path.parent / "clips", path.parent / "audios", language.parent.parent / "audio" / language.name / "clips"
+    return recordings_of(path, headings, rows, [*bases, *filter(isdir, usual)], keep_columns)
 
 
-def _json_rows(text: TextFile, path: Path) -> tuple[list[str], list[Row]]:
-    rows = []
+def _has_audio_and_text(headings: Iterable[str], keep_columns: bool) -> bool:
+    roles = {"text" if keep_columns and heading == "accept" else role(heading) for heading in headings}
+    return {"audio", "text"} <= roles
+
+
+def _json_rows(text: TextFile, path: Path, keep_columns: bool) -> tuple[dict[str, str], Iterable[Row]]:
+    """Return the headings, each in lower case and as it was written, and the rows."""
+    rows, headings = [], {}
     for number, line in text.lines():
         try:
             fields = json.loads(line)
@@ -53,20 +65,27 @@ def _json_rows(text: TextFile, path: Path) -> tuple[list[str], list[Row]]:
                 if isinstance(value, list | dict):
                     raise InputError(f"{path}:{number}: '{key}' must be text or a number")
                 cells[key.lower()] = str(value).strip()
-        if missing := {"audio", "text"}.difference(map(role, cells)):
-            key = "audio_filepath" if "audio" in missing else "text"
+            elif keep_columns and value is not None:
+                is_answers = key.lower() == "accept" and isinstance(value, list)
+                cells[key.lower()] = "|".join(map(str, value)) if is_answers else str(value)
+            if key.lower() in cells:
+                headings[key.lower()] = key
+        if not _has_audio_and_text(cells, keep_columns):
+            key = "text" if "audio" in map(role, cells) else "audio_filepath"
             raise InputError(f"{path}:{number}: the JSON object has no '{key}'")
         rows.append((number, cells))
-    return list(dict.fromkeys(key for _, cells in rows for key in cells)), rows
+    return headings, rows
 
 
-def _table_rows(text: TextFile, path: Path) -> tuple[list[str], list[Row]]:
+def _table_rows(text: TextFile, path: Path, keep_columns: bool) -> tuple[dict[str, str], Iterable[Row]]:
+    """Return what `_json_rows` does. The rows are read as they are needed: a table may have millions."""
     top = list(itertools.islice(text.all_lines(), _TITLE_LINES))
-    skipped, delimiter, header = _find_header(top, path)
+    skipped, delimiter, written = _find_header(top, path, keep_columns)
+    header = [heading.lower() for heading in written]
     for number, line in enumerate(top[:skipped], 1):
         if _looks_like_row(line, delimiter):
             log.warning("%s:%d: taken as a title, not as a row", path, number)
-    wanted = {index: heading for index, heading in enumerate(header) if role(heading)}
+    wanted = {index: heading for index, heading in enumerate(header) if role(heading) or (keep_columns and heading)}
     if repeated := [heading for heading in wanted.values() if header.count(heading) > 1]:
         raise InputError(f"{path}:{skipped}: two columns are named '{repeated[0]}'")
     lines = itertools.islice(text.all_lines(), skipped, None)
@@ -76,35 +95,37 @@ def _table_rows(text: TextFile, path: Path) -> tuple[list[str], list[Row]]:
         )
     else:
         found = _csv_rows(lines, skipped, delimiter, path)
-    rows = []
-    for number, cells in found:
-        cells = [cell.strip() for cell in cells]
-        if not any(cells) or [cell.lower() for cell in cells] == header:
-            continue
-        if any(cells[len(header) :]):
-            raise InputError(
-                f"{path}:{number}: {len(cells)} cells under {len(header)} headings; "
-                f"put quotes round any text that holds {delimiter!r}"
-            )
-        rows.append((number, {heading: cells[index] for index, heading in wanted.items() if index < len(cells)}))
-    return header, rows
+
+    def rows() -> Iterator[Row]:
+        for number, cells in found:
+            cells = [cell.strip() for cell in cells]
+            if not any(cells) or (cells[0].lower() == header[0] and [cell.lower() for cell in cells] == header):
+                continue
+            if any(cells[len(header) :]):
+                raise InputError(
+                    f"{path}:{number}: {len(cells)} cells under {len(header)} headings; "
+                    f"put quotes round any text that holds {delimiter!r}"
+                )
+            yield number, {heading: cells[index] for index, heading in wanted.items() if index < len(cells)}
+
+    return dict(zip(header, written)), rows()
 
 
-def _find_header(lines: list[str], path: Path) -> tuple[int, str, list[str]]:
+def _find_header(lines: list[str], path: Path, keep_columns: bool) -> tuple[int, str, list[str]]:
     """Return the number of lines before the first row, the delimiter and the headings."""
 
     def splits() -> Iterator[tuple[int, str, list[str]]]:
         for number, line in enumerate(lines):
             for delimiter in _DELIMITERS:
-                yield number, delimiter, [cell.strip().strip("\"'").strip().lower() for cell in line.split(delimiter)]
+                yield number, delimiter, [cell.strip().strip("\"'").strip() for cell in line.split(delimiter)]
 
     for number, delimiter, cells in splits():
-        if {"audio", "text"} <= set(map(role, cells)):
+        if _has_audio_and_text(map(str.lower, cells), keep_columns):
             return number + 1, delimiter, cells
     for number, delimiter, cells in splits():  # with no header, the first row starts with a recording's name
-        if "audio" in map(role, cells):
+        if "audio" in map(role, map(str.lower, cells)):
             raise InputError(f"{path}:{number + 1}: the header names no 'text' column")
-        if len(cells) > 1 and splitext(cells[0])[1] in SUFFIXES:
+        if len(cells) > 1 and splitext(cells[0])[1].lower() in SUFFIXES:
             return number, delimiter, ["audio", "text"]
     raise InputError(f"{path}:1: not a manifest: no header row names the columns 'audio' and 'text'")
 

@@ -28,6 +28,8 @@ class Recording(NamedTuple):
     span: Span | None = None
     take: bool = False  # a list of words, one a line, read with pauses
     channel: int | None = None  # counted from 0; None for all of them together
+    named_by_folder: bool = False  # the text is only the name of the folder that the audio is in
+    columns: tuple[tuple[str, str], ...] = ()  # a manifest's other headings and cells, if they were asked for
 
     def open(self) -> AbstractContextManager[Source]:
         """Open the part of the audio that this row is about."""

@@ -22,14 +22,14 @@ if TYPE_CHECKING:
 
 
 class GaussianOptions(Choice, frozen=True, tag="gaussian"):
-    covariance: Literal["full", "diagonal"] = "full"
+    covariance: Literal["full", "diagonal"] = "full"  # of each Gaussian
     pooling: Literal["phone", "state"] = "phone"  # what shares a covariance: a phone, or the arcs that leave a state
     # Vowels are `pooled` like the rest, or all share `one` covariance, or `two`: for steady and transitional states.
     # `two-blocks` also keeps static features uncorrelated with differences.
     vowel_covariance: Literal["pooled", "one", "two", "two-blocks"] = "pooled"
     mean_shrinkage: Amount = 5.0  # toward the phone's mean, in frames
     covariance_shrinkage: Amount = 50.0  # toward the covariance of all states, in frames
-    variance_floor: Positive = 0.001
+    variance_floor: Positive = 0.001  # the least, where the features have 1
 
 
 class Gaussian(Reestimated):

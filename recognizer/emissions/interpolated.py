@@ -21,7 +21,7 @@ from recognizer.units.loci import TRANSITIONAL, has_transitions, is_transitional
 
 
 class InterpolatedOptions(GaussianOptions, frozen=True, tag="interpolated"):
-    vowel_covariance: Literal["pooled", "one", "two", "two-blocks"] = "one"
+    vowel_covariance: Literal["pooled", "one", "two", "two-blocks"] = "one"  # as for `gaussian`
     # The locus's share, from the state beside the consonant inward.
     weights: Annotated[tuple[Fraction, ...], msgspec.Meta(min_length=2, max_length=2)] = (2 / 3, 1 / 3)
     locus_by_state: bool = False  # the outer and the inner transitional state each have a locus of their own

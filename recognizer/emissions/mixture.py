@@ -25,12 +25,12 @@ _SHARE_SMOOTHING = 1e-3  # frames added to each component, so that no share is z
 
 
 class MixtureOptions(Choice, frozen=True, tag="mixture"):
-    covariance: Literal["full", "diagonal"] = "diagonal"
+    covariance: Literal["full", "diagonal"] = "diagonal"  # of each component
     components: Small = 8  # of a state, at most
     frames_a_component: Positive = 50.0  # a state gets one component for each so many frames of its data
     mean_shrinkage: Amount = 3.0  # toward the phone's mean, in frames
     covariance_shrinkage: Amount = 20.0  # toward the scatter of wider groups, in frames
-    variance_floor: Positive = 0.001
+    variance_floor: Positive = 0.001  # the least, where the features have 1
     growth_starts: Fraction = 0.3  # the share of training before the first split
 
 

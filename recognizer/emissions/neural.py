@@ -30,39 +30,50 @@ _WINDOW, _OVERLAP = 200, 24
 
 class NeuralOptions(Choice, frozen=True, tag="neural"):
     # The network:
+    # `time-delay` is quick to train, `attention` gains more from many voices, and `pretrained` is the most accurate.
     design: Literal["time-delay", "attention", "pretrained"] = "time-delay"
-    width: Annotated[int, msgspec.Meta(ge=8, le=4096)] = 256  # of a layer
-    blocks: Small = 6  # of the attention network; the next four keys are the time-delay network's
-    context: Annotated[int, msgspec.Meta(ge=0, le=32)] = 2  # frames that the input layer reads on each side
-    stride: Annotated[int, msgspec.Meta(ge=1, le=4)] = 2  # frames a step
-    delays: tuple[Small, ...] = (1, 1, 1)  # the reach of each later layer, in steps
-    summary: bool = False  # whether the input layer also reads the utterance's mean and peak spectrum
-    encoder: str = "openai/whisper-base"  # the pretrained one, by its name on Hugging Face; any Whisper of 80 bands
+    # Of a layer; under ten minutes of speech gets less. A pretrained encoder has its own.
+    width: Annotated[int, msgspec.Meta(ge=8, le=4096)] = 256
+    blocks: Small = 6  # of the attention network; of a pretrained encoder, the most layers that are used
+    # Frames that the time-delay network's input layer reads on each side.
+    context: Annotated[int, msgspec.Meta(ge=0, le=32)] = 2
+    # Frames a step; only the time-delay network can have other than 2.
+    stride: Annotated[int, msgspec.Meta(ge=1, le=4)] = 2
+    delays: tuple[Small, ...] = (1, 1, 1)  # the reach of each of its later layers, in steps
+    summary: bool = False  # kept for stored models: its input layer also reads the mean and peak spectrum
+    encoder: str = "openai/whisper-base"  # the pretrained one's name on Hugging Face: a Whisper
     rank: Annotated[int, msgspec.Meta(ge=1, le=512)] = 32  # of what is added to each of that encoder's layers
     # What it hears:
-    epochs: Count = 40
+    epochs: Count = 40  # passes over the data
     most_hours: Positive = 45.0  # of speech over all epochs: a large corpus gets fewer
     word_repeats: Small = 1  # in an epoch, of a word said alone, against once for a sentence
-    most_copies: Count = 1_000_000  # of one word; further ones count for less and less
+    most_copies: Count = 1_000_000  # of one word; past this, each is taken less often, by the root of the excess
     most_in_sentences: Natural = 0  # copies of one word that an epoch takes from sentences; 0 takes them all
     realignments: Annotated[int, msgspec.Meta(ge=0, le=20)] = 2  # how often the network labels the data anew
     first_round: Rate = 0.0  # the share of training before the first realignment; 0 makes the rounds equal
-    drop_worst: Rate = 0.0  # the share of words that a realignment leaves out, for fitting their phones worst
-    augmentation: Augmentation = Augmentation()
+    # The share of words that a realignment leaves out, for fitting their phones worst. Words said alone and those of
+    # sentences are ranked apart.
+    drop_worst: Rate = 0.0
+    augmentation: Augmentation = Augmentation()  # see `emissions.augmentation`
     # How it learns:
     device: str = "cpu"  # where PyTorch trains the pretrained design, such as `cuda`
     shards: Small = 2  # parts of a batch, each for one core
     every_core: bool = False  # take more shards if there are more jobs; the model then depends on --jobs
-    optimizer: Literal["adam", "muon"] = "adam"
-    batch_frames: Count = 1000
+    optimizer: Literal["adam", "muon"] = "adam"  # a pretrained encoder always has `adam`
+    batch_frames: Count = 1000  # of one step, over all cores and processes
+    # The highest; it falls to nothing over the last two thirds.
     learning_rate: Annotated[float, msgspec.Meta(gt=0, le=0.1)] = 0.002
-    weight_decay: Fraction = 0.1
-    dropout: Rate = 0.15
+    weight_decay: Fraction = 0.1  # decoupled from the gradient, as in AdamW
+    dropout: Rate = 0.15  # after each rectifier; a pretrained encoder has none
     label_smoothing: Rate = 0.1  # the share of each target that is spread over all states
-    sequence: SequenceOptions = SequenceOptions()
+    sequence: SequenceOptions = SequenceOptions()  # see `emissions.sequence`
     # How it scores:
-    rough: bool = False  # decode with bfloat16 factors on a processor that has them, which is quicker
-    eight_bit: bool = False  # likewise with 8-bit integers in the attention network's layers, which is quicker still
+    # Decode with bfloat16 factors on a processor that has them. That is twice as quick, and moves scores by a few
+    # tenths.
+    rough: bool = False
+    # Decode a network that has attention with 8-bit integers, given AVX2 or AVX-512 VNNI; ARM follows `rough`. That is
+    # quicker still. A pretrained encoder also trains so, in a process that has one core.
+    eight_bit: bool = False
     prior_weight: Amount = 1.0  # the power of the states' priors, which the posteriors are divided by
     transition_weight: Amount = 1.0  # multiplies the log transition probabilities, once training has ended
     dependent_weight: Fraction = 0.6  # the dependent head's share in rescoring

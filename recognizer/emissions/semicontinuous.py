@@ -25,10 +25,10 @@ _NEGLIGIBLE = -60  # a log density this far under the best is raised to it, so t
 
 class SemicontinuousOptions(DiscreteOptions, frozen=True, tag="semicontinuous"):
     top: Count = 4  # the likeliest codewords that count for a frame
-    covariance: Literal["full", "diagonal"] = "diagonal"
+    covariance: Literal["full", "diagonal"] = "diagonal"  # of each codeword
     discrete_share: Fraction = 0.3  # the first part of training, in which the model is still discrete
     covariance_shrinkage: Amount = 10.0  # toward the covariance of all codewords, in frames
-    variance_floor: Positive = 0.001
+    variance_floor: Positive = 0.001  # the least, where the features have 1
 
 
 class Semicontinuous(Discrete):

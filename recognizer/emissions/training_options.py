@@ -14,7 +14,7 @@ class Degradation(Options, frozen=True):
     """What is done to the waveform itself. The other shares are shares of the utterances that are degraded at all."""
 
     share: Fraction = 0.0  # of all the utterances
-    noise_folder: str = ""  # recordings with no speech
+    noise_folder: str = ""  # recordings with no speech; relative to the current folder
     room_folder: str = ""  # impulse responses
     noise: Fraction = 0.45  # a recording from `noise_folder`, if there is one
     room: Fraction = 0.35  # a response from `room_folder`, if there is one
@@ -32,22 +32,24 @@ class Augmentation(Options, frozen=True):
 
     splices: Annotated[float, msgspec.Meta(ge=0, le=10)] = 2.0  # joins to other utterances, on average
     stretch: Rate = 0.2  # the largest change of log duration
-    phone_stretch: Rate = 0.0  # the spread of each phone's own change
+    phone_stretch: Rate = 0.0  # the spread of the change to each phone's own log duration
     consonant_db: Decibels = 0.0  # the spread of the level of each stop and fricative
     clearest: Annotated[float, msgspec.Meta(gt=0, le=1)] = 1.0  # the share of a sentence's pieces kept, slow ones first
     warp: Rate = 0.02  # the largest change of log frequency
     channel_db: Decibels = 2.0  # the spread of a random frequency response
-    level_db: Decibels = 3.0  # and of a random gain
+    level_db: Decibels = 3.0  # the spread of a random gain
     least_snr_db: Decibels = 25.0  # of added noise, below the loudest frame
-    # The share of utterances that get each of these:
-    releases: Fraction = 0.0  # another length and level for the burst of a final stop
-    edges: Fraction = 0.0  # the onset and the ending of a word said alone
-    noise: Fraction = 0.2
-    studio: Fraction = 0.0  # noise reduction and compression
-    room: Fraction = 0.0
+    releases: Fraction = 0.0  # the share that get another length and level for the burst of a final stop
+    # The share whose ends are made like those of a word said alone: the last phone is drawn out and dies away, a noise
+    # hides the cut, and a last stop may be held, faint or unreleased.
+    edges: Fraction = 0.0
+    noise: Fraction = 0.2  # the share that get coloured noise
+    studio: Fraction = 0.0  # the share that get noise reduction and compression
+    room: Fraction = 0.0  # the share that get an echo
+    # Kept for stored models: the share that get the telephone's band. `waveform` has a real codec.
     telephone: Fraction = 0.0
-    no_speech: Fraction = 0.02  # noise and knocks in place of the word
-    waveform: Degradation = Degradation()
+    no_speech: Fraction = 0.02  # the share that get noise and knocks in place of the word
+    waveform: Degradation = Degradation()  # see `emissions.augmentation.waveform`
 
     @property
     def perturbs_phones(self) -> bool:
@@ -57,6 +59,7 @@ class Augmentation(Options, frozen=True):
 class SequenceOptions(Options, frozen=True):
     """A further loss that compares whole strings of states."""
 
-    weight: Amount = 0.0  # against the frames' cross-entropy
+    # Against the frames' cross-entropy. It is used from the first realignment on, or throughout if there is none.
+    weight: Amount = 0.0
     scale: Annotated[float, msgspec.Meta(gt=0, le=1)] = 0.2  # of frame scores, against the bigram of the states
     boost: Fraction = 0.0  # a competing path's head start for each frame in a wrong phone

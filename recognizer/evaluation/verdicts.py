@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from recognizer.alignment.verification import Checked, Verification
+from recognizer.alignment.responses import Verification
+from recognizer.alignment.verification import Checked
 from recognizer.evaluation import plots
 from recognizer.files import PathLike
 from recognizer.frontend.spectrum import FREQUENCIES, seconds

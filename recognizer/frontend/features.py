@@ -36,10 +36,12 @@ class Term(NamedTuple):
 
 
 class FeatureOptions(Options, frozen=True):
+    # Each is one codebook's terms, joined by `+`. The kinds are `cepstra`, `bands`, `lpc-cepstra`, `bilinear-cepstra`,
+    # `log-area-ratios` and `centroids`. Each `delta` is a difference over 40 ms.
     streams: Annotated[tuple[str, ...], msgspec.Meta(min_length=1)] = ("cepstra 1-7", "delta cepstra 0-7")
     bands: Annotated[int, msgspec.Meta(ge=8, le=128)] = 24  # of the mel filter bank
     mel_scale: Literal["htk", "slaney"] = "htk"  # with `slaney`, as in Whisper, the bands always span 0 to 8 kHz
-    lpc_order: Small = 12
+    lpc_order: Small = 12  # of linear prediction
     floor_db: Annotated[float, msgspec.Meta(ge=20, le=120)] = 60.0  # how far the floor lies under the loudest frame
     emphasis: bool = True  # boost high frequencies first
     difference: Literal["span", "regression"] = "span"  # a delta is between the ends of 40 ms, or a line through it

@@ -1,4 +1,4 @@
-"""The schema of a config. `docs/configs.md` explains each key."""
+"""The schema of a config. `docs/configs.md` is made from the comment of each key."""
 
 import functools
 import operator
@@ -26,10 +26,10 @@ else:
 class HmmOptions(Options, frozen=True):
     """One choice on each axis, and how long Baum-Welch runs."""
 
-    features: FeatureOptions = FeatureOptions()
-    units: UnitOptions = PhoneOptions()
-    emissions: EmissionOptions = GaussianOptions()
-    iterations: Annotated[int, msgspec.Meta(ge=1, le=1000)] = 12
+    features: FeatureOptions = FeatureOptions()  # what the model hears: see `features`
+    units: UnitOptions = PhoneOptions()  # the states that a pronunciation becomes: see `units`
+    emissions: EmissionOptions = GaussianOptions()  # what scores frames against states: see `emissions`
+    iterations: Annotated[int, msgspec.Meta(ge=1, le=1000)] = 12  # of Baum-Welch
     transition_smoothing: Amount = 1.0  # added to the count of every arc
 
     def __post_init__(self) -> None:
@@ -46,6 +46,10 @@ class HmmOptions(Options, frozen=True):
         return isinstance(self.units, PhoneOptions) and self.units.outputs == "arcs"
 
     @property
+    def is_pretrained(self) -> bool:
+        return self.emissions.kind == "neural" and self.emissions.design == "pretrained"
+
+    @property
     def starts_flat(self) -> bool:
         return self.units.kind == "phones" and self.emissions.kind != "neural" and not self.emits_on_arcs
 
@@ -53,9 +57,9 @@ class HmmOptions(Options, frozen=True):
 class RescorerOptions(Options, frozen=True):
     """A further score for each candidate: another HMM, or the stochastic target model."""
 
-    weight: Amount = 1.0
-    hmm: HmmOptions | None = None
-    targets: TargetOptions | None = None
+    weight: Amount = 1.0  # of its score
+    hmm: HmmOptions | None = None  # another HMM, written like `bootstrap`
+    targets: TargetOptions | None = None  # or else the stochastic target model
 
     def __post_init__(self) -> None:
         if (self.hmm is None) == (self.targets is None):
@@ -66,20 +70,26 @@ class SearchOptions(Options, frozen=True):
     candidates: Annotated[int, msgspec.Meta(ge=1, le=10_000)] = 70  # that the fast search hands on to be rescored
     beam: Positive = 1000.0  # how far a candidate's score may be behind the best
     most_extensions: Count = 20_000  # of partial words, after which the best are finished greedily
-    caution: Fraction = 0.0  # the share of the beam that is held back at the start of a word
+    caution: Fraction = 0.0  # the share of the beam that is held back at the start of a word, for speed
     spare: Small = 1  # the search finds so many times `candidates`, and keeps the best
     prior_weight: Positive = 6.0  # multiplies a word's log prior
-    prior_emphasis: Positive = 1.0  # multiplies it again in the fast search, whose acoustic scores are the rougher
-    phone_cost: Amount = 0.0  # taken off a candidate's score for each of its phones
+    # Multiplies it again in the fast search, so that rare words do not crowd out common ones; that calls for a wider
+    # beam.
+    prior_emphasis: Positive = 1.0
+    phone_cost: Amount = 0.0  # taken off for each phone, so that a breath or a release is not heard as one more
     # `--lm unigram` lowers a word's share of running text to at most this, since "the" is seldom said alone.
     unigram_ceiling: Positive = 1.0
-    headword_boost: Positive = 1.0  # it then multiplies the share of each headword by this
-    # It gives this share of the whole to words that are often all that someone says, such as "thanks".
+    # It then multiplies by this the share of each word that you added, and of each headword, which leaves out most
+    # names and inflected forms.
+    headword_boost: Positive = 1.0
+    # Last, it gives this share of the whole to words that are often all that someone says, such as "thanks". That
+    # changes which sound wins, but not its spelling.
     utterance_share: Annotated[float, msgspec.Meta(ge=0, le=0.9)] = 0.0
 
 
 class DurationOptions(Options, frozen=True):
-    weight: Amount = 0.0  # 0 leaves the duration model out
+    # Of each phone's allowance less its surprise, for up to six close candidates; 0 leaves the duration model out.
+    weight: Amount = 0.0
     allowance: Amount = 2.1  # a phone's credit; above the usual surprise, or words with fewer phones would gain
     margin: Amount = 30.0  # candidates further behind the best are not examined
 
@@ -87,36 +97,41 @@ class DurationOptions(Options, frozen=True):
 class ConfidenceOptions(Options, frozen=True):
     """A word's *gap* is by how much a frame the best string of syllables beats it, in its average phone."""
 
-    fitted: bool = True  # use the model's fitted confidence, if it has one, in place of the formula of these keys
+    fitted: bool = True  # use the model's fitted confidence, if it has one, in place of the formula
     even_gap: Amount = 2.0  # at this gap, the speech is as likely to be outside the vocabulary as inside
     gap_scale: Positive = 0.45  # so much more gap makes the odds e times worse
-    frames_a_phone: Amount = 0.0  # if not 0, the gap is at least the whole misfit spread over so many frames a phone
+    # If not 0, the gap is at least the whole ratio spread over so many frames a phone, so that a short word cannot pass
+    # for a long stretch of talk.
+    frames_a_phone: Amount = 0.0
     temperature: Positive = 1.0  # above 1, the candidates share the confidence more evenly
-    warming: Amount = 0.0  # the share that it gains for each unit of the whole misfit a phone
-    reject_below: Fraction = 0.66  # `--reject` refuses speech that is less likely than this to be in the vocabulary
-    least_lead: Amount = 0.0  # of the best word over silence alone, or the sound is only noise
+    warming: Amount = 0.0  # the share that the temperature gains for each unit of the whole ratio a phone
+    reject_below: Fraction = 0.66  # the threshold of `--reject`
+    least_lead: Amount = 0.0  # kept for stored models: by how much a word must beat silence, or the sound is only noise
 
 
 class AdaptationOptions(Options, frozen=True):
     iterations: Small = 3  # of alignment
-    prior_frames: Amount = 20.0  # what a Gaussian's old mean counts for; the other keys are a network's
-    epochs: Count = 40
-    learning_rate: Positive = 0.001
+    prior_frames: Amount = 20.0  # what a Gaussian's old mean counts for
+    epochs: Count = 40  # of a network
+    learning_rate: Positive = 0.001  # the highest, for a network
     batch_frames: Natural = 0  # 0 takes the size that the network was trained with
     anchor: Fraction = 0.3  # the original network's share of each target
-    augmentation: Augmentation = Augmentation()
+    augmentation: Augmentation = Augmentation()  # as in training: see `emissions.augmentation`
 
 
 class Config(HmmOptions, frozen=True):
-    description: str = ""
-    seed: Natural = 0
+    description: str = ""  # shown by `recog configs` and `recog info`
+    seed: Natural = 0  # the same data, config and seed give the same model on the same kind of processor
     weight: Amount = 1.0  # of the main model's score, against the rescorers'
-    bootstrap: HmmOptions | None = None  # a model that starts flat, and aligns the data for the others
+    # A model over `phones` that starts flat and aligns for the others: a config's name, or the five keys above with an
+    # optional `extends`. It also drives the fast search, unless the main model is `neural`.
+    bootstrap: HmmOptions | None = None
+    # Further scores for each candidate: see `rescorers`.
     rescorers: Annotated[tuple[RescorerOptions, ...], msgspec.Meta(max_length=8)] = ()
-    durations: DurationOptions = DurationOptions()
-    search: SearchOptions = SearchOptions()
-    confidence: ConfidenceOptions = ConfidenceOptions()
-    adaptation: AdaptationOptions = AdaptationOptions()
+    durations: DurationOptions = DurationOptions()  # see `durations`
+    search: SearchOptions = SearchOptions()  # see `search`
+    confidence: ConfidenceOptions = ConfidenceOptions()  # see `confidence`
+    adaptation: AdaptationOptions = AdaptationOptions()  # see `adaptation`
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from os.path import isfile
 from typing import TYPE_CHECKING, Any, Self
 
 import msgspec
@@ -15,7 +16,7 @@ from recognizer.language.lexicon import Lexicon
 from recognizer.models.config import Config
 from recognizer.models.durations import Durations
 from recognizer.models.hmm import Hmm
-from recognizer.resources import BUNDLED_MODEL
+from recognizer.resources import BUNDLED_MODEL, LARGE_MODEL
 from recognizer.units.phones import Allophones
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 FORMAT = "recog-model"
 VERSION = 1
+_SHIPPED = {"bundled": BUNDLED_MODEL, "large": LARGE_MODEL}
 
 
 @dataclass(frozen=True)
@@ -75,8 +77,12 @@ class Model:
 
     @classmethod
     def load(cls, path: PathLike | None = None, *, checked: bool = True) -> Self:
-        """Read a model file, or else the bundled model. If `checked`, it is also made to score a few frames."""
-        path = BUNDLED_MODEL if path is None else path
+        """Read a model file, or else a shipped model by its name.
+
+        If `checked`, it is also made to score a few frames, and so fetches any pretrained encoder.
+        """
+        if path is None or (path in _SHIPPED and not isfile(path)):
+            path = _SHIPPED[str(path or "bundled")]
         header, arrays = read_archive(path)
         if header.get("format") != FORMAT:
             raise ModelError(f"{path}: not a recog model")

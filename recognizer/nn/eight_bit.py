@@ -12,8 +12,18 @@ from recognizer.nn.dense import aligned_panels
 from recognizer.nn.gemm import COLUMNS, multiply
 
 _PACKED = 4  # bytes in an int32
+_FEWEST_INPUTS = 64  # with fewer, rounding them costs more time than it saves
 _NO_FLOOR = np.float32(-np.inf)
 _SIGN = np.uint32(1 << 31)
+
+
+def suits_eight_bits(weights: np.ndarray) -> bool:
+    return len(weights) >= _FEWEST_INPUTS and len(weights) % _PACKED == 0
+
+
+def column_steps(weights: np.ndarray) -> np.ndarray:
+    largest = np.maximum(np.abs(weights).max(axis=0), np.abs(weights[::2] + weights[1::2]).max(axis=0))
+    return np.maximum(largest, 1e-20) / 127
 
 
 class EightBitDense:
@@ -23,8 +33,7 @@ class EightBitDense:
         self.inputs, self.outputs = weights.shape
         if bias.shape != (self.outputs,):
             raise ValueError("the network's layers differ in width")
-        largest = np.maximum(np.abs(weights).max(axis=0), np.abs(weights[::2] + weights[1::2]).max(axis=0))
-        steps = np.maximum(largest, 1e-20) / 127
+        steps = column_steps(weights)
         whole = np.zeros((self.inputs, -(-self.outputs // COLUMNS) * COLUMNS), np.int8)
         whole[:, : self.outputs] = np.rint(weights / steps)
         packed = np.stack([whole[place::_PACKED] for place in range(_PACKED)], axis=2).view(np.int32)

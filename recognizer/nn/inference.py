@@ -1,4 +1,4 @@
-"""The operations of `attention.py` and `transformer.py` for decoding: compiled kernels that keep nothing for a gradient."""
+"""The operations of `attention.py` and `transformer.py` for decoding: kernels that keep nothing for a gradient."""
 
 import numpy as np
 
@@ -7,10 +7,9 @@ from recognizer.compiled import kernel
 from recognizer.nn import tdnn
 from recognizer.nn.attention import HEADS, Window
 from recognizer.nn.dense import Dense
-from recognizer.nn.eight_bit import EightBitDense
+from recognizer.nn.eight_bit import EightBitDense, suits_eight_bits
 from recognizer.nn.gemm import HAS_INTEGERS
 
-_FEWEST_INPUTS = 64  # with fewer, rounding them costs more time than it saves
 _LEAST_LOG_SHARE = -30  # anything smaller could turn subnormal, which is slow
 
 
@@ -18,7 +17,7 @@ class Inference:
     def __init__(self, arrays: Arrays, bfloat16: bool, eight_bit: bool = False) -> None:
         def layer(name: str) -> Dense | EightBitDense:
             weights, bias = arrays[f"weights.{name}"], arrays[f"bias.{name}"]
-            if eight_bit and HAS_INTEGERS and len(weights) >= _FEWEST_INPUTS and len(weights) % 4 == 0:
+            if eight_bit and HAS_INTEGERS and suits_eight_bits(weights):
                 return EightBitDense(weights, bias)
             return Dense(weights, bias, bfloat16)
 

@@ -1,4 +1,4 @@
-"""Warnings about live input that cannot give good words: silence, clipping, and a wrong sample rate."""
+"""Warnings about input that cannot give good words: silence, clipping, and a wrong sample rate."""
 
 import logging
 from collections.abc import Iterator
@@ -7,6 +7,7 @@ import numpy as np
 import soxr
 
 from recognizer.audio import RATE, Source
+from recognizer.audio.source import LIVE_BLOCK_SECONDS
 from recognizer.endpointing.detector import Detector
 from recognizer.frontend.spectrum import power_spectrum
 
@@ -15,7 +16,7 @@ log = logging.getLogger(__name__)
 _SILENT = 1e-4  # a level of three steps of 16 bits, which no real room is under
 _SILENT_SECONDS = 3
 _CLIPPED = 0.985  # of full scale
-_CLIPPED_SHARE = 0.02  # of one block's samples
+_CLIPPED_SHARE = 0.02  # of the samples of a live block
 _CLIPPING_REPEATS_AFTER = 60  # seconds between warnings
 
 _USUAL_RATES = (8000, 16000, 22050, 48000)
@@ -33,6 +34,33 @@ def watched(source: Source, doubt_rate: bool) -> Source:
     return checked._replace(blocks=_check_rate(checked)) if doubt_rate else checked
 
 
+def noting_clipping(source: Source, clipped: set[str]) -> Source:
+    """Return the same audio. Its name goes into `clipped` if it is."""
+
+    def blocks() -> Iterator[np.ndarray]:
+        for block in source.blocks:
+            if _is_clipped(block, source.rate):
+                clipped.add(source.name)
+            yield block
+
+    return source._replace(blocks=blocks())
+
+
+def check_header_rate(source: Source) -> None:
+    """For a file that gave no word: warn if it sounds like speech at another rate than its header's."""
+    if (block := next(iter(source.blocks), None)) is not None:
+        _judge_rate(block[: _MOST_TRIALS * _TRIAL_SAMPLES, 0], source, "the rate in its header,")
+
+
+def _is_clipped(block: np.ndarray, rate: int) -> bool:
+    """Floats that go past full scale were not cut off there."""
+    sizes = np.abs(block).ravel()
+    if not _CLIPPED <= sizes.max(initial=0) <= 1:
+        return False
+    live_block = block.shape[1] * round(LIVE_BLOCK_SECONDS * rate)
+    return bool(np.bincount(np.flatnonzero(sizes >= _CLIPPED) // live_block).max() > _CLIPPED_SHARE * live_block)
+
+
 def _check_levels(source: Source) -> Iterator[np.ndarray]:
     seconds, silent, next_warning = 0.0, True, 0.0
     for block in source.blocks:
@@ -41,7 +69,7 @@ def _check_levels(source: Source) -> Iterator[np.ndarray]:
         if silent and seconds >= _SILENT_SECONDS:
             log.warning("%s: the input is silent; is the microphone muted, or is it the wrong one?", source.name)
             silent = False
-        if seconds >= next_warning and np.count_nonzero(np.abs(block) >= _CLIPPED) > _CLIPPED_SHARE * block.size:
+        if seconds >= next_warning and _is_clipped(block, source.rate):
             log.warning("%s: the input is clipped; turn the microphone down, or move away from it", source.name)
             next_warning = seconds + _CLIPPING_REPEATS_AFTER
         yield block
@@ -67,7 +95,7 @@ def _check_rate(source: Source) -> Iterator[np.ndarray]:
         _judge_rate(np.concatenate(held), source)
 
 
-def _judge_rate(samples: np.ndarray, source: Source) -> bool:
+def _judge_rate(samples: np.ndarray, source: Source, origin: str = "--rate") -> bool:
     """Warn if the samples sound like speech only at a very different rate. Return whether there was speech at all."""
 
     def clear_steps(rate: int) -> int:
@@ -81,7 +109,7 @@ def _judge_rate(samples: np.ndarray, source: Source) -> bool:
     best = max(others, key=lambda rate: others[rate] * rate)
     if others[best] >= _LEAST_STEPS and others[best] * best > _CLEAR_LEAD * stated * source.rate:
         log.warning(
-            "%s: this does not sound like speech at --rate %d; is it nearer %d?", source.name, source.rate, best
+            "%s: this does not sound like speech at %s %d; is it nearer %d?", source.name, origin, source.rate, best
         )
         return True
     return stated >= _LEAST_STEPS

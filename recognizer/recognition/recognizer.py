@@ -29,7 +29,8 @@ from recognizer.search.lattice import Heard, SegmentSearch
 from recognizer.search.observed import observe
 
 if TYPE_CHECKING:
-    from recognizer.alignment.verification import Verification, Verifier
+    from recognizer.alignment.responses import Verification
+    from recognizer.alignment.verification import Verifier
 
 SearchName = Literal["fast", "exhaustive"]
 LOOKAHEAD = 3  # words of right context for an n-gram, unless the audio is live
@@ -69,7 +70,7 @@ class Recognizer:
         as_written: bool = False,
         settings: Iterable[str] = (),
     ) -> Self:
-        """Load a model file, or else the bundled model.
+        """Load a model file, or "large", or else the bundled model.
 
         `vocabulary` is a file of words or the words themselves; without it, the whole lexicon is used.
         `lexicon` names files of further pronunciations. `lm` is "none", "unigram", an ARPA file or a file of
@@ -158,13 +159,17 @@ class Recognizer:
         self._warm_up()
         return Stream(self, rate, reporting)
 
-    def verify(self, audio: Audio, text: str, *, rate: int = RATE) -> "Verification":
-        """Check whether `text` was said, when, and which sound was off. The vocabulary plays no part."""
-        from recognizer.alignment.verification import verdict
+    def verify(self, audio: Audio, text: str, *, rate: int = RATE, accept: Iterable[str] = ()) -> "Verification":
+        """Check whether `text` or one of `accept` was said, when, and which sound was off.
 
-        lexicon = with_transcripts(self._entries.lexicon, [text], self._wanted.guess)
+        The vocabulary plays no part.
+        """
+        from recognizer.alignment.responses import judge
+
+        accept = [accept] if isinstance(accept, str) else list(accept)
+        lexicon = with_transcripts(self._entries.lexicon, [text, *accept], self._wanted.guess)
         with open_audio(audio, rate) as source:
-            return verdict(text, self._verifier(source, text, lexicon))
+            return judge(self._verifier, source, text, accept, lexicon)[0]
 
     def _hear(
         self,

@@ -29,6 +29,7 @@ from recognizer.recognition.recognizer import Recognizer
 from recognizer.training import baum_welch
 from recognizer.training.data import Utterance, load_dataset
 from recognizer.training.disk_list import DiskList
+from recognizer.training.folder_names import check_folder_names, without_noise
 from recognizer.training.network.batches import Portions, portions_an_epoch
 from recognizer.training.network.hybrid import falling_rate
 from recognizer.training.network.labels import align
@@ -52,9 +53,10 @@ def adapt_model(
 ) -> Model:
     check_writable(output, ".recog", b"PK")
     frontends = [hmm.frontend for hmm in adaptable_parts(model)]
-    recordings = read_corpora(corpora)
+    recordings = without_noise(read_corpora(corpora))
     known = model.lexicon.in_language(language).extended(lexicons)
     lexicon = with_transcripts(known, [each.text for each in recordings], guess)
+    check_folder_names(recordings, lexicon)
     if lexicon.language:  # no other words of that language are known, so these become the model's lexicon
         lexicon = Lexicon(lexicon.phones, lexicon.added | lexicon.derived, lexicon.language)
     model = replace(model, lexicon=lexicon)
@@ -88,6 +90,11 @@ def _check_spellings(model: Model, utterances: DiskList[Utterance]) -> None:
 def adaptable_parts(model: Model) -> list[Hmm]:
     parts = []
     for part in (model.main, model.first_pass, *model.rescorers):
+        if isinstance(part, Hmm) and part.options.is_pretrained:
+            raise ModelError(
+                "a model with a pretrained encoder, such as `large`, cannot be adapted. Adapt the bundled model, "
+                "or teach this one your words with --examples"
+            )
         if not isinstance(part, Hmm) or not part.emissions.adaptable:
             kind = part.options.emissions.kind if isinstance(part, Hmm) else "targets"
             raise ModelError(f"a '{kind}' model cannot be adapted; use `recog train` on the recordings instead")

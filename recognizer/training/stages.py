@@ -32,6 +32,7 @@ from recognizer.training.checkpoint import Checkpoint
 from recognizer.training.data import Dataset, Utterance, bandwidth, load_dataset
 from recognizer.training.disk_list import DiskList
 from recognizer.training.durations import train_durations
+from recognizer.training.folder_names import check_folder_names, without_noise
 from recognizer.training.network import hybrid
 from recognizer.training.network.degradation import check_folders
 from recognizer.training.targets import train_targets
@@ -67,7 +68,7 @@ def train_model(
     if aligner and (config.rescorers or config.units != aligner.config.units):
         raise ConfigError("a model that another aligns for needs that one's units, and no rescorers")
     device = _torch_device(config)
-    recordings = read_corpora(corpora)
+    recordings = without_noise(read_corpora(corpora))
     if code := Lexicon().in_language(language).language:
         lexicon = lexicon_for_training([each.text for each in recordings], code).extended(lexicons)
     else:
@@ -76,6 +77,7 @@ def train_model(
         if (lacking := UNITS[hmm.units.kind].needs_english) and not lexicon.english:
             raise ConfigError(f"'{hmm.units.kind}' units need {lacking}, which exists only for CMUdict's phones")
     lexicon = with_transcripts(lexicon, [each.text for each in recordings], guess)
+    check_folder_names(recordings, lexicon)
     features = [each.features for each in (*config.hmms(), *(r.targets for r in config.rescorers)) if each]
     highest = bandwidth(recordings)
     frontends = [Frontend.create(options, highest) for options in dict.fromkeys(features)]
@@ -109,14 +111,13 @@ def train_model(
 
 def _torch_device(config: Config) -> str | None:
     """Return the device of a config that needs PyTorch. Fail now, before long work, if it cannot be had."""
-    networks = [each.emissions for each in config.hmms() if each.emissions.kind == "neural"]
-    if not (network := next((each for each in networks if each.design == "pretrained"), None)):
+    if not (network := next((each.emissions for each in config.hmms() if each.is_pretrained), None)):
         return None
     try:
         from recognizer.training.network.torch_trainer import device_named
     except ImportError:
         raise ConfigError(
-            "training a pretrained encoder needs the extra `train-large`: pip install '.[train-large]' in recog's folder"
+            "training this design needs the extra `train-large`: pip install '.[train-large]' in recog's folder"
         ) from None
     device_named(network.device)
     read_encoder(network.encoder, network.blocks)
@@ -243,7 +244,7 @@ class Trainer:
 
         if isinstance(hmm.emissions, Reestimated):
             return self._reestimate(name, hmm, utterances, guide)
-        world = self.world if options.emissions.design == "pretrained" else ALONE
+        world = self.world if options.is_pretrained else ALONE
         return hybrid.train(hmm, utterances, guide, self.config.seed, self.jobs, self.checkpoint, name, world=world)
 
     def _reestimate(

@@ -38,7 +38,8 @@ class PhoneOptions(Choice, frozen=True, tag="phones"):
     # The allophones: /l/ and /r/ before a vowel or not (`liquids`), unstressed AH (`schwa`) or every unstressed vowel
     # (`stress`), and initial, medial and final stops (`stop-positions`) or phones (`positions`).
     split: tuple[Split, ...] = ("liquids", "schwa")
-    outputs: Literal["states", "arcs"] = "states"  # what has an output distribution
+    # What has an output distribution; `arcs` need a `bootstrap`, and suit neither `loci` nor `tied-triphones`.
+    outputs: Literal["states", "arcs"] = "states"
     length_factor: Annotated[float, msgspec.Meta(ge=1, le=4)] = 1.0  # multiplies `states`
 
 

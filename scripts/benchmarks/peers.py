@@ -2,6 +2,8 @@
 
 import math
 import re
+import subprocess
+import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -14,6 +16,7 @@ from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import unstressed
 
 LEXICON = Lexicon()
+_WHISPERS = Path("build/whisper")
 
 
 def sounds(word: str) -> set[tuple[str, ...]]:
@@ -48,11 +51,19 @@ def sphinx_decoder(words: list[str]) -> Callable[[Path], str]:
     return decode
 
 
-def whisper_decoder(folder: str) -> Callable[[Path], str]:
-    """Whisper at its cheapest: int8, one thread, greedy."""
+def whisper_decoder(size: str) -> Callable[[Path], str]:
+    """Whisper at its cheapest: int8, one thread, greedy. OpenAI's weights are converted for faster-whisper once."""
     from faster_whisper import WhisperModel
 
-    model = WhisperModel(folder, device="cpu", compute_type="int8", cpu_threads=1)
+    if not (folder := _WHISPERS / size).exists():
+        files = ["tokenizer.json", "preprocessor_config.json"]
+        convert = [sys.executable, "-m", "ctranslate2.converters.transformers", "--quantization", "int8", "--force"]
+        partial = folder.with_suffix(".partial")
+        subprocess.run(
+            [*convert, "--model", f"openai/whisper-{size}", "--output_dir", partial, "--copy_files", *files], check=True
+        )
+        partial.rename(folder)
+    model = WhisperModel(str(folder), device="cpu", compute_type="int8", cpu_threads=1)
 
     def decode(path: Path) -> str:
         segments, _ = model.transcribe(read_audio(path), "en", beam_size=1, temperature=0, without_timestamps=True)

@@ -1,6 +1,6 @@
 """Time recog, and Moonshine, PocketSphinx and Whisper beside it on the same files. Run it on an idle machine.
 
-python -m scripts.benchmarks.speed CORPORA [-m MODEL]... [--whisper FOLDER] [--only PART]...
+python -m scripts.benchmarks.speed CORPORA [-m MODEL]... [--only PART]...
 """
 
 import os
@@ -28,36 +28,31 @@ TURN = 50  # files
 
 
 class Bench:
-    def __init__(self, corpora: Path, model: str | None, whisper: str | None) -> None:
-        self.corpora, self.model, self.whisper_folder = corpora, model, whisper
+    def __init__(self, corpora: Path, model: str | None) -> None:
+        self.corpora, self.model = corpora, model
         self.vocabulary = corpora / "vocab-75k.txt"
         self.words = self.vocabulary.read_text().split()
         self.recordings = read_corpora(corpora / name for name in TEST_SETS)
-        self.warm_up = read_corpora([corpora / "words/dev-unlisted.tsv"])[:5]  # to load the kernels
+        self.warm_up = read_corpora([corpora / "words/dev-unlisted.tsv"])[:2]  # to load the kernels
 
     def speed(self) -> None:
         """CPU time a word, from file to ranked list."""
         ((milliseconds, correct),) = self._measure(self._recog(self.words))
         print(f"  recog, 75,000 words: {milliseconds:.2f} ms a word, {correct:.1f}% correct")
 
-    def pocketsphinx(self) -> None:
-        """The same for PocketSphinx's own model at its fast settings, and the ratio."""
-        ours, theirs = self._measure(self._recog(self.words), sphinx_decoder(self.words))
-        print("  PocketSphinx, 75,000 words: {:.1f} ms a word, {:.1f}% correct".format(*theirs))
-        print(f"  recog: {ours[0]:.2f} ms, {theirs[0] / ours[0]:.1f} times as fast")
-
     def peers(self) -> None:
         """On strangers' words. recog has its whole lexicon, as Moonshine and Whisper have."""
         sets = [read_corpora([self.corpora / name / "dev.tsv"]) for name in STRANGERS]
         sample = [each for rows in sets for each in rows[:: len(rows) // STRANGERS_FILES][:STRANGERS_FILES]]
-        decoders = {"recog": self._recog(None), "Moonshine": moonshine_decoder()}
-        decoders["PocketSphinx"] = sphinx_decoder(self.words)
-        if self.whisper_folder:
-            decoders["Whisper"] = whisper_decoder(self.whisper_folder)
+        decoders = {"recog": self._recog(None), "recog, large": self._recog(None, "large")}
+        decoders |= {"Moonshine tiny": moonshine_decoder(), "PocketSphinx": sphinx_decoder(self.words)}
+        decoders |= {f"Whisper {size}": whisper_decoder(size) for size in ("tiny", "small")}
         results = self._measure(*decoders.values(), recordings=sample)
         for name, (milliseconds, correct) in zip(decoders, results):
-            ratio = milliseconds / results[0][0]
-            print(f"  {name}: {milliseconds:.2f} ms a word, {ratio:.0f} times recog's; {correct:.0f}% of {len(sample)}")
+            ratios = (
+                f"{milliseconds / results[0][0]:.1f} times recog's and {milliseconds / results[1][0]:.1f} times large's"
+            )
+            print(f"  {name}: {milliseconds:.2f} ms a word, {ratios}; {correct:.0f}% of {len(sample)}")
 
     def vocabulary_size(self) -> None:
         tested = {each.text for each in self.recordings}
@@ -66,7 +61,8 @@ class Bench:
         print(f"  7,500 words: {few:.2f} ms; 75,000 words: {many:.2f} ms; ratio {many / few:.2f}")
 
     def start_up(self) -> None:
-        for name, arguments in (("--help", ["--help"]), ("decode one file", self._decode(self.recordings[:1]))):
+        one = self._decode(self.recordings[:1])
+        for name, arguments in (("--help", ["--help"]), ("decode", one), ("decode -m large", [*one, "-m", "large"])):
             runs = [run_recog(arguments) for _ in range(6)][1:]
             print(f"  recog {name}: {statistics.median(run[0] for run in runs):.2f} s, {runs[-1][1]:.0f} MB")
 
@@ -85,8 +81,8 @@ class Bench:
     def _decode(self, recordings: Iterable[Recording]) -> list[str]:
         return ["decode", *(["-m", self.model] if self.model else []), *(str(each.audio) for each in recordings)]
 
-    def _recog(self, words: list[str] | None) -> Callable[[Path], str]:
-        recognizer = Recognizer.load(self.model, vocabulary=words)
+    def _recog(self, words: list[str] | None, model: str | None = None) -> Callable[[Path], str]:
+        recognizer = Recognizer.load(model or self.model, vocabulary=words)
         return lambda path: recognizer.decode(path).text
 
     def _measure(
@@ -125,18 +121,17 @@ def run_recog(arguments: list[str]) -> tuple[float, float, bytes]:
     return seconds, megabytes, b"\n".join(output)
 
 
-PARTS = ("speed", "pocketsphinx", "peers", "vocabulary_size", "start_up", "batch")
+PARTS = ("speed", "peers", "vocabulary_size", "start_up", "batch")
 
 
 @click.command(help=__doc__)
 @click.argument("corpora", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("-m", "--model", "models", multiple=True, help="[default: the bundled model]")
-@click.option("--whisper", metavar="FOLDER", help="Whisper tiny.en, as faster-whisper stores it.  [default: left out]")
 @click.option("--only", type=click.Choice(PARTS), multiple=True)
-def main(corpora: Path, models: tuple[str, ...], whisper: str | None, only: tuple[str, ...]) -> None:
+def main(corpora: Path, models: tuple[str, ...], only: tuple[str, ...]) -> None:
     for model in models or (None,):
         print(model or "bundled model")
-        bench = Bench(corpora, model, whisper)
+        bench = Bench(corpora, model)
         for part in only or PARTS:
             getattr(bench, part)()
 

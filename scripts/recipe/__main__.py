@@ -1,7 +1,8 @@
-"""Build the bundled model and the word detector from their public sources, in stages.
+"""Build the bundled model, the word detector and the large model from their public sources, in stages.
 
-The stages are: sources, synthesis, each round of the plan, averaging, detector, confidence, pack. With no STAGE, all
-of them run. A finished stage is passed over, and a stopped one goes on where it was: to make one anew, delete its file.
+The stages are: sources, synthesis, each round of the plan, averaging, detector, confidence, pack; and then large,
+large-joining, large-confidence. With no STAGE, all of them run. A finished stage is passed over, and a stopped one
+goes on where it was: to make one anew, delete its file.
 All is written under `build/`. It needs git, npm, flite and apt-get, and so Debian or one of its kin.
 """
 
@@ -17,7 +18,7 @@ from threadpoolctl import threadpool_limits
 from recognizer.errors import RecogError
 from recognizer.models.model import Model
 from recognizer.parallel import cores
-from recognizer.resources import BUNDLED_MODEL, DETECTOR
+from recognizer.resources import BUNDLED_MODEL, DETECTOR, LARGE_MODEL
 from scripts.corpora import build as corpora_build
 from scripts.corpora.build import BUILD, CORPORA, DOWNLOADS
 from scripts.corpora.packages import SourceError
@@ -40,7 +41,8 @@ class Recipe:
         self.data = sources.locate(corpora, WORK, self.synthetic)
         self.mean, self.calibrated = self.folder / "mean.recog", self.folder / "calibrated.recog"
         self.packed, self.detector = self.folder / BUNDLED_MODEL.name, self.folder / DETECTOR.name
-        self.large_round = self.folder / "large-round.recog"
+        self.large_round, self.large_joined = self.folder / "large-round.recog", self.folder / "large-joined.recog"
+        self.large = self.folder / LARGE_MODEL.name
 
     def stages(self) -> dict[str, tuple[Path | None, Callable[[], None]]]:
         """Return each stage's file and what makes it. A stage with no file finds out itself what is left to do."""
@@ -53,6 +55,8 @@ class Recipe:
             "confidence": (self.calibrated, self.calibrate),
             "pack": (self.packed, self.pack),
             "large": (self.large_round, self.train_large),
+            "large-joining": (self.large_joined, self.join_large),
+            "large-confidence": (self.large, self.calibrate_large),
         }
 
     def round(self, name: str) -> Path:
@@ -80,10 +84,8 @@ class Recipe:
             detector.build(Model.load(self.round(next(iter(self.plan.rounds)))), self.data, self.detector)
 
     def calibrate(self) -> None:
-        from scripts.recipe import confidence
-
-        model, trials = Model.load(self.mean), self.folder / "trials.zip"
-        confidence.calibrated(model, self.detector, self.data, trials, self.jobs).save(self.calibrated)
+        model = rounds.for_decoding(Model.load(_made_or(self.mean, BUNDLED_MODEL)))
+        self._with_confidence(model, "trials.zip").save(self.calibrated)
 
     def pack(self) -> None:
         rounds.in_half_precision(Model.load(self.calibrated)).save(self.packed)
@@ -93,6 +95,28 @@ class Recipe:
         synthesis.synthesize(counts, WORK / "synthetic", DOWNLOADS, self.jobs)
         data = sources.locate(self.corpora, WORK, synthesis.manifests(counts, WORK / "synthetic"))
         large.make_round(_made_or(self.packed, BUNDLED_MODEL), data, self.large_round, self.settings, self.jobs)
+
+    def join_large(self) -> None:
+        small = Model.load(_made_or(self.packed, BUNDLED_MODEL))
+        large.joined(Model.load(self.large_round), small).save(self.large_joined)
+
+    def calibrate_large(self) -> None:
+        model = Model.load(_made_or(self.large_joined, LARGE_MODEL))
+        large.in_little_space(self._with_confidence(model, "large-trials.zip")).save(self.large)
+
+    def install(self) -> None:
+        """Put whatever has been made in the place of the shipped files."""
+        made = {self.detector: DETECTOR, self.packed: BUNDLED_MODEL, self.large: LARGE_MODEL}
+        if self.detector.exists() and not self.packed.exists():
+            raise click.UsageError("a new detector needs a new confidence: run the stages confidence and pack too")
+        for path in filter(Path.exists, made):
+            shutil.copyfile(path, made[path])
+
+    def _with_confidence(self, model: Model, trials: str) -> Model:
+        from scripts.recipe import confidence
+
+        detector = _made_or(self.detector, DETECTOR)
+        return confidence.calibrated(model, detector, self.data, self.folder / trials, self.jobs)
 
 
 def _made_or(made: Path, installed: Path) -> Path:
@@ -108,7 +132,7 @@ def _made_or(made: Path, installed: Path) -> Path:
 @click.option("--corpora", type=click.Path(file_okay=False, path_type=Path), default=CORPORA, show_default=True)
 @click.option("--clones", type=click.Path(exists=True, file_okay=False, path_type=Path), help="As for the corpora.")
 @click.option("--set", "settings", metavar="KEY.PATH=VALUE", multiple=True, help="Change one key in every round.")
-@click.option("--install", is_flag=True, help="Then put the model and the detector in the place of the bundled ones.")
+@click.option("--install", is_flag=True, help="Then put what has been made in the place of the shipped files.")
 @click.option("--jobs", type=click.IntRange(min=1), default=cores, help="[default: every core]")
 def main(
     wanted: Sequence[str], plan: str, corpora: Path, clones: Path, settings: Sequence[str], install: bool, jobs: int
@@ -126,9 +150,7 @@ def main(
                 log.info("stage: %s", name)
                 make()
         if install:
-            Model.load(recipe.packed)  # so that both files are replaced, or neither
-            shutil.copyfile(recipe.detector, DETECTOR)
-            shutil.copyfile(recipe.packed, BUNDLED_MODEL)
+            recipe.install()
     except (RecogError, SourceError, OSError) as error:
         raise click.ClickException(str(error)) from None
 

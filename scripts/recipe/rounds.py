@@ -58,12 +58,12 @@ def _shapes(arrays: Arrays) -> dict[str, tuple[int, ...]]:
     return {name: values.shape for name, values in arrays.items()}
 
 
-def for_decoding(model: Model) -> Model:
+def for_decoding(model: Model, name: str = CONFIG) -> Model:
     """Give a model the config's present settings for decoding and adapting, which can change without training again.
 
     The transcripts' guessed words are dropped from its lexicon.
     """
-    present = load_config(CONFIG)
+    present = load_config(name)
     settings = {name: getattr(present, name) for name in ("durations", "search", "confidence", "adaptation")}
     scoring = {name: getattr(present.emissions, name) for name in _SCORING}
     emissions = msgspec.structs.replace(model.config.emissions, **scoring)

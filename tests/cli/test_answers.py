@@ -15,7 +15,7 @@ def test_verify_names_the_sound_that_was_off(recog, tmp_path):
     (tmp_path / "m.tsv").write_text("audio\ttext\n" + "".join(f"{audio_of(a)}\t{text}\n" for a, text in rows))
     status, out, _ = recog("verify", tmp_path / "m.tsv", "--format", "jsonl", "-j", 1, "--plot", tmp_path / "p.png")
     right, near, far, number, missing = map(json.loads, out.splitlines())
-    assert list(right) == ["audio", "text", "confidence", "heard", "start", "end", "phones"]
+    assert list(right)[:7] == ["audio", "text", "confidence", "heard", "start", "end", "phones"]
     assert min(right["confidence"], number["confidence"]) > 0.5 > 0.1 > max(near["confidence"], far["confidence"])
     assert [each["heard"] for each in (right, near, number)] == ["tick", "tick", "7"]
     assert [(each["phone"], each["heard"]) for each in near["phones"]] == [("P", "T"), ("IH", "IH"), ("K", "K")]

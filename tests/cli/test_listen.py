@@ -114,3 +114,11 @@ def test_adapt_records_its_prompts_and_asks_again_after_a_wrong_word(tmp_path):
     assert f"2/3  Once more:  {prompts[1]}" in err
     assert sorted(each.name for each in (tmp_path / "me-words").iterdir()) == sorted(prompts)
     assert Model.load(tmp_path / "me.recog").summary["adaptations"][0]["words"] == 3
+
+
+def test_decode_warns_of_clipped_files_and_of_a_wrong_header(recog, tmp_path):
+    for name, data, rate in [("good", raw(), 16000), ("loud", raw(gain=10), 16000), ("slow", raw(rate=48000), 16000)]:
+        soundfile.write(tmp_path / f"{name}.wav", np.frombuffer(data, "<i2"), rate)
+    warnings = recog("decode", tmp_path, "-j", 1, *LISTED).err.splitlines()
+    assert ["slow.wav" in warnings[0], "nearer 48000" in warnings[0]] == [True, True]
+    assert (len(warnings), "clipped" in warnings[1], "loud.wav" in warnings[1]) == (2, True, True)

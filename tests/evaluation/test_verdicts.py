@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from recognizer.alignment.verification import Checked, PhoneCheck, Verification
+from recognizer.alignment.responses import Verification
+from recognizer.alignment.verification import Checked, PhoneCheck
 from recognizer.endpointing.loudness import Segment
 from recognizer.evaluation.verdicts import draw_verdicts
 from recognizer.frontend.spectrum import BINS

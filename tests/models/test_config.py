@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from recognizer import ConfigError
 from recognizer.models.config import Config
 from recognizer.models.config_files import dump_config, load_config, shipped_names
+from scripts import config_keys
 
 
 def load(folder, text, *settings):
@@ -77,6 +78,11 @@ def test_any_setting_is_taken_or_refused(keys, value):
         assert isinstance(load_config("targets", [f"{'.'.join(keys)}={value}"]), Config)
     except ConfigError as error:
         assert "targets" in str(error) or "--set" in str(error) or "no config named" in str(error)
+
+
+def test_the_manual_has_the_comment_and_default_of_every_key():
+    assert config_keys.PAGE.read_text(encoding="utf-8") == config_keys.page(), "run `python -m scripts.config_keys`"
+    assert "| `candidates` | `70` | That the fast search hands on to be rescored |" in config_keys.page()
 
 
 def test_the_manual_names_every_key_and_config():

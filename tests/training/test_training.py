@@ -18,7 +18,7 @@ QUICK_NETWORK = ("emissions.epochs=3", "emissions.width=32", "bootstrap.iteratio
 NO_SMOOTHING = ("emissions.mean_shrinkage=0", "emissions.covariance_shrinkage=0", "transition_smoothing=0")
 
 
-@pytest.mark.parametrize("config", sorted(set(shipped_names()) - {"speaker-independent"}))
+@pytest.mark.parametrize("config", sorted(set(shipped_names()) - {"speaker-independent", "large"}))
 def test_every_config_trains_saves_and_recognizes_unheard_words(trained, config):
     measures = recognizer.evaluate(Recognizer.load(trained(config), vocabulary=VOCABULARY), EXAMPLES / "test.tsv")
     assert measures.correct > 45  # chance is 0.5
