@@ -91,10 +91,10 @@ class Recipe:
         rounds.in_half_precision(Model.load(self.calibrated)).save(self.packed)
 
     def train_large(self) -> None:
-        counts = self.plan.synthetic_words_for_large
+        counts, settings = self.plan.large.synthetic_words, [*self.plan.large.settings, *self.settings]
         synthesis.synthesize(counts, WORK / "synthetic", DOWNLOADS, self.jobs)
         data = sources.locate(self.corpora, WORK, synthesis.manifests(counts, WORK / "synthetic"))
-        large.make_round(_made_or(self.packed, BUNDLED_MODEL), data, self.large_round, self.settings, self.jobs)
+        large.make_round(_made_or(self.packed, BUNDLED_MODEL), data, self.large_round, settings, self.jobs)
 
     def join_large(self) -> None:
         small = Model.load(_made_or(self.packed, BUNDLED_MODEL))

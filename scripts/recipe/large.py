@@ -29,7 +29,7 @@ OWN_WEIGHT, SMALL_WEIGHT = 0.6, 0.5  # of the two networks' scores
 def make_round(aligner: Path, data: Data, output: Path, settings: Sequence[str], jobs: int) -> None:
     """`aligner` gives its states and its alignment."""
     torchrun = [sys.executable, "-m", "torch.distributed.run", "--master-addr=127.0.0.1", f"--nproc-per-node={jobs}"]
-    options = [f"--set={each}" for each in (data.folders_setting, "emissions.realignments=0", *settings)]
+    options = [f"--set={each}" for each in (data.folders_setting, *settings)]
     if subprocess.run([*torchrun, "-m", __name__, *options, aligner, output, *data.for_the_network]).returncode:
         raise click.ClickException("the large model's round failed; the same command goes on with it")
 

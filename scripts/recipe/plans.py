@@ -11,11 +11,16 @@ class Round(msgspec.Struct, forbid_unknown_fields=True):
     commit: str = ""  # instead of training, take the bundled model of this commit
 
 
+class Large(msgspec.Struct, forbid_unknown_fields=True):
+    synthetic_words: dict[str, int]
+    settings: list[str] = msgspec.field(name="set")
+
+
 class Plan(msgspec.Struct, forbid_unknown_fields=True):
     synthetic_words: dict[str, int]
-    synthetic_words_for_large: dict[str, int]
     rounds: dict[str, Round]
     mean: dict[str, float]
+    large: Large
 
 
 PLANS = msgspec.yaml.decode(Path(__file__).with_suffix(".yaml").read_bytes(), type=dict[str, Plan])

@@ -1,9 +1,9 @@
 # A round trains the `speaker-independent` config, with the changes in `set`, from the mean of the rounds in `from`.
 # The model is the mean of the rounds in `mean`, each with the weight given.
+# `large` is one round of the config of that name, on the alignment that the model gives.
 
 shipped: # the bundled model: one round on all the data, from the weights of the release before
   synthetic_words: {kokoro: 800, abroad: 800, flite: 3000}
-  synthetic_words_for_large: {kokoro: 500, abroad: 250, flite: 2000}
   rounds:
     released:
       commit: 3bc616c
@@ -11,10 +11,12 @@ shipped: # the bundled model: one round on all the data, from the weights of the
       from: [released]
       set: [seed=6, emissions.most_hours=50, emissions.realignments=0, emissions.learning_rate=0.0015]
   mean: {released: 1, further: 2}
+  large:
+    synthetic_words: {kokoro: 500, abroad: 250, flite: 2000}
+    set: [emissions.most_hours=32, emissions.realignments=0]
 
 from-nothing: # the same data and about as many hours in all, with no earlier weights
   synthetic_words: {kokoro: 4400, abroad: 2500, flite: 3000}
-  synthetic_words_for_large: {kokoro: 4400, abroad: 2500, flite: 3000}
   rounds:
     first:
       set: [emissions.most_hours=195]
@@ -25,3 +27,6 @@ from-nothing: # the same data and about as many hours in all, with no earlier we
       from: [first, second]
       set: [seed=4, emissions.most_hours=90, emissions.realignments=0, emissions.learning_rate=0.0015]
   mean: {first: 1, second: 1, third: 1}
+  large:
+    synthetic_words: {kokoro: 4400, abroad: 2500, flite: 3000}
+    set: [emissions.realignments=0]
