@@ -165,6 +165,11 @@ def read_lines(path: PathLike) -> Iterator[tuple[int, str]]:
     return text.lines()
 
 
+def without_comment(line: str) -> str:
+    """A `#` starts a comment, unless it ends the line or starts a number, as in "press #" and "room #12"."""
+    return re.sub(r"(^|\s)#(?!JSGF|\d|$).*", "", line)
+
+
 def _unpacked(path: PathLike, most_bytes: int) -> bytes:
     data = io.BytesIO()
     try:
@@ -210,4 +215,6 @@ def _cell(value: object, signs: str) -> str:
     if not isinstance(value, str):
         return str(value)
     text = printable(re.sub(r"[\t\r\n]", " ", value))
-    return "'" + text if text.lstrip().startswith(tuple(signs)) and not re.fullmatch(r"-\d+([.,]\d+)?", text) else text
+    return (
+        "'" + text if text.lstrip().startswith(tuple(signs)) and not re.fullmatch(r"[-+]\d+([.,]\d+)?", text) else text
+    )

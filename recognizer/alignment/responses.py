@@ -12,17 +12,21 @@ from recognizer.alignment.passages import check_length, topped_up
 from recognizer.alignment.verification import Checked, PhoneCheck, Verifier
 from recognizer.audio import Source, resample
 from recognizer.endpointing.endpointer import propose_all
+from recognizer.endpointing.loudness import PAUSE_FRAMES
 from recognizer.errors import AudioError, InputError, some
 from recognizer.frontend.spectrum import FRAMES_A_SECOND, NO_FRAMES, seconds, spectra
 from recognizer.language.lexicon import Lexicon
-from recognizer.language.written.pronouncing import advice
-from recognizer.language.written.words import tokenize
+from recognizer.language.written.abbreviations import further_readings
+from recognizer.language.written.pronouncing import advice, with_entries
+from recognizer.language.written.words import entry_words, tokenize
+from recognizer.search.decoder import Decoded
 from recognizer.search.filler import probability
 from recognizer.search.lattice import Heard, SegmentSearch
 
 YES_FROM = 0.5  # the least confidence of a right answer
 _HESITATIONS = frozenset({"um", "umm", "uh", "uhh", "uhm", "er", "erm", "ah", "hm", "hmm", "mm"})
 _FALSE_STARTS = 3  # responses that may come before an answer of several words
+_SHORT_ANSWER = 4  # words; only such a one is also tried without the responses after it
 
 
 @dataclass(frozen=True)
@@ -62,52 +66,87 @@ def judge(
 
     `delay` is where the source starts within its file, in seconds.
     """
-    answers = {each: _words(each, lexicon, source.name) for each in (text, *accept)}
+    answers = {}
+    for answer in (text, *accept):
+        answers[answer], lexicon = _words(answer, lexicon, source.name)
     if any(len(words) > 1 for words in answers.values()):
         check_length(source)
     blocks = spectra(resample(source))
     power, is_whole = topped_up(NO_FRAMES, blocks, limits.UTTERANCE_SECONDS * FRAMES_A_SECOND)
     if len(answers) > 1 and not is_whole:
         raise AudioError(f"{source.name}: with several right answers, the limit is {limits.UTTERANCE_SECONDS} s")
-    responses = list(_responses(verifier, power, round(delay * FRAMES_A_SECOND)))
-    tries = []
+    offset = round(delay * FRAMES_A_SECOND)
+    responses = list(_responses(verifier, power, offset))
+    tries: list[_Try] = []
     for answer, words in answers.items():
         speech = itertools.chain([power], blocks)
         if len(words) == 1:
-            pieces = [each.decoded.observed for each in responses if each.neighbours]
+            pieces = [each.decoded.observed for each in responses if _ends_a_run(each)]
             tries += [_Try(answer, [each]) for each in verifier.word(speech, pieces, words[0], lexicon, delay)]
             continue
         tries.append(_Try(answer, verifier.sentence(speech, words, lexicon, source.name, delay)))
-        for false_start in responses[: min(_FALSE_STARTS, len(responses) - 1)] if is_whole else ():
-            if tries[-1].confidence < YES_FROM:
-                frame = false_start.spoken[1] - round(delay * FRAMES_A_SECOND)
-                later = delay + frame / FRAMES_A_SECOND
-                tries.append(_Try(answer, verifier.sentence([power[frame:]], words, lexicon, source.name, later)))
+        if tries[-1].confidence < YES_FROM or len(responses) > len(words):
+            for start, end in _parts(responses, len(words), offset, len(power)) if is_whole else ():
+                later = delay + start / FRAMES_A_SECOND
+                tries.append(_Try(answer, verifier.sentence([power[start:end]], words, lexicon, source.name, later)))
+                if tries[-1].confidence >= YES_FROM:
+                    tries = [each for each in tries[:-1] if each.answer != answer] + tries[-1:]
+                    break
     return _verdict(text, tries or [_Try(text, [Checked(text)])], responses)
 
 
-def _words(answer: str, lexicon: Lexicon, name: str) -> list[str]:
-    if not (words := tokenize(answer, lexicon)):
-        raise InputError(f"{name}: the expected text is empty")
+def _words(answer: str, lexicon: Lexicon, name: str) -> tuple[list[str], Lexicon]:
+    """Return an answer's words, and a lexicon that has them. A symbol, a date or a measure counts as one word."""
+    words = tokenize(answer, lexicon)
+    is_short = len(words) <= _SHORT_ANSWER and not lexicon.language
+    if not words or (is_short and any(further_readings(words, place, answer) for place in range(len(words)))):
+        whole = entry_words(answer, lexicon)
+        larger = with_entries(lexicon, [(whole, answer)], guess=False)
+        if " ".join(whole) in larger:
+            return [" ".join(whole)], larger
+    if not words:
+        raise InputError(f"{name}: the expected text {f'{answer!r} has no word' if answer.strip() else 'is empty'}")
     if unknown := [word for word in words if word not in lexicon]:
         raise InputError(f"{name}: no pronunciation for {some(map(repr, unknown))}; {advice(unknown, lexicon)}")
-    return words
+    return words, lexicon
+
+
+def _ends_a_run(heard: Heard) -> bool:
+    """The "hotel" of a quick "golf, hotel" may be the answer, but not the "twenty" of "twenty one"."""
+    start = heard.decoded.observed.times[0]
+    return bool(heard.neighbours) and all(each.observed.times[0] < start for each in heard.neighbours)
+
+
+def _parts(responses: Sequence[Heard], words: int, offset: int, frames: int) -> Iterator[tuple[int, int]]:
+    """Yield the frames of each run of responses that an answer of several words may be, the earliest first."""
+    pauses = [(one.spoken[1], other.spoken[0]) for one, other in itertools.pairwise(responses)]
+    cuts = [0, *((start + end) // 2 - offset for start, end in pauses), frames]
+    stops = [place for place, (start, end) in enumerate(pauses, 1) if end - start >= PAUSE_FRAMES]
+    for first in range(min(_FALSE_STARTS + 1, len(responses))):
+        early = [place for place in stops if first < place <= first + 2 * words] if words <= _SHORT_ANSWER else []
+        yield from ((cuts[first], cuts[last]) for last in (*early, len(responses)) if first or last < len(responses))
 
 
 def _responses(verifier: Verifier, power: np.ndarray, offset: int) -> Iterator[Heard]:
     """Yield the words that plain decoding finds, `offset` frames later."""
+
+    def later(decoded: Decoded) -> Decoded:
+        return decoded._replace(observed=decoded.observed._replace(times=decoded.observed.times + offset))
+
     for heard in SegmentSearch(verifier.decoder).run(propose_all([power])):
         if heard.decoded.hypotheses[0].word not in _HESITATIONS:
-            observed = heard.decoded.observed._replace(times=heard.decoded.observed.times + offset)
             spoken = heard.spoken[0] + offset, heard.spoken[1] + offset
-            yield heard._replace(decoded=heard.decoded._replace(observed=observed), spoken=spoken)
+            yield Heard(later(heard.decoded), spoken, heard.log_odds, tuple(map(later, heard.neighbours)))
 
 
 def _verdict(text: str, tries: Sequence[_Try], responses: Sequence[Heard]) -> tuple[Verification, list[Checked]]:
     """Take the earliest place where an answer is likely, or else the likeliest."""
     placed = sorted((each for each in tries if each.phones), key=lambda each: each.phones[0].start)
     earliest = next((each for each in placed if each.confidence >= YES_FROM), None)
-    chosen = max(_overlapping(placed, earliest) if earliest else tries, key=lambda each: each.confidence)
+    chosen = max(tries, key=lambda each: each.confidence)
+    if earliest:  # "new message" is a better account than "message"
+        likely = [each for each in _overlapping(placed, earliest) if each.confidence >= YES_FROM]
+        chosen = max(likely, key=lambda each: (len(each.phones), each.confidence))
     # Answers such as "color" and "colors" are each other's rivals, so their shares add.
     by_sound = {
         tuple(phone.phone for phone in each.phones): each.confidence

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from recognizer.alignment.responses import Verification
 from recognizer.cli.output import as_json
 from recognizer.corpus import Recording
-from recognizer.language.written.words import split_at_commas
 from recognizer.text import csv_row, printable, tsv_row
 
 _COLUMNS = (
@@ -15,14 +14,18 @@ _COLUMNS = (
     *("correct", "answer", "first", "first_start", "first_end", "corrected", "error"),
 )
 _TAKEN = {*_COLUMNS, *(each.name for each in dataclasses.fields(Verification))}
-_BETWEEN_ANSWERS = re.compile(r"[|;]|(?<=[^\W\d])\s*/\s*(?=[^\W\d])")
+_BETWEEN_ANSWERS = re.compile(
+    r"[|;]|,(?!\d{3}(?!\d))|(?<!\d),|(?<=[^\W\d])\s*/\s*(?=[^\W\d])"
+)  # but not in 1,250 or 1/2
+_NO_VALUE = ("na", "n/a", "nan", "-", ".")  # as statistics programs and people leave a cell empty
 
 
 def answers_of(row: Recording, otherwise: str | None) -> list[str]:
     """Return the row's text, and then its other right answers."""
-    cell = next((value for heading, value in row.columns if heading.lower() == "accept"), "") or otherwise or ""
-    others = [each.strip() for part in _BETWEEN_ANSWERS.split(cell) for each in split_at_commas(part) if each.strip()]
-    return list(dict.fromkeys([row.text, *others] if row.text or not others else others))
+    cell = next((value for heading, value in row.columns if heading.lower() == "accept"), "")
+    cell = cell if cell and cell.lower() not in _NO_VALUE else otherwise or ""
+    answers = [each.strip() for each in (*re.split(r"(?<=\w)\s*\|\s*(?=\w)", row.text), *_BETWEEN_ANSWERS.split(cell))]
+    return list(dict.fromkeys(filter(None, answers))) or [""]
 
 
 class TrialTable:

@@ -28,6 +28,7 @@ HEADINGS = {
     "duration": ("duration",),
     "valid": ("valid",),
 }
+EXPECTED = ("target", "expected", "accept")  # in a table for `verify`, these may stand in for `text`
 _UNIT = r"([ _]?time)?([ _]?\(?(s|secs?|seconds|ms)\)?)?"
 _TIMES = {"start": re.compile(f"(start|begin|offset|onset){_UNIT}"), "end": re.compile(f"(end|stop){_UNIT}")}
 _CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,4}):(\d\d(?:\.\d+)?)")  # [hours:]minutes:seconds
@@ -49,6 +50,8 @@ def recordings_of(
 ) -> list[Recording]:
     """`headings` maps each to how it was written. `bases` are the folders that the audio's paths may be relative to."""
     columns = _columns(path, headings)
+    if keep_columns:
+        _as_in_experiments(path, columns, headings)
     if rivals := [each for each in HEADINGS["text"] if each in headings and each != columns["text"]]:
         rows = list(rows)
         for rival in rivals:
@@ -79,6 +82,15 @@ def recordings_of(
     if left_out:
         log.info("%s: rows that are not validated or not transcribed, and so left out: %d", path, left_out)
     return recordings
+
+
+def _as_in_experiments(path: Path, columns: dict[str, str], headings: Collection[str]) -> None:
+    """The text may be called the target, and an onset that nothing ends is a measurement, not a place to cut."""
+    if "text" not in columns and (named := [each for each in EXPECTED if each in headings and each != "accept"]):
+        columns["text"] = named[0]
+    if "onset" in headings and columns.get("start") in ("onset", "offset") and not {"end", "duration"} & columns.keys():
+        log.info("%s: 'onset' is only carried through; to cut a trial from a recording, give 'start' and 'end'", path)
+        del columns["start"]
 
 
 def _columns(path: Path, headings: Collection[str]) -> dict[str, str]:

@@ -21,6 +21,7 @@ _DOWNLOADS = (
     ("clips", "validated.tsv"),  # Common Voice
     ("audios", "ss-corpus-*.tsv"),  # its spontaneous speech
     ("clips", "*_train.csv"),  # Multilingual Spoken Words
+    ("../../audio", "*_train.csv"),  # with its tables apart, under `splits`
     ("clips", "*_splits.csv"),
 )
 _TRANSCRIPT_NAME = re.compile(
@@ -63,7 +64,12 @@ def read_folder(folder: Path, keep_columns: bool = False) -> list[Recording]:
 def _table_of_download(folder: Path) -> Path | None:
     """It is in the folder, or in the folder of the download's one language."""
     for audio, name in _DOWNLOADS:
-        tables = [each for pattern in (name, f"*/{name}") for each in folder.glob(pattern) if each.name[0] != "."]
+        tables = [
+            each
+            for pattern in (name, f"*/{name}", f"splits/*/{name}")
+            for each in folder.glob(pattern)
+            if each.name[0] != "."
+        ]
         if len(found := [each for each in tables if (each.parent / audio).is_dir()]) == 1:
             return found[0]
     return None

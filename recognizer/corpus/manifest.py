@@ -11,7 +11,7 @@ from pathlib import Path
 
 from recognizer import limits
 from recognizer.audio import SUFFIXES
-from recognizer.corpus.columns import Row, recordings_of, role
+from recognizer.corpus.columns import EXPECTED, Row, recordings_of, role
 from recognizer.corpus.recording import Recording
 from recognizer.corpus.word_sets import read_file_list
 from recognizer.errors import InputError
@@ -44,7 +44,7 @@ def read_manifest(path: Path, keep_columns: bool = False) -> list[Recording]:
 
 
 def _has_audio_and_text(headings: Iterable[str], keep_columns: bool) -> bool:
-    roles = {"text" if keep_columns and heading == "accept" else role(heading) for heading in headings}
+    roles = {"text" if keep_columns and heading in EXPECTED else role(heading) for heading in headings}
     return {"audio", "text"} <= roles
 
 
@@ -67,7 +67,7 @@ def _json_rows(text: TextFile, path: Path, keep_columns: bool) -> tuple[dict[str
                 cells[key.lower()] = str(value).strip()
             elif keep_columns and value is not None:
                 is_answers = key.lower() == "accept" and isinstance(value, list)
-                cells[key.lower()] = "|".join(map(str, value)) if is_answers else str(value)
+                cells[key.lower()] = "|".join(map(str, value)) if is_answers else _as_text(value)
             if key.lower() in cells:
                 headings[key.lower()] = key
         if not _has_audio_and_text(cells, keep_columns):
@@ -77,15 +77,21 @@ def _json_rows(text: TextFile, path: Path, keep_columns: bool) -> tuple[dict[str
     return headings, rows
 
 
+def _as_text(value: object) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
 def _table_rows(text: TextFile, path: Path, keep_columns: bool) -> tuple[dict[str, str], Iterable[Row]]:
     """Return what `_json_rows` does. The rows are read as they are needed: a table may have millions."""
     top = list(itertools.islice(text.all_lines(), _TITLE_LINES))
     skipped, delimiter, written = _find_header(top, path, keep_columns)
+    if keep_columns:  # pandas and R give a row's number no heading
+        written = [heading or f"column_{place}" for place, heading in enumerate(written, 1)]
     header = [heading.lower() for heading in written]
     for number, line in enumerate(top[:skipped], 1):
         if _looks_like_row(line, delimiter):
             log.warning("%s:%d: taken as a title, not as a row", path, number)
-    wanted = {index: heading for index, heading in enumerate(header) if role(heading) or (keep_columns and heading)}
+    wanted = {index: heading for index, heading in enumerate(header) if role(heading) or keep_columns}
     if repeated := [heading for heading in wanted.values() if header.count(heading) > 1]:
         raise InputError(f"{path}:{skipped}: two columns are named '{repeated[0]}'")
     lines = itertools.islice(text.all_lines(), skipped, None)

@@ -1,5 +1,7 @@
 """Transcripts that lie beside their recordings: a file for each, or LibriSpeech's list for a whole chapter."""
 
+import logging
+import re
 from pathlib import Path
 
 from recognizer import limits
@@ -10,10 +12,12 @@ from recognizer.corpus.textgrid import read_textgrid
 from recognizer.errors import InputError
 from recognizer.text import TextFile
 
+log = logging.getLogger(__name__)
+
 # The first three are in the Montreal Forced Aligner's order of preference. The last is LibriTTS's.
 _SUFFIXES = (".lab", ".txt", ".TextGrid", ".normalized.txt")
 _CHAPTER = ".trans.txt"
-_SHORTEST_SAMPLES = 100  # of a word that has times
+_SHORTEST_WORD, _SHORTEST_SPEECH = 100, 2000  # samples, in a transcript that has times
 _LIST_SHARE = 0.8  # a transcript is a list of words if more of its lines than this hold just one
 
 
@@ -31,8 +35,14 @@ def read_transcript(path: Path, audio: Path) -> list[Recording]:
     if path.suffix.lower() == ".textgrid":
         return read_textgrid(path, audio)
     text = TextFile(path, most_bytes=limits.TRANSCRIPT_BYTES)
-    lines = [line.split() for _, line in text.lines() if not line.startswith("#")]
-    if all(map(_is_timed, lines)):
+    lines = [line.split() for _, line in text.lines() if not re.match(r"#(?!\d)", line)]
+    if lines and all(map(_is_timed, lines)) and int(lines[-1][1]) - int(lines[0][0]) >= _SHORTEST_SPEECH:
+        if len(lines) == 1 and not siblings(path, (".phn", ".wrd")):
+            log.warning(
+                "%s: '%s %s' are taken for sample numbers, as in TIMIT; if they are said, spell them out",
+                path,
+                *lines[0][:2],
+            )
         lines = [words[2:] for words in lines]
     if len(lines) == 1 and len(lines[0]) > 2 and all(word[-1] in ",;" for word in lines[0][:-1]):
         lines = [[word] for word in lines[0]]
@@ -46,7 +56,7 @@ def _is_timed(words: list[str]) -> bool:
         return False
     start, end, said = int(words[0]), int(words[1]), words[2:]
     has_numerals = any(map(str.isdigit, "".join(said)))
-    return end - start >= _SHORTEST_SAMPLES and (len(said) == 1 or start == 0) and not has_numerals
+    return end - start >= _SHORTEST_WORD and (len(said) == 1 or start == 0) and not has_numerals
 
 
 def audio_beside(transcript: Path) -> Path:

@@ -66,6 +66,8 @@ def read_lingua_libre(folder: Path, audio: list[Path]) -> list[Recording] | None
             return None
         recordings.append(Recording(path, unicodedata.normalize("NFC", word.replace("_", " ")), str(path), speaker))
     log.info("%s is from Lingua Libre, so its files' names are taken as the words", folder)
+    if unsure := [each.text for each in recordings if "-" in each.text and _LINGUA_LIBRE_FILE.match(each.audio.stem)]:
+        log.warning("%s: a speaker's name is taken to end at its first hyphen, which leaves %s", folder, some(unsure))
     return recordings
 
 

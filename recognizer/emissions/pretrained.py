@@ -78,8 +78,9 @@ def _from_hub(name: str) -> Path:
         log.warning("downloading %s from Hugging Face, %.0f MB; this happens only once", name, size / 1e6)
         return Path(hub.hf_hub_download(name, _FILE))
     except Exception as error:  # the client lets those of its HTTP library through, and has changed that library
+        cause = getattr(error, "strerror", None) or type(error).__name__
         raise ModelError(
-            f"the encoder {name} is not on this machine, and cannot be downloaded ({type(error).__name__}). Try again "
+            f"the encoder {name} is not on this machine, and cannot be downloaded ({cause}). Try again "
             f"with a network; or copy https://huggingface.co/{name}/resolve/main/{_FILE} into a folder, and name that "
             f"with --encoder or {FOLDER_VARIABLE}"
         ) from None

@@ -99,7 +99,9 @@ def prepare(model: Model, wanted: Wanted) -> Prepared:
             Network(rules or Rules([], {}, [""])), entries.lexicon, wanted.guess, wake, entries.names or ()
         )
         announce_guesses(grammar.lexicon.guessed[len(entries.lexicon.guessed) :], "WORD...")
-        left_out = entries.left_out | dict.fromkeys(grammar.left_out, NO_PRONUNCIATION)
+        left_out = (
+            entries.left_out | (rules.left_out if rules else {}) | dict.fromkeys(grammar.left_out, NO_PRONUNCIATION)
+        )
         entries = entries._replace(lexicon=grammar.lexicon, left_out=left_out)
     elif entries.names == [] and not takes:
         raise InputError("the vocabulary is empty")

@@ -29,6 +29,10 @@ class Checkpoint:
             with suppress(ModelError):
                 header, arrays = read_archive(self.path)
                 self.arrays = arrays if header.get("key") == key else {}
+                if not self.arrays:
+                    log.warning(
+                        "%s is from a run with another config, corpus or number of processes; starting anew", self.path
+                    )
         self.arrays = world.first(self.arrays)
 
     def stage(self, name: str, run: Callable[[], Arrays]) -> Arrays:

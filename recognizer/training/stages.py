@@ -5,6 +5,7 @@ import dataclasses
 import functools
 import hashlib
 import logging
+import os
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
@@ -36,7 +37,7 @@ from recognizer.training.folder_names import check_folder_names, without_noise
 from recognizer.training.network import hybrid
 from recognizer.training.network.degradation import check_folders
 from recognizer.training.targets import train_targets
-from recognizer.training.world import ALONE, World, joined
+from recognizer.training.world import ALONE, World, is_under_torchrun, joined
 from recognizer.units import UNITS
 
 log = logging.getLogger(__name__)
@@ -112,6 +113,10 @@ def train_model(
 def _torch_device(config: Config) -> str | None:
     """Return the device of a config that needs PyTorch. Fail now, before long work, if it cannot be had."""
     if not (network := next((each.emissions for each in config.hmms() if each.is_pretrained), None)):
+        if is_under_torchrun():
+            raise ConfigError(
+                "only a pretrained encoder trains under torchrun; this config takes its cores from --jobs"
+            )
         return None
     try:
         from recognizer.training.network.torch_trainer import device_named
@@ -119,7 +124,7 @@ def _torch_device(config: Config) -> str | None:
         raise ConfigError(
             "training this design needs the extra `train-large`: pip install '.[train-large]' in recog's folder"
         ) from None
-    device_named(network.device)
+    device_named(network.device, int(os.environ.get("LOCAL_RANK", 0)))
     read_encoder(network.encoder, network.blocks)
     return str(network.device)
 

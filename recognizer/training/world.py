@@ -37,9 +37,13 @@ class World(NamedTuple):
 ALONE = World()
 
 
+def is_under_torchrun() -> bool:
+    return "LOCAL_RANK" in os.environ and os.environ.get("WORLD_SIZE", "1") != "1"
+
+
 @contextlib.contextmanager
 def joined(device: str) -> Iterator[World]:
-    if "LOCAL_RANK" not in os.environ or os.environ.get("WORLD_SIZE", "1") == "1":
+    if not is_under_torchrun():
         yield ALONE
         return
     from torch import distributed

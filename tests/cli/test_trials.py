@@ -7,7 +7,7 @@ import json
 import numpy as np
 import pytest
 import soundfile
-from helpers import audio_of, dictation
+from helpers import audio_of, dictation, spoken
 
 from recognizer import Recognizer
 from recognizer.audio import RATE
@@ -68,3 +68,30 @@ def test_a_length_in_the_header_is_refused_before_any_sample_is_read(recog, tmp_
     monkeypatch.setattr("recognizer.audio.wav._decoded", None)
     status, _, err = recog(command, tmp_path / "a.wav", "--text", "seven two")
     assert (status, "longer than the limit" in err) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("said", "text", "accept", "answer"),
+    [
+        ("new message", "message", ["new message"], "new message"),
+        ("twenty one", "20", [], None),
+        ("april third", "April 3", [], "April 3"),
+        ("star", "*", [], "*"),
+    ],
+)
+def test_the_answer_covers_what_was_said(recognizer, said, text, accept, answer):
+    result = recognizer.verify(spoken(said, 0.05)[0], text, accept=accept)
+    assert (result.answer, result.corrected) == (answer, False)
+
+
+def test_an_answer_of_several_words_may_be_followed_by_other_speech(recognizer):
+    first = spoken("new message", 0.05)[0]
+    result = recognizer.verify(np.concatenate([first, spoken("golf", 0)[0], first]), "new message")
+    assert (result.answer, result.end < len(first) / RATE, result.corrected) == ("new message", True, False)
+
+
+def test_a_researchers_columns_are_not_misread(recog, tmp_path):
+    rows = f',audio,target,accept,onset\n0,{audio_of("hotel")},hotel,N/A,0.35\n1,{audio_of("one")},two,"1,250",n/a\n'
+    (tmp_path / "t.csv").write_text(rows)
+    table = csv.DictReader(io.StringIO(recog("verify", tmp_path / "t.csv", "--format", "csv", "-j", 1).out))
+    assert [(row["column_1"], row["correct"], row["onset"]) for row in table] == [("0", "1", "0.35"), ("1", "0", "n/a")]

@@ -41,6 +41,7 @@ def test_each_entry_comes_back_whole_or_is_named(lines, as_phrases):
         ],
         *[("April 3", "april third"), ("Dec 12th", "december twelfth"), ("Fri", "friday"), ("2 hrs", "two hours")],
         *[("30 sec", "thirty seconds"), ("555-1212", "five five five one two one two")],
+        *[("$5 million", "five million dollars"), ("12/20", "december twentieth"), ("5 - 3", "five minus three")],
     ],
 )
 def test_an_entry_is_heard_as_people_say_it(entry, said):
@@ -76,3 +77,18 @@ def test_one_warning_names_what_is_left_out_and_a_program_can_ask_for_it_all(cap
 def test_a_recognizer_can_be_sent_to_another_process():
     recognizer = Recognizer.load(vocabulary=iter(["seven", "two"]), settings=["search.candidates=1"])
     assert pickle.loads(pickle.dumps(recognizer.decode))(audio_of("seven")) == recognizer.decode(audio_of("seven"))
+
+
+def test_a_hash_is_a_key_unless_it_starts_a_comment(tmp_path):
+    (tmp_path / "list").write_text("# keys\n#\npress #\nroom #12 # upstairs\n#\n")
+    entries = gather_entries(LEXICON, None, tmp_path / "list", guess=False)
+    assert entries.names == ["#", "press #", "room #12"]
+
+
+@pytest.mark.parametrize("line", ["f(x)", "wait...", "(555) 123-4567"])
+def test_a_word_that_loses_its_marks_is_named(line):
+    assert line in gather_entries(LEXICON, [line], None, guess=False, as_written=True).left_out
+
+
+def test_pairs_may_share_a_line():
+    assert gather_entries(LEXICON, ["alpha: a, bravo: b"], None, guess=False).written == {"alpha": "a", "bravo": "b"}

@@ -82,6 +82,7 @@ def test_any_lexicon_is_read_or_refused(tmp_path_factory, text):
         ("Come in.", "come in"),
         ("green-eyed zebra-fish Café", "green eyed zebra fish cafe"),
         ("[noise] yes,10", "yes 10"),
+        ("5 - 3 is not –7 - so", "5 - 3 is not –7 so"),
         ("rock & roll", "rock & roll"),
     ],
 )

@@ -89,3 +89,21 @@ def test_a_wake_phrase_admits_one_command_for_a_few_seconds(commands):
 def test_options_that_do_not_go_together_are_refused(arguments):
     with pytest.raises(ConfigError, match="--grammar|--wake"):
         Recognizer.load(**arguments)
+
+
+def test_a_grammar_reads_dates_and_units(tmp_path):
+    (tmp_path / "g.gram").write_text("#JSGF V1.0; grammar g; public <a> = April (3 | 4) | (2 | 3) hrs | cancel;")
+    recognizer = Recognizer.load(grammar=tmp_path / "g.gram")
+    heard = [recognizer.decode(spoken(each, 0.03)[0], reject=True).text for each in ("april third", "two hours")]
+    assert heard == ["April 3", "2 hrs"]
+
+
+def test_a_list_may_have_an_ending_and_overrides_a_fixed_slot(tmp_path):
+    (tmp_path / "g.yaml").write_text(
+        "intents: {Play: {data: [{sentences: ['new {what}[s]', 'cancel {song}'], slots: {what: all, at: 1:30}}]}}\n"
+        "lists: {what: {values: [message]}}\n"
+    )
+    recognizer = Recognizer.load(grammar=tmp_path / "g.yaml")
+    (word,) = recognizer.decode(spoken("new messages", 0.03)[0], reject=True).words
+    assert (word.word, word.slots) == ("new messages", {"what": "message", "at": "1:30"})
+    assert [name.endswith("{song}") for name in recognizer.left_out] == [True]

@@ -45,6 +45,8 @@ class Slot:
     name: str
     item: "Expression"
     value: Value = None  # None takes the words that `item` matches
+    is_default: bool = False  # it counts only if no words fill that slot
+    runs_on: bool = False  # what follows may be an ending of its last word; it needs a `value`
 
 
 Expression = Text | InOrder | OneOf | Repeated | Reference | Slot
@@ -59,3 +61,4 @@ class Rules(NamedTuple):
     commands: list[tuple[str | None, Expression]]  # each with its intent, if it has one
     rules: dict[str, Expression]
     files: list[str]  # that were read
+    left_out: dict[str, str] = {}  # what cannot be heard, with the reason

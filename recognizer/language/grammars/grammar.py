@@ -13,7 +13,8 @@ from recognizer.errors import InputError, some
 from recognizer.language.grammars.expressions import Value
 from recognizer.language.grammars.network import Mark, Network
 from recognizer.language.lexicon import Lexicon
-from recognizer.language.word_graph import END, START, Arc, WordGraph, trimmed
+from recognizer.language.word_graph import END, START, Arc, WordGraph, reachable, trimmed
+from recognizer.language.written.abbreviations import further_readings, is_month
 from recognizer.language.written.pronouncing import advice, with_words
 from recognizer.language.written.words import entry_words
 
@@ -43,9 +44,9 @@ class Grammar:
         self.values, self.wake = network.values, wake
         written = sorted({arc.word for arc in network.arcs if arc.word})
         spoken = {word: entry_words(word, lexicon) for word in written}
-        self.lexicon = lexicon = with_words(
-            lexicon, (each for words in spoken.values() for each in words), written, guess
-        )
+        further = {} if lexicon.language else _further_readings(network.arcs, spoken)
+        needed = [*spoken.values(), *(reading for readings in further.values() for reading in readings)]
+        self.lexicon = lexicon = with_words(lexicon, (each for words in needed for each in words), written, guess)
         self.left_out = [word for word in written if not all(each in lexicon for each in spoken[word])]
         if self.left_out:
             named = some(f"'{word}' ({network.places[word]})" for word in self.left_out)
@@ -63,6 +64,9 @@ class Grammar:
                 graph.arcs.append(Arc(source, arc.target, words[0], 0.0, arc.word))
             elif all(each in lexicon for each in words):
                 graph.link(graph.after(source, words), arc.target, 0.0, arc.word)
+            for reading in further.get(arc, ()):
+                if all(each in lexicon for each in reading):
+                    graph.link(graph.after(source, reading), arc.target, 0.0, arc.word)
         for entry in entries:
             graph.link(graph.after(first, [entry]), END, -math.log(len(entries)), entry)
         graph.link(START, first)
@@ -82,12 +86,15 @@ class Grammar:
         """Return what the marks along a path say. A slot that is filled several times gets a list."""
         words: list[str] = []
         filled: dict[str, list[Value]] = {}
+        defaults: dict[str, Value] = {}
         intent, opened, woken = None, [], False
         for mark in marks:
             if not isinstance(mark, Mark):
                 words.append(str(mark))
             elif mark.kind == "open":
                 opened.append(len(words))
+            elif mark.kind == "default":
+                defaults[str(mark.name)] = copy.deepcopy(self.values[mark.value or 0])
             elif mark.kind == "slot":
                 value = copy.deepcopy(self.values[mark.value or 0])
                 if value is None:
@@ -98,6 +105,7 @@ class Grammar:
             else:
                 intent, woken = mark.name, woken or mark == WAKE
         slots = {name: values if len(values) > 1 else values[0] for name, values in filled.items()}
+        slots |= {name: value for name, value in defaults.items() if name not in slots}
         return Command(re.sub(r"(?<=\w) (?=[%°?!,.](?: |$))", "", " ".join(words)), intent, slots, woken)
 
     def sample(self, chooser: random.Random) -> Command:
@@ -133,3 +141,19 @@ class Grammar:
     def _sound_alike(self, listed: str, said: str) -> bool:
         """A grammar's "7" is a transcript's "seven"."""
         return listed == said or not set(self.lexicon[listed]).isdisjoint(self.lexicon.get(said, ()))
+
+
+def _further_readings(arcs: Sequence[Arc], spoken: dict[str, list[str]]) -> dict[Arc, list[list[str]]]:
+    """Return the other ways to say an arc's word where it follows a number or a month, as in "2 hrs" and "April 3"."""
+    words = [(arc, spoken[arc.word][0]) for arc in arcs if len(spoken.get(arc.word, ())) == 1]
+    silent = [arc[:2] for arc in arcs if not arc.word]
+    after = {
+        "1": reachable({arc.target for arc, word in words if word[-1].isdigit()}, silent),
+        "may": reachable({arc.target for arc, word in words if is_month(word)}, silent),
+    }
+    found = {}
+    for arc, word in words:
+        contexts = ["", *(before for before, states in after.items() if arc.source in states)]
+        if readings := [each for before in contexts for each in further_readings([before, word], 1, arc.word)]:
+            found[arc] = [each.split() for each in dict.fromkeys(readings)]
+    return found

@@ -28,6 +28,7 @@ from recognizer.language.grammars.expressions import (
     Text,
     optional,
 )
+from recognizer.text import without_comment
 
 log = logging.getLogger(__name__)
 
@@ -37,11 +38,11 @@ _MALFORMED = (KeyError, TypeError, ValueError, AttributeError, AssertionError, I
 
 def read_templates(path: Path, text: str) -> Rules:
     """Each line is a template. There are no intents, lists or rules, but `{1..60:minutes}` is a range."""
-    block, commands = _Block(Intents("", {}), IntentData([]), _Lines(path, text), {}, set()), []
+    block, commands = _Block(Intents("", {}), IntentData([]), _Lines(path, text), {}, {}), []
     for number, line in enumerate(text.splitlines(), 1):
-        if template := re.sub(r"(^|\s)#.*", "", line).strip():
+        if template := without_comment(line.strip()).strip() if line.strip() != "#" else "":
             commands.append(block.template(template, f"{path}:{number}"))
-    return Rules([(None, each) for each in commands], block.rules, [str(path)])
+    return Rules([(None, each) for each in commands], block.rules, [str(path)], block.left_out)
 
 
 def read_sentences(path: Path, text: str) -> Rules:
@@ -56,27 +57,29 @@ def read_sentences(path: Path, text: str) -> Rules:
     padding = optional(OneOf(tuple(skipped))) if skipped else NOTHING
     commands: list[tuple[str | None, Expression]] = []
     rules: dict[str, Expression] = {}
-    warned: set[str] = set()
+    left_out: dict[str, str] = {}
     for name, intent in intents.intents.items():
         sentences = []
         for data in intent.data:
-            block = _Block(intents, data, lines, rules, warned)
-            fixed = [Slot(slot, NOTHING, value) for slot, value in data.slots.items()]
+            block = _Block(intents, data, lines, rules, left_out)
+            fixed = [Slot(slot, NOTHING, value, is_default=True) for slot, value in data.slots.items()]
             said = [block.template(each, lines.of(each)) for each in data.sentence_texts]
             sentences += [InOrder((padding, each, Text(" ", ""), padding, *fixed)) for each in said]
         commands.append((name, OneOf(tuple(sentences))))
-    return Rules(commands, rules, [str(path)])
+    return Rules(commands, rules, [str(path)], left_out)
 
 
 class _Loader(yaml.SafeLoader):
-    """As in YAML 1.2, `on` and `no` are words, and so is what looks like a date."""
+    """As in YAML 1.2, `on` and `no` are words, and so is what looks like a date or a time."""
 
 
 _Loader.yaml_implicit_resolvers = {
-    first: [(tag, rule) for tag, rule in rules if not tag.endswith((":bool", ":timestamp"))]
+    first: [(tag, rule) for tag, rule in rules if not tag.endswith((":bool", ":timestamp", ":int", ":float"))]
     for first, rules in yaml.SafeLoader.yaml_implicit_resolvers.items()
 }
 _Loader.add_implicit_resolver("tag:yaml.org,2002:bool", re.compile("(?i)(true|false)$"), list("tTfF"))
+_Loader.add_implicit_resolver("tag:yaml.org,2002:int", re.compile(r"[-+]?(0|[1-9][0-9]*)$"), list("-+0123456789"))
+_Loader.add_implicit_resolver("tag:yaml.org,2002:float", re.compile(r"[-+]?[0-9]*\.[0-9]+$"), list("-+.0123456789"))
 
 
 def _load(path: Path, text: str) -> dict[str, Any]:
@@ -121,6 +124,14 @@ def _explained(where: str, problem: str) -> Iterator[None]:
         ) from None
 
 
+def _is_ending(item: parsed.Expression | None) -> bool:
+    """Whether what follows a list may go on with its last word, as in `{name}[s]` and `{name}'s`."""
+    if isinstance(item, parsed.TextChunk):
+        return bool(re.match(r"[a-z']", item.text))
+    options = item.items if isinstance(item, parsed.Group) else []
+    return any(map(_is_ending, options if isinstance(item, parsed.Alternative) else options[:1]))
+
+
 class _Lines:
     def __init__(self, path: Path, text: str) -> None:
         self.path, self.text = path, text
@@ -137,9 +148,9 @@ class _Block:
     """Translates the templates of one block of sentences, which may have rules, lists and a context of its own."""
 
     def __init__(
-        self, intents: Intents, data: IntentData, lines: _Lines, rules: dict[str, Expression], warned: set[str]
+        self, intents: Intents, data: IntentData, lines: _Lines, rules: dict[str, Expression], left_out: dict[str, str]
     ) -> None:
-        self.data, self.lines, self.rules, self.warned = data, lines, rules, warned
+        self.data, self.lines, self.rules, self.left_out = data, lines, rules, left_out
         self.bodies, self.lists = intents.expansion_rules | data.expansion_rules, intents.slot_lists | data.slot_lists
         self.scope = len(rules), id(data)
 
@@ -147,15 +158,19 @@ class _Block:
         with _explained(where, f"cannot read the template '{text}'"):
             return self._translated(hassil.parse_sentence(text).expression, where)
 
-    def _translated(self, item: parsed.Expression, where: str) -> Expression:
+    def _translated(
+        self, item: parsed.Expression, where: str, following: parsed.Expression | None = None
+    ) -> Expression:
         if isinstance(item, parsed.TextChunk):
             return Text(item.text, where)
         if isinstance(item, parsed.RuleReference):
             return self._rule(item.rule_name, where)
         if isinstance(item, parsed.ListReference):
-            return InOrder((Text(item.prefix or "", where), self._list(item, where), Text(item.suffix or "", where)))
+            listed = self._list(item, where, _is_ending(following))
+            return InOrder((Text(item.prefix or "", where), listed, Text(item.suffix or "", where)))
         assert isinstance(item, parsed.Group)
-        items = tuple(self._translated(each, where) for each in item.items)
+        after = item.items[1:] if isinstance(item, parsed.Sequence) else ()
+        items = tuple(self._translated(each, where, then) for each, then in itertools.zip_longest(item.items, after))
         if not isinstance(item, parsed.Permutation):
             return OneOf(items) if isinstance(item, parsed.Alternative) else InOrder(items)
         if len(items) > _MOST_PERMUTED:
@@ -173,7 +188,7 @@ class _Block:
             self.rules[key] = self._translated(self.bodies[name].expression, self.lines.of(self.bodies[name].text))
         return Reference(key, where)
 
-    def _list(self, reference: parsed.ListReference, where: str) -> Expression:
+    def _list(self, reference: parsed.ListReference, where: str, runs_on: bool) -> Expression:
         name, slot = reference.list_name, reference.slot_name
         listed: SlotList | None = self.lists.get(name)
         if inline := re.fullmatch(r"(-?\d+)\.\.(-?\d+)(?:,(\d+))?", name):
@@ -183,14 +198,16 @@ class _Block:
             if len(numbers) > limits.GRAMMAR_RANGE:
                 raise InputError(f"{where}: {{{name}}} has more than the limit of {limits.GRAMMAR_RANGE:,} numbers")
             scale = listed.multiplier or 1
-            return OneOf(tuple(Slot(slot, Text(f"{round(n, 1)}", where), round(n * scale, 9)) for n in numbers))
+            said = [(Text(f"{round(n, 1)}", where), round(n * scale, 9)) for n in numbers]
+            return OneOf(tuple(Slot(slot, *each, runs_on=runs_on) for each in said))
         if isinstance(listed, TextSlotList):
             values = [each for each in listed.values if self._allows(each.context or {})]
-            return OneOf(tuple(Slot(slot, self._translated(each.text_in, where), each.value_out) for each in values))
+            pairs = [(self._translated(each.text_in, where), each.value_out) for each in values]
+            return OneOf(tuple(Slot(slot, *each, runs_on=runs_on and each[1] is not None) for each in pairs))
         cause = "is a wildcard, which cannot be heard" if listed else "is a list that this file does not define"
-        if (message := f"{where}: {{{name}}} {cause}; the sentences that need it are left out") not in self.warned:
-            self.warned.add(message)
-            log.warning("%s", message)
+        if (named := f"{where}: {{{name}}}") not in self.left_out:
+            self.left_out[named] = f"{cause}; the sentences that need it are left out"
+            log.warning("%s %s", named, self.left_out[named])
         return IMPOSSIBLE
 
     def _allows(self, context: dict[str, Any]) -> bool:

@@ -26,7 +26,7 @@ from recognizer.language.word_graph import END, START, Arc, reachable, trimmed
 class Mark(NamedTuple):
     """What an arc with no word means. `value` is a place in `Network.values`."""
 
-    kind: str  # "open" comes before a slot's words, and "slot" after them; "intent" ends a command
+    kind: str  # "open" comes before a slot's words, and "slot" or "default" fills it; "intent" ends a command
     name: str | None = None
     value: int | None = None
 
@@ -93,6 +93,10 @@ class Network:
                 for end in ends:
                     self._add(end.state, head, "", math.log(0.5))
                 return [end._replace(weight=math.log(0.5)) for end in ends]
+            case Slot(name, each, value, is_default, runs_on) if is_default or runs_on:
+                self.values.append(value)
+                mark = Mark("default" if is_default else "slot", name, len(self.values) - 1)
+                return self._follow(each, self._marked(fronts, mark), inner, depth + 1)
             case Slot(name, each, value):
                 fronts = self._joined(fronts) if value is not None else self._marked(fronts, Mark("open"))
                 self.values.append(value)

@@ -4,8 +4,10 @@ import re
 from collections.abc import Sequence
 
 from recognizer.language.phones import read_table
+from recognizer.language.written.numbers import currency_of
 
 _ROWS = {row["short"]: row for row in read_table("abbreviations.tsv")}
+_MULTIPLES = ("thousand", "million", "billion", "trillion")
 
 
 def further_readings(words: Sequence[str], place: int, written: str) -> list[str]:
@@ -15,6 +17,12 @@ def further_readings(words: Sequence[str], place: int, written: str) -> list[str
     if re.fullmatch(r"[0-3]?[0-9](st|nd|rd|th)?", word) and "month" in (_kind(before), _kind(after)):
         day = str(int(word.rstrip("stndrh"))) + "th"  # any ending is read as the right one
         return [day, f"the {day}"] if _kind(before) == "month" else [day, f"{day} of", f"the {day} of"]
+    if after in _MULTIPLES and currency_of(word):  # $5 million
+        return [word[1:]]
+    if word in _MULTIPLES and currency_of(before):
+        return [f"{word} {currency_of(before)}"]
+    if word == "no" and after[:1].isdigit() and "no." in written.lower():
+        return ["number"]
     if (joined := re.fullmatch(r"([0-9][0-9.,]*)(\D+)", word)) and _kind(joined[2]) == "unit":
         return [f"{joined[1]} {unit}" for unit in _readings(joined[2])]
     if _kind(word) == "unit":
@@ -22,6 +30,10 @@ def further_readings(words: Sequence[str], place: int, written: str) -> list[str
     # In lower case and alone, "sat" and "mar" are plain words.
     is_date = before[:1].isdigit() or after[:1].isdigit() or word.capitalize() in written
     return _readings(word) if is_date else []
+
+
+def is_month(word: str) -> bool:
+    return _kind(word) == "month"
 
 
 def _kind(word: str) -> str:

@@ -53,6 +53,10 @@ def gather_entries(
         found += own
     if lexicon.language and len(found) > limits.LANGUAGE_ENTRIES:
         raise InputError(f"{len(found):,} entries are over the limit of {limits.LANGUAGE_ENTRIES:,} for --language")
+    if pairs := [
+        f"'{each.text}' for '{each.written}'" for each in found if each.is_phrase and each.text != each.written
+    ]:
+        log.info("a colon pairs what is said with what is written: say %s", some(pairs, 2))
     lexicon = with_entries(lexicon, [(each.words, each.text) for each in found], guess)
     announce_guesses(lexicon.guessed, " ".join(_arguments(vocabulary, phrases)))
 
@@ -60,7 +64,9 @@ def gather_entries(
     for each in sorted(found, key=lambda each: not each.is_phrase):
         if (name := " ".join(each.words)) not in lexicon:
             left_out[each.text] = NO_PRONUNCIATION
-        elif fold(first := written.setdefault(name, each.written)) != fold(each.written):
+        elif (first := written.setdefault(name, each.written)) != each.written and (
+            as_written or each.is_phrase or fold(first) != fold(each.written)
+        ):
             left_out[each.text] = f"comes back as '{first}'"
     _warn(left_out, lexicon, is_fatal=bool(found) and not written)
     given = frozenset(" ".join(each.words) for each in found if each.is_phrase)
@@ -72,6 +78,9 @@ def _read(line: str, lexicon: Lexicon, whole: bool, as_written: bool, left_out: 
         yield _Entry([line.lower()], line, line if whole or as_written else line.lower(), whole)
         return
     line, words = " ".join(line.split()), entry_words(line, lexicon)
+    if not whole and len(parts := line.split(", ")) > 1 and all(map(_PAIR.fullmatch, parts)):
+        yield from (each for part in parts for each in _read(part, lexicon, whole, as_written, left_out))
+        return
     if (pair := _PAIR.fullmatch(line)) and (spoken := entry_words(pair[1], lexicon)):
         yield _Entry(spoken, pair[1], pair[2], True)
         return
@@ -82,15 +91,23 @@ def _read(line: str, lexicon: Lexicon, whole: bool, as_written: bool, left_out: 
     if whole or words == [fold(line)]:
         yield from [_Entry(words, line, line if whole or as_written else words[0], whole)] if words else []
         return
-    if re.search(r"\w \w", line):
+    pieces = pieces_of(line, lexicon)
+    if len(pieces) > 1 and re.search(r"[^,;] [^,;]", line):
         left_out[line] = "is taken as separate words; to hear it whole, list it in --phrases"
-    for piece in pieces_of(line, lexicon):
+    elif pieces and not TAG.search(line) and _without_quotes(line) != _without_quotes("".join(pieces)):
+        left_out[line] = "loses some of its marks; to get it back whole, list it in --phrases"
+    for piece in pieces:
         if not (words := entry_words(piece, lexicon)):
             left_out[piece] = NO_PRONUNCIATION
             continue
         if not as_written and fold(piece) != " ".join(words):
             left_out[piece] = "comes back without its marks, unless you give --as-written"
         yield _Entry(words, piece, piece if as_written else " ".join(words), False)
+
+
+def _without_quotes(text: str) -> str:
+    """Drop what may only part the entries of a list."""
+    return re.sub(r"""[\s,;"“”'\[\]]""", "", text)
 
 
 def _warn(left_out: dict[str, str], lexicon: Lexicon, is_fatal: bool) -> None:

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from recognizer.errors import InputError
 from recognizer.files import PathLike
-from recognizer.text import read_lines
+from recognizer.text import read_lines, without_comment
 
 Listing = PathLike | Iterable[str]  # a file, or its entries
 
@@ -40,7 +40,10 @@ def list_lines(listing: Listing | None) -> list[str]:
                 return [
                     _checked(each, f"{listing}: ") for text in entries if (each := text.replace("[unk]", "").strip())
                 ]
-    plain = ((number, re.sub(r"(^|\s)#(?!JSGF).*", "", line)) for number, line in lines)
+    plain = [(number, without_comment(line)) for number, line in lines]
+    # A lone `#` beside a comment line is an empty one. Elsewhere it is a key of a telephone.
+    comments = {number for number, line in plain if not line}
+    plain = [(n, line) for n, line in plain if line != "#" or comments.isdisjoint((n - 1, n + 1))]
     return [_checked(_THRESHOLD.sub("", line), f"{listing}:{number}: ") for number, line in plain]
 
 

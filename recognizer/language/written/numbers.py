@@ -48,6 +48,11 @@ def read_number(text: str) -> list[str]:
     return list(dict.fromkeys(readings))
 
 
+def currency_of(text: str) -> str:
+    """Return the plural name of the currency of an amount, or nothing for any other text."""
+    return _CURRENCIES[text[0]][1] if re.fullmatch(rf"[$£€¥]{_AMOUNT}", text) else ""
+
+
 def read_digit_groups(text: str) -> list[str]:
     """Return the readings of a date or a telephone number, if the text may be one."""
     dates = []
@@ -55,11 +60,13 @@ def read_digit_groups(text: str) -> list[str]:
         dates = [(iso[2], iso[3], iso[1])]
     elif slashed := re.fullmatch(r"(\d\d?)([/.])(\d\d?)\2(\d{4})", text, re.ASCII):
         dates = [(slashed[1], slashed[3], slashed[4]), (slashed[3], slashed[1], slashed[4])]
+    elif (short := re.fullmatch(r"(\d\d?)/(\d\d?)(?:/(\d\d))?", text, re.ASCII)) and (short[3] or len(text) > 3):
+        dates = [(short[1], short[2], short[3]), (short[2], short[1], short[3])]  # but 3/4 is a fraction
     readings = []
     for month, day, year in dates:
         if 1 <= int(month) <= 12 and 1 <= int(day) <= 31:
-            name, nth, when = _MONTHS[int(month) - 1], _words(int(day), "ordinal"), _whole(year)[0]
-            readings += [f"{name} {nth} {when}", f"the {nth} of {name} {when}"]
+            name, nth, when = _MONTHS[int(month) - 1], _words(int(day), "ordinal"), _whole(year)[0] if year else ""
+            readings += [f"{name} {nth} {when}".strip(), f"the {nth} of {name} {when}".strip()]
     if not dates and re.fullmatch(r"\+?(\d{1,4}[-.)]-?){1,4}\d{3,4}", text, re.ASCII) and len(text) > 7:
         readings = ["plus " * text.startswith("+") + each for each in _digit_by_digit(re.sub(r"\D", "", text))]
     return readings

@@ -22,6 +22,7 @@ _PIECE = re.compile(rf"{NUMBER} | [a-z]+ (?:'[a-z]*)* | \S", re.VERBOSE | re.ASC
 _LATIN = str.maketrans(
     {"ß": "ss", "æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "th", "þ": "th", "ı": "i", "−": "-", "⁄": "/"}
 )
+_SIGNS = str.maketrans({"–": "-", "²": "-squared", "³": "-cubed"})
 _JOINERS = "-_':,()"  # silent between the pieces of a word
 _OFTEN_SILENT = "./"
 _LONGEST_WORD = 48  # characters
@@ -122,7 +123,7 @@ def advice(words: Iterable[str], lexicon: Lexicon) -> str:
 
 def _in_ascii(word: str) -> str:
     """Drop accents, and write out ligatures and the like. What has no plain form stays."""
-    spaced = re.sub(r"(?<=\d)(?=[¼-¾⅐-⅞])", "&", word)  # "1½" is "one and a half"
+    spaced = re.sub(r"(?<=\d)(?=[¼-¾⅐-⅞])", "&", word.translate(_SIGNS))  # "1½" is "one and a half"
     return "".join(c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c)).translate(_LATIN)
 
 

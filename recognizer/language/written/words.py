@@ -7,7 +7,7 @@ from collections.abc import Container
 from recognizer.language.spelling import TAG, fold
 from recognizer.language.written.numbers import SYMBOLS
 
-_SEPARATORS = re.compile(r"[\s;–—…]+|--+|\.\.\.+|,(?!\d{3}(?!\d))|(?<!\d),")  # but not the comma of 1,000
+_SEPARATORS = re.compile(r"[\s;—…]+|–(?!\d)|--+|\.\.\.+|,(?!\d{3}(?!\d))|(?<!\d),")  # but not the comma of 1,000
 _SPOKEN_MARKS = "#%&@/"  # punctuation to Unicode, but words to a reader: never dropped in silence
 _READ_ALONE = "*"  # likewise, but only where it is not beside a word
 
@@ -16,8 +16,9 @@ def tokenize(text: str, known: Container[str]) -> list[str]:
     """Split text into words, without punctuation or tags. Unknown words stay, for the caller to name."""
     words = []
     spoken = TAG.sub(lambda tag: tag[0] if tag[0] in known else " ", fold(text))
-    for token in _SEPARATORS.split(spoken):
-        word = _spelling(token, known)
+    tokens = _SEPARATORS.split(spoken)
+    for place, token in enumerate(tokens):
+        word = token if _is_sign(tokens, place) else _spelling(token, known)
         parts = word.split("-")
         if word not in known and all(part in known for part in parts):
             words += parts
@@ -36,9 +37,10 @@ def entry_words(text: str, known: Container[str]) -> list[str]:
     whole = fold(text.strip())
     if whole in known or whole in SYMBOLS:
         return [whole]
+    pieces = pieces_of(text, known)
     words = (
-        fold(piece) if piece == _READ_ALONE else _spelling(fold(piece), known, False)
-        for piece in pieces_of(text, known)
+        piece if piece == _READ_ALONE or _is_sign(pieces, place) else _spelling(fold(piece), known, False)
+        for place, piece in enumerate(pieces)
     )
     return [word for word in words if word]
 
@@ -50,13 +52,20 @@ def pieces_of(text: str, known: Container[str]) -> list[str]:
     return [piece for piece in pieces if piece]
 
 
+def _is_sign(tokens: list[str], place: int) -> bool:
+    """A dash or a star is read between two numbers, as in "5 - 3"."""
+    if tokens[place] not in ("-", "*") or not 0 < place < len(tokens) - 1:
+        return False
+    return tokens[place - 1][-1:].isdigit() and tokens[place + 1][:1].isdigit()
+
+
 def _spelling(token: str, known: Container[str], drop_accents: bool = True) -> str:
     """Strip punctuation, but keep what belongs to the word, as in "'em", "dogs'" and "a.m."."""
     marks = "".join(c for c in set(token) if unicodedata.category(c)[0] == "P" and c not in _SPOKEN_MARKS)
     bare = token.strip(marks)
     if not bare:
         return ""
-    if bare[0].isdigit() and (number := re.search(r"(?<![\w.-])(-\.?|\.)" + re.escape(bare), token)):
+    if bare[0].isdigit() and (number := re.search(r"(?<![\w.-])([-–]\.?|\.)" + re.escape(bare), token)):
         return number[0]  # as in -5 and .5
     with_apostrophes = token.strip(marks.replace("'", ""))
     quoted = with_apostrophes.startswith("'") and with_apostrophes.endswith("'")
