@@ -40,7 +40,8 @@ def forward(do: Operations, features: Any) -> Any:
     """Return the top layer for (utterances, frames, bands)."""
     x = do.gelu(do.dense(do.neighbours(features, 1), "first"))
     x = do.gelu(do.dense(do.neighbours(x, 2), "second"))
-    x = x + do.arrays["positions"][: x.shape[1]]
+    positions = do.arrays["positions"]  # for 30 s, which only a stray training example can pass
+    x = x + positions[np.arange(x.shape[1]) % len(positions)]
     for layer in range(sum(name.startswith("bias.query") for name in do.arrays)):
         gathered = do.attend(do.dense(do.normalize(x), f"query{layer}"), x.shape[-1] // _HEAD_WIDTH)
         x = do.dense(gathered, f"merge{layer}", onto=x)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import logging
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -19,22 +20,29 @@ from recognizer.parallel import map_processes, progress
 from recognizer.recognition.confidence import Evidence, gather_evidence
 from recognizer.recognition.recognizer import Recognizer
 from scripts.recipe.sources import Data
-from scripts.recipe.trials import Trials
+from scripts.recipe.trials import Trial, Trials
 
 log = logging.getLogger("recognizer.recipe")
 
-TRIALS = 1200
+TRIALS, LARGE_TRIALS = 1200, 400  # the large model takes three times as long for each
+_TRIALS_A_VOWEL_TRIAL = 50
 NETWORKS, HIDDEN = 5, 12  # each network has so many units
-DECAY = 8.0  # on the squares of the weights, against the summed log loss
+DECAY = 14.0  # on the squares of the weights, against the summed log loss
 
 
 def calibrated(model: Model, detector: Path, data: Data, kept: Path, jobs: int) -> Model:
-    """The trials' results are the slow part, and are stored in `kept`."""
+    """The trials' results are the slow part, and are stored in `kept` and beside it."""
     with threadpool_limits(1):
         trials = Trials(model, data)
-        if not kept.exists():
-            write_archive(kept, {}, dict(zip(("evidence", "right"), collect(trials, detector, jobs))))
-        evidence, right = map(read_archive(kept)[1].__getitem__, ("evidence", "right"))
+        parts, total = [], LARGE_TRIALS if model.config.is_pretrained else TRIALS
+        for path, make, count in (
+            (kept, trials, total),
+            (kept.with_stem(f"vowel-{kept.stem}"), trials.vowels, total // _TRIALS_A_VOWEL_TRIAL),
+        ):
+            if not path.exists():
+                write_archive(path, {}, collect(model, make, count, detector, jobs))
+            parts.append(read_archive(path)[1])
+        evidence, right = (np.concatenate([part[name] for part in parts]) for name in ("evidence", "right"))
         arrays = fit(evidence, right)
     confidences = expit(
         np.tanh(evidence @ arrays["hidden"] + arrays["hidden_bias"]) @ arrays["output"] + arrays["output_bias"]
@@ -52,9 +60,9 @@ def top_layer_statistics(trials: Trials) -> Arrays:
     return {"mean": steps.mean(axis=0), "scale": steps.std(axis=0)}
 
 
-def collect(trials: Trials, detector: Path, jobs: int) -> tuple[np.ndarray, np.ndarray]:
+def collect(model: Model, trials: Callable[[int], Trial], count: int, detector: Path, jobs: int) -> Arrays:
     """Return the evidence for each result of the trials, and whether it was right."""
-    model, general = trials.model, Recognizer(trials.model, detector=detector)
+    general = Recognizer(model, detector=detector)
 
     def run(number: int) -> list[tuple[float, ...]]:
         trial, recognizer = trials(number), general
@@ -70,9 +78,9 @@ def collect(trials: Trials, detector: Path, jobs: int) -> tuple[np.ndarray, np.n
         return rows
 
     table = np.array(
-        [row for rows in progress(map_processes(run, range(TRIALS), jobs), "trials", TRIALS) for row in rows]
+        [row for rows in progress(map_processes(run, range(count), jobs), "trials", count) for row in rows]
     )
-    return table[:, :-1], table[:, -1]
+    return {"evidence": table[:, :-1], "right": table[:, -1]}
 
 
 def fit(evidence: np.ndarray, right: np.ndarray) -> Arrays:

@@ -23,12 +23,14 @@ from recognizer.language.written.words import tokenize
 from recognizer.models.model import Model
 from recognizer.training.network import hardships
 from recognizer.training.network.degradation import Degrader, by_telephone, looped
-from recognizer.units.transcript import TranscriptGraph
+from recognizer.units.transcript import PAUSE, TranscriptGraph
 from scripts.recipe.sources import Data
 
 _RECORDINGS = 10  # of a trial
 _UNLISTED_WORDS, _UNLISTED_PHRASES = 0.12, 0.3  # the shares of them whose entry is left out of a list
 _LEAST_ZIPF = 3.5  # of the other words of a list
+_VOWEL_WORDS = {"EY1": "a", "AY1": "i", "OW1": "oh", "IY1": "e"}
+_GLIDE_FRAMES, _PAD = 5, 15  # cut off such a vowel's start, and the silence that is put before it
 
 
 class Utterance(NamedTuple):
@@ -76,6 +78,28 @@ class Trials:
             self._strings,
         ]
         return kinds[number % len(kinds)](np.random.default_rng(number))
+
+    def vowels(self, number: int) -> Trial:
+        """Words of one phone, such as "I", which no held-out speaker says. Without them, only noise would give those."""
+        random = np.random.default_rng([number, 1])
+        said = [self._pick(self._last_vowels, random) for _ in range(_RECORDINGS)]
+        vocabulary = [*_VOWEL_WORDS.values(), *self._others(random)] if number % 2 else None
+        return Trial([(self._heard(each, random), each.words) for each in said], vocabulary)
+
+    @functools.cached_property
+    def _last_vowels(self) -> list[Utterance]:
+        """Cut "day" down to "a", and so on."""
+        hmm, vowels = self.model.main, []
+        for each in self.words:
+            phones = self.lexicon[each.words[0]][0]
+            if word := _VOWEL_WORDS.get(phones[-1]):
+                graph = TranscriptGraph(hmm.units, [[phones]])
+                if alignment := hmm.align(hmm.observe(power_spectrum(each.samples)), graph):
+                    start, end = [(start, end) for slot, start, end in alignment.phones() if slot.place != PAUSE][-1]
+                    samples = each.samples[(start + _GLIDE_FRAMES) * HOP :]
+                    samples = np.pad(samples * np.minimum(1, np.arange(len(samples)) / (2 * HOP)), (_PAD * HOP, 0))
+                    vowels.append(Utterance(samples.astype(np.float32), [word], [(_PAD, _PAD + end - start)]))
+        return vowels
 
     def _whole_lexicon(self, random: np.random.Generator) -> Trial:
         return Trial([(self._heard(each, random), each.words) for each in self._some_words(random)])

@@ -14,7 +14,7 @@ _READ_ALONE = "*"  # likewise, but only where it is not beside a word
 
 def tokenize(text: str, known: Container[str]) -> list[str]:
     """Split text into words, without punctuation or tags. Unknown words stay, for the caller to name."""
-    words = []
+    words: list[str] = []
     spoken = TAG.sub(lambda tag: tag[0] if tag[0] in known else " ", fold(text))
     tokens = _SEPARATORS.split(spoken)
     for place, token in enumerate(tokens):
