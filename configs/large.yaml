@@ -15,3 +15,4 @@ emissions:
   weight_decay: 0.02
   augmentation:
     waveform: {share: 0.65, telephone: 0.38, hardships: 0.22}
+search: {candidates: 120, beam: 150} # the network takes most of the time anyway

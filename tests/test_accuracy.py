@@ -5,7 +5,7 @@ import shutil
 import pytest
 from helpers import CORPORA, needs_corpora
 
-from recognizer import Recognizer, adapt, evaluate, train
+from recognizer import ModelError, Recognizer, adapt, evaluate, train
 from scripts.benchmarks import own_words
 from scripts.benchmarks.listening import false_alarms, starts_on_time, word_accuracy
 from scripts.corpora.dictation import write_dictation
@@ -36,6 +36,17 @@ def test_strangers_with_the_whole_lexicon(name, correct, calibration):
     assert evaluate(Recognizer.load(), CORPORA / name / "dev.tsv", plain=True).correct >= measures.correct - 1.5
     assert measures.in_list >= 94
     assert measures.calibration_error <= calibration
+
+
+@pytest.mark.parametrize(("name", "correct"), [("second-voice", 91), ("commands", 80)])
+def test_the_large_model(name, correct):
+    try:
+        large = Recognizer.load("large")
+    except ModelError as error:
+        if "cannot be downloaded" not in str(error):
+            raise
+        pytest.skip("needs the encoder from Hugging Face")
+    assert evaluate(large, CORPORA / name / "dev.tsv", plain=True).correct >= correct
 
 
 def test_adapting_to_a_stranger(tmp_path):

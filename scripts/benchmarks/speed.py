@@ -24,6 +24,7 @@ from scripts.benchmarks.peers import moonshine_decoder, sounds, sphinx_decoder, 
 
 TEST_SETS = ("words/dev-general.tsv", "words/dev-wordlist.tsv")
 STRANGERS, STRANGERS_FILES = ("many-voices", "second-voice", "rhymes", "telephone", "commands"), 20  # of each
+WHISPER_FILES = 4  # of each
 TURN = 50  # files
 
 
@@ -42,17 +43,25 @@ class Bench:
 
     def peers(self) -> None:
         """On strangers' words. recog has its whole lexicon, as Moonshine and Whisper have."""
+        decoders = {"recog": self._recog(None), "Moonshine tiny": moonshine_decoder()}
+        self._compare(decoders | {"PocketSphinx": sphinx_decoder(self.words)}, STRANGERS_FILES)
+
+    def whispers(self) -> None:
+        """Whisper pads every word to 30 s, so a few files tell its time."""
+        decoders = {"recog, large": self._recog(None, "large")}
+        self._compare(
+            decoders | {f"Whisper {size}": whisper_decoder(size) for size in ("tiny", "small")}, WHISPER_FILES
+        )
+
+    def _compare(self, decoders: dict[str, Callable[[Path], str]], files_a_set: int) -> None:
         sets = [read_corpora([self.corpora / name / "dev.tsv"]) for name in STRANGERS]
-        sample = [each for rows in sets for each in rows[:: len(rows) // STRANGERS_FILES][:STRANGERS_FILES]]
-        decoders = {"recog": self._recog(None), "recog, large": self._recog(None, "large")}
-        decoders |= {"Moonshine tiny": moonshine_decoder(), "PocketSphinx": sphinx_decoder(self.words)}
-        decoders |= {f"Whisper {size}": whisper_decoder(size) for size in ("tiny", "small")}
+        sample = [each for rows in sets for each in rows[:: len(rows) // files_a_set][:files_a_set]]
         results = self._measure(*decoders.values(), recordings=sample)
         for name, (milliseconds, correct) in zip(decoders, results):
-            ratios = (
-                f"{milliseconds / results[0][0]:.1f} times recog's and {milliseconds / results[1][0]:.1f} times large's"
+            ratio = milliseconds / results[0][0]
+            print(
+                f"  {name}: {milliseconds:.2f} ms a word, {ratio:.1f} times the first; {correct:.0f}% of {len(sample)}"
             )
-            print(f"  {name}: {milliseconds:.2f} ms a word, {ratios}; {correct:.0f}% of {len(sample)}")
 
     def vocabulary_size(self) -> None:
         tested = {each.text for each in self.recordings}
@@ -121,7 +130,7 @@ def run_recog(arguments: list[str]) -> tuple[float, float, bytes]:
     return seconds, megabytes, b"\n".join(output)
 
 
-PARTS = ("speed", "peers", "vocabulary_size", "start_up", "batch")
+PARTS = ("speed", "peers", "whispers", "vocabulary_size", "start_up", "batch")
 
 
 @click.command(help=__doc__)

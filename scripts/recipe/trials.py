@@ -80,7 +80,7 @@ class Trials:
         return kinds[number % len(kinds)](np.random.default_rng(number))
 
     def vowels(self, number: int) -> Trial:
-        """Words of one phone, such as "I", which no held-out speaker says. Without them, only noise would give those."""
+        """Words of one phone, such as "I", which no held-out speaker says. Else only noise would give those."""
         random = np.random.default_rng([number, 1])
         said = [self._pick(self._last_vowels, random) for _ in range(_RECORDINGS)]
         vocabulary = [*_VOWEL_WORDS.values(), *self._others(random)] if number % 2 else None
