@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-_HARDLY_A_WORD = 0.05  # a confidence
+_HARDLY_A_WORD = 0.2  # a confidence
 
 
 @click.command("decode")

@@ -217,10 +217,11 @@ class SegmentSearch:
         """If nothing fits a long sound, it may be a slow word: take its frames in twos.
 
         Only a network needs that. Other models see a frame or two at a time, and their states can last at will.
+        A grammar's commands are long anyway, and at half the pace further words could hide in them.
         """
         decoded = self.decoder(observed, self.include)
         may_be_slow = len(observed.times) >= SLOW_FRAMES and self.decoder.model.config.emissions.kind == "neural"
-        if decoded and may_be_slow and self._ratio(decoded) > SLOW_COST * self.weight:
+        if decoded and may_be_slow and not self.decoder.grammar and self._ratio(decoded) > SLOW_COST * self.weight:
             quicker = self.decoder(observe(self.decoder.model, observed.power, observed.times[0], pace=2), self.include)
             if quicker and self._ratio(quicker) < self._ratio(decoded):
                 return quicker
