@@ -17,7 +17,7 @@ from recognizer.audio import Source
 from recognizer.endpointing import loudness
 from recognizer.endpointing.loudness import MARGIN, Segment
 from recognizer.errors import AudioError
-from recognizer.frontend.spectrum import BINS, FRAMES_A_SECOND, seconds
+from recognizer.frontend.spectrum import FRAMES_A_SECOND, NO_FRAMES, seconds
 from recognizer.hmm import trellis
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import Pronunciation
@@ -57,7 +57,7 @@ def find_passages(
     A long recording is cut up, which needs a `model`.
     """
     blocks = iter(spectra)
-    power, ended = topped_up(np.zeros((0, BINS), np.float32), blocks, limits.UTTERANCE_SECONDS * FRAMES_A_SECOND)
+    power, ended = topped_up(NO_FRAMES, blocks, limits.UTTERANCE_SECONDS * FRAMES_A_SECOND)
     if ended or model is None:
         speech = loudness.trim([power], name)
         return [(words, speech)] if speech else []
@@ -69,7 +69,7 @@ def _cut(
 ) -> list[Passage]:
     """Return the words in runs, each with its speech. Words that are left when the audio ends are reported."""
     blocks = iter(spectra)
-    power, base, done = np.zeros((0, BINS), np.float32), 0, 0  # `base` is the frame number of `power[0]`
+    power, base, done = NO_FRAMES, 0, 0  # `base` is the frame number of `power[0]`
     passages: list[Passage] = []
     ended = False
     while done < len(words) and not ended:

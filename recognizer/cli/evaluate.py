@@ -62,7 +62,7 @@ def command(
     sets = {name: read_corpus(path) for name, path in zip(set_names, corpus_paths)}
     models = models or (options.BUNDLED,)
     model_names = _distinct_names(models, [""] * len(models))
-    loaded = {name: Model.load(options.model_file(path)) for name, path in zip(model_names, models)}
+    loaded = {name: Model.load(path) for name, path in zip(model_names, models)}
     runs = {}
     for model_name, model in loaded.items():
         recognizer = listening.with_model(model)

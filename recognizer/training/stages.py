@@ -1,6 +1,5 @@
 """`train`: a flat start, then each further model from the alignment that the flat start's model gives."""
 
-import contextlib
 import dataclasses
 import functools
 import hashlib
@@ -68,7 +67,7 @@ def train_model(
         raise ConfigError("a model is trained further only with its own features, units and network, and no rescorers")
     if aligner and (config.rescorers or config.units != aligner.config.units):
         raise ConfigError("a model that another aligns for needs that one's units, and no rescorers")
-    device = _torch_device(config)
+    device = _device(config)
     recordings = without_noise(read_corpora(corpora))
     if code := Lexicon().in_language(language).language:
         lexicon = lexicon_for_training([each.text for each in recordings], code).extended(lexicons)
@@ -90,7 +89,7 @@ def train_model(
     for network in networks:
         check_folders(network.augmentation.waveform)
     degrades = any(network.augmentation.waveform.share for network in networks)
-    with threadpool_limits(1), joined(device) if device else contextlib.nullcontext(ALONE) as world:
+    with threadpool_limits(1), joined(device) as world:
         jobs, recordings = max(1, jobs // world.local_size), recordings[world.rank :: world.size]
         dataset = load_dataset(recordings, lexicon, frontends, jobs, keep_samples=degrades, folder=Path(output).parent)
         del recordings  # a kilobyte each, which counts when there are a million
@@ -110,14 +109,14 @@ def train_model(
     return model
 
 
-def _torch_device(config: Config) -> str | None:
-    """Return the device of a config that needs PyTorch. Fail now, before long work, if it cannot be had."""
+def _device(config: Config) -> str:
+    """Return where a config trains. Fail now, before long work, if PyTorch is needed and that cannot be had."""
     if not (network := next((each.emissions for each in config.hmms() if each.is_pretrained), None)):
         if is_under_torchrun():
             raise ConfigError(
                 "only a pretrained encoder trains under torchrun; this config takes its cores from --jobs"
             )
-        return None
+        return "cpu"
     try:
         from recognizer.training.network.torch_trainer import device_named
     except ImportError:
