@@ -60,13 +60,16 @@ def train_model(
     """Train a model and save it. A run that was stopped goes on from its last finished stage.
 
     `start` is a hybrid to be trained further. The result's summary then counts only this corpus. `aligner` is a hybrid
-    that takes the bootstrap's place: a new network gets its states, its alignment and its durations.
+    that gives the first alignment and the durations. Without `start`, it takes the bootstrap's place, and a new network
+    gets its states.
     """
     check_writable(output, ".recog", b"PK")
     if start and (config.rescorers or _design(config) != _design(start.config)):
         raise ConfigError("a model is trained further only with its own features, units and network, and no rescorers")
     if aligner and (config.rescorers or config.units != aligner.config.units):
         raise ConfigError("a model that another aligns for needs that one's units, and no rescorers")
+    if start and aligner and start.main.units.states != aligner.main.units.states:
+        raise ConfigError("a model that another aligns for needs that one's states")
     device = _device(config)
     recordings = without_noise(read_corpora(corpora))
     if code := Lexicon().in_language(language).language:
@@ -83,8 +86,8 @@ def train_model(
     frontends = [Frontend.create(options, highest) for options in dict.fromkeys(features)]
     if start:
         frontends = [start.main.frontend]
-    elif aligner:
-        frontends = [Frontend.create(config.features, highest), aligner.main.frontend]
+    if aligner:
+        frontends = [frontends[0] if start else Frontend.create(config.features, highest), aligner.main.frontend]
     networks = [each.emissions for each in config.hmms() if each.emissions.kind == "neural"]
     for network in networks:
         check_folders(network.augmentation.waveform)
@@ -93,13 +96,10 @@ def train_model(
         jobs, recordings = max(1, jobs // world.local_size), recordings[world.rank :: world.size]
         dataset = load_dataset(recordings, lexicon, frontends, jobs, keep_samples=degrades, folder=Path(output).parent)
         del recordings  # a kilobyte each, which counts when there are a million
-        key = _run_key(config, lexicon, world.gather(dataset.digest()), start or aligner)
+        key = _run_key(config, lexicon, world.gather(dataset.digest()), filter(None, (start, aligner)))
         checkpoint = Checkpoint(Path(f"{output}.resume"), key, world)
-        if start:
-            model = _further(start, config, lexicon, dataset, jobs, checkpoint, world)
-        else:
-            trainer = Trainer(config, lexicon, dataset, frontends, jobs, checkpoint, world)
-            model = trainer.after(aligner) if aligner else trainer.run()
+        trainer = Trainer(config, lexicon, dataset, frontends, jobs, checkpoint, world)
+        model = trainer.further(start, aligner) if start else trainer.after(aligner) if aligner else trainer.run()
         summaries, fingerprints = zip(*world.gather((model.summary, model.recordings)))
     summary = {name: round(sum(each[name] for each in summaries), 1) for name in model.summary}
     model = dataclasses.replace(model, summary=summary, recordings=np.unique(np.concatenate(fingerprints)))
@@ -128,10 +128,11 @@ def _device(config: Config) -> str:
     return str(network.device)
 
 
-def _run_key(config: Config, lexicon: Lexicon, digests: list[str], start: Model | None) -> str:
+def _run_key(config: Config, lexicon: Lexicon, digests: list[str], earlier: Iterable[Model]) -> str:
     key = hashlib.sha256(msgspec.json.encode([config, lexicon.phones, *digests]))
-    for values in start.main.pack().values() if start else ():
-        key.update(values.tobytes())
+    for model in earlier:
+        for values in model.main.pack().values():
+            key.update(values.tobytes())
     return key.hexdigest()
 
 
@@ -140,16 +141,6 @@ def _design(config: Config) -> tuple:
     if network.kind != "neural":
         raise ConfigError("only a hybrid can be trained further")
     return config.features, config.units, network.design, network.width, network.blocks, network.shape
-
-
-def _further(
-    start: Model, config: Config, lexicon: Lexicon, dataset: Dataset, jobs: int, checkpoint: Checkpoint, world: World
-) -> Model:
-    hmm = Hmm.unpack(config, lexicon.phones, {name: values.copy() for name, values in start.main.pack().items()})
-    main = hybrid.train(hmm, dataset.utterances, None, config.seed, jobs, checkpoint, "further", world=world)
-    durations = train_durations(main, dataset.utterances, jobs) if config.durations.weight else None
-    recordings = np.union1d(start.recordings, dataset.fingerprints)
-    return Model(config, lexicon, main, main, (), dataset.summary(), recordings, durations)
 
 
 class Trainer:
@@ -196,13 +187,25 @@ class Trainer:
         return Model(config, self.lexicon, main, first_pass, tuple(rescorers), summary, recordings, durations)
 
     def after(self, aligner: Model) -> Model:
-        config, dataset = self.config, self.dataset
-        hmm = Hmm.untrained(config, self.frontends[config.features], aligner.main.units)
+        hmm = Hmm.untrained(self.config, self.frontends[self.config.features], aligner.main.units)
+        return self._from_hybrid("main", hmm, aligner, np.unique(self.dataset.fingerprints))
+
+    def further(self, start: Model, aligner: Model | None) -> Model:
+        arrays = {name: values.copy() for name, values in start.main.pack().items()}
+        hmm = Hmm.unpack(self.config, self.lexicon.phones, arrays)
+        return self._from_hybrid("further", hmm, aligner, np.union1d(start.recordings, self.dataset.fingerprints))
+
+    def _from_hybrid(self, name: str, hmm: Hmm, aligner: Model | None, recordings: np.ndarray) -> Model:
+        """Train `hmm` on the alignment of `aligner`, or else on its own."""
+        config, utterances = self.config, self.dataset.utterances
         main = hybrid.train(
-            hmm, dataset.utterances, None, config.seed, self.jobs, self.checkpoint, "main", aligner.main, self.world
+            hmm, utterances, None, config.seed, self.jobs, self.checkpoint, name, aligner and aligner.main, self.world
         )
-        recordings = np.unique(dataset.fingerprints)
-        return Model(config, self.lexicon, main, main, (), dataset.summary(), recordings, aligner.durations)
+        if aligner:
+            durations = aligner.durations
+        else:
+            durations = train_durations(main, utterances, self.jobs) if config.durations.weight else None
+        return Model(config, self.lexicon, main, main, (), self.dataset.summary(), recordings, durations)
 
     def _flat_start(self, options: HmmOptions) -> Hmm:
         utterances = self.dataset.utterances

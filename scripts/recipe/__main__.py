@@ -1,8 +1,8 @@
 """Build the bundled model, the word detector and the large model from their public sources, in stages.
 
-The stages are: sources, synthesis, each round of the plan, averaging, detector, confidence, pack; and then large,
-large-joining, large-confidence. With no STAGE, all of them run. A finished stage is passed over, and a stopped one
-goes on where it was: to make one anew, delete its file.
+The stages are: sources, synthesis, each round of the plan, averaging, detector, confidence, pack; and then each round
+of the large model, large-joining, large-confidence. With no STAGE, all of them run. A finished stage is passed over,
+and a stopped one goes on where it was: to make one anew, delete its file.
 All is written under `build/`. It needs git, npm, flite and apt-get, and so Debian or one of its kin.
 """
 
@@ -41,8 +41,7 @@ class Recipe:
         self.data = sources.locate(corpora, WORK, self.synthetic)
         self.mean, self.calibrated = self.folder / "mean.recog", self.folder / "calibrated.recog"
         self.packed, self.detector = self.folder / BUNDLED_MODEL.name, self.folder / DETECTOR.name
-        self.large_round, self.large_joined = self.folder / "large-round.recog", self.folder / "large-joined.recog"
-        self.large = self.folder / LARGE_MODEL.name
+        self.large_joined, self.large = self.folder / "large-joined.recog", self.folder / "large-calibrated.recog"
 
     def stages(self) -> dict[str, tuple[Path | None, Callable[[], None]]]:
         """Return each stage's file and what makes it. A stage with no file finds out itself what is left to do."""
@@ -54,7 +53,7 @@ class Recipe:
             "detector": (self.detector, self.train_detector),
             "confidence": (self.calibrated, self.calibrate),
             "pack": (self.packed, self.pack),
-            "large": (self.large_round, self.train_large),
+            **{name: (self.round(name), functools.partial(self.train_large, name)) for name in self.plan.large},
             "large-joining": (self.large_joined, self.join_large),
             "large-confidence": (self.large, self.calibrate_large),
         }
@@ -90,15 +89,18 @@ class Recipe:
     def pack(self) -> None:
         rounds.in_half_precision(Model.load(self.calibrated)).save(self.packed)
 
-    def train_large(self) -> None:
-        counts, settings = self.plan.large.synthetic_words, [*self.plan.large.settings, *self.settings]
-        synthesis.synthesize(counts, WORK / "synthetic", DOWNLOADS, self.jobs)
-        data = sources.locate(self.corpora, WORK, synthesis.manifests(counts, WORK / "synthetic"))
-        large.make_round(_made_or(self.packed, BUNDLED_MODEL), data, self.large_round, settings, self.jobs)
+    def train_large(self, name: str) -> None:
+        round_ = self.plan.large[name]
+        if round_.commit:
+            rounds.copy_from_commit(round_.commit, LARGE_MODEL, self.round(name))
+            return
+        synthesis.synthesize(round_.synthetic_words, WORK / "synthetic", DOWNLOADS, self.jobs)
+        data = sources.locate(self.corpora, WORK, synthesis.manifests(round_.synthetic_words, WORK / "synthetic"))
+        large.make_round(round_, _made_or(self.packed, BUNDLED_MODEL), data, self.round(name), self.settings, self.jobs)
 
     def join_large(self) -> None:
         small = Model.load(_made_or(self.packed, BUNDLED_MODEL))
-        large.joined(Model.load(self.large_round), small).save(self.large_joined)
+        large.joined(Model.load(self.round(list(self.plan.large)[-1])), small).save(self.large_joined)
 
     def calibrate_large(self) -> None:
         model = Model.load(_made_or(self.large_joined, LARGE_MODEL))

@@ -1,4 +1,4 @@
-"""The large model's stages. For its round, the recipe runs this file under `torchrun`, with a process for each core."""
+"""The large model's stages. For a round, the recipe runs this file under `torchrun`, with a process for each core."""
 
 import dataclasses
 import logging
@@ -19,6 +19,7 @@ from recognizer.models.hmm import Hmm
 from recognizer.models.model import Model
 from recognizer.nn.eight_bit import column_steps, suits_eight_bits
 from recognizer.training.stages import train_model
+from scripts.recipe.plans import LargeRound
 from scripts.recipe.rounds import for_decoding
 from scripts.recipe.sources import Data
 
@@ -26,10 +27,12 @@ CONFIG = "large"
 OWN_WEIGHT, SMALL_WEIGHT = 0.6, 0.5  # of the two networks' scores
 
 
-def make_round(aligner: Path, data: Data, output: Path, settings: Sequence[str], jobs: int) -> None:
-    """`aligner` gives its states and its alignment."""
+def make_round(round_: LargeRound, aligner: Path, data: Data, output: Path, settings: Sequence[str], jobs: int) -> None:
+    """`aligner` gives its states and its alignment. The round that it starts from is beside `output`."""
     torchrun = [sys.executable, "-m", "torch.distributed.run", "--master-addr=127.0.0.1", f"--nproc-per-node={jobs}"]
-    options = [f"--set={each}" for each in (data.folders_setting, *settings)]
+    options = [f"--set={each}" for each in (data.folders_setting, *round_.settings, *settings)]
+    if round_.start:
+        options.append(f"--start={output.with_stem(round_.start)}")
     if subprocess.run([*torchrun, "-m", __name__, *options, aligner, output, *data.for_the_network]).returncode:
         raise click.ClickException("the large model's round failed; the same command goes on with it")
 
@@ -64,13 +67,15 @@ def in_little_space(model: Model) -> Model:
 
 @click.command()
 @click.option("--set", "settings", multiple=True)
+@click.option("--start")
 @click.argument("aligner")
 @click.argument("output")
 @click.argument("corpora", nargs=-1)
-def main(settings: Sequence[str], aligner: str, output: str, corpora: Sequence[str]) -> None:
+def main(settings: Sequence[str], start: str | None, aligner: str, output: str, corpora: Sequence[str]) -> None:
     logging.basicConfig(format="%(asctime)s %(message)s")
     logging.getLogger("recognizer").setLevel(logging.DEBUG)
-    train_model(corpora, output, load_config(CONFIG, settings), (), 1, aligner=Model.load(aligner))
+    config, earlier = load_config(CONFIG, settings), Model.load(start) if start else None
+    train_model(corpora, output, config, (), 1, start=earlier, aligner=Model.load(aligner))
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from recognizer.archive import Arrays
 from recognizer.language.lexicon import Lexicon
 from recognizer.models.config_files import load_config
 from recognizer.models.model import Model
+from recognizer.resources import BUNDLED_MODEL
 from recognizer.training.stages import train_model
 from scripts.corpora.packages import run
 from scripts.corpora.sound_files import write
@@ -25,13 +26,17 @@ _SCORING = ("rough", "eight_bit", "prior_weight", "transition_weight", "dependen
 def make_round(round_: Round, data: Data, output: Path, settings: Sequence[str], jobs: int) -> None:
     """The rounds that it starts from are beside `output`."""
     if round_.commit:
-        failure = f"this clone lacks the commit {round_.commit}; `git fetch --unshallow` brings it"
-        write(output, run(["git", "show", f"{round_.commit}:recognizer/data/english.recog"], failure))
+        copy_from_commit(round_.commit, BUNDLED_MODEL, output)
         return
     config = load_config(CONFIG, [data.folders_setting, *round_.settings, *settings])
     earlier = [Model.load(output.with_stem(name)) for name in round_.start]
     start = averaged(earlier, [1] * len(earlier)) if earlier else None
     train_model(data.for_the_network, output, config, (), jobs, start=start)
+
+
+def copy_from_commit(commit: str, shipped: Path, output: Path) -> None:
+    failure = f"this clone lacks the commit {commit}; `git fetch --unshallow` brings it"
+    write(output, run(["git", "show", f"{commit}:recognizer/data/{shipped.name}"], failure))
 
 
 def averaged(models: Sequence[Model], shares: Sequence[float]) -> Model:

@@ -12,7 +12,9 @@ from helpers import EXAMPLES, VOCABULARY, audio_of, tiny_whisper
 
 import recognizer
 from recognizer import ConfigError, ModelError, Recognizer
+from recognizer.models.config_files import load_config
 from recognizer.models.model import Model
+from recognizer.training.stages import train_model
 
 safetensors = pytest.importorskip("safetensors.numpy")
 
@@ -57,6 +59,19 @@ def accuracy(path):
 def test_it_learns_and_stores_only_what_it_learned(model):
     assert accuracy(model) > 80
     assert not [name for name in Model.load(model).main.emissions.arrays if name.startswith("weights.")]
+
+
+def test_it_is_trained_further_on_another_models_alignment(tmp_path):
+    pytest.importorskip("torch")
+    aligner, unheard = Model.load("bundled"), [EXAMPLES / "test.tsv"]
+    config = load_config("large", [*QUICK, "emissions.epochs=4"])
+    first = train_model(unheard, tmp_path / "first", config, (), 1, aligner=aligner)
+    config = load_config("large", [*QUICK, "emissions.epochs=1", "emissions.learning_rate=1e-9"])
+    further = train_model([TRAIN], tmp_path / "further", config, (), 1, start=first, aligner=aligner)
+    assert further.main.units.states == aligner.main.units.states
+    assert first.main.emissions.arrays["output"].any()
+    assert further.main.emissions.arrays["output"] == pytest.approx(first.main.emissions.arrays["output"], abs=1e-6)
+    assert len(further.recordings) > len(first.recordings)
 
 
 def test_decoding_imports_no_framework_and_then_needs_no_encoder(model, tmp_path):
