@@ -44,6 +44,12 @@ class Verification:
     corrected: bool = False  # a right answer came after another response
 
 
+class _Said(NamedTuple):
+    text: str
+    start: float | None = None
+    end: float | None = None
+
+
 class _Try(NamedTuple):
     """One right answer, checked in one place."""
 
@@ -78,20 +84,22 @@ def judge(
     offset = round(delay * FRAMES_A_SECOND)
     responses = list(_responses(verifier, power, offset))
     tries: list[_Try] = []
+    if alone := {answer: words[0] for answer, words in answers.items() if len(words) == 1}:
+        pieces = [each.decoded.observed for each in responses if _ends_a_run(each)]
+        checked = verifier.single_words(itertools.chain([power], blocks), pieces, list(alone.values()), lexicon, delay)
+        tries += [_Try(answer, [each]) for each in checked for answer, word in alone.items() if word == each.word]
     for answer, words in answers.items():
-        speech = itertools.chain([power], blocks)
-        if len(words) == 1:
-            pieces = [each.decoded.observed for each in responses if _ends_a_run(each)]
-            tries += [_Try(answer, [each]) for each in verifier.word(speech, pieces, words[0], lexicon, delay)]
+        if answer in alone:
             continue
-        tries.append(_Try(answer, verifier.sentence(speech, words, lexicon, source.name, delay)))
-        if tries[-1].confidence < YES_FROM or len(responses) > len(words):
-            for start, end in _parts(responses, len(words), offset, len(power)) if is_whole else ():
+        own = [_Try(answer, verifier.sentence(itertools.chain([power], blocks), words, lexicon, source.name, delay))]
+        if is_whole and (own[0].confidence < YES_FROM or len(responses) > len(words)):
+            for start, end in _parts(responses, len(words), offset, len(power)):
                 later = delay + start / FRAMES_A_SECOND
-                tries.append(_Try(answer, verifier.sentence([power[start:end]], words, lexicon, source.name, later)))
-                if tries[-1].confidence >= YES_FROM:
-                    tries = [each for each in tries[:-1] if each.answer != answer] + tries[-1:]
+                own.append(_Try(answer, verifier.sentence([power[start:end]], words, lexicon, source.name, later)))
+                if own[-1].confidence >= YES_FROM:
+                    own = own[-1:]
                     break
+        tries += own
     return _verdict(text, tries or [_Try(text, [Checked(text)])], responses)
 
 
@@ -140,43 +148,54 @@ def _responses(verifier: Verifier, power: np.ndarray, offset: int) -> Iterator[H
 
 
 def _verdict(text: str, tries: Sequence[_Try], responses: Sequence[Heard]) -> tuple[Verification, list[Checked]]:
-    """Take the earliest place where an answer is likely, or else the likeliest."""
     placed = sorted((each for each in tries if each.phones), key=lambda each: each.phones[0].start)
-    earliest = next((each for each in placed if each.confidence >= YES_FROM), None)
-    chosen = max(tries, key=lambda each: each.confidence)
-    if earliest:  # "new message" is a better account than "message"
-        likely = [each for each in _overlapping(placed, earliest) if each.confidence >= YES_FROM]
-        chosen = max(likely, key=lambda each: (len(each.phones), each.confidence))
-    # Answers such as "color" and "colors" are each other's rivals, so their shares add.
-    by_sound = {
-        tuple(phone.phone for phone in each.phones): each.confidence
-        for each in sorted(_overlapping(placed, chosen), key=lambda each: each.confidence)
-    }
-    by_sound = dict(sorted(by_sound.items(), key=lambda each: -each[1])[: len({each.answer for each in tries})])
-    confidence = round(min(1.0, sum(by_sound.values())), 4)
+    chosen = _earliest_likely(placed) or max(tries, key=lambda each: each.confidence)
+    confidence = _joint_confidence(_overlapping(placed, chosen), len({each.answer for each in tries}))
     answer = chosen.answer if confidence >= YES_FROM else None
+    said = _what_was_said(chosen, bool(answer), responses)
+    before = _response_before(said.start, placed, responses) if said.start is not None else None
+    first = before or said._replace(text=answer or said.text)
+    corrected = bool(answer) and first.start != said.start
+    return Verification(text, confidence, *said, chosen.phones, answer, *first, corrected), chosen.words
 
-    heard = " ".join(word.word if answer else word.heard for word in chosen.words if word.heard)
-    start = end = None
+
+def _earliest_likely(placed: Sequence[_Try]) -> _Try | None:
+    """Of the likely answers in that place, take the longest: "new message" is a better account than "message"."""
+    if not (likely := [each for each in placed if each.confidence >= YES_FROM]):
+        return None
+    return max(_overlapping(likely, likely[0]), key=lambda each: (len(each.phones), each.confidence))
+
+
+def _joint_confidence(tries: Iterable[_Try], answers: int) -> float:
+    """Answers such as "color" and "colors" are each other's rivals, so their shares add. Homophones count once."""
+    by_sound: dict[tuple[str, ...], float] = {}
+    for each in tries:
+        sound = tuple(phone.phone for phone in each.phones)
+        by_sound[sound] = max(by_sound.get(sound, 0.0), each.confidence)
+    return round(min(1.0, sum(sorted(by_sound.values(), reverse=True)[:answers])), 4)
+
+
+def _what_was_said(chosen: _Try, is_accepted: bool, responses: Sequence[Heard]) -> _Said:
+    heard = " ".join(word.word if is_accepted else word.heard for word in chosen.words if word.heard)
     if chosen.phones:
-        start, end = chosen.phones[0].start, chosen.phones[-1].end
-    elif responses:  # too short for the answer
-        heard = " ".join(each.decoded.hypotheses[0].word for each in responses)
-        start, end = seconds(responses[0].spoken[0]), seconds(responses[-1].spoken[1])
-    elif speech := chosen.words[0].speech:
-        start, end = map(seconds, speech.spoken)
-
-    first: tuple[str, float | None, float | None] = answer or heard, start, end
-    if responses and start is not None and seconds(sum(responses[0].spoken) // 2) < start:
-        first = responses[0].decoded.hypotheses[0].word, *_times(responses[0].spoken)
-    elif placed and not responses and placed[0].phones[-1].end <= (start or 0):  # a language with no whole lexicon
-        first = placed[0].words[0].heard, placed[0].phones[0].start, placed[0].phones[-1].end
-    corrected = bool(answer) and first[1] != start
-    return Verification(text, confidence, heard, start, end, chosen.phones, answer, *first, corrected), chosen.words
+        return _Said(heard, chosen.phones[0].start, chosen.phones[-1].end)
+    if responses:  # too short for the answer
+        return _decoded(responses)
+    speech = chosen.words[0].speech
+    return _Said(heard, *map(seconds, speech.spoken)) if speech else _Said(heard)
 
 
-def _times(frames: tuple[int, int]) -> tuple[float, float]:
-    return seconds(frames[0]), seconds(frames[1])
+def _response_before(start: float, placed: Sequence[_Try], responses: Sequence[Heard]) -> _Said | None:
+    if responses:
+        return _decoded(responses[:1]) if seconds(sum(responses[0].spoken) // 2) < start else None
+    if placed and placed[0].phones[-1].end <= start:  # a language with no whole lexicon
+        return _Said(placed[0].words[0].heard, placed[0].phones[0].start, placed[0].phones[-1].end)
+    return None
+
+
+def _decoded(responses: Sequence[Heard]) -> _Said:
+    words = " ".join(each.decoded.hypotheses[0].word for each in responses)
+    return _Said(words, seconds(responses[0].spoken[0]), seconds(responses[-1].spoken[1]))
 
 
 def _overlapping(tries: Iterable[_Try], other: _Try) -> list[_Try]:

@@ -59,13 +59,25 @@ class Verifier:
             Decoder(model, vocabulary, log_priors(vocabulary, model.config.search) if vocabulary.words else None)
         )
 
-    def word(
-        self, spectra: Iterable[np.ndarray], pieces: Iterable[Observed], word: str, lexicon: Lexicon, delay: float
+    def single_words(
+        self,
+        spectra: Iterable[np.ndarray],
+        pieces: Iterable[Observed],
+        words: list[str],
+        lexicon: Lexicon,
+        delay: float,
     ) -> Iterator[Checked]:
-        """Try a word in each stretch of speech, and in `pieces` of them. The spectra start at `delay` seconds."""
+        """Try each word in each stretch of speech, and in `pieces` of them. The spectra start at `delay` seconds.
+
+        So an "um" or a false start does no harm. "1984" may span several stretches. Of the runs that end with one, only
+        that which the word fits best is tried.
+        """
+        most_parts = {word: max(len(words_of(phones)) for phones in lexicon[word]) for word in words}
         segments = (each.segment.delayed(delay) for each in propose_all(spectra))
-        yield from self._each_segment(segments, word, lexicon[word])
-        yield from (self._check(observed, word, lexicon[word]) for observed in pieces)
+        for recent in self._with_earlier(segments, max(most_parts.values())):
+            for word, most in most_parts.items():
+                yield self._check(self._best_run(recent[-most:], lexicon[word]), word, lexicon[word])
+        yield from (self._check(observed, word, lexicon[word]) for observed in pieces for word in most_parts)
 
     def sentence(
         self, spectra: Iterable[np.ndarray], words: list[str], lexicon: Lexicon, name: str, delay: float
@@ -75,25 +87,23 @@ class Verifier:
             checked += self._each_word(speech.delayed(delay), passage, [lexicon[word] for word in passage])
         return checked + [Checked(word) for word in words[len(checked) :]]
 
-    def _each_segment(self, segments: Iterable[Segment], word: str, variants: Variants) -> Iterator[Checked]:
-        """Try the word on each segment, so that an "um" or a false start does no harm.
-
-        "1984" may span several. Of the runs that end with a segment, only the one that it fits best is tried.
-        """
-        most_parts = max(len(words_of(phones)) for phones in variants)
+    def _with_earlier(self, segments: Iterable[Segment], most: int) -> Iterator[list[Observed]]:
+        """Yield each segment that is not only noise, after those that lead up to it with short pauses."""
         recent: list[Observed] = []
         end = 0
         for speech in segments:
             observed = observe(self.model, speech.power, speech.start)
             found = self.decoder.search(observed.first_pass)
-            if found.filler - found.silence <= ENTRY_COST * self.decoder.options.prior_weight:  # only noise
-                continue
-            earlier = recent if speech.spoken[0] - end <= LONGEST_PAUSE_FRAMES else []
-            recent, end = [*earlier, observed][-most_parts:], speech.spoken[1]
-            runs = [end_to_end(recent[first:]) for first in range(len(recent))]
-            yield self._check(
-                min(runs, key=lambda run: self._ratio(run, variants)) if runs[1:] else observed, word, variants
-            )
+            if found.filler - found.silence > ENTRY_COST * self.decoder.options.prior_weight:
+                earlier = recent if speech.spoken[0] - end <= LONGEST_PAUSE_FRAMES else []
+                recent, end = [*earlier, observed][-most:], speech.spoken[1]
+                yield recent
+
+    def _best_run(self, recent: list[Observed], variants: Variants) -> Observed:
+        if len(recent) == 1:
+            return recent[0]
+        runs = (end_to_end(recent[first:]) for first in range(len(recent)))
+        return min(runs, key=lambda run: self._ratio(run, variants))
 
     def _ratio(self, observed: Observed, variants: Variants) -> float:
         """Return by how much the filler beats the word."""

@@ -44,8 +44,8 @@ def command(
         raise click.UsageError("give a CORPUS, or --record")
     if record and language:
         raise click.UsageError("--record shows English words; read `recog prompts --language CODE --text FILE` instead")
-    adaptable_parts(Model.load(model, checked=False))  # so that nobody downloads, or reads a hundred words, in vain
-    loaded = Model.load(model)
+    loaded = Model.load(model, encoder=False)
+    adaptable_parts(loaded)  # so that nobody reads a hundred words in vain
     check_writable(output, ".recog", b"PK")  # a model starts as any zip file does
     if record:
         corpora += (_record(count, device, output),)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from os.path import isdir, isfile
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import click
 
@@ -18,6 +18,12 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 _HARDLY_A_WORD = 0.2  # a confidence
+
+
+class _Clipped(NamedTuple):
+    """Travels among a file's lines, since another process may have decoded it."""
+
+    name: str
 
 
 @click.command("decode")
@@ -93,16 +99,16 @@ def command(
             with audio.open_file(name) as source:
                 health.check_header_rate(source)
 
-    def lines(name: str) -> Iterator[str | AudioError | set[str]]:
-        """A set has names of clipped files, which another process may have found."""
+    def lines(name: str) -> Iterator[str | AudioError | _Clipped]:
         try:
             yield from printer.lines(name, recognize(name))
         except AudioError as error:
             yield error
             yield from printer.failure(name, str(error))
-        yield clipped & {name}
+        if name in clipped:
+            yield _Clipped(name)
 
-    results: Iterable[Iterable[str | AudioError | set[str]]]
+    results: Iterable[Iterable[str | AudioError | _Clipped]]
     if plot or "-" in files or len(files) == 1 or jobs == 1:
         results = map(lines, files)
     else:
@@ -115,8 +121,8 @@ def command(
             if isinstance(line, AudioError):
                 log.error("%s", line)
                 failed = True
-            elif isinstance(line, set):
-                clipped |= line
+            elif isinstance(line, _Clipped):
+                clipped.add(line.name)
             else:
                 click.echo(line)
         if interruption.happened:

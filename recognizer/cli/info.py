@@ -15,9 +15,7 @@ def command(path: str | None, model: str | None, only_config: bool) -> None:
     from recognizer.models.model import VERSION, Model
     from recognizer.resources import MODEL_CARD
 
-    loaded = Model.load(options.model_file(path) or model, checked=False)
-    if not loaded.config.is_pretrained:  # or the check would download its encoder
-        loaded = Model.load(options.model_file(path) or model)
+    loaded = Model.load(path or model, encoder=False)
     if only_config:
         click.echo(dump_config(loaded.config), nl=False)
         return

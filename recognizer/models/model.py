@@ -76,10 +76,11 @@ class Model:
         )
 
     @classmethod
-    def load(cls, path: PathLike | None = None, *, checked: bool = True) -> Self:
+    def load(cls, path: PathLike | None = None, *, checked: bool = True, encoder: bool = True) -> Self:
         """Read a model file, or else a shipped model by its name.
 
-        If `checked`, it is also made to score a few frames, and so fetches any pretrained encoder.
+        If `checked`, it is also made to score a few frames. Without `encoder`, a pretrained network is not, since
+        that may mean a download.
         """
         if path is None or (path in _SHIPPED and not isfile(path)):
             path = _SHIPPED[str(path or "bundled")]
@@ -94,7 +95,7 @@ class Model:
         try:
             model = cls._unpack(header, arrays)
             if checked:
-                model._try_out()
+                model._try_out(encoder)
         except (KeyError, IndexError, ValueError, TypeError, AttributeError) as error:
             raise ModelError(f"{path}: damaged, or from a newer recog ({type(error).__name__}: {error})") from None
         return model
@@ -125,8 +126,8 @@ class Model:
             config, lexicon, main, first_pass, tuple(rescorers), summary, arrays["recordings"], durations, *fitted
         )
 
-    def _try_out(self) -> None:
+    def _try_out(self, encoder: bool) -> None:
         """Score a few frames, so that arrays of the wrong shape fail here and not in the middle of a job."""
         for hmm in (self.main, self.first_pass, *self.rescorers):
-            if isinstance(hmm, Hmm):
+            if isinstance(hmm, Hmm) and (encoder or not hmm.options.is_pretrained):
                 hmm.emissions.score(hmm.observe(np.ones((4, BINS), np.float32)), np.arange(len(hmm.units.states)))

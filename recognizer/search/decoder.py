@@ -60,7 +60,8 @@ class Decoder:
         or entries of their own; `synthetic` ones are heard together with its phones.
         """
         self.model, self.vocabulary, self.exhaustive = model, vocabulary, exhaustive
-        self.lexicon, self.grammar, self.taught, self.synthetic = lexicon or model.lexicon, grammar, taught, synthetic
+        self.lexicon = model.lexicon if lexicon is None else lexicon  # its truth would take reading all of CMUdict
+        self.grammar, self.taught, self.synthetic = grammar, taught, synthetic
         self.options = model.config.search
         weight, size = self.options.prior_weight, len(vocabulary.words) + len(taught.of_entry if taught else ())
         self.word_priors = weight * (np.zeros(len(vocabulary.words)) if log_priors is None else log_priors)

@@ -88,3 +88,9 @@ def test_the_example_in_the_docs_prints_what_it_says(tmp_path, monkeypatch, caps
     monkeypatch.chdir(tmp_path)
     exec(code, {})
     assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", code)
+
+
+def test_a_warm_start_does_not_read_cmudict(monkeypatch):
+    Recognizer.load()
+    monkeypatch.setattr("recognizer.language.lexicon._cmudict", lambda: pytest.fail("it takes a sixth of the start"))
+    assert Recognizer.load().decode(audio_of("tomorrow")).text == "tomorrow"
