@@ -8,7 +8,7 @@ import sys
 import time
 
 import pytest
-from helpers import EXAMPLES, VOCABULARY, audio_of, tiny_whisper
+from helpers import EXAMPLES, ROOT, VOCABULARY, audio_of, tiny_whisper
 
 import recognizer
 from recognizer import ConfigError, ModelError, Recognizer
@@ -59,6 +59,14 @@ def accuracy(path):
 def test_it_learns_and_stores_only_what_it_learned(model):
     assert accuracy(model) > 80
     assert not [name for name in Model.load(model).main.emissions.arrays if name.startswith("weights.")]
+
+
+def test_a_format_1_model_loads_and_scores_the_same():
+    """Never make this file again: if it stops loading or scoring, the code is wrong."""
+    scores = {"tick": 343.16, "six": 327.39, "pipe": 318.33, "golf": 291.73}
+    model = Recognizer.load(ROOT / "tests/models/format-1/pretrained.recog", vocabulary=scores)
+    nbest = model.decode(audio_of("tick"), single=True).words[0].nbest
+    assert {each.word: each.score for each in nbest} == pytest.approx(scores, abs=0.1)
 
 
 def test_it_is_trained_further_on_another_models_alignment(tmp_path):
