@@ -10,7 +10,7 @@ COMPARED = baseline microsegments-cd inrs-best default
 STRANGERS = many-voices second-voice rhymes telephone commands
 MEASURED = words $(STRANGERS) phrases strings home taught languages talk sounds music rooms
 
-.PHONY: install demo test test-lowest lint corpora experiment tables bench benchmarks model detector
+.PHONY: install demo test test-lowest lint corpora experiment tables bench benchmarks measured-sets whisper-small accuracy model detector
 
 install: $(READY)
 
@@ -50,7 +50,9 @@ experiment: $(READY)
 	$(NEED) words
 	$(MAKE) --no-print-directory $(COMPARED:%=build/experiment/%.recog)
 	$(BIN)/recog eval $(COMPARED:%=-m build/experiment/%.recog) --vocab $(CORPORA)/vocab-75k.txt --force-include \
-	  "word list=$(CORPORA)/words/dev-wordlist.tsv" prose=$(CORPORA)/words/dev-prose.tsv
+	  "word list=$(CORPORA)/words/dev-wordlist.tsv" prose=$(CORPORA)/words/dev-prose.tsv > build/experiment/results.txt
+	@sed '/ against [^:]*$$/,$$d' build/experiment/results.txt
+	@echo "build/experiment/results.txt also lists the words that each model mends and adds."
 
 build/experiment/%.recog:
 	@mkdir -p $(@D)
@@ -60,20 +62,33 @@ tables: $(READY)
 	$(NEED) words
 	$(BIN)/python -m scripts.benchmarks.tables $(CORPORA)
 
-bench: $(READY)
+.venv/bench-installed: $(READY)
 	$(BIN)/pip install --quiet --editable '.[bench]'
+	touch $@
+
+bench: .venv/bench-installed
 	$(NEED) words $(STRANGERS)
 	$(BIN)/python -m scripts.benchmarks.speed $(CORPORA) $(if $(MODEL),-m $(MODEL))
 
-benchmarks: $(READY)
+# With `-j2`, the first two share the cores. The times are taken after them, on an idle machine.
+benchmarks: accuracy whisper-small
+	$(MAKE) --no-print-directory bench
+
+measured-sets: .venv/bench-installed
 	$(NEED) $(MEASURED)
+
+whisper-small: measured-sets
+	$(BIN)/python -m scripts.benchmarks.whisper_small $(CORPORA) many-voices
+
+accuracy: measured-sets
 	$(BIN)/recog eval --plain --lm unigram --format tsv -m bundled -m large $(foreach set,$(STRANGERS),$(set)=$(CORPORA)/$(set)/dev.tsv)
 	$(BIN)/recog eval --lm unigram --format tsv $(foreach set,$(STRANGERS),$(set)=$(CORPORA)/$(set)/dev.tsv)
 	$(BIN)/python -m scripts.benchmarks.lists $(CORPORA)
 	$(BIN)/python -m scripts.benchmarks.listening $(CORPORA)
 	$(BIN)/python -m scripts.benchmarks.own_words $(CORPORA)
 	$(BIN)/python -m scripts.benchmarks.entries --corpora $(CORPORA)
-	$(MAKE) --no-print-directory bench
+	$(BIN)/python -m scripts.lexicon.guesser --test-only
+	$(BIN)/python -m scripts.benchmarks.large $(CORPORA)
 
 model: $(READY)
 	$(BIN)/pip install --quiet --editable '.[model]'

@@ -24,6 +24,7 @@ from recognizer.language.phones import unstressed
 from recognizer.language.written.pronouncing import with_transcripts
 from recognizer.models.model import Model
 from recognizer.resources import LEXICON
+from scripts.corpora.mixing import quiet, read_set, trimmed, with_hiss
 
 NEAR_MISSES = [
     *("alexis", "a lexus", "commuter", "compute it", "harvest", "jar of it"),
@@ -117,6 +118,17 @@ def verify(model: str | None, corpora: Path) -> None:
     )
 
 
+def onsets(model: str | None, corpora: Path) -> None:
+    """Each word is cut to within 35 dB of its peak, and put half a second into a faint hiss."""
+    recognizer, noise, errors = Recognizer.load(model), np.random.default_rng(0), []
+    for samples, text in read_set(corpora / "second-voice"):
+        trial = with_hiss(np.r_[quiet(0.5), trimmed(samples, 35), quiet(0.5)], noise)
+        starts = recognizer.verify(trial, text).start, next((w.start for w in recognizer.decode(trial).words), None)
+        errors.append([np.inf if start is None else abs(start - 0.5) for start in starts])
+    verified, decoded = (np.round(errors, 3) <= 0.02).mean(axis=0)
+    click.echo(f"onsets within 20 ms: {verified:.1%} by verify, {decoded:.1%} by decode")
+
+
 def fit(model: str | None, corpora: Path) -> None:
     """Give recordings their own transcripts, and then each the transcript of another."""
     loaded = Model.load(model)
@@ -159,7 +171,7 @@ def _in_a_row(rows: Sequence[Recording], pause: float) -> np.ndarray:
 
 
 PARTS: dict[str, Callable[[str | None, Path], None]] = {
-    part.__name__.replace("_", "-"): part for part in (guessed_words, phrases, pauses, strings, verify, fit)
+    part.__name__.replace("_", "-"): part for part in (guessed_words, phrases, pauses, strings, verify, onsets, fit)
 }
 
 

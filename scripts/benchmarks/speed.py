@@ -125,7 +125,8 @@ def run_recog(arguments: list[str]) -> tuple[float, float, bytes]:
     )
     report += "print(time.perf_counter() - t, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)"
     command = [sys.executable, "-c", report, str(Path(sys.executable).with_name("recog")), *arguments]
-    *output, last = subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout.splitlines()
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}  # an installed package has its bytecode
+    *output, last = subprocess.run(command, check=True, stdout=subprocess.PIPE, env=environment).stdout.splitlines()
     seconds, megabytes = map(float, last.split())
     return seconds, megabytes, b"\n".join(output)
 
