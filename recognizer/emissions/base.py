@@ -35,6 +35,10 @@ class Emissions(ABC):
     def observe(self, features: np.ndarray) -> np.ndarray:
         """Do the work that all states share on one utterance's (frames, size) features; return a row a frame."""
 
+    def observe_running(self, features: np.ndarray) -> np.ndarray:
+        """The same for words that run together."""
+        return self.observe(features)
+
     @abstractmethod
     def score(self, observed: np.ndarray, states: np.ndarray) -> np.ndarray:
         """Return float32 log likelihoods, (states, frames). All of a frame's may be off by one constant."""

@@ -26,6 +26,7 @@ from recognizer.units.base import number
 
 # A network with attention is trained on words, so it reads longer speech in overlapping windows. In frames:
 _WINDOW, _OVERLAP = 200, 24
+_RUNNING_WINDOW, _RUNNING_OVERLAP = 48, 12  # given more of a string at once, it hears "two two" as one slow word
 
 
 class NeuralOptions(Choice, frozen=True, tag="neural"):
@@ -129,15 +130,15 @@ class Neural(Emissions):
         share = self.options.dependent_weight
         return share * outputs[:, self.heads[1]] + (1 - share) * outputs.take(self.parents, axis=1)
 
-    def hidden(self, features: np.ndarray) -> np.ndarray:
-        """Return the top hidden layer of one utterance, a row a step."""
+    def hidden(self, features: np.ndarray, frames: int = _WINDOW, overlap: int = _OVERLAP) -> np.ndarray:
+        """Return the top hidden layer of one utterance, a row a step. Attention reads so many `frames` at once."""
         if self.options.design == "time-delay":
             return self._time_delay(features)
         parts = []
-        kept = _WINDOW if len(features) <= _WINDOW else _WINDOW - 2 * _OVERLAP
+        kept = frames if len(features) <= frames else frames - 2 * overlap
         for start in range(0, len(features), kept):
-            first = max(0, min(start - _OVERLAP, (len(features) - _WINDOW + 1) // 2 * 2))
-            window = features[None, first : first + _WINDOW]
+            first = max(0, min(start - overlap, (len(features) - frames + 1) // 2 * 2))
+            window = features[None, first : first + frames]
             if self.options.design == "pretrained":
                 steps = transformer.forward(self._operations, window)[0]
             else:
@@ -179,6 +180,10 @@ class Neural(Emissions):
     def observe(self, features: np.ndarray) -> np.ndarray:
         """Return the top hidden layer, with each step repeated for its frames."""
         return self.hidden(features).repeat(self.options.stride, axis=0)[: len(features)]
+
+    def observe_running(self, features: np.ndarray) -> np.ndarray:
+        steps = self.hidden(features, _RUNNING_WINDOW, _RUNNING_OVERLAP)
+        return steps.repeat(self.options.stride, axis=0)[: len(features)]
 
     def score(self, observed: np.ndarray, states: np.ndarray) -> np.ndarray:
         weights, biases = self._scorers[1]

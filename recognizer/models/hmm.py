@@ -36,8 +36,9 @@ class Hmm:
         emissions = type(self.emissions)(self.options.emissions, self.units, self.frontend, arrays)
         return replace(self, emissions=emissions, weights=self.weights if weights is None else weights)
 
-    def observe(self, power: np.ndarray) -> np.ndarray:
-        return self.emissions.observe(self.frontend(power))
+    def observe(self, power: np.ndarray, running: bool = False) -> np.ndarray:
+        features = self.frontend(power)
+        return self.emissions.observe_running(features) if running else self.emissions.observe(features)
 
     def likelihoods(self, observed: np.ndarray, batch: GraphBatch, exact: int | None = None) -> np.ndarray:
         return batch.likelihoods(self.weights, self.emissions.score(observed, batch.states), exact)

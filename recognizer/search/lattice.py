@@ -106,7 +106,8 @@ class SegmentSearch:
         final = self.quiet_until(proposal.segment.spoken[0])
         self.unsettled.append(proposal)
         nodes = proposal.nodes(split=not self.strings)  # a string's search finds its own boundaries
-        last, whole = len(nodes) - 1, observe(self.decoder.model, proposal.segment.power, proposal.segment.start)
+        last, segment = len(nodes) - 1, proposal.segment
+        whole = observe(self.decoder.model, segment.power, segment.start, running=bool(self.strings))
         # A scrap of a word may pass for silence when the network hears it alone, so the whole segment decides that.
         against_silence = self.decoder.against_silence(whole)
 
@@ -121,7 +122,7 @@ class SegmentSearch:
         @functools.cache
         def piece(first: int, end: int) -> _Piece:
             part = proposal.between(nodes[first], nodes[end])
-            observed = whole if part is proposal.segment else observe(self.decoder.model, part.power, part.start)
+            observed = whole if part is segment else observe(self.decoder.model, part.power, part.start)
             return _Piece(observed, part.spoken, proposal.log_odds_of(*part.spoken), noise_cost(first, end))
 
         def least_cost(first: int, end: int) -> float:

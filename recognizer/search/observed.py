@@ -26,12 +26,12 @@ class Observed(NamedTuple):
         return Segment(start, self.power[rows], (start, end))
 
 
-def observe(model: Model, power: np.ndarray, start: int = 0, pace: int = 1) -> Observed:
-    """With a `pace` above 1, so many frames make one row."""
+def observe(model: Model, power: np.ndarray, start: int = 0, pace: int = 1, running: bool = False) -> Observed:
+    """With a `pace` above 1, so many frames make one row. `running` says that words may run together."""
     if pace > 1:
         power = power[: len(power) // pace * pace].reshape(-1, pace, power.shape[1]).mean(axis=1)
-    first_pass = model.first_pass.observe(power)
-    main = first_pass if model.main is model.first_pass else model.main.observe(power)
+    first_pass = model.first_pass.observe(power, running)
+    main = first_pass if model.main is model.first_pass else model.main.observe(power, running)
     return Observed(power, first_pass, main, start + pace * np.arange(len(power)), pace)
 
 

@@ -1,11 +1,15 @@
 """Phrases, numbers and connected words, on real speech."""
 
+import shutil
+import subprocess
+
 import numpy as np
 import pytest
-from helpers import VOCABULARY, audio_of, spoken
+from helpers import VOCABULARY, audio_of, samples_of, spoken
 
 from recognizer import ConfigError, Recognizer
 from recognizer.audio import RATE
+from scripts.corpora.mixing import quiet, trimmed, with_hiss
 
 PHRASES = ["Thirty two", "thirty seven", "new message", "last message received today"]
 DIGITS = list("0123456789")
@@ -105,6 +109,18 @@ def test_word_pairs_constrain_the_order(tmp_path):
     recognizer = Recognizer.load(vocabulary=words, connected=True, lm=tmp_path / "pairs.arpa")
     for pause in (0.0, 1.0):
         assert recognizer.decode(spoken("press two four four", pause)[0]).text == "press two for four"
+
+
+@pytest.mark.skipif(not shutil.which("ffmpeg"), reason="needs ffmpeg")
+@pytest.mark.parametrize(("said", "written"), [("nine one five six", "9 1 5 6"), ("two two zero four", "2 2 0 4")])
+def test_a_high_voice_loses_no_digit(said, written):
+    raw, raised = ["-f", "f32le", "-ar", "16000"], "asetrate=22400,aresample=16000,atempo=0.7143"
+    command = ["ffmpeg", "-v", "error", *raw, "-i", "-", "-af", raised, *raw, "-"]
+    words = [np.r_[trimmed(samples_of(word), 35), quiet(0.02)] for word in said.split()]
+    samples = with_hiss(np.concatenate([quiet(0.5), *words, quiet(0.6)]), np.random.default_rng(0))
+    done = subprocess.run(command, input=samples.astype("f4").tobytes(), capture_output=True, check=True)
+    digits = Recognizer.load(vocabulary=DIGITS, connected=True)
+    assert digits.decode(np.frombuffer(done.stdout, "f4")).text == written
 
 
 def test_connected_speech_refuses_a_large_vocabulary_and_hears_nothing_in_noise():
