@@ -32,7 +32,7 @@ def make_round(round_: LargeRound, aligner: Path, data: Data, output: Path, sett
     torchrun = [sys.executable, "-m", "torch.distributed.run", "--master-addr=127.0.0.1", f"--nproc-per-node={jobs}"]
     options = [f"--set={each}" for each in (data.folders_setting, *round_.settings, *settings)]
     if round_.start:
-        options.append(f"--start={output.with_stem(round_.start)}")
+        options.append(f"--from={output.with_stem(round_.start)}")
     if subprocess.run([*torchrun, "-m", __name__, *options, aligner, output, *data.for_the_network]).returncode:
         raise click.ClickException("the large model's round failed; the same command goes on with it")
 
@@ -67,7 +67,7 @@ def in_little_space(model: Model) -> Model:
 
 @click.command()
 @click.option("--set", "settings", multiple=True)
-@click.option("--start")
+@click.option("--from", "start")  # torchrun would take --start for an option of its own
 @click.argument("aligner")
 @click.argument("output")
 @click.argument("corpora", nargs=-1)
