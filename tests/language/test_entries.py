@@ -42,6 +42,7 @@ def test_each_entry_comes_back_whole_or_is_named(lines, as_phrases):
         *[("April 3", "april third"), ("Dec 12th", "december twelfth"), ("Fri", "friday"), ("2 hrs", "two hours")],
         *[("30 sec", "thirty seconds"), ("555-1212", "five five five one two one two")],
         *[("$5 million", "five million dollars"), ("12/20", "december twentieth"), ("5 - 3", "five minus three")],
+        ("$5M", "five million dollars"),
     ],
 )
 def test_an_entry_is_heard_as_people_say_it(entry, said):
@@ -88,6 +89,14 @@ def test_a_hash_is_a_key_unless_it_starts_a_comment(tmp_path):
 @pytest.mark.parametrize("line", ["f(x)", "wait...", "(555) 123-4567"])
 def test_a_word_that_loses_its_marks_is_named(line):
     assert line in gather_entries(LEXICON, [line], None, guess=False, as_written=True).left_out
+
+
+def test_a_pair_may_have_a_time_as_its_spoken_form():
+    assert gather_entries(LEXICON, ["9:30: early"], None, guess=False).written == {"9:30": "early"}
+
+
+def test_a_power_is_not_read_as_negative():
+    assert gather_entries(LEXICON, ["²"], None, guess=False).lexicon["²"] == LEXICON["squared"]
 
 
 def test_pairs_may_share_a_line():

@@ -8,6 +8,7 @@ from recognizer.language.written.numbers import currency_of
 
 _ROWS = {row["short"]: row for row in read_table("abbreviations.tsv")}
 _MULTIPLES = ("thousand", "million", "billion", "trillion")
+_SHORT_MULTIPLES = {"k": "thousand", "m": "million", "b": "billion", "bn": "billion"}
 
 
 def further_readings(words: Sequence[str], place: int, written: str) -> list[str]:
@@ -21,6 +22,8 @@ def further_readings(words: Sequence[str], place: int, written: str) -> list[str
         return [word[1:]]
     if word in _MULTIPLES and currency_of(before):
         return [f"{word} {currency_of(before)}"]
+    if (short := re.fullmatch(r"(.+?)(k|m|bn?)", word)) and (currency := currency_of(short[1])):  # $1.5M
+        return [f"{short[1][1:]} {_SHORT_MULTIPLES[short[2]]} {currency}"]
     if word == "no" and after[:1].isdigit() and "no." in written.lower():
         return ["number"]
     if (joined := re.fullmatch(r"([0-9][0-9.,]*)(\D+)", word)) and _kind(joined[2]) == "unit":

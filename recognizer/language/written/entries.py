@@ -17,7 +17,7 @@ from recognizer.language.written.words import entry_words, pieces_of
 log = logging.getLogger(__name__)
 
 NO_PRONUNCIATION = "has no pronunciation"
-_PAIR = re.compile(r"\s*([^:]*[^:\s])\s*:\s+(\S.*)")  # bravo: b
+_PAIR = re.compile(r"\s*((?:[^:]|:(?=\d))*[^:\s])\s*:\s+(\S.*)")  # bravo: b, and 9:30: early
 
 
 class Entries(NamedTuple):

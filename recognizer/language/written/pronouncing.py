@@ -22,7 +22,7 @@ _PIECE = re.compile(rf"{NUMBER} | [a-z]+ (?:'[a-z]*)* | \S", re.VERBOSE | re.ASC
 _LATIN = str.maketrans(
     {"ß": "ss", "æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "th", "þ": "th", "ı": "i", "−": "-", "⁄": "/"}
 )
-_SIGNS = str.maketrans({"–": "-", "²": "-squared", "³": "-cubed"})
+_SIGNS = str.maketrans({"–": "-", "²": "_squared", "³": "_cubed"})
 _JOINERS = "-_':,()"  # silent between the pieces of a word
 _OFTEN_SILENT = "./"
 _LONGEST_WORD = 48  # characters
