@@ -32,7 +32,7 @@ demo: $(READY)
 	$(BIN)/recog eval -m build/baseline.recog -m build/mixture.recog -m bundled --vocab examples/vocab.txt unheard=examples/test.tsv
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 test-lowest:
 	PYTHON=$(PYTHON) .ci/check-lowest

@@ -18,6 +18,12 @@ hypothesis.settings.register_profile("seeded", derandomize=True, max_examples=60
 hypothesis.settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """Start the slowest files first, so that neither core is left alone with one at the end."""
+    slow = {"test_accuracy.py", "test_manual.py", "test_pretrained.py", "test_tables.py", "test_training.py"}
+    items.sort(key=lambda item: item.path.name not in slow)
+
+
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
     os.environ["RECOG_CACHE"] = str(tmp_path_factory.mktemp("cache"))
