@@ -18,12 +18,12 @@ shipped: # the bundled model: one round on all the data, from the weights of the
       set: [emissions.most_hours=32, emissions.realignments=0]
     large-further:
       from: large
-      synthetic_words: {kokoro: 800, abroad: 800, flite: 3000}
+      synthetic_words: {kokoro: 300, abroad: 250, flite: 2000}
       set:
         - seed=2
-        - emissions.most_hours=40
+        - emissions.most_hours=21
         - emissions.realignments=0
-        - emissions.learning_rate=0.0008
+        - emissions.learning_rate=0.0006
         - "emissions.augmentation.waveform={share: 0.55, telephone: 0.45, hardships: 0.12}"
 
 from-nothing: # the same data and about as many hours in all, with no earlier weights
