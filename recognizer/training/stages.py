@@ -198,9 +198,8 @@ class Trainer:
     def _from_hybrid(self, name: str, hmm: Hmm, aligner: Model | None, recordings: np.ndarray) -> Model:
         """Train `hmm` on the alignment of `aligner`, or else on its own."""
         config, utterances = self.config, self.dataset.utterances
-        main = hybrid.train(
-            hmm, utterances, None, config.seed, self.jobs, self.checkpoint, name, aligner and aligner.main, self.world
-        )
+        aligning = aligner.main if aligner else None
+        main = hybrid.train(hmm, utterances, None, config.seed, self.jobs, self.checkpoint, name, aligning, self.world)
         if aligner:
             durations = aligner.durations
         else:
