@@ -72,7 +72,7 @@ class NeuralOptions(Choice, frozen=True, tag="neural"):
     # Decode with bfloat16 factors on a processor that has them. That is twice as quick, and moves scores by a few
     # tenths.
     rough: bool = False
-    # Decode a network that has attention with 8-bit integers, given AVX2 or AVX-512 VNNI; ARM follows `rough`. That is
+    # Decode a network that has attention with 8-bit integers, given AVX2 or AVX-512; ARM follows `rough`. That is
     # quicker still. A pretrained encoder also trains so, in a process that has one core.
     eight_bit: bool = False
     prior_weight: Amount = 1.0  # the power of the states' priors, which the posteriors are divided by

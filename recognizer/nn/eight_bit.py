@@ -2,7 +2,7 @@
 
 Each column of the weights and each row of the input is scaled to fill its range. The input must be unsigned,
 so a row with negative values is shifted up, and the product of that shift is taken off again. The sum of two
-neighbouring weights is kept in range too. Only AVX2 needs that, but so every processor gets the same result.
+neighbouring weights is kept in range too. Only a processor without VNNI needs that, but so all get the same result.
 """
 
 import numpy as np

@@ -2,8 +2,8 @@
 
 numba will not arrange that by itself, so `_fill_tile` is written in LLVM's instructions. Its factors hold float32; or
 *pairs*, two bfloat16 in each uint32, which a processor with `HAS_PAIRS` multiplies twice as fast; or, on one with
-`HAS_INTEGERS`, four bytes in each int32, unsigned on the left, which are quicker still. AVX2 adds each two neighbouring
-products in 16 bits, so there the sum of two neighbouring bytes on the right must be within ±128.
+`HAS_INTEGERS`, four bytes in each int32, unsigned on the left, which are quicker still. Without VNNI, each two
+neighbouring products are added in 16 bits, so the sum of two neighbouring bytes on the right must be within ±128.
 """
 
 from typing import Any
@@ -24,7 +24,7 @@ if _FEATURES is None:
 HAS_WIDE_VECTORS = "+avx512f" in _FEATURES
 HAS_PAIRS = "+avx512bf16" in _FEATURES
 _HAS_VNNI = "+avx512vnni" in _FEATURES
-HAS_INTEGERS = _HAS_VNNI or ("+avx2" in _FEATURES and not HAS_WIDE_VECTORS)
+HAS_INTEGERS = ("+avx512bw" if HAS_WIDE_VECTORS else "+avx2") in _FEATURES
 
 # A tile is two vectors wide, and takes three quarters of the registers.
 ROWS, _LANES = (12, 16) if HAS_WIDE_VECTORS else (6, 8)
@@ -33,6 +33,9 @@ _BLOCK = 8 * ROWS  # rows that meet every panel before the next are read, so tha
 
 _FLOATS = ir.VectorType(ir.FloatType(), _LANES)
 _BYTES, _SHORTS, _INTEGERS = (ir.VectorType(ir.IntType(bits), 32 * _LANES // bits) for bits in (8, 16, 32))
+# Each multiplies two vectors, and adds neighbouring products in twice the bits.
+_BYTE_PAIRS = "llvm.x86.avx512.pmaddubs.w.512" if HAS_WIDE_VECTORS else "llvm.x86.avx2.pmadd.ub.sw"
+_SHORT_PAIRS = "llvm.x86.avx512.pmaddw.d.512" if HAS_WIDE_VECTORS else "llvm.x86.avx2.pmadd.wd"
 
 
 @kernel
@@ -111,8 +114,8 @@ def _multiply_add(builder: Any, total: Any, values: Any, weights: Any) -> Any:
     if _HAS_VNNI:
         return _call(builder, "llvm.x86.avx512.vpdpbusd.512", _INTEGERS, [total, values, weights])
     factors = [builder.bitcast(each, _BYTES) for each in (values, weights)]
-    twos = _call(builder, "llvm.x86.avx2.pmadd.ub.sw", _SHORTS, factors)
-    return builder.add(total, _call(builder, "llvm.x86.avx2.pmadd.wd", _INTEGERS, [twos, _SHORTS([1] * _SHORTS.count)]))
+    twos = _call(builder, _BYTE_PAIRS, _SHORTS, factors)
+    return builder.add(total, _call(builder, _SHORT_PAIRS, _INTEGERS, [twos, _SHORTS([1] * _SHORTS.count)]))
 
 
 def _call(builder: Any, name: str, result: Any, arguments: list[Any]) -> Any:
