@@ -140,6 +140,8 @@ def _set(tree: Any, path: list[str], value: Any, source: str) -> Any:
         return _merge(tree, {key: {}}) | {key: _set(tree.get(key), rest, value, source)}
     if rest and not (key == "bootstrap" and rest == ["extends"]):
         return _merge(tree, {key: {rest[0]: value}})
+    if key in _DEFAULT_KINDS:
+        return _merge(tree, {key: value})
     # What is left may name a config, which has to be read.
     change = {rest[0]: value} if rest else value
     resolved = _resolve({key: change}, Path(), ())

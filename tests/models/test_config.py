@@ -89,3 +89,8 @@ def test_the_manual_names_every_key_and_config():
     manual = (ROOT / "docs/configs.md").read_text() + (ROOT / "docs/models.md").read_text()
     keys = {key for each in msgspec.json.schema(Config)["$defs"].values() for key in each["properties"]}
     assert [name for name in sorted({*keys, *shipped_names()}) if f"`{name}`" not in manual] == []
+
+
+def test_a_mapping_that_is_set_keeps_the_kind():
+    one_by_one = load_config("accurate", ["emissions.blocks=2", "emissions.epochs=20"])
+    assert load_config("accurate", ["emissions={blocks: 2, epochs: 20}", "units={}"]) == one_by_one
