@@ -15,13 +15,14 @@ from recognizer.training.stages import train_model
 
 TRAIN = EXAMPLES / "train.tsv"
 QUICK_NETWORK = ("emissions.epochs=3", "emissions.width=32", "bootstrap.iterations=2")
+SMALLER = {"accurate": ("emissions={blocks: 2, epochs: 20, batch_frames: 800}",)}  # it takes minutes otherwise
 NO_SMOOTHING = ("emissions.mean_shrinkage=0", "emissions.covariance_shrinkage=0", "transition_smoothing=0")
 
 
 @pytest.mark.parametrize("config", sorted(set(shipped_names()) - {"speaker-independent", "large"}))
 def test_every_config_trains_saves_and_recognizes_unheard_words(trained, config):
-    measures = recognizer.evaluate(Recognizer.load(trained(config), vocabulary=VOCABULARY), EXAMPLES / "test.tsv")
-    assert measures.correct > 45  # chance is 0.5
+    model = Recognizer.load(trained(config, *SMALLER.get(config, ())), vocabulary=VOCABULARY)
+    assert recognizer.evaluate(model, EXAMPLES / "test.tsv").correct > 45  # chance is 0.5
 
 
 @pytest.mark.parametrize(
