@@ -100,7 +100,8 @@ class Recipe:
 
     def join_large(self) -> None:
         small = Model.load(_made_or(self.packed, BUNDLED_MODEL))
-        large.joined(Model.load(self.round(list(self.plan.large)[-1])), small).save(self.large_joined)
+        models = [Model.load(self.round(name)) for name in self.plan.large]
+        large.joined(rounds.averaged(models, [1] * len(models)), small).save(self.large_joined)
 
     def calibrate_large(self) -> None:
         model = Model.load(_made_or(self.large_joined, LARGE_MODEL))

@@ -1,6 +1,6 @@
 # A round trains the `speaker-independent` config, with the changes in `set`, from the mean of the rounds in `from`.
 # The model is the mean of the rounds in `mean`, each with the weight given.
-# The rounds under `large` train the config of that name, on the alignment that the model gives. The last one ships.
+# The rounds under `large` train the config of that name, on the alignment that the model gives. Their mean ships.
 
 shipped: # the bundled model: one round on all the data, from the weights of the release before
   synthetic_words: {kokoro: 800, abroad: 800, flite: 3000}
