@@ -24,7 +24,7 @@ from scripts.recipe.trials import Trial, Trials
 
 log = logging.getLogger("recognizer.recipe")
 
-TRIALS, LARGE_TRIALS = 1200, 400  # the large model takes three times as long for each
+TRIALS = 1200
 _TRIALS_A_VOWEL_TRIAL = 50
 NETWORKS, HIDDEN = 5, 12  # each network has so many units
 DECAY = 14.0  # on the squares of the weights, against the summed log loss
@@ -34,10 +34,10 @@ def calibrated(model: Model, detector: Path, data: Data, kept: Path, jobs: int) 
     """The trials' results are the slow part, and are stored in `kept` and beside it."""
     with threadpool_limits(1):
         trials = Trials(model, data)
-        parts, total = [], LARGE_TRIALS if model.config.is_pretrained else TRIALS
+        parts = []
         for path, make, count in (
-            (kept, trials, total),
-            (kept.with_stem(f"vowel-{kept.stem}"), trials.vowels, total // _TRIALS_A_VOWEL_TRIAL),
+            (kept, trials, TRIALS),
+            (kept.with_stem(f"vowel-{kept.stem}"), trials.vowels, TRIALS // _TRIALS_A_VOWEL_TRIAL),
         ):
             if not path.exists():
                 write_archive(path, {}, collect(model, make, count, detector, jobs))
