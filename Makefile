@@ -92,7 +92,7 @@ accuracy: measured-sets
 
 model: $(READY)
 	$(BIN)/pip install --quiet --editable '.[model]'
-	$(BIN)/python -m scripts.recipe $(FROM_CLONES) $(if $(PLAN),--plan $(PLAN)) $(if $(INSTALL),--install) $(STAGES)
+	$(BIN)/python -m scripts.recipe $(FROM_CLONES) $(if $(INSTALL),--install) $(STAGES)
 
 detector:
-	$(MAKE) --no-print-directory model STAGES="sources synthesis released detector"
+	$(MAKE) --no-print-directory model STAGES="sources synthesis first detector"

@@ -11,6 +11,8 @@ emissions:
   design: attention
   width: 192
   blocks: 8
+  window: 504
+  running_window: 504
   epochs: 24
   most_hours: 195
   word_repeats: 3
@@ -40,6 +42,7 @@ emissions:
     releases: 0.4
     edges: 0.8
     clearest: 0.65
+    runs: 0.35
     warp: 0.18
     channel_db: 4
     noise: 0.35

@@ -24,9 +24,9 @@ from recognizer.nn.inference import Inference
 from recognizer.options import Amount, Choice, Count, Fraction, Natural, Positive, Small
 from recognizer.units.base import number
 
-# A network with attention is trained on words, so it reads longer speech in overlapping windows. In frames:
-_WINDOW, _OVERLAP = 200, 24
-_RUNNING_WINDOW, _RUNNING_OVERLAP = 48, 12  # given more of a string at once, it hears "two two" as one slow word
+_OVERLAP = 24  # frames that attention reads beyond each end of what it keeps of a window, at most
+
+Window = Annotated[int, msgspec.Meta(ge=16, le=3000, multiple_of=8)]
 
 
 class NeuralOptions(Choice, frozen=True, tag="neural"):
@@ -68,7 +68,12 @@ class NeuralOptions(Choice, frozen=True, tag="neural"):
     dropout: Rate = 0.15  # after each rectifier; a pretrained encoder has none
     label_smoothing: Rate = 0.1  # the share of each target that is spread over all states
     sequence: SequenceOptions = SequenceOptions()  # see `emissions.sequence`
+    # Of each frame's target, the share that is the posteriors of the model that aligns for this one, if another does.
+    distillation: Fraction = 0.0
     # How it scores:
+    window: Window = 200  # frames that attention reads at once; about the longest speech that it was trained on
+    # The same under `--connected`. A network that has heard no runs of words takes "two two" for one slow word.
+    running_window: Window = 48
     # Decode with bfloat16 factors on a processor that has them. That is twice as quick, and moves scores by a few
     # tenths.
     rough: bool = False
@@ -130,10 +135,12 @@ class Neural(Emissions):
         share = self.options.dependent_weight
         return share * outputs[:, self.heads[1]] + (1 - share) * outputs.take(self.parents, axis=1)
 
-    def hidden(self, features: np.ndarray, frames: int = _WINDOW, overlap: int = _OVERLAP) -> np.ndarray:
-        """Return the top hidden layer of one utterance, a row a step. Attention reads so many `frames` at once."""
+    def hidden(self, features: np.ndarray, running: bool = False) -> np.ndarray:
+        """Return the top hidden layer of one utterance, a row a step. Attention reads it in overlapping windows."""
         if self.options.design == "time-delay":
             return self._time_delay(features)
+        frames = self.options.running_window if running else self.options.window
+        overlap = min(_OVERLAP, frames // 4)
         parts = []
         kept = frames if len(features) <= frames else frames - 2 * overlap
         for start in range(0, len(features), kept):
@@ -177,12 +184,18 @@ class Neural(Emissions):
             logits[:, head] -= np.log(totals)
         return logits, posteriors
 
+    def posteriors(self, observed: np.ndarray) -> np.ndarray:
+        """Return the dependent head's, as (frames, states)."""
+        stride = self.options.stride
+        _, by_step = self.softmax(self.logits(observed[::stride]))
+        return by_step[:, self.heads[1]].repeat(stride, axis=0)[: len(observed)]
+
     def observe(self, features: np.ndarray) -> np.ndarray:
         """Return the top hidden layer, with each step repeated for its frames."""
         return self.hidden(features).repeat(self.options.stride, axis=0)[: len(features)]
 
     def observe_running(self, features: np.ndarray) -> np.ndarray:
-        steps = self.hidden(features, _RUNNING_WINDOW, _RUNNING_OVERLAP)
+        steps = self.hidden(features, running=True)
         return steps.repeat(self.options.stride, axis=0)[: len(features)]
 
     def score(self, observed: np.ndarray, states: np.ndarray) -> np.ndarray:

@@ -23,8 +23,11 @@ class Degradation(Options, frozen=True):
     telephone: Fraction = 0.35  # 8 kHz, through GSM or µ-law
     microphone: Fraction = 0.0  # the resonances and the weak bass of a small one
     suppression: Fraction = 0.0  # of noise, as browsers and phones do it
-    hardships: Fraction = 0.0  # whispered, slow, a child's, clipped, stuttered, begun early, or after another sound
+    # Whispered, loud, slow, a child's, clipped, stuttered, begun early, or after another sound.
+    hardships: Fraction = 0.0
     least_snr_db: Decibels = 5.0  # of a recorded noise, below the speech
+    run_noise: Fraction = 0.7  # in place of `noise`, for a run of words
+    run_least_snr_db: Decibels = 0.0  # and in place of `least_snr_db`
 
 
 class Augmentation(Options, frozen=True):
@@ -35,6 +38,10 @@ class Augmentation(Options, frozen=True):
     phone_stretch: Rate = 0.0  # the spread of the change to each phone's own log duration
     consonant_db: Decibels = 0.0  # the spread of the level of each stop and fricative
     clearest: Annotated[float, msgspec.Meta(gt=0, le=1)] = 1.0  # the share of a sentence's pieces kept, slow ones first
+    # The share of sentences that are heard whole or in runs of three to ten words, often hurried and always degraded.
+    # The others are cut into pieces of a word or two.
+    runs: Fraction = 0.0
+    hesitations: Fraction = 0.25  # the share of runs in which the speaker draws a word out and pauses
     warp: Rate = 0.02  # the largest change of log frequency
     channel_db: Decibels = 2.0  # the spread of a random frequency response
     level_db: Decibels = 3.0  # the spread of a random gain

@@ -60,7 +60,7 @@ def train_model(
     """Train a model and save it. A run that was stopped goes on from its last finished stage.
 
     `start` is a hybrid to be trained further. The result's summary then counts only this corpus. `aligner` is a hybrid
-    that gives the first alignment and the durations. Without `start`, it takes the bootstrap's place, and a new network
+    that gives the first alignment. Without `start`, it takes the bootstrap's place, and a new network
     gets its states.
     """
     check_writable(output, ".recog", b"PK")
@@ -91,7 +91,7 @@ def train_model(
     networks = [each.emissions for each in config.hmms() if each.emissions.kind == "neural"]
     for network in networks:
         check_folders(network.augmentation.waveform)
-    degrades = any(network.augmentation.waveform.share for network in networks)
+    degrades = any(network.augmentation.waveform.share or network.augmentation.runs for network in networks)
     with threadpool_limits(1), joined(device) as world:
         jobs, recordings = max(1, jobs // world.local_size), recordings[world.rank :: world.size]
         dataset = load_dataset(recordings, lexicon, frontends, jobs, keep_samples=degrades, folder=Path(output).parent)
@@ -200,10 +200,7 @@ class Trainer:
         config, utterances = self.config, self.dataset.utterances
         aligning = aligner.main if aligner else None
         main = hybrid.train(hmm, utterances, None, config.seed, self.jobs, self.checkpoint, name, aligning, self.world)
-        if aligner:
-            durations = aligner.durations
-        else:
-            durations = train_durations(main, utterances, self.jobs) if config.durations.weight else None
+        durations = train_durations(main, utterances, self.jobs) if config.durations.weight else None
         return Model(config, self.lexicon, main, main, (), self.dataset.summary(), recordings, durations)
 
     def _flat_start(self, options: HmmOptions) -> Hmm:

@@ -1,6 +1,12 @@
-"""The acoustic network's stages: a round of training, the mean of several, and the file that ships."""
+"""The acoustic networks' stages: a round of training, the mean of several, and the file that ships.
+
+For a round of the large model, the recipe runs this file under `torchrun`, with a process for each core.
+"""
 
 import dataclasses
+import logging
+import subprocess
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -12,31 +18,31 @@ from recognizer.archive import Arrays
 from recognizer.language.lexicon import Lexicon
 from recognizer.models.config_files import load_config
 from recognizer.models.model import Model
-from recognizer.resources import BUNDLED_MODEL
 from recognizer.training.stages import train_model
-from scripts.corpora.packages import run
-from scripts.corpora.sound_files import write
-from scripts.recipe.plans import Round
+from scripts.recipe.plan import Round
 from scripts.recipe.sources import Data
 
-CONFIG = "speaker-independent"
-_SCORING = ("rough", "eight_bit", "prior_weight", "transition_weight", "dependent_weight")  # of the network's keys
+# The keys of a network that can change with no further training.
+_SCORING = ("window", "running_window", "rough", "eight_bit", "prior_weight", "transition_weight", "dependent_weight")
 
 
 def make_round(round_: Round, data: Data, output: Path, settings: Sequence[str], jobs: int) -> None:
-    """The rounds that it starts from are beside `output`."""
-    if round_.commit:
-        copy_from_commit(round_.commit, BUNDLED_MODEL, output)
-        return
-    config = load_config(CONFIG, [data.folders_setting, *round_.settings, *settings])
-    earlier = [Model.load(output.with_stem(name)) for name in round_.start]
-    start = averaged(earlier, [1] * len(earlier)) if earlier else None
-    train_model(data.for_the_network, output, config, (), jobs, start=start)
-
-
-def copy_from_commit(commit: str, shipped: Path, output: Path) -> None:
-    failure = f"this clone lacks the commit {commit}; `git fetch --unshallow` brings it"
-    write(output, run(["git", "show", f"{commit}:recognizer/data/{shipped.name}"], failure))
+    """The earlier rounds are beside `output`."""
+    arguments = [f"--config={round_.config}", f"--jobs={jobs}"]
+    arguments += [f"--set={setting}" for setting in (data.folders_setting, *round_.settings, *settings)]
+    if round_.start:
+        arguments.append(f"--from={output.with_stem(round_.start)}")
+    if round_.aligner:
+        arguments.append(f"--aligner={output.with_stem(round_.aligner)}")
+    corpora = [*data.words, *data.best_sentences] if round_.brief else data.for_the_network
+    launcher = [sys.executable]
+    if load_config(round_.config).is_pretrained:
+        launcher += ["-m", "torch.distributed.run", "--master-addr=127.0.0.1", f"--nproc-per-node={jobs}"]
+    trained = output.with_suffix(".full.recog")
+    if subprocess.run([*launcher, "-m", __name__, *arguments, trained, *corpora]).returncode:
+        raise click.ClickException(f"the round '{output.stem}' failed; the same command goes on with it")
+    in_half_precision(Model.load(trained)).save(output)
+    trained.unlink()
 
 
 def averaged(models: Sequence[Model], shares: Sequence[float]) -> Model:
@@ -63,7 +69,7 @@ def _shapes(arrays: Arrays) -> dict[str, tuple[int, ...]]:
     return {name: values.shape for name, values in arrays.items()}
 
 
-def for_decoding(model: Model, name: str = CONFIG) -> Model:
+def for_decoding(model: Model, name: str) -> Model:
     """Give a model the config's present settings for decoding and adapting, which can change without training again.
 
     The transcripts' guessed words are dropped from its lexicon.
@@ -79,7 +85,30 @@ def for_decoding(model: Model, name: str = CONFIG) -> Model:
 
 
 def in_half_precision(model: Model) -> Model:
+    """The result is only for saving."""
     arrays = model.main.emissions.arrays
-    halved = {name: values.astype(np.float16) for name, values in arrays.items() if name.startswith("weights.")}
-    main = model.main.updated(arrays | halved, model.main.weights)
+    halved = {name: values.astype(np.float16) for name, values in arrays.items() if values.ndim == 2}
+    main = model.main.updated(arrays | halved)
     return dataclasses.replace(model, main=main, first_pass=main)
+
+
+@click.command()
+@click.option("--config", "name")
+@click.option("--set", "settings", multiple=True)
+@click.option("--from", "start")  # torchrun would take --start for an option of its own
+@click.option("--aligner")
+@click.option("--jobs", type=int)
+@click.argument("output")
+@click.argument("corpora", nargs=-1)
+def main(
+    name: str, settings: list[str], start: str | None, aligner: str | None, jobs: int, output: str, corpora: list[str]
+) -> None:
+    logging.basicConfig(format="%(asctime)s %(message)s")
+    logging.getLogger("recognizer").setLevel(logging.DEBUG)
+    earlier = Model.load(start) if start else None
+    aligning = Model.load(aligner) if aligner else None
+    train_model(corpora, output, load_config(name, settings), (), jobs, start=earlier, aligner=aligning)
+
+
+if __name__ == "__main__":
+    main()

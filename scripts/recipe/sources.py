@@ -16,6 +16,7 @@ from recognizer.files import write_text
 from recognizer.frontend.spectrum import HOP, power_spectrum
 from scripts.corpora.packages import debian_package
 from scripts.corpora.repositories import read_table
+from scripts.recipe import household
 
 SETS = ("words", "digits", "more")
 _MINOR_VOICES = ("arlobar", "command", "gonfree", "naomipe", "naomiam", "neskaya", "simplif", "wodenca")
@@ -27,6 +28,7 @@ _IS_HELD_OUT: dict[str, Callable[[str], bool]] = {
 }
 _MUSIC_PACKAGES = {"hyperrogue-music": "12.0q-1", "singularity-music": "007-2"}  # of Debian
 _SILENCES_APART = 3  # recordings, or they would outnumber all other noises
+_HOUSEHOLD_SCENES = 450
 
 
 class Data(NamedTuple):
@@ -82,6 +84,7 @@ def prepare(corpora: Path, work: Path, downloads: Path) -> None:
         partial = work / "noise.partial"
         shutil.copytree(corpora / "more/sounds", partial / "sounds", dirs_exist_ok=True)
         _write_music(partial, downloads)
+        _write_household(partial)
         _write_silences(partial, work / "three-words.tsv")
         partial.rename(work / "noise")
 
@@ -95,6 +98,12 @@ def _write_music(folder: Path, downloads: Path) -> None:
             starts = [int(share * (about.frames - length)) for share in (0.15, 0.45, 0.75)]
             mono = np.concatenate([soundfile.read(piece, length, at, always_2d=True)[0] for at in starts]).mean(axis=1)
             soundfile.write(folder / f"{piece.stem}.flac", 0.7 * soxr.resample(mono, rate, RATE), RATE)
+
+
+def _write_household(folder: Path) -> None:
+    for number in range(_HOUSEHOLD_SCENES):
+        samples = household.scene(np.random.default_rng(number))
+        soundfile.write(folder / f"household-{number}.flac", 0.7 * samples / np.abs(samples).max(), RATE)
 
 
 def _write_silences(folder: Path, manifest: Path) -> None:

@@ -21,19 +21,29 @@ _CUT_OFF = 0.05  # the share of recordings that stop before the word does
 _SHORTEST_PIECE, _SHORTEST_WORD = 30, 15  # frames; the second is for a piece that cannot go on
 _PIECE_LENGTHS = np.array([20, 25, 30, 30, 40, 55, 90])  # the least of each later piece, so that the cuts vary
 _SLOWER_ALONE = 0.3  # the log of how much longer a word takes alone than in a sentence
+_HURRIED = (-0.35, 0.15)  # the range of the change of log duration, of a run of words
 
 
 class Labelled(NamedTuple):
     bands: np.ndarray  # (frames, bands), before standardizing
-    states: np.ndarray  # silence has the lowest numbers
-    from_sentence: bool = False
+    # (frames, targets): states that share a frame's target equally. The first is the aligned one, and any others
+    # stand for a teacher's posteriors.
+    targets: np.ndarray
+    from_sentence: bool = False  # a piece of a word or two
     degraded: bool = False  # on the waveform, so its voice and channel are already another's
     cuts: Cuts = Cuts()
+    is_run: bool = False  # of three words or more
+
+    @property
+    def states(self) -> np.ndarray:
+        """The aligned ones. Silence has the lowest numbers."""
+        return self.targets[:, 0]
 
 
-def silence(frames: int) -> np.ndarray:
-    """Return the labels of so many frames of silence."""
-    return np.arange(frames) * SILENCE_STATES // max(frames, 1)
+def silence(frames: int, like: np.ndarray) -> np.ndarray:
+    """Return the targets of so many frames of silence, as many a frame as `like` has."""
+    states = np.arange(frames) * SILENCE_STATES // max(frames, 1)
+    return states.astype(like.dtype)[:, None].repeat(like.shape[1], axis=1)
 
 
 def cut_into_words(
@@ -46,6 +56,7 @@ def cut_into_words(
     quiet = np.argsort(sentence.bands.mean(axis=1))[: max(4, len(sentence.bands) // 25)]
     ends = [0, *(end for _, end in words)]
     starts = [*(start for start, _ in words), len(sentence.states)]
+    margin = silence(_PAD, like=sentence.targets)
     pieces, first, shortest = [], 0, _SHORTEST_PIECE
     for last in range(len(words)):
         start, end, after = starts[first], ends[last + 1], starts[last + 1]
@@ -59,9 +70,9 @@ def cut_into_words(
             low, high = max(ends[first], start - _PAD), min(after, end + _PAD)
             lead, tail = (quiet[random.integers(len(quiet), size=_PAD - own)] for own in (start - low, high - end))
             bands = sentence.bands[np.concatenate([lead, np.arange(low, high), tail])]
-            states = np.concatenate([silence(_PAD), sentence.states[start:end], silence(_PAD)])
+            targets = np.concatenate([margin, sentence.targets[start:end], margin])
             cuts = Cuts(first > 0 and start - ends[first] < _PAD, last + 1 < len(words) and after - end < _PAD)
-            pieces.append(Labelled(bands, states, True, sentence.degraded, cuts))
+            pieces.append(Labelled(bands, targets, True, sentence.degraded, cuts))
         first = last + 1
         shortest = random.choice(_PIECE_LENGTHS)
     return pieces
@@ -74,7 +85,8 @@ def _loosened(piece: Labelled, random: np.random.Generator) -> Labelled:
     drawn = random.integers(outer, size=int(before)), frames - 1 - random.integers(outer, size=int(after))
     lead, tail = (each[piece.states[each] < SILENCE_STATES] for each in drawn)  # a splice may have none
     bands = piece.bands[np.concatenate([lead, np.arange(frames), tail])]
-    return piece._replace(bands=bands, states=np.pad(piece.states, (len(lead), len(tail)), "edge"))
+    targets = piece.targets[np.arange(-len(lead), frames + len(tail)).clip(0, frames - 1)]
+    return piece._replace(bands=bands, targets=targets)
 
 
 class Splicer:
@@ -100,9 +112,9 @@ class Splicer:
         step = (second.bands[resume] - first.bands[cut]) / 2
         before = first.bands[:cut] + _fade(cut)[::-1] * step
         after = second.bands[resume:] - _fade(len(second.bands) - resume) * step
-        states = np.concatenate([first.states[:cut], second.states[resume:]])
+        targets = np.concatenate([first.targets[:cut], second.targets[resume:]])
         cuts = Cuts(first.cuts.before, second.cuts.after)
-        return Labelled(np.concatenate([before, after]), states, example.from_sentence, cuts=cuts)
+        return Labelled(np.concatenate([before, after]), targets, example.from_sentence, cuts=cuts)
 
 
 def _fade(frames: int) -> np.ndarray:
@@ -135,23 +147,27 @@ class Augmenter:
             end = speech[int(random.uniform(0.5, 1) * len(speech))] + 1
             example = example._replace(cuts=Cuts(example.cuts.before, False))
         change = self.options.stretch * random.uniform(-1.1, 1.1)
-        if example.from_sentence:
+        if example.is_run:
+            change = random.uniform(*_HURRIED)
+        elif example.from_sentence:
             change += _SLOWER_ALONE * self.options.clearest * random.uniform(0, 1.9)  # the clearest are slower already
-        cropped = example._replace(bands=example.bands[first:end], states=example.states[first:end])
+        cropped = example._replace(bands=example.bands[first:end], targets=example.targets[first:end])
         return cropped, max(2, round((end - first) * math.exp(change)))
 
     def __call__(self, example: Labelled, length: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """Return `length` frames of standardized features, and their states."""
+        """Return `length` frames of standardized features, and their targets."""
         options, clean = self.options, not example.degraded
         as_alone = bool(options.edges) and random.random() < options.edges
-        bands, states = self._retime(example, length, as_alone, random)
+        bands, targets = self._retime(example, length, as_alone, random)
+        states = targets[:, 0]
         power = np.maximum(np.exp(self._warp(bands, random) if clean else bands) - self.floor, self.floor / 100)
         if clean and options.perturbs_phones:
             power *= 10 ** (self.perturbation.gains(states, random)[:, None] / 10)
         if as_alone:
             power = self._as_alone(power, states, example.cuts, random)
         if clean and random.random() < options.no_speech:
-            power, states = self._no_speech(length, random), silence(length)
+            power = self._no_speech(length, random)
+            targets = silence(length, like=targets)
         if clean and random.random() < options.room:
             power = self._reverberate(power, random)
         if random.random() < (options.studio if clean else options.studio / 3):
@@ -165,7 +181,7 @@ class Augmenter:
             low, high = random.uniform(50, 350), random.uniform(3300, 3900)
             power /= (1 + (low / self.centres) ** 6) * (1 + (self.centres / high) ** random.uniform(30, 90))
         power *= np.exp(random.normal() * options.level_db * _NEPERS) / self._peak(power)
-        return self.frontend.standardize(np.log(power + self.floor)), states
+        return self.frontend.standardize(np.log(power + self.floor)), targets
 
     def _as_alone(self, power: np.ndarray, states: np.ndarray, cuts: Cuts, random: np.random.Generator) -> np.ndarray:
         if states.max() < SILENCE_STATES:
@@ -198,7 +214,7 @@ class Augmenter:
                 lengths *= np.exp(self.edges.stretches(states, example.cuts, random))
             middles = np.cumsum(lengths) - (lengths + lengths[0]) / 2
             times = np.interp(times * (middles[-1] / max(len(states) - 1, 1)), middles, np.arange(len(states)))
-        return _between_rows(bands, times), states[np.round(times).astype(int)]
+        return _between_rows(bands, times), example.targets[np.round(times).astype(int)]
 
     def _warp(self, bands: np.ndarray, random: np.random.Generator) -> np.ndarray:
         """Scale the frequency axis, as another vocal tract would, a little differently at its two ends."""

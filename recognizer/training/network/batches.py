@@ -15,6 +15,7 @@ from recognizer.training.network import hardships, microphones, sounds
 from recognizer.training.network.augmentation import Augmenter, Labelled, Splicer, cut_into_words, silence
 from recognizer.training.network.degradation import Degrader, at_speed
 from recognizer.training.network.labels import Labelling, Labels
+from recognizer.training.network.runs import Waveform, cut_into_runs
 from recognizer.units.base import SILENCE_STATES
 
 _PORTION_FRAMES = 150_000  # all that is in memory at once
@@ -51,57 +52,77 @@ class Portions:
         return [shuffled[start : start + shards] for start in range(0, len(shuffled), shards)]
 
     def _examples(self, place: int, random: np.random.Generator) -> list[Labelled]:
-        utterance, labels = self.utterances[place], self.labelling.labels[place]
+        utterance = self.utterances[place]
+        labels = self.labelling.labels[place]
+        is_sentence = len(labels.words) > 1
+        left_out = labels.misfits > self.labelling.worst_misfit
+        if is_sentence and self.options.runs and random.random() < self.options.runs:
+            return self._runs(_waveform(utterance, labels), left_out, random)
         if utterance.samples is not None and random.random() < self.options.waveform.share:
-            example, words = self._degraded(utterance.samples, labels, random)
+            example, words = self._degraded(_waveform(utterance, labels), random)
         else:
-            example, words = Labelled(utterance.raw[self.network.frontend.options], labels.states), labels.words
-        if len(words) == 1:
+            example = Labelled(utterance.raw[self.network.frontend.options], labels.targets)
+            words = labels.words
+        if not is_sentence:
             return [example]
-        left_out = (labels.misfits > self.labelling.worst_misfit) | (random.random(len(words)) > labels.chances)
+        left_out |= random.random(len(words)) > labels.chances
         return cut_into_words(example, words, random, set(np.flatnonzero(left_out).tolist()))
 
+    def _runs(self, sentence: Waveform, left_out: np.ndarray, random: np.random.Generator) -> list[Labelled]:
+        runs = cut_into_runs(sentence, set(np.flatnonzero(left_out).tolist()), self.options.hesitations, random)
+        return [self._degraded(run, random, is_run=True)[0] for run in runs]
+
     def _degraded(
-        self, samples: np.ndarray, labels: Labels, random: np.random.Generator
+        self, speech: Waveform, random: np.random.Generator, is_run: bool = False
     ) -> tuple[Labelled, list[tuple[int, int]]]:
-        """Return the utterance in another voice and place, and where its words now lie."""
-        states, options = labels.states, self.options
-        samples = samples.astype(np.float32)
-        level = float(samples[labels.words[0][0] * HOP : labels.words[-1][1] * HOP].std()) + 1e-3
+        """Return the speech in another voice and place, and where its words now lie."""
+        options = self.options
+        samples, targets, words = speech
+        start, end = words[0][0], words[-1][1]
+        level = float(samples[start * HOP : end * HOP].std()) + 1e-3
         if options.perturbs_phones:
-            gains = 10 ** (self.augmenter.perturbation.gains(states, random) / 20)
-            samples *= np.pad(gains, (1, 2), "edge").repeat(HOP)[: len(samples)]
-        alone, source, degrade = len(labels.words) == 1, np.arange(len(states)), self.degrade.__call__
-        talk, warp = functools.partial(self._other_talk, random), options.warp
+            gains = 10 ** (self.augmenter.perturbation.gains(targets[:, 0], random) / 20)
+            samples = samples * np.pad(gains, (1, 2), "edge").repeat(HOP)[: len(samples)]
+
+        is_word = len(words) == 1
+        source = np.arange(len(targets))  # for each frame, the one that it came from
+        talk = functools.partial(self._other_talk, random)
+        is_light = False
         if options.waveform.hardships and random.random() < options.waveform.hardships:
-            kinds = hardships.OF_A_WORD if alone else hardships.OF_ANY_SPEECH
-            spoken = hardships.Spoken(samples / level, labels.words[0][0], labels.words[-1][1], talk)
-            samples, source = kinds[random.integers(len(kinds))](spoken, random)
-            samples, source = level * np.pad(samples, (0, WINDOW)), source.clip(max=len(states) - 1)
-            states = np.where(source == hardships.ADDED, 0, states[source])
-            if random.random() < _ONLY_THE_HARDSHIP:
-                degrade, warp = self.degrade.lightly, warp / 2
-        elif alone:  # echoes and stray sounds need room, and make the endpoints wider
+            kinds = hardships.OF_A_WORD if is_word else hardships.OF_A_COMMAND if is_run else hardships.OF_ANY_SPEECH
+            hardship = kinds[random.integers(len(kinds))]
+            samples, source = hardship(hardships.Spoken(samples / level, start, end, talk), random)
+            samples = level * np.pad(samples, (0, WINDOW))
+            source = source.clip(max=len(targets) - 1)
+            targets = np.where(source[:, None] == hardships.ADDED, 0, targets[source])
+            is_light = hardship is not hardships.loud and random.random() < _ONLY_THE_HARDSHIP
+        elif is_word:  # echoes and stray sounds need room, and make the endpoints wider
             lengths = random.integers(_MOST_ADDED, size=2)
             before, after = np.where(random.random(2) < _SHARE_ADDED, lengths, 0).tolist()
             samples = np.pad(samples, (before * HOP, after * HOP))
-            states = np.concatenate([np.zeros(before, states.dtype), states, np.full(after, SILENCE_STATES - 1)])
-            source = np.arange(-before, len(states) - before)
+            source = np.arange(-before, len(targets) + after)
+            targets = np.pad(targets, ((before, after), (0, 0)), constant_values=((0, SILENCE_STATES - 1), (0, 0)))
             if random.random() < options.waveform.strays:
-                _add_stray(samples, states, level, random)
+                _add_stray(samples, targets[:, 0], level, random)
 
+        warp = options.warp / 2 if is_light else options.warp
         faster = at_speed(samples, np.exp(warp * random.uniform(-0.8, 0.8)))
         speed = len(samples) / len(faster)
         # Only a word alone can be replaced by noise, and those are about a third of the examples.
-        no_speech = alone and bool(self.degrade.noises) and random.random() < 3 * options.no_speech
+        no_speech = is_word and bool(self.degrade.noises) and random.random() < 3 * options.no_speech
         if no_speech:
             faster = level * sounds.unit(self.degrade.noise(len(faster), random))
-        power = power_spectrum(degrade(faster, level, talk, random))
-        power = microphones.through(power, options.waveform, random)
-        frames = np.minimum((np.arange(len(power)) * speed + 0.5).astype(int), len(states) - 1)
-        words = [tuple(source[frames].searchsorted(word).tolist()) for word in labels.words]
-        states = silence(len(frames)) if no_speech else states[frames]
-        return Labelled(self.network.frontend.raw(power), states, degraded=True), words
+        if is_light:
+            degraded = self.degrade.lightly(faster, level, random)
+        else:
+            degraded = self.degrade(faster, level, talk, random, is_run)
+        power = microphones.through(power_spectrum(degraded), options.waveform, random)
+
+        frames = np.minimum((np.arange(len(power)) * speed + 0.5).astype(int), len(targets) - 1)
+        targets = silence(len(frames), like=targets) if no_speech else targets[frames]
+        example = Labelled(self.network.frontend.raw(power), targets, degraded=True, is_run=is_run)
+        edges = source[frames].searchsorted(words).tolist()
+        return example, [(first, last) for first, last in edges]
 
     def _other_talk(self, random: np.random.Generator) -> np.ndarray:
         return cast(np.ndarray, self.utterances[int(random.integers(len(self.utterances)))].samples)
@@ -145,6 +166,10 @@ class Portions:
 
 def portions_an_epoch(frames: float) -> int:
     return max(1, round(frames / _PORTION_FRAMES))
+
+
+def _waveform(utterance: Utterance, labels: Labels) -> Waveform:
+    return Waveform(cast(np.ndarray, utterance.samples).astype(np.float32), labels.targets, labels.words)
 
 
 def _add_stray(samples: np.ndarray, states: np.ndarray, level: float, random: np.random.Generator) -> None:

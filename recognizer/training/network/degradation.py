@@ -34,7 +34,12 @@ class Degrader:
         self.rooms = DiskList(map(_from_direct_sound, _recordings(options.room_folder)))
 
     def __call__(
-        self, samples: np.ndarray, level: float, talk: Callable[[], np.ndarray], random: np.random.Generator
+        self,
+        samples: np.ndarray,
+        level: float,
+        talk: Callable[[], np.ndarray],
+        random: np.random.Generator,
+        is_run: bool = False,
     ) -> np.ndarray:
         """Degrade samples whose speech has the standard deviation `level`. `talk` gives some other speech."""
         options, length = self.options, len(samples)
@@ -44,8 +49,9 @@ class Degrader:
 
         if self.rooms and random.random() < options.room:
             samples = self.in_a_room(samples, random)
-        if self.noises and random.random() < options.noise:
-            samples = samples + self.noise(length, random) * under(options.least_snr_db, options.least_snr_db + 25)
+        if self.noises and random.random() < (options.run_noise if is_run else options.noise):
+            least_db = options.run_least_snr_db if is_run else options.least_snr_db
+            samples = samples + self.noise(length, random) * under(least_db, least_db + 25)
         if random.random() < options.talk:
             samples = samples + looped(sounds.unit(talk()), length, random) * under(14, 30)
         if random.random() < 0.5:
@@ -59,9 +65,7 @@ class Degrader:
         # A band limit is seldom the last thing that happens, so there is a floor above it too.
         return samples + random.standard_normal(length, np.float32) * under(30, 85)
 
-    def lightly(
-        self, samples: np.ndarray, level: float, talk: Callable[[], np.ndarray], random: np.random.Generator
-    ) -> np.ndarray:
+    def lightly(self, samples: np.ndarray, level: float, random: np.random.Generator) -> np.ndarray:
         """Add only the faint noise that every recording has."""
         steady = np.resize(sounds.coloured(min(len(samples), _LONGEST_STEADY), random), len(samples))
         return samples + steady * np.float32(level * 10 ** (-random.uniform(25, 60) / 20))
@@ -88,7 +92,10 @@ def at_speed(samples: np.ndarray, speed: float) -> np.ndarray:
 
 
 def looped(samples: np.ndarray, length: int, random: np.random.Generator) -> np.ndarray:
-    return np.resize(np.roll(samples, random.integers(len(samples))), length)
+    start = random.integers(len(samples))
+    if start + length <= len(samples):
+        return samples[start : start + length].copy()
+    return np.resize(np.roll(samples, -start), length)
 
 
 def by_telephone(samples: np.ndarray, random: np.random.Generator) -> np.ndarray:

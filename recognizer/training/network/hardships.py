@@ -64,6 +64,19 @@ def childlike(speech: Spoken, random: np.random.Generator) -> Spoiled:
     return Spoiled(samples, np.round(places).astype(int))
 
 
+def loud(speech: Spoken, random: np.random.Generator) -> Spoiled:
+    """A raised voice is higher and brighter, and its vowels gain more than its consonants."""
+    pitch = random.uniform(1.05, 1.45)
+    formants = random.uniform(1.0, 1.08)
+    higher = vocoder.with_formants(at_speed(speech.samples, pitch), formants / pitch)
+    hops = np.arange(len(speech.samples) // HOP)
+    samples = vocoder.retimed(higher, hops * HOP * len(higher) / len(speech.samples))
+    samples[1:] -= np.float32(random.uniform(0.3, 0.9)) * samples[:-1]
+    loudness = np.convolve(speech.samples[: len(samples)].reshape(-1, HOP).std(axis=1), np.ones(5))[2:-2]
+    gains = (0.05 + loudness / (loudness.max() + 1e-9)) ** random.uniform(0, 0.4)
+    return _in_place(speech, samples * gains.astype(np.float32).repeat(HOP))
+
+
 def begun_before(speech: Spoken, random: np.random.Generator) -> Spoiled:
     """The recording starts up to 120 ms into the speech."""
     first = speech.start + int(random.integers(1, max(2, min(13, (speech.end - speech.start) // 3))))
@@ -94,7 +107,9 @@ def over_a_voice(speech: Spoken, random: np.random.Generator) -> Spoiled:
 
 
 OF_ANY_SPEECH: tuple[Hardship, ...] = (clipped, whispered, slow, childlike)
-OF_A_WORD: tuple[Hardship, ...] = (*OF_ANY_SPEECH, begun_before, stuttered, after_a_loud_sound, over_a_voice)
+_AT_THE_START = (begun_before, stuttered, after_a_loud_sound, over_a_voice)
+OF_A_WORD: tuple[Hardship, ...] = (*OF_ANY_SPEECH, *_AT_THE_START, loud, clipped, begun_before)
+OF_A_COMMAND: tuple[Hardship, ...] = (loud, loud, loud, clipped, childlike, after_a_loud_sound, over_a_voice)
 
 
 def _in_place(speech: Spoken, samples: np.ndarray) -> Spoiled:

@@ -36,6 +36,7 @@ log = logging.getLogger(__name__)
 
 _FULL_WIDTH_SECONDS = 600  # less speech than this gets a narrower network
 _ENOUGH_FOR_BIGRAM = 100_000  # utterances, to count which states follow which
+_FASTEST_RUN = 2.0  # times the pace of the recording, when every change of pace comes together
 
 
 def train(
@@ -67,7 +68,8 @@ def train(
         if number:
             labelling = align(hmm, utterances, sampling, jobs)
         else:
-            labelling = align(aligner or hmm, utterances, sampling, jobs, guide)
+            distillation = options.distillation if aligner else 0.0
+            labelling = align(aligner or hmm, utterances, sampling, jobs, guide, distillation)
         frames, arcs = (np.sum(world.gather(counts), axis=0) for counts in (labelling.frames, labelling.arcs))
         arrays = hmm.emissions.arrays
         if not arrays:
@@ -128,14 +130,19 @@ def _rounds(options: NeuralOptions, portions: float) -> list[range]:
 
 
 def _sequence_loss(network: Neural, labelling: Labelling) -> SequenceLoss:
-    """The network hears only a word or two at a time, so the denominator graph is counted from such pieces."""
+    """The denominator graph is counted from such speech as the network hears: words, pieces, and hurried runs."""
     random = np.random.default_rng(0)
 
     def pieces(place: int) -> list[np.ndarray]:
-        states, words = labelling.labels[place][:2]
+        targets, words = labelling.labels[place][:2]
+        states = targets[:, 0].astype(int)
         if len(words) == 1:
             return [states] * round(labelling.repeats[place] + 0.49)
-        return [each.states for each in cut_into_words(Labelled(np.zeros((len(states), 1)), states), words, random)]
+        sentence = Labelled(np.zeros((len(states), 1)), states[:, None])
+        heard = [piece.states for piece in cut_into_words(sentence, words, random)]
+        if random.random() < network.options.augmentation.runs:
+            heard.append(states[np.arange(0, len(states), random.uniform(1, _FASTEST_RUN)).astype(int)])
+        return heard
 
     places = np.flatnonzero(labelling.repeats)
     places = places[:: 1 + len(places) // _ENOUGH_FOR_BIGRAM]

@@ -17,16 +17,19 @@ from recognizer.training.guides import Guide
 from recognizer.training.network.sampling import SamplingWeights
 from recognizer.units.transcript import Alignment, TranscriptGraph
 
+_TAUGHT_TARGETS = 16  # a frame, when a teacher's posteriors are among them
+_LEAST_POSTERIOR = 0.01  # less is mostly what label smoothing has left
+
 
 class Labels(NamedTuple):
-    states: np.ndarray
+    targets: np.ndarray  # as in `Labelled`
     words: list[tuple[int, int]]  # the frames of each
     misfits: np.ndarray  # for each word: by how much a frame the network prefers other states
     chances: np.ndarray  # for each word: that it is heard when the utterance is taken
     weights: np.ndarray  # of the arcs that were taken
 
 
-_NO_LABELS = Labels(np.zeros(0, int), [], np.zeros(0), np.zeros(0), np.zeros(0, int))
+_NO_LABELS = Labels(np.zeros((0, 1), np.int16), [], np.zeros(0), np.zeros(0), np.zeros(0, int))
 
 
 class Labelling(NamedTuple):
@@ -43,8 +46,12 @@ def align(
     sampling: SamplingWeights,
     jobs: int,
     guide: Callable[[int], Guide] | None = None,
+    distillation: float = 0.0,
 ) -> Labelling:
-    """Label each frame, by the guides or else by the network."""
+    """Label each frame, by the guides or else by the network.
+
+    With `distillation`, that share of each frame's targets is taken from the network's posteriors.
+    """
     network = cast(Neural, hmm.emissions)
 
     def label(place: int) -> Labels:
@@ -64,7 +71,12 @@ def align(
             free = network.search_scores(observed, network.heads[0].stop)
             behind = free.max(axis=0) - free[network.parents[states], np.arange(len(states))]
         misfits = np.array([behind[start:end].mean() for start, end in words], np.float32)
-        return Labels(states, words, misfits, sampling.chances(utterance), weights_used(graph, alignment.nodes))
+        targets = states[:, None]
+        if distillation and not guide:
+            targets = taught_targets(states, network.posteriors(observed), distillation)
+        return Labels(
+            targets.astype(np.int16), words, misfits, sampling.chances(utterance), weights_used(graph, alignment.nodes)
+        )
 
     labels: DiskList[Labels] = DiskList(folder=utterances.folder)
     frames, arcs = np.zeros(len(hmm.units.states)), np.zeros(len(hmm.weights))
@@ -72,10 +84,10 @@ def align(
     for place, found in enumerate(progress(map_threads(label, range(len(repeats)), jobs), "aligning", len(repeats))):
         labels.append(found)
         misfits.append(found.misfits)
-        heard = np.ones(len(found.states))
+        heard = np.ones(len(found.targets))
         for chance, (start, end) in zip(found.chances, found.words):
-            heard[start:end] = chance
-        frames += repeats[place] * np.bincount(found.states, heard, len(frames))
+            heard[start:end] = sampling.runs + (1 - sampling.runs) * chance
+        frames += repeats[place] * np.bincount(found.targets[:, 0], heard, len(frames))
         arcs += np.bincount(found.weights, minlength=len(arcs))
     if not frames.any():
         raise InputError("every recording is too short for its transcript")
@@ -87,6 +99,23 @@ def align(
             repeats[place] = 0
     worst_in_sentences = _worst_kept([each for each in misfits if len(each) > 1], share)
     return Labelling(labels, repeats, worst_in_sentences, frames, arcs)
+
+
+def taught_targets(states: np.ndarray, posteriors: np.ndarray, share: float) -> np.ndarray:
+    """Return (frames, targets). The first are the aligned states, and `share` of them are the posteriors' quantiles.
+
+    A few equal targets can follow their frame through every augmentation, and take little room.
+    """
+    taught = min(round(share * _TAUGHT_TARGETS), _TAUGHT_TARGETS - 1)
+    targets = states[:, None].repeat(_TAUGHT_TARGETS, axis=1)
+    frames, likely = np.nonzero(posteriors >= _LEAST_POSTERIOR)
+    totals = np.bincount(frames, posteriors[frames, likely], len(states))
+    known = np.flatnonzero(totals)
+    # Each frame's likely states cover one unit of this line, in the order of the frames.
+    line = np.cumsum(posteriors[frames, likely] / totals[frames])
+    quantiles = np.arange(len(known))[:, None] + (np.arange(taught) + 0.5) / taught
+    targets[known, _TAUGHT_TARGETS - taught :] = likely[line.searchsorted(quantiles)]
+    return targets
 
 
 def _worst_kept(misfits: list[np.ndarray], share: float) -> float:

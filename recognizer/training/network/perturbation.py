@@ -26,8 +26,11 @@ class PhonePerturbation:
 
     def phones(self, states: np.ndarray) -> np.ndarray:
         """Return the number of each frame's phone, from 0. A pause counts as one."""
-        begins = (np.diff(self.positions[states]) < 0) | (np.diff(self.models[states]) != 0)
-        return np.cumsum(np.append(False, begins))
+        positions = self.positions[states]
+        models = self.models[states]
+        begins = np.zeros(len(states), int)
+        begins[1:] = (positions[1:] < positions[:-1]) | (models[1:] != models[:-1])
+        return begins.cumsum()
 
     def last_phone(self, states: np.ndarray) -> np.ndarray:
         """Return the frames of the last phone that is not silence, if there is one."""

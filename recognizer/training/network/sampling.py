@@ -15,6 +15,7 @@ class SamplingWeights:
 
     def __init__(self, utterances: Iterable[Utterance], options: NeuralOptions) -> None:
         self.most_in_sentences = options.most_in_sentences
+        self.runs = options.augmentation.runs  # this share of the sentences is not thinned out
         self.in_sentences: Counter[Pronunciation] = Counter()
         alone, frames = [], []
         for each in utterances:

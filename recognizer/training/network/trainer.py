@@ -48,7 +48,7 @@ def loss_and_gradients(
     anchor: float = 0.0,
     sequence: SequenceLoss | None = None,
 ) -> tuple[float, Arrays]:
-    """Return the `loss_and_error` of (features, states) pairs, with the gradient of the parameters."""
+    """Return the `loss_and_error` of (features, targets) pairs, with the gradient of the parameters."""
     features, labels = zip(*batch)
     logits, backward = trace(network, features, random)
     taught = None
@@ -68,13 +68,13 @@ def loss_and_error(
 ) -> tuple[float, np.ndarray]:
     """Return both heads' cross-entropy, summed over the steps of utterances end to end, and its gradient by the logits.
 
-    A step's target is the mean of its frames' labels, smoothed, with the share `anchor` taken from `taught`.
+    A step's target is the mean of its frames' targets, smoothed, with the share `anchor` taken from `taught`.
     The gradient also has that of `sequence`, whose own value is never needed. `logits` is overwritten.
     """
     options = network.options
     log_posteriors, error = network.softmax(logits)
-    whole_steps = [np.pad(states, (0, -len(states) % options.stride), "edge") for states in labels]
-    by_step = np.concatenate(whole_steps).reshape(-1, options.stride)
+    whole_steps = [np.pad(targets, ((0, -len(targets) % options.stride), (0, 0)), "edge") for targets in labels]
+    by_step = np.concatenate(whole_steps).reshape(len(logits), -1).astype(int)
     loss = 0.0
     for head, columns in zip(network.heads, (network.parents[by_step], by_step)):
         loss += _less_targets(
@@ -84,7 +84,7 @@ def loss_and_error(
         error -= anchor * taught
         loss -= anchor * float(np.vdot(taught, log_posteriors))
     if sequence:
-        sequence.add_gradient(error, log_posteriors, labels)
+        sequence.add_gradient(error, log_posteriors, [targets[:, 0].astype(int) for targets in labels])
     return loss, error
 
 

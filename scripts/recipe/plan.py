@@ -1,0 +1,23 @@
+"""What `plan.yaml` holds."""
+
+from pathlib import Path
+
+import msgspec
+
+
+class Round(msgspec.Struct, forbid_unknown_fields=True):
+    config: str
+    settings: list[str] = msgspec.field(name="set")
+    start: str = msgspec.field(default="", name="from")  # an earlier round; without one, it starts from no weights
+    aligner: str = ""  # the earlier round that labels the frames
+    brief: bool = False  # it hears only the words and the sentences that were said at home
+
+
+class Plan(msgspec.Struct, forbid_unknown_fields=True):
+    synthetic_words: dict[str, int]
+    rounds: dict[str, Round]
+    bundled: dict[str, float]  # rounds, each with its weight in the mean
+    large: str  # a round
+
+
+PLAN = msgspec.yaml.decode(Path(__file__).with_suffix(".yaml").read_bytes(), type=Plan)

@@ -1,0 +1,20 @@
+# How the shipped models are trained. `plan.py` says what each key means.
+synthetic_words: {kokoro: 1500, abroad: 1000, flite: 3000}
+
+rounds:
+  first: # grows the trees, and gives an alignment that is good enough for the large model
+    config: speaker-independent
+    brief: true
+    set: [emissions.most_hours=16]
+  large:
+    config: large
+    aligner: first
+    set: [emissions.most_hours=42, emissions.realignments=0, emissions.learning_rate=0.001]
+  second:
+    config: speaker-independent
+    from: first
+    aligner: large
+    set: [seed=2, emissions.most_hours=190, emissions.realignments=0, emissions.distillation=0.75]
+
+bundled: {second: 1}
+large: large
