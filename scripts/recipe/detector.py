@@ -20,6 +20,7 @@ from recognizer.frontend.spectrum import HOP, WINDOW, power_spectrum
 from recognizer.language.written.words import tokenize
 from recognizer.models.model import Model
 from recognizer.parallel import progress
+from recognizer.training.network import microphones
 from recognizer.training.network.degradation import Degrader
 from recognizer.units.transcript import TranscriptGraph
 from scripts.recipe.scenes import SECONDS, Clip, Scenes
@@ -28,8 +29,8 @@ from scripts.recipe.sources import Data
 log = logging.getLogger("recognizer.recipe")
 
 WIDTH = 96
-SCENES, BATCH, STEPS = 7000, 12, 6000
-WORDS_A_SET, SENTENCES_A_SET = 1200, 160
+SCENES, BATCH, STEPS = 10_000, 12, 9000
+WORDS_A_SET, SENTENCES_A_SET = 1200, 400
 LEAST_PAUSE = 6  # frames between two words of a sentence, or they are one stretch
 PRECISION = torch.bfloat16 if torch.cpu._is_avx512_bf16_supported() else torch.float32
 FILTERS = Frontend.create(FeatureOptions(bands=BANDS)).filters
@@ -55,8 +56,19 @@ def clips_of(model: Model, recording: Recording) -> Iterator[Clip]:
         audible = start + np.flatnonzero(level[start:end] > level[start:end].max() - 37)
         first, last = ((speech.start + frame) * HOP + WINDOW // 2 for frame in (audible[0], audible[-1]))
         low = max(first - (RATE // 16 if len(words) == 1 else HOP), 0)
-        if RATE // 8 < last - first < 2.5 * RATE and last < len(samples):
+        if RATE // 8 < last - first < 4 * RATE and last < len(samples):
             yield Clip(samples[low : last + (RATE // 10 if len(words) == 1 else HOP)], first - low, last - low)
+
+
+def foreign_clips(recording: Recording) -> Iterator[Clip]:
+    """No model knows the word, so loudness alone says where it lies."""
+    samples = read_audio(recording.audio)
+    if speech := loudness.trim([power_spectrum(samples)], ""):
+        samples = np.round(samples * (32767 / np.abs(samples).max())).astype(np.int16)
+        first, last = (frame * HOP + WINDOW // 2 for frame in speech.spoken)
+        low = max(first - RATE // 16, 0)
+        if last < len(samples):
+            yield Clip(samples[low : last + RATE // 10], first - low, last - low)
 
 
 def gather_clips(model: Model, found: Data) -> tuple[list[list[Clip]], list[np.ndarray]]:
@@ -71,21 +83,26 @@ def gather_clips(model: Model, found: Data) -> tuple[list[list[Clip]], list[np.n
             by_speaker[each.speaker] += clips_of(model, each)
         own = [clips for clips in by_speaker.values() if len(clips) >= 20]
         own = own if alone and own else [list(itertools.chain(*by_speaker.values()))]
-        share = 8 if not alone else 40 if manifest in found.best_words or len(by_speaker) > 100 else 12
+        share = 20 if not alone else 40 if manifest in found.best_words or len(by_speaker) > 100 else 12
         groups += itertools.islice(itertools.cycle(own), share)
         talk += [] if alone else [read_audio(each.audio).astype(np.float16) for each in recordings[::2]]
+    for manifest in found.foreign_words:
+        groups += 20 * [[clip for recording in read_corpora([manifest]) for clip in foreign_clips(recording)]]
     return groups, talk
 
 
 def make_scenes(model: Model, found: Data) -> tuple[np.ndarray, np.ndarray]:
     """Return the scenes' log-mel bands, and the share of each step that is within a word; below 0 if unknowable."""
     groups, talk = gather_clips(model, found)
-    degrader = Degrader(Degradation(noise_folder=str(found.noise), room_folder=str(found.rooms)))
+    options = Degradation(noise_folder=str(found.noise), room_folder=str(found.rooms), microphone=0.3, suppression=0.2)
+    degrader = Degrader(options)
     scenes, steps = Scenes(groups, [each.astype(np.float32) for each in talk], degrader), SECONDS * 100 // STEP - 2
     bands, targets = np.empty((SCENES, steps * STEP, BANDS), np.float16), np.empty((SCENES, steps), np.float16)
     for number in progress(range(SCENES), "scenes"):
-        samples, inside = scenes(np.random.default_rng(number))
-        bands[number] = np.log(power_spectrum(samples)[: steps * STEP] @ FILTERS + 1e-20)
+        random = np.random.default_rng(number)
+        samples, inside = scenes(random)
+        power = microphones.through(power_spectrum(samples), options, random)
+        bands[number] = np.log(power[: steps * STEP] @ FILTERS + 1e-20)
         targets[number] = inside[(WINDOW - HOP) // 2 :][: steps * STEP * HOP].reshape(steps, -1).mean(axis=1)
     return bands, targets
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.signal import butter, sosfilt
 
 from recognizer.audio import RATE
 from recognizer.frontend.spectrum import HOP
@@ -24,7 +25,11 @@ class Clip(NamedTuple):
     end: int
 
 
-_MANNERS = (*hardships.OF_ANY_SPEECH, hardships.whispered, hardships.slow, hardships.stuttered)
+_MANNERS = (
+    *hardships.OF_ANY_SPEECH,
+    *(hardships.whispered, hardships.slow, hardships.stuttered),
+    *(hardships.loud, hardships.hurried, hardships.hurried),
+)
 
 
 def decibels(value: float) -> np.float32:
@@ -49,13 +54,15 @@ class Scenes:
             weakest = self._speak(samples, inside, random)
             if random.random() < 0.3:
                 samples = self.degrader.in_a_room(samples, random)
-            if random.random() < 0.3:
-                samples += noise(LENGTH, random) * decibels(weakest - random.uniform(4, 30))
+            if random.random() < 0.4:
+                samples += noise(LENGTH, random) * decibels(weakest - random.uniform(0, 28))
             if weakest > -5 and inside[: 3 * RATE].any() and random.random() < 0.35:
                 self._add_talk(samples, inside, random)
         if random.random() < 0.85:
             samples += sounds.coloured(LENGTH, random) * decibels(weakest - random.uniform(12, 60))
-        if random.random() < 0.05:
+        if random.random() < 0.25:
+            samples = _poorly_recorded(samples, decibels(weakest), random)
+        if random.random() < 0.08:
             ceiling = np.abs(samples).max() * decibels(-random.uniform(8, 30))
             samples = samples.clip(-ceiling, ceiling)
         if random.random() < 0.12:
@@ -72,7 +79,7 @@ class Scenes:
         ]
         spread = random.choice([2, 2, 4, 4, 9, 17])
         strays, other_sounds = random.choice([0, 0, 0.3, 0.9]), random.choice([0, 0, 0.4])
-        manner = _MANNERS[random.integers(len(_MANNERS))] if random.random() < 0.33 else None
+        manner = _MANNERS[random.integers(len(_MANNERS))] if random.random() < 0.4 else None
         at = int(random.choice([0, 0.05, 0.3, 0.5, 0.5, 1.5]) * random.uniform(0.3, 1.5) * RATE)
         while at < LENGTH:
             gain = decibels(spread * np.clip(random.normal(0, 1), -1, 1))
@@ -105,6 +112,27 @@ class Scenes:
         if random.random() < 0.3:
             talk = self.degrader.in_a_room(talk, random)
         samples[start:] += talk * decibels(-random.uniform(15, 32))
+
+
+def _poorly_recorded(samples: np.ndarray, level: np.float32, random: np.random.Generator) -> np.ndarray:
+    """Each of a cheap recorder's faults has its chance. `level` is that of the weakest word."""
+    if random.random() < 0.4:  # mains hum
+        phase = 2 * np.pi * random.choice([50, 60]) * np.arange(RATE) / RATE
+        hum = random.random(12) ** 4 @ np.sin(np.outer(np.arange(1, 13), phase))
+        samples = samples + np.resize(sounds.unit(hum), LENGTH) * level * decibels(random.uniform(-25, 3))
+    if random.random() < 0.4:  # a hiss or a rumble
+        samples = samples + sounds.coloured(LENGTH, random) * level * decibels(-random.uniform(0, 14))
+    if random.random() < 0.3:  # the microphone is switched on
+        _add(samples, sounds.click(random) * decibels(random.uniform(0, 25)), int(random.uniform(0, 0.2) * RATE))
+    if random.random() < 0.6:  # muffled, or at a low rate
+        cutoff = 10 ** random.uniform(2.9, 3.65)
+        samples = sosfilt(butter(random.choice([1, 2, 4, 10]), cutoff, fs=RATE, output="sos"), samples)
+    if random.random() < 0.3:  # thin
+        samples = sosfilt(butter(2, random.uniform(200, 900), "highpass", fs=RATE, output="sos"), samples)
+    if random.random() < 0.2:  # so faint that it has few bits
+        step = samples.std() * decibels(-random.uniform(3, 25)) + 1e-9
+        samples = np.round(samples / step) * step
+    return samples.astype(np.float32)
 
 
 def _spoiled(hardship: hardships.Hardship, clip: Clip, random: np.random.Generator) -> Clip:

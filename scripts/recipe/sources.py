@@ -18,7 +18,7 @@ from scripts.corpora.packages import debian_package
 from scripts.corpora.repositories import read_table
 from scripts.recipe import household
 
-SETS = ("words", "digits", "more")
+SETS = ("words", "digits", "more", "languages/de", "languages/fr", "languages/ru")
 _MINOR_VOICES = ("arlobar", "command", "gonfree", "naomipe", "naomiam", "neskaya", "simplif", "wodenca")
 # Whether a set's speaker is kept for fitting the confidence, so that no round and no detector hears them.
 _IS_HELD_OUT: dict[str, Callable[[str], bool]] = {
@@ -39,6 +39,7 @@ class Data(NamedTuple):
     best_words: list[Path]  # those of `words` that sound most like people saying many different words
     best_sentences: list[Path]  # those of `sentences` that were said at home, by many people
     few_words: Path  # three words by very many people, for the detector
+    foreign_words: list[Path]  # likewise for the detector
     held_out_words: Path
     held_out_few_words: Path
     held_out_sentences: Path
@@ -65,9 +66,19 @@ def locate(corpora: Path, work: Path, synthetic: dict[str, Path]) -> Data:
     best = [corpora / "words/train-all.tsv", more / "british-words.tsv", work / "commons-words.tsv"]
     best += [synthetic["kokoro"], synthetic["abroad"]]
     words = [*best, corpora / "digits/train.tsv", more / "vowel-words.tsv", synthetic["flite"]]
-    words_out, few_words_out, sentences_out = (work / f"{name}-held-out.tsv" for name in _IS_HELD_OUT)
-    held_out = words_out, few_words_out, sentences_out
-    return Data(sentences, words, best, at_home, work / "three-words.tsv", *held_out, work / "noise", more / "rooms")
+    return Data(
+        sentences=sentences,
+        words=words,
+        best_words=best,
+        best_sentences=at_home,
+        few_words=work / "three-words.tsv",
+        foreign_words=[corpora / f"languages/{language}/train.tsv" for language in ("de", "fr", "ru")],
+        held_out_words=work / "commons-words-held-out.tsv",
+        held_out_few_words=work / "three-words-held-out.tsv",
+        held_out_sentences=work / "common-voice-held-out.tsv",
+        noise=work / "noise",
+        rooms=more / "rooms",
+    )
 
 
 def prepare(corpora: Path, work: Path, downloads: Path) -> None:

@@ -54,6 +54,11 @@ def slow(speech: Spoken, random: np.random.Generator) -> Spoiled:
     return Spoiled(vocoder.retimed(speech.samples, places * HOP), np.round(places).astype(int))
 
 
+def hurried(speech: Spoken, random: np.random.Generator) -> Spoiled:
+    places = np.arange(0, len(speech.samples) // HOP - 0.5, random.uniform(1.15, 1.7))
+    return Spoiled(vocoder.retimed(speech.samples, places * HOP), np.round(places).astype(int))
+
+
 def childlike(speech: Spoken, random: np.random.Generator) -> Spoiled:
     """Formants up to 60% higher, and the pitch as much or more."""
     formants = random.uniform(1.2, 1.6)
