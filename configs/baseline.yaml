@@ -17,5 +17,5 @@ search:
   most_extensions: 12000
   prior_weight: 6
 confidence:
-  even_gap: 3
-  gap_scale: 0.6
+  ratio_threshold: 3
+  ratio_scale: 0.6

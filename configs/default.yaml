@@ -11,7 +11,7 @@ units:
 emissions:
   kind: neural
   delays: [1, 2]
-  rough: true
+  bfloat16: true
   dependent_weight: 0.5
   transition_weight: 2.5 # neighbouring frames are not independent evidence, so durations count for more
   sequence: {weight: 30, scale: 0.05, boost: 0.05} # a low scale keeps rivals alive on words that it knows well
@@ -30,4 +30,4 @@ search:
   most_extensions: 3000
   prior_weight: 8
   phone_cost: 10 # or a catch of the breath before "it" makes it "git"
-confidence: {even_gap: 3.2, gap_scale: 0.5} # sequence training spreads the scores
+confidence: {ratio_threshold: 3.2, ratio_scale: 0.5} # sequence training spreads the scores

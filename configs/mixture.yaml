@@ -22,5 +22,5 @@ search:
   most_extensions: 8000
   prior_weight: 12
 confidence:
-  even_gap: 6.5
-  gap_scale: 1.2
+  ratio_threshold: 6.5
+  ratio_scale: 1.2

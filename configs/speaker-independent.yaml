@@ -60,8 +60,5 @@ search:
   prior_weight: 5.5
   prior_emphasis: 2
   phone_cost: 12
-  unigram_ceiling: 0.001
-  headword_boost: 12
-  utterance_share: 0.5
-confidence: {even_gap: 2.75, gap_scale: 0.6, frames_a_phone: 16, temperature: 1.9, warming: 0.04, reject_below: 0.6}
+confidence: {ratio_threshold: 2.75, ratio_scale: 0.6, frames_a_phone: 16, temperature: 1.9, warming: 0.04, reject_below: 0.6}
 adaptation: {epochs: 10, batch_frames: 1200, learning_rate: 0.0004, augmentation: {splices: 1}}

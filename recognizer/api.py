@@ -10,8 +10,8 @@ from recognizer.files import PathLike, paths
 from recognizer.models.config_files import load_config
 from recognizer.models.model import Model
 from recognizer.parallel import cores
+from recognizer.recognition.options import DecodeOptions
 from recognizer.recognition.recognizer import Recognizer
-from recognizer.recognition.stream import Reporting
 from recognizer.training.adaptation import adapt_model
 from recognizer.training.stages import train_model
 
@@ -69,8 +69,8 @@ def evaluate(
 
     A recording of one entry is decoded with `single`, unless `plain` is set.
     """
-    reporting = Reporting(1, reject, reject_below)
-    run = run_trials(recognizer, read_corpora(paths(corpus)), reporting, force_include=force_include, plain=plain)
+    options = DecodeOptions(1, reject, reject_below)
+    run = run_trials(recognizer, read_corpora(paths(corpus)), options, force_include=force_include, plain=plain)
     if run.failures:
         raise AudioError(run.failures[0])
     return measure(run)

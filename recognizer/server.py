@@ -22,9 +22,10 @@ from wyoming.ping import Ping, Pong
 from recognizer import limits
 from recognizer.errors import AudioError, ConfigError, RecogError
 from recognizer.language.priors.ngram import UNKNOWN
-from recognizer.recognition.recognizer import LOOKAHEAD, Recognizer
+from recognizer.recognition.options import DecodeOptions
+from recognizer.recognition.recognizer import Recognizer
 from recognizer.recognition.results import Transcription, Word, as_plain
-from recognizer.recognition.stream import Reporting, Stream
+from recognizer.recognition.stream import Stream
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +39,7 @@ class _Refused(Exception):
 class _Request:
     """One utterance. Its audio is decoded as it comes, so little is left to do at its end."""
 
-    def __init__(self, recognizer: Recognizer, reporting: Reporting, layout: tuple[int, int, int]) -> None:
+    def __init__(self, recognizer: Recognizer, options: DecodeOptions, layout: tuple[int, int, int]) -> None:
         rate, self.width, self.channels = self.layout = layout
         if (
             not all(type(each) is int for each in layout)
@@ -46,7 +47,7 @@ class _Request:
             or not 0 < self.channels <= 64
         ):
             raise _Refused(f"cannot take audio with the rate, width and channels {layout}")
-        self.stream = Stream(recognizer, rate, reporting, LOOKAHEAD)
+        self.stream = Stream(recognizer.pipeline(options), rate)
         self.room = limits.REQUEST_SECONDS * rate  # samples
         self.rest = b""
         self.words: list[Word] = []
@@ -61,7 +62,7 @@ class _Request:
         wide = np.zeros((count * self.channels, 4), np.uint8)
         wide[:, 4 - self.width :] = np.frombuffer(data, np.uint8, len(data) - left).reshape(-1, self.width)
         wide[:, 3] ^= 0x80 if self.width == 1 else 0
-        self.words += self.stream._take(wide.view("<i4").reshape(count, self.channels) / 2**31)
+        self.words += self.stream.feed_samples(wide.view("<i4").reshape(count, self.channels) / 2**31)
 
     def finish(self) -> list[Word]:
         return self.words + self.stream.finish()
@@ -83,8 +84,8 @@ class _LimitedReader:
 
 
 class Server:
-    def __init__(self, recognizer: Recognizer, reporting: Reporting, jobs: int) -> None:
-        self.recognizer, self.reporting = recognizer, reporting
+    def __init__(self, recognizer: Recognizer, options: DecodeOptions, jobs: int) -> None:
+        self.recognizer, self.options = recognizer, options
         self.stamps = self._stamps()
         self.pool, self.reloading = ThreadPoolExecutor(jobs), asyncio.Lock()
         self.clients: set[asyncio.Task] = set()
@@ -152,7 +153,7 @@ class Server:
                 raise _Refused("that is not a Wyoming event") from None
             if layout:
                 if request is None or AudioStart.is_type(event.type):
-                    request = _Request(await self._current(), self.reporting, layout)
+                    request = _Request(await self._current(), self.options, layout)
                 if layout != request.layout:
                     raise _Refused("the audio's rate, width or channels changed within a request")
                 if event.payload:
@@ -177,7 +178,7 @@ class Server:
         async with self.reloading:
             if (stamps := self._stamps()) != self.stamps:
                 try:
-                    self.recognizer = await self._work(self.recognizer._reloaded)
+                    self.recognizer = await self._work(self.recognizer.reloaded)
                     log.info("read the changed files again")
                 except RecogError as error:
                     log.error("%s; still listening for the commands from before", error)
@@ -185,8 +186,8 @@ class Server:
         return self.recognizer
 
     def _stamps(self) -> dict[object, object]:
-        stamps: dict[object, object] = dict.fromkeys(self.recognizer._prepared.files)
-        for path in self.recognizer._prepared.files:
+        stamps: dict[object, object] = dict.fromkeys(self.recognizer.graph.inputs.forms.files)
+        for path in self.recognizer.graph.inputs.forms.files:
             with suppress(OSError):
                 about = os.stat(path)
                 stamps[path] = about.st_mtime_ns, about.st_size
@@ -200,6 +201,6 @@ class Server:
     def _info(self) -> Info:
         about: dict[str, Any] = {"attribution": Attribution("recog", ""), "installed": True}
         about["version"] = importlib.metadata.version("recog")
-        language = self.recognizer._entries.lexicon.language or "en"
-        model = AsrModel("recog", description=self.recognizer._model.config.description, languages=[language], **about)
+        language = self.recognizer.graph.entries.lexicon.language or "en"
+        model = AsrModel("recog", description=self.recognizer.model.config.description, languages=[language], **about)
         return Info(asr=[AsrProgram("recog", description="Offline recognition of commands", models=[model], **about)])

@@ -37,6 +37,7 @@ SECTIONS: dict[str, Any] = {
     "rescorers.targets": TargetOptions,
     "durations": config.DurationOptions,
     "search": config.SearchOptions,
+    "search.segments": config.SegmentOptions,
     "confidence": config.ConfidenceOptions,
     "adaptation": config.AdaptationOptions,
 }
@@ -74,8 +75,7 @@ def section(title: str, options: Any) -> Iterator[str]:
             if len(choices) > 1 and not all(each in comment for each in choices)
             else comment
         )
-        marked = meaning.replace("Kept for stored models", "*Kept for stored models*")
-        yield f"| `{name}` | {_written(fields[name].default)} | {marked} |"
+        yield f"| `{name}` | {_written(fields[name].default)} | {meaning} |"
 
 
 def _written(default: Any) -> str:

@@ -13,7 +13,7 @@ from recognizer.search.decoder import Decoder
 from recognizer.search.vocabulary import compile_vocabulary
 from recognizer.units.transcript import TranscriptGraph
 
-BAD_RATIO = 1.25  # a transcript's mean ratio a frame to the filler, in units of `confidence.even_gap`
+BAD_RATIO = 1.25  # a transcript's mean ratio a frame to the filler, in units of `confidence.ratio_threshold`
 BAD_RUN_RATIO = 2.0  # the same for a few phones in a row within a longer transcript
 _RUN = 8  # phones
 _QUOTED = 8  # words
@@ -41,12 +41,14 @@ class FitJudge:
         """Return the words that fit badly: none, all, or the worst few in a row."""
         model, filler = self.decoder.model, self.decoder.filler
         graph = TranscriptGraph(filler.units, variants, inner_pauses=True)
-        ratios, nodes = filler.frame_ratios(graph.arcs, self.decoder.search(model.first_pass.observe(power)))
-        even_gap = model.config.confidence.even_gap
-        if not len(ratios) or ratios.mean() > BAD_RATIO * even_gap:
+        ratios, nodes = filler.frame_ratios(
+            graph.arcs, self.decoder.word_tree.first_pass(model.first_pass.observe(power))
+        )
+        ratio_threshold = model.config.confidence.ratio_threshold
+        if not len(ratios) or ratios.mean() > BAD_RATIO * ratio_threshold:
             return range(len(variants))
         runs = np.convolve(ratios, np.full(_RUN, 1 / _RUN), "valid")
-        if len(ratios) < _RUN or runs.max() <= BAD_RUN_RATIO * even_gap:
+        if len(ratios) < _RUN or runs.max() <= BAD_RUN_RATIO * ratio_threshold:
             return range(0)
         first, last = (graph.slots[graph.slot_of[nodes[runs.argmax() + offset]]].word for offset in (0, _RUN - 1))
         return range(first, last + 1)

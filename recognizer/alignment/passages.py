@@ -34,7 +34,9 @@ _UNSETTLED = 800  # the end of a window, where what follows could still move a w
 _BREAK = 40  # a pause that ends a passage
 
 _PHONES_A_WINDOW = 480  # more than the fastest speaker says
-_PASSING_OVER = 1.5  # the cost of a frame of speech that is not in the transcript, in units of `confidence.even_gap`
+_PASSING_OVER = (
+    1.5  # the cost of a frame of speech that is not in the transcript, in units of `confidence.ratio_threshold`
+)
 
 Passage = tuple[list[str], Segment]
 
@@ -122,7 +124,7 @@ def _word_spans(model: Model, power: np.ndarray, variants: Sequence[list[Pronunc
     hmm = model.first_pass
     units = cast(Phones, hmm.units)
     scores = hmm.emissions.search_scores(hmm.observe(power), units.independent_states).copy()
-    anything = scores.max(axis=0) - _PASSING_OVER * model.config.confidence.even_gap
+    anything = scores.max(axis=0) - _PASSING_OVER * model.config.confidence.ratio_threshold
     scores[:SILENCE_STATES] = np.maximum(scores[:SILENCE_STATES], anything)
     graph = TranscriptGraph(units.independent, variants, inner_pauses=True)
     alignment = Alignment(graph, trellis.unfinished_viterbi(graph.arcs, hmm.weights, scores, graph.states), 0.0)

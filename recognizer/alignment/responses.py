@@ -19,9 +19,10 @@ from recognizer.language.lexicon import Lexicon
 from recognizer.language.written.abbreviations import further_readings
 from recognizer.language.written.pronouncing import advice, with_entries
 from recognizer.language.written.words import entry_words, tokenize
+from recognizer.search.arcs import ArcScorer, Detection
 from recognizer.search.decoder import Decoded
 from recognizer.search.filler import probability
-from recognizer.search.lattice import Heard, SegmentSearch
+from recognizer.search.lattice import SegmentSearch
 
 YES_FROM = 0.5  # the least confidence of a right answer
 _HESITATIONS = frozenset({"um", "umm", "uh", "uhh", "uhm", "er", "erm", "ah", "hm", "hmm", "mm"})
@@ -119,13 +120,13 @@ def _words(answer: str, lexicon: Lexicon, name: str) -> tuple[list[str], Lexicon
     return words, lexicon
 
 
-def _ends_a_run(heard: Heard) -> bool:
+def _ends_a_run(heard: Detection) -> bool:
     """The "hotel" of a quick "golf, hotel" may be the answer, but not the "twenty" of "twenty one"."""
     start = heard.decoded.observed.times[0]
     return bool(heard.neighbours) and all(each.observed.times[0] < start for each in heard.neighbours)
 
 
-def _parts(responses: Sequence[Heard], words: int, offset: int, frames: int) -> Iterator[tuple[int, int]]:
+def _parts(responses: Sequence[Detection], words: int, offset: int, frames: int) -> Iterator[tuple[int, int]]:
     """Yield the frames of each run of responses that an answer of several words may be, the earliest first."""
     pauses = [(one.spoken[1], other.spoken[0]) for one, other in itertools.pairwise(responses)]
     cuts = [0, *((start + end) // 2 - offset for start, end in pauses), frames]
@@ -135,19 +136,19 @@ def _parts(responses: Sequence[Heard], words: int, offset: int, frames: int) -> 
         yield from ((cuts[first], cuts[last]) for last in (*early, len(responses)) if first or last < len(responses))
 
 
-def _responses(verifier: Verifier, power: np.ndarray, offset: int) -> Iterator[Heard]:
+def _responses(verifier: Verifier, power: np.ndarray, offset: int) -> Iterator[Detection]:
     """Yield the words that plain decoding finds, `offset` frames later."""
 
     def later(decoded: Decoded) -> Decoded:
         return decoded._replace(observed=decoded.observed._replace(times=decoded.observed.times + offset))
 
-    for heard in SegmentSearch(verifier.decoder).run(propose_all([power])):
+    for heard in SegmentSearch(ArcScorer(verifier.decoder)).run(propose_all([power])):
         if heard.decoded.hypotheses[0].word not in _HESITATIONS:
             spoken = heard.spoken[0] + offset, heard.spoken[1] + offset
-            yield Heard(later(heard.decoded), spoken, heard.log_odds, tuple(map(later, heard.neighbours)))
+            yield Detection(later(heard.decoded), spoken, heard.log_odds, tuple(map(later, heard.neighbours)))
 
 
-def _verdict(text: str, tries: Sequence[_Try], responses: Sequence[Heard]) -> tuple[Verification, list[Checked]]:
+def _verdict(text: str, tries: Sequence[_Try], responses: Sequence[Detection]) -> tuple[Verification, list[Checked]]:
     placed = sorted((each for each in tries if each.phones), key=lambda each: each.phones[0].start)
     chosen = _earliest_likely(placed) or max(tries, key=lambda each: each.confidence)
     confidence = _joint_confidence(_overlapping(placed, chosen), len({each.answer for each in tries}))
@@ -175,7 +176,7 @@ def _joint_confidence(tries: Iterable[_Try], answers: int) -> float:
     return round(min(1.0, sum(sorted(by_sound.values(), reverse=True)[:answers])), 4)
 
 
-def _what_was_said(chosen: _Try, is_accepted: bool, responses: Sequence[Heard]) -> _Said:
+def _what_was_said(chosen: _Try, is_accepted: bool, responses: Sequence[Detection]) -> _Said:
     heard = " ".join(word.word if is_accepted else word.heard for word in chosen.words if word.heard)
     if chosen.phones:
         return _Said(heard, chosen.phones[0].start, chosen.phones[-1].end)
@@ -185,7 +186,7 @@ def _what_was_said(chosen: _Try, is_accepted: bool, responses: Sequence[Heard]) 
     return _Said(heard, *map(seconds, speech.spoken)) if speech else _Said(heard)
 
 
-def _response_before(start: float, placed: Sequence[_Try], responses: Sequence[Heard]) -> _Said | None:
+def _response_before(start: float, placed: Sequence[_Try], responses: Sequence[Detection]) -> _Said | None:
     if responses:
         return _decoded(responses[:1]) if seconds(sum(responses[0].spoken) // 2) < start else None
     if placed and placed[0].phones[-1].end <= start:  # a language with no whole lexicon
@@ -193,7 +194,7 @@ def _response_before(start: float, placed: Sequence[_Try], responses: Sequence[H
     return None
 
 
-def _decoded(responses: Sequence[Heard]) -> _Said:
+def _decoded(responses: Sequence[Detection]) -> _Said:
     words = " ".join(each.decoded.hypotheses[0].word for each in responses)
     return _Said(words, seconds(responses[0].spoken[0]), seconds(responses[-1].spoken[1]))
 

@@ -16,7 +16,7 @@ from recognizer.language.phones import Pronunciation, in_a_row, unstressed, word
 from recognizer.search.decoder import Decoder
 from recognizer.search.filler import probability
 from recognizer.search.observed import Observed
-from recognizer.search.stack import Candidates
+from recognizer.search.stack import FirstPass
 
 # Log priors, against the expected word's.
 COMMON_WORD = -2.5  # of a word that is at least as common as `_COMMON`
@@ -25,7 +25,7 @@ CHANGED_PHONE = -4.0  # of a neighbour that is no word
 ADDED_PHONE = -5.5
 
 SHARPNESS = 0.7  # of scores, in units of 1 / `search.prior_weight`
-RATIO_WEIGHT = 2.5  # the log odds that the word loses for each `confidence.even_gap` that it is behind the filler
+RATIO_WEIGHT = 2.5  # the log odds that it loses for each `confidence.ratio_threshold` that it is behind the filler
 USUAL_RATIO = 0.6  # in the same unit; a word that fits better gains
 
 _COMMON = math.log(1e-5)  # a share of running text
@@ -56,19 +56,21 @@ class Contest(NamedTuple):
 
 def contest(decoder: Decoder, observed: Observed, variants: Sequence[Pronunciation]) -> Contest | None:
     """`decoder` has the whole lexicon. Return None if the speech is too short for the expected word."""
-    own = decoder.acoustic_scores(observed, variants)
+    own = decoder.rescorer.acoustic_scores(observed, variants)
     if own.max() == -math.inf:
         return None
     best = variants[int(own.argmax())]
-    found = decoder.search(observed.first_pass)
+    found = decoder.first_pass(observed)
     priors, spellings = _rivals(decoder, found, best)
     right = set(map(unstressed, variants))
     # Sorted, so that the forward pass can reuse the prefix that each shares with the one before.
     rivals = sorted(phones for phones in priors if unstressed(phones) not in right)
     scale = SHARPNESS / decoder.options.prior_weight
-    log_odds = scale * (decoder.acoustic_scores(observed, rivals) - own.max()) + [priors[phones] for phones in rivals]
+    log_odds = scale * (decoder.rescorer.acoustic_scores(observed, rivals) - own.max()) + [
+        priors[phones] for phones in rivals
+    ]
     fit = decoder.filler.fit(best, found)
-    ratio = fit.frame_ratio / decoder.model.config.confidence.even_gap if fit else math.inf
+    ratio = fit.frame_ratio / decoder.model.config.confidence.ratio_threshold if fit else math.inf
     log_odds += RATIO_WEIGHT * (min(ratio, _WORST_RATIO) - USUAL_RATIO)
     against = float(np.logaddexp.reduce(log_odds))
     shares = np.exp(log_odds - np.logaddexp(0.0, against))
@@ -79,7 +81,7 @@ def contest(decoder: Decoder, observed: Observed, variants: Sequence[Pronunciati
 
 
 def _rivals(
-    decoder: Decoder, found: Candidates, expected: Pronunciation
+    decoder: Decoder, found: FirstPass, expected: Pronunciation
 ) -> tuple[dict[Pronunciation, float], dict[Pronunciation, str]]:
     """Return each rival's log prior, and the spelling of those that are words, by their unstressed phones."""
     vocabulary = decoder.vocabulary

@@ -19,6 +19,7 @@ from recognizer.frontend.spectrum import FRAMES_A_SECOND, seconds
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.written.pronouncing import advice
 from recognizer.models.model import Model
+from recognizer.search.arcs import ArcScorer
 from recognizer.search.decoder import Decoded, Decoder
 from recognizer.search.lattice import SegmentSearch
 from recognizer.search.vocabulary import compile_vocabulary
@@ -76,7 +77,7 @@ class TakeReader:
         decoder = Decoder(
             self.model, compile_vocabulary(self.lexicon, known, self.model.allophones), lexicon=self.lexicon
         )
-        found = list(SegmentSearch(decoder).run(proposals))
+        found = list(SegmentSearch(ArcScorer(decoder)).run(proposals))
         rewards, listed = np.zeros((len(found), len(words)), np.float32), np.array(words)
         for row, each in zip(rewards, found):
             if (fitting := each.decoded.fit.in_vocabulary(self.model.config.confidence)) > _LEAST_IN_VOCABULARY:

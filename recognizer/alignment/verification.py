@@ -16,7 +16,6 @@ from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import Pronunciation, unstressed, words_of
 from recognizer.models.model import Model
 from recognizer.search.decoder import Decoder
-from recognizer.search.lattice import ENTRY_COST, LONGEST_PAUSE_FRAMES
 from recognizer.search.observed import Observed, end_to_end, observe
 from recognizer.search.priors import log_priors
 from recognizer.search.vocabulary import load_vocabulary
@@ -91,11 +90,12 @@ class Verifier:
         """Yield each segment that is not only noise, after those that lead up to it with short pauses."""
         recent: list[Observed] = []
         end = 0
+        options = self.decoder.options.segments
         for speech in segments:
             observed = observe(self.model, speech.power, speech.start)
-            found = self.decoder.search(observed.first_pass)
-            if found.filler - found.silence > ENTRY_COST * self.decoder.options.prior_weight:
-                earlier = recent if speech.spoken[0] - end <= LONGEST_PAUSE_FRAMES else []
+            found = self.decoder.first_pass(observed)
+            if found.filler_score - found.silence_score > options.entry_cost * self.decoder.options.prior_weight:
+                earlier = recent if speech.spoken[0] - end <= options.longest_pause else []
                 recent, end = [*earlier, observed][-most:], speech.spoken[1]
                 yield recent
 
@@ -107,7 +107,10 @@ class Verifier:
 
     def _ratio(self, observed: Observed, variants: Variants) -> float:
         """Return by how much the filler beats the word."""
-        return self.decoder.search(observed.first_pass).filler - self.decoder.acoustic_scores(observed, variants).max()
+        return (
+            self.decoder.first_pass(observed).filler_score
+            - self.decoder.rescorer.acoustic_scores(observed, variants).max()
+        )
 
     def _each_word(self, speech: Segment, words: list[str], variants: list[Variants]) -> Iterator[Checked]:
         """Align words to the speech, and check each in its own frames."""

@@ -43,13 +43,13 @@ def command(
     from recognizer.alignment.forced import as_textgrid
     from recognizer.alignment.reading import SpeechReader
     from recognizer.alignment.tracks import AlignedTrack, Track, align_track, tracks_by_file
-    from recognizer.cli.output import ctm_row, in_ctm_order, utterance_ids
     from recognizer.corpus import Recording, read_corpora
     from recognizer.evaluation import plots
     from recognizer.files import write_text
     from recognizer.language.written.pronouncing import with_transcripts
     from recognizer.models.model import Model
     from recognizer.parallel import map_threads, progress
+    from recognizer.recognition.output import ctm_row, in_ctm_order, utterance_ids
 
     if form is None:
         form = "textgrid" if output else "ctm"

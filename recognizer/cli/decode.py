@@ -1,34 +1,12 @@
-import logging
-import sys
-from collections.abc import Iterable, Iterator
-from contextlib import nullcontext
-from os.path import isdir, isfile
-from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
-
 import click
 
 from recognizer.cli import options
-from recognizer.cli.listening import Listening, listening_options
-from recognizer.errors import AudioError, some
-
-if TYPE_CHECKING:
-    from recognizer.recognition.results import Word
-
-log = logging.getLogger(__name__)
-
-_HARDLY_A_WORD = 0.2  # a confidence
-
-
-class _Clipped(NamedTuple):
-    """Travels among a file's lines, since another process may have decoded it."""
-
-    name: str
+from recognizer.cli.recognizer_options import RecognizerOptions, recognizer_options
 
 
 @click.command("decode")
 @click.argument("inputs", metavar="AUDIO...", nargs=-1, required=True)
-@listening_options
+@recognizer_options
 @options.nbest
 @click.option("--single", is_flag=True, help="Each file holds one word: do not split at pauses.")
 @options.reject
@@ -39,7 +17,7 @@ class _Clipped(NamedTuple):
 @options.jobs
 def command(
     inputs: tuple[str, ...],
-    listening: Listening,
+    chosen: RecognizerOptions,
     nbest: int | None,
     single: bool,
     reject: bool,
@@ -50,85 +28,26 @@ def command(
     jobs: int,
 ) -> int:
     """Recognize the words in recordings. AUDIO is a file, a folder, or - for standard input."""
-    from recognizer import audio
-    from recognizer.cli.output import TSV_HEADER, Printer, in_ctm_order, utterance_ids
-    from recognizer.cli.streams import Interruption
-    from recognizer.parallel import map_processes, progress
-    from recognizer.recognition import health
-    from recognizer.recognition.recognizer import LOOKAHEAD
-    from recognizer.recognition.stream import Reporting
+    from recognizer.recognition.file_decoder import FileDecoder, with_folders_opened
+    from recognizer.recognition.options import DecodeOptions
+    from recognizer.recognition.output import TSV_HEADER, Printer, in_ctm_order, utterance_ids
 
     picture = None
     if plot:
         from recognizer.evaluation.overview import DecodingPicture
 
         picture = DecodingPicture(plot)
-    recognizer = listening.recognizer()
-    files: list[str] = []
-    for each in inputs:  # an empty folder stays in the list, to be reported in its turn
-        inside = audio.audio_files(Path(each)) if isdir(each) else []
-        files += [str(path) for path in inside] or [each]
-    ids = utterance_ids(files) if form in ("ctm", "trn") else {}
+    recognizer = chosen.load()
+    names = with_folders_opened(inputs)
+    ids = utterance_ids(names) if form in ("ctm", "trn") else {}
     if form == "ctm":
-        files = in_ctm_order(files, ids)
-    printer = Printer(form, ids, named=files != list(inputs[:1]), alternatives=(nbest or 1) > 1)
-    reporting, interruption = Reporting(nbest or options.NBEST, reject, reject_below), Interruption()
-    clipped: set[str] = set()
-
-    def recognize(name: str) -> Iterator["Word"]:
-        if isdir(name):
-            raise AudioError(f"{name}: no audio files in this folder")
-        if name == "-":
-            recognizer._warm_up()
-        with nullcontext(audio.open_stream(sys.stdin.buffer, rate)) if name == "-" else audio.open_file(name) as source:
-            if picture:
-                source = picture.watch(source)
-            if name == "-":
-                source = source._replace(blocks=interruption.ending(source.blocks))
-                source = health.watched(source, doubt_rate=rate == source.rate)
-            else:
-                source = health.noting_clipping(source, clipped)
-            lookahead, surest = 0 if name == "-" else LOOKAHEAD, 0.0
-            for heard in recognizer._hear(audio.resample(source), source.name, single=single, lookahead=lookahead):
-                word = recognizer._word(heard, reporting)
-                if picture:
-                    picture.add(word, recognizer._model, heard)
-                surest = max(surest, word.confidence)
-                yield word
-        if surest < _HARDLY_A_WORD and isfile(name) and name != "-":
-            with audio.open_file(name) as source:
-                health.check_header_rate(source)
-
-    def lines(name: str) -> Iterator[str | AudioError | _Clipped]:
-        try:
-            yield from printer.lines(name, recognize(name))
-        except AudioError as error:
-            yield error
-            yield from printer.failure(name, str(error))
-        if name in clipped:
-            yield _Clipped(name)
-
-    results: Iterable[Iterable[str | AudioError | _Clipped]]
-    if plot or "-" in files or len(files) == 1 or jobs == 1:
-        results = map(lines, files)
-    else:
-        results = map_processes(lambda name: list(lines(name)), files, jobs)
-    failed = False
+        names = in_ctm_order(names, ids)
+    is_one_file = names == [inputs[0]]
+    printer = Printer(form, ids, named=not is_one_file, alternatives=(nbest or 1) > 1)
+    decoding = DecodeOptions(nbest or options.NBEST, reject, reject_below, single)
     if form == "tsv":
         click.echo(TSV_HEADER)
-    for result in results if sys.stdout.isatty() else progress(results, "decoding", len(files)):
-        for line in result:
-            if isinstance(line, AudioError):
-                log.error("%s", line)
-                failed = True
-            elif isinstance(line, _Clipped):
-                clipped.add(line.name)
-            else:
-                click.echo(line)
-        if interruption.happened:
-            raise click.Abort
-    if clipped:
-        log.warning("the input is clipped, which costs accuracy; record at a lower level: %s", some(sorted(clipped), 3))
+    all_read = FileDecoder(recognizer, decoding, printer, rate, picture).run(names, jobs, click.echo)
     if picture:
         picture.save()
-    return int(failed)
+    return 0 if all_read else 1

@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from recognizer.cli import options
-from recognizer.cli.listening import Listening, entry_options
+from recognizer.cli.recognizer_options import RecognizerOptions, vocabulary_options
 
 log = logging.getLogger(__name__)
 _PRIORS = {"none": "none: all words are equally likely", "unigram": "unigram: general English frequencies"}
@@ -18,7 +18,7 @@ _PRIORS = {"none": "none: all words are equally likely", "unigram": "unigram: ge
 @click.argument("corpora", metavar="[NAME=]CORPUS...", nargs=-1, required=True)
 @click.option("-m", "--model", "models", metavar="MODEL", multiple=True, help="One for each row.  [default: bundled]")
 @options.encoder
-@entry_options
+@vocabulary_options
 @click.option("--lm", metavar="none|unigram|FILE", default="none", help="The word prior; FILE is ARPA or plain text.")
 @options.reject
 @options.reject_below
@@ -31,7 +31,7 @@ _PRIORS = {"none": "none: all words are equally likely", "unigram": "unigram: ge
 def command(
     corpora: tuple[str, ...],
     models: tuple[str, ...],
-    listening: Listening,
+    chosen: RecognizerOptions,
     reject: bool,
     reject_below: float | None,
     plain: bool,
@@ -52,9 +52,10 @@ def command(
     from recognizer.evaluation.trials import run_trials
     from recognizer.files import check_writable, write_text
     from recognizer.models.model import Model
-    from recognizer.recognition.stream import Reporting
+    from recognizer.recognition.options import DecodeOptions
+    from recognizer.recognition.recognizer import Recognizer
 
-    reporting = Reporting(1, reject, reject_below)
+    reporting = DecodeOptions(1, reject, reject_below)
     if report:
         check_writable(report, ".html", b"<!doctype html>")
     chosen_names, corpus_paths = zip(*map(_name_and_path, corpora))
@@ -65,7 +66,7 @@ def command(
     loaded = {name: Model.load(path) for name, path in zip(model_names, models)}
     runs = {}
     for model_name, model in loaded.items():
-        recognizer = listening.with_model(model)
+        recognizer = Recognizer.of(model.with_settings(chosen.settings), chosen.vocabulary)
         for name, recordings in sets.items():
             runs[model_name, name] = run_trials(
                 recognizer, recordings, reporting, force_include=force_include, plain=plain, jobs=jobs
@@ -80,9 +81,10 @@ def command(
         writers = {"json": as_json, "markdown": as_markdown, "tsv": as_tsv}
         click.echo(writers[form](results, errors))
     if report:
-        given, lm = listening.wanted, listening.wanted["lm"]
-        source = listening.vocab or listening.words or given["phrases"] or given["grammar"] or given["examples"]
-        size = len(recognizer._decoder.vocabulary.words)
+        given, lm = chosen.vocabulary, str(chosen.vocabulary.lm)
+        words = ",".join(given.vocabulary) if isinstance(given.vocabulary, list) else given.vocabulary
+        source = str(words or given.phrases or given.grammar or given.examples or "")
+        size = len(recognizer.graph.decoder.vocabulary.words)
         described = [f"{path}: {model.config.description}" for path, model in zip(models, loaded.values())]
         about = {
             "Model": [each.rstrip(": ") for each in described],

@@ -1,24 +1,23 @@
 import logging
 import sys
-from collections.abc import Iterable
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 import click
 
 from recognizer.cli import options
-from recognizer.cli.listening import Listening, listening_options
-from recognizer.errors import AudioError
+from recognizer.cli.recognizer_options import RecognizerOptions, recognizer_options
 
 if TYPE_CHECKING:
-    from recognizer.recognition.results import Word
+    from recognizer.audio import Source
 
 log = logging.getLogger(__name__)
 
 
 @click.command("listen")
 @click.argument("piped", metavar="[-]", type=click.Choice(["-"]), required=False)
-@listening_options
+@recognizer_options
 @options.nbest
 @options.reject
 @options.reject_below
@@ -33,7 +32,7 @@ log = logging.getLogger(__name__)
 @options.jobs
 def command(
     piped: str | None,
-    listening: Listening,
+    chosen: RecognizerOptions,
     nbest: int | None,
     reject: bool,
     reject_below: float | None,
@@ -47,11 +46,10 @@ def command(
 
     Ctrl-C stops it.
     """
-    from recognizer import audio
     from recognizer.audio import microphone
-    from recognizer.cli.output import Printer, as_json
-    from recognizer.cli.streams import Interruption
-    from recognizer.recognition import health
+    from recognizer.recognition.live import listen
+    from recognizer.recognition.options import DecodeOptions
+    from recognizer.recognition.output import Printer, as_json
 
     if list_devices:
         click.echo("\n".join(microphone.list_devices()))
@@ -60,30 +58,32 @@ def command(
         raise click.UsageError("give --device or -, not both")
     if not piped:
         microphone.check(device)
-    recognizer = listening.recognizer()
-    recognizer._warm_up()
+    recognizer = chosen.load()
+    recognizer.warm_up()
+    decoding = DecodeOptions(nbest or options.NBEST, reject, reject_below)
     printer = Printer("text", {}, named=False, alternatives=(nbest or 1) > 1)
-
-    def show(found: Iterable["Word"]) -> None:
-        for line in map(as_json, found) if form == "jsonl" else printer.lines("-", found):
+    with _standard_input(rate) if piped else _microphone(device, rate) as source:
+        words = listen(recognizer, source, decoding, doubt_rate=bool(piped) and rate == source.rate)
+        lines = map(as_json, words) if form == "jsonl" else printer.lines("-", words)
+        for line in lines:
             click.echo(line)
 
-    if piped:
-        log.info("ready: listening to standard input")
-    opened = (
-        nullcontext(audio.open_stream(sys.stdin.buffer, rate)) if piped else microphone.open_microphone(device, rate)
-    )
-    with opened as source:
-        if not piped:
-            log.info("ready: listening to %s at %d Hz; Ctrl-C stops", source.name, source.rate)
-        if rate and rate != source.rate:
-            log.warning("-: its header says %d Hz, so --rate %d is not used", source.rate, rate)
-        stream = recognizer.stream(source.rate, reject, reject_below=reject_below, nbest=nbest or options.NBEST)
-        source = source._replace(blocks=Interruption().ending(source.blocks))
-        try:
-            for block in health.watched(source, doubt_rate=bool(piped) and rate == source.rate).blocks:
-                show(stream.feed(block))
-        except AudioError:
-            show(stream.finish())  # the last word before the microphone went
-            raise
-        show(stream.finish())
+
+@contextmanager
+def _standard_input(rate: int | None) -> Iterator["Source"]:
+    from recognizer.audio import open_stream
+
+    log.info("ready: listening to standard input")
+    source = open_stream(sys.stdin.buffer, rate)
+    if rate and rate != source.rate:
+        log.warning("-: its header says %d Hz, so --rate %d is not used", source.rate, rate)
+    yield source
+
+
+@contextmanager
+def _microphone(device: str | None, rate: int | None) -> Iterator["Source"]:
+    from recognizer.audio.microphone import open_microphone
+
+    with open_microphone(device, rate) as source:
+        log.info("ready: listening to %s at %d Hz; Ctrl-C stops", source.name, source.rate)
+        yield source

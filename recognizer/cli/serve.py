@@ -1,19 +1,19 @@
 import click
 
 from recognizer.cli import options
-from recognizer.cli.listening import Listening, listening_options
+from recognizer.cli.recognizer_options import RecognizerOptions, recognizer_options
 from recognizer.errors import ConfigError
 
 
 @click.command("serve")
-@listening_options
+@recognizer_options
 @options.nbest
 @options.reject
 @options.reject_below
 @click.option("--uri", default="tcp://127.0.0.1:10300", help="Where to listen; unix://PATH works too.")
 @options.jobs
 def command(
-    listening: Listening, nbest: int | None, reject: bool, reject_below: float | None, uri: str, jobs: int
+    chosen: RecognizerOptions, nbest: int | None, reject: bool, reject_below: float | None, uri: str, jobs: int
 ) -> None:
     """Answer speech-to-text requests in the Wyoming protocol, as Home Assistant makes them.
 
@@ -21,13 +21,13 @@ def command(
     """
     import asyncio
 
-    from recognizer.recognition.stream import Reporting
+    from recognizer.recognition.options import DecodeOptions
 
     try:
         from recognizer.server import Server
     except ModuleNotFoundError as error:
         raise ConfigError(f"serve needs {error.name}: install recog with its `home` extra") from None
 
-    recognizer = listening.recognizer()
-    recognizer._warm_up()
-    asyncio.run(Server(recognizer, Reporting(nbest or options.NBEST, reject, reject_below), jobs).run(uri))
+    recognizer = chosen.load()
+    recognizer.warm_up()
+    asyncio.run(Server(recognizer, DecodeOptions(nbest or options.NBEST, reject, reject_below), jobs).run(uri))

@@ -10,7 +10,7 @@ log = logging.getLogger(__name__)
 @click.command("synth")
 @click.argument("word")
 @click.option("-m", "--model", metavar="MODEL", required=True, help="A model trained with `-c targets`.")
-@click.option("-o", "--output", "--plot", metavar="FILE.png", help="The picture.  [default: WORD.png]")
+@click.option("-o", "--output", metavar="FILE.png", help="The picture.  [default: WORD.png]")
 @click.option("-n", "--samples", type=click.IntRange(1, 1000), default=6, help="How many to draw.")
 @click.option("--seed", type=click.IntRange(min=0), default=0, help="Another seed gives other samples.")
 @options.lexicon

@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 
 from recognizer.alignment.responses import Verification
-from recognizer.cli.output import as_json
 from recognizer.corpus import Recording
+from recognizer.recognition.output import as_json
 from recognizer.text import csv_row, printable, tsv_row
 
 _COLUMNS = (

@@ -8,7 +8,7 @@ out, and works out only the states that it is asked for.
 """
 
 import functools
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import msgspec
 import numpy as np
@@ -40,13 +40,12 @@ class NeuralOptions(Choice, frozen=True, tag="neural"):
     context: Annotated[int, msgspec.Meta(ge=0, le=32)] = 2
     # Frames a step; only the time-delay network can have other than 2.
     stride: Annotated[int, msgspec.Meta(ge=1, le=4)] = 2
-    delays: tuple[Small, ...] = (1, 1, 1)  # the reach of each of its later layers, in steps
-    summary: bool = False  # kept for stored models: its input layer also reads the mean and peak spectrum
+    delays: tuple[Small, ...] = (1, 2)  # the reach of each of its later layers, in steps
     encoder: str = "openai/whisper-base"  # the pretrained one's name on Hugging Face: a Whisper
     rank: Annotated[int, msgspec.Meta(ge=1, le=512)] = 32  # of what is added to each of that encoder's layers
     # What it hears:
-    epochs: Count = 40  # passes over the data
-    most_hours: Positive = 45.0  # of speech over all epochs: a large corpus gets fewer
+    epochs: Count = 34  # passes over the data
+    most_hours: Positive = 36.0  # of speech over all epochs: a large corpus gets fewer
     word_repeats: Small = 1  # in an epoch, of a word said alone, against once for a sentence
     most_copies: Count = 1_000_000  # of one word; past this, each is taken less often, by the root of the excess
     most_in_sentences: Natural = 0  # copies of one word that an epoch takes from sentences; 0 takes them all
@@ -76,13 +75,13 @@ class NeuralOptions(Choice, frozen=True, tag="neural"):
     running_window: Window = 48
     # Decode with bfloat16 factors on a processor that has them. That is twice as quick, and moves scores by a few
     # tenths.
-    rough: bool = False
-    # Decode a network that has attention with 8-bit integers, given AVX2 or AVX-512; ARM follows `rough`. That is
-    # quicker still. A pretrained encoder also trains so, in a process that has one core.
+    bfloat16: bool = True
+    # Decode with 8-bit integers, given AVX2 or AVX-512; ARM follows `bfloat16`. That is quicker still. A
+    # pretrained encoder also trains so, in a process that has one core.
     eight_bit: bool = False
     prior_weight: Amount = 1.0  # the power of the states' priors, which the posteriors are divided by
-    transition_weight: Amount = 1.0  # multiplies the log transition probabilities, once training has ended
-    dependent_weight: Fraction = 0.6  # the dependent head's share in rescoring
+    transition_weight: Amount = 2.5  # multiplies the log transition probabilities, once training has ended
+    dependent_weight: Fraction = 0.5  # the dependent head's share in rescoring
 
     def __post_init__(self) -> None:
         if self.design == "attention" and (self.stride != attention.STRIDE or self.width % attention.HEADS):
@@ -92,7 +91,7 @@ class NeuralOptions(Choice, frozen=True, tag="neural"):
 
     @property
     def shape(self) -> tdnn.Shape:
-        return tdnn.Shape(self.context, self.stride, self.delays, self.summary)
+        return tdnn.Shape(self.context, self.stride, self.delays)
 
 
 class Neural(Emissions):
@@ -138,32 +137,33 @@ class Neural(Emissions):
     def hidden(self, features: np.ndarray, running: bool = False) -> np.ndarray:
         """Return the top hidden layer of one utterance, a row a step. Attention reads it in overlapping windows."""
         if self.options.design == "time-delay":
-            return self._time_delay(features)
+            return self.forward(self._operations, features[None])[0]
         frames = self.options.running_window if running else self.options.window
         overlap = min(_OVERLAP, frames // 4)
         parts = []
         kept = frames if len(features) <= frames else frames - 2 * overlap
         for start in range(0, len(features), kept):
             first = max(0, min(start - overlap, (len(features) - frames + 1) // 2 * 2))
-            window = features[None, first : first + frames]
-            if self.options.design == "pretrained":
-                steps = transformer.forward(self._operations, window)[0]
-            else:
-                steps = attention.forward(self._operations, attention.planes(window), self.options.blocks)[0]
+            steps = self.forward(self._operations, features[None, first : first + frames])[0]
             parts.append(steps[(start - first) // attention.STRIDE :][: kept // attention.STRIDE])
         return np.concatenate(parts)
 
-    @functools.cached_property
-    def _time_delay(self) -> tdnn.Network:
-        return tdnn.Network(self.arrays, self.options.shape, self.options.rough)
+    def forward(self, operations: Any, features: np.ndarray) -> np.ndarray:
+        """Return the top layer for (utterances, frames, bands), by an `Inference` or an `Autograd`."""
+        options = self.options
+        if options.design == "time-delay":
+            return tdnn.forward(operations, tdnn.input_windows(features, options.shape, self.arrays), options.delays)
+        if options.design == "attention":
+            return attention.forward(operations, attention.planes(features), options.blocks)
+        return transformer.forward(operations, features)
 
     @functools.cached_property
     def _operations(self) -> Inference:
         options, arrays = self.options, self.arrays
         if options.design != "pretrained":
-            return Inference(arrays, options.rough, options.eight_bit)
+            return Inference(arrays, options.bfloat16, options.eight_bit)
         encoder = pretrained.with_additions(options.encoder, options.blocks, arrays)
-        operations = Inference(encoder, options.rough, options.eight_bit)
+        operations = Inference(encoder, options.bfloat16, options.eight_bit)
         for name in operations.layers:  # the layers have copies of their own
             del encoder[f"weights.{name}"]
         return operations
@@ -207,7 +207,7 @@ class Neural(Emissions):
 
     def _apply(self, weights: np.ndarray, biases: np.ndarray, observed: np.ndarray) -> np.ndarray:
         stride = self.options.stride
-        by_step = product(weights, observed[::stride].T, bfloat16=self.options.rough)
+        by_step = product(weights, observed[::stride].T, bfloat16=self.options.bfloat16)
         by_step += biases
         scores = np.empty((len(weights), len(by_step.T) * stride), by_step.dtype)
         for frame in range(stride):

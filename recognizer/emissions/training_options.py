@@ -53,8 +53,6 @@ class Augmentation(Options, frozen=True):
     noise: Fraction = 0.2  # the share that get coloured noise
     studio: Fraction = 0.0  # the share that get noise reduction and compression
     room: Fraction = 0.0  # the share that get an echo
-    # Kept for stored models: the share that get the telephone's band. `waveform` has a real codec.
-    telephone: Fraction = 0.0
     no_speech: Fraction = 0.02  # the share that get noise and knocks in place of the word
     waveform: Degradation = Degradation()  # see `emissions.augmentation.waveform`
 
@@ -67,6 +65,6 @@ class SequenceOptions(Options, frozen=True):
     """A further loss that compares whole strings of states."""
 
     # Against the frames' cross-entropy. It is used from the first realignment on, or throughout if there is none.
-    weight: Amount = 0.0
-    scale: Annotated[float, msgspec.Meta(gt=0, le=1)] = 0.2  # of frame scores, against the bigram of the states
-    boost: Fraction = 0.0  # a competing path's head start for each frame in a wrong phone
+    weight: Amount = 30.0
+    scale: Annotated[float, msgspec.Meta(gt=0, le=1)] = 0.05  # of frame scores, against the bigram of the states
+    boost: Fraction = 0.05  # a competing path's head start for each frame in a wrong phone

@@ -86,6 +86,10 @@ class Endpointer:
         """No word that the detector has still to find begins before this frame."""
         return (self.steps - len(self.log_odds)) * STEP
 
+    @property
+    def is_in_speech(self) -> bool:
+        return bool(self.log_odds)
+
     def feed(self, power: np.ndarray, last: bool = False) -> list[Proposal]:
         """Take the next frames, and return the segments that they complete. `last` says that the stream ends here."""
         stale = max(0, self.settled - MARGIN - self.base) if self.steps > _BRIEF_STEPS else 0
@@ -127,6 +131,25 @@ class Endpointer:
         self.free_from = end
         segment = loudness.padded(first, self.power[first - self.base : start + used * STEP - self.base], (start, end))
         return [Proposal(segment, log_odds, start // STEP, tuple(_splits(log_odds, start)))]
+
+
+class WholeRecording:
+    """The endpointer for a recording that is said to hold one entry. It waits for the end, and proposes all of it."""
+
+    settled = 0
+    is_in_speech = True
+
+    def __init__(self, name: str, detector: Path = DETECTOR) -> None:
+        self.name = name
+        self.detector = detector
+        self.blocks: list[np.ndarray] = []
+
+    def feed(self, power: np.ndarray, last: bool = False) -> list[Proposal]:
+        if len(power):
+            self.blocks.append(power)
+            loudness.check_utterance(sum(map(len, self.blocks)), self.name)
+        proposal = propose_one(self.blocks, self.name, self.detector) if last and self.blocks else None
+        return [proposal] if proposal else []
 
 
 def _splits(log_odds: np.ndarray, start: int) -> list[SplitPoint]:

@@ -68,12 +68,16 @@ def whole_utterance(spectra: Iterable[np.ndarray], name: str) -> np.ndarray:
     blocks: list[np.ndarray] = []
     for block in spectra:
         blocks.append(block)
-        if sum(map(len, blocks)) > limits.UTTERANCE_SECONDS * FRAMES_A_SECOND:
-            raise AudioError(
-                f"{name}: longer than the limit of {limits.UTTERANCE_SECONDS} s for one utterance; words with pauses "
-                "between them can be decoded without --single, or trained on with a .txt of one word a line"
-            )
+        check_utterance(sum(map(len, blocks)), name)
     return blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
+
+
+def check_utterance(frames: int, name: str) -> None:
+    if frames > limits.UTTERANCE_SECONDS * FRAMES_A_SECOND:
+        raise AudioError(
+            f"{name}: longer than the limit of {limits.UTTERANCE_SECONDS} s for one utterance; words with pauses "
+            "between them can be decoded without --single, or trained on with a .txt of one word a line"
+        )
 
 
 def with_margins(power: np.ndarray, start: int, end: int) -> Segment:

@@ -14,8 +14,9 @@ from recognizer.evaluation import plots
 from recognizer.files import PathLike
 from recognizer.language.priors.ngram import UNKNOWN
 from recognizer.models.model import Model
+from recognizer.recognition.decision import Recognized
 from recognizer.recognition.results import Word
-from recognizer.search.lattice import Heard
+from recognizer.search.arcs import Detection
 from recognizer.text import printable
 
 log = logging.getLogger(__name__)
@@ -65,7 +66,8 @@ class DecodingPicture:
         self.sketches.append(_Sketch(source.name))
         return source._replace(blocks=_measured(source, self.sketches[-1]))
 
-    def add(self, word: Word, model: Model, heard: Heard) -> None:
+    def add(self, result: Recognized, model: Model) -> None:
+        word, heard = result
         sketch = self.sketches[-1]
         sketch.words.append(word)
         if len(sketch.words) == 1 and len(self.sketches) <= plots.MOST_PANELS:
@@ -94,7 +96,7 @@ class DecodingPicture:
         plots.save(figure, self.path)
 
 
-def _candidates(model: Model, word: Word, heard: Heard) -> list[tuple[str, float]]:
+def _candidates(model: Model, word: Word, heard: Detection) -> list[tuple[str, float]]:
     """Return the likeliest words with their probabilities. The winner's is its confidence, which homophones share in.
 
     The others keep their odds against it, as far as there is room. What is left is `<unk>`.

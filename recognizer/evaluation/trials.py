@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
@@ -22,11 +23,13 @@ from recognizer.language.written.entries import as_entries
 from recognizer.language.written.pronouncing import with_transcripts
 from recognizer.language.written.words import tokenize
 from recognizer.parallel import map_processes, progress
-from recognizer.recognition.recognizer import LOOKAHEAD, Recognizer
+from recognizer.recognition.context import Context
+from recognizer.recognition.decision import Decision
+from recognizer.recognition.options import DecodeOptions
+from recognizer.recognition.recognizer import Recognizer
 from recognizer.recognition.results import Word
-from recognizer.recognition.stream import Reporting
+from recognizer.search.arcs import Detection
 from recognizer.search.decoder import Decoded
-from recognizer.search.lattice import Heard
 from recognizer.units.base import number
 
 log = logging.getLogger(__name__)
@@ -63,7 +66,7 @@ class Run(NamedTuple):
 class _Result(NamedTuple):
     """What one recording gave."""
 
-    heard: list[Heard]
+    heard: list[Detection]
     cpu_seconds: float = 0.0
     fingerprint: int = 0
     failure: str = ""
@@ -73,14 +76,14 @@ class _Result(NamedTuple):
 def run_trials(
     recognizer: Recognizer,
     recordings: Sequence[Recording],
-    reporting: Reporting,
+    reporting: DecodeOptions,
     *,
     force_include: bool = False,
     plain: bool = False,
     jobs: int = 1,
 ) -> Run:
     """A recording of one entry is decoded as a single one, unless `plain` is set."""
-    entries, texts = recognizer._entries, [each.text for each in recordings]
+    entries, texts = recognizer.graph.entries, [each.text for each in recordings]
     lexicon = with_transcripts(entries.lexicon, texts, guess=False)  # so that 7 is "seven"
     transcripts = {text: _entries_in(text, recognizer, lexicon) for text in texts}
     first_rows: dict[tuple, Recording] = {}
@@ -89,7 +92,7 @@ def run_trials(
 
     def hear(recording: Recording) -> _Result:
         said, started, sizes = transcripts[recording.text], time.thread_time(), []
-        is_one = len(said) == 1 and not recognizer._strings
+        is_one = len(said) == 1 and not recognizer.graph.strings
 
         def counted(blocks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
             for block in blocks:
@@ -99,14 +102,10 @@ def run_trials(
         try:
             with recording.open() as source:
                 fingerprint, blocks = fingerprinted(audio.resample(source))
-                found = recognizer._hear(
-                    counted(blocks),
-                    source.name,
-                    single=is_one and not plain,
-                    lookahead=None,
-                    include=said if is_one and force_include else (),
-                )
-                heard = [each.lightened() for each in found]
+                include = tuple(said) if is_one and force_include else ()
+                options = replace(reporting, single=is_one and not plain, lookahead=None, include=include)
+                results = recognizer.pipeline(options, source.name).run(counted(blocks))
+                heard = [result.detection.without_spectra() for result in results]
         except AudioError as error:
             return _Result([], failure=str(error))
         return _Result(heard, time.thread_time() - started, fingerprint, samples=sum(sizes))
@@ -116,13 +115,14 @@ def run_trials(
     results = dict(zip(first_rows, progress(map_processes(hear, distinct, jobs), "decoding", len(distinct))))
 
     trials = []
+    decision = Decision(recognizer.graph, reporting)
     for group in _sentences(recordings, transcripts):
         heard = [each for recording in group for each in results[identity(recording)].heard]
-        context = recognizer._context(LOOKAHEAD)
+        context = Context.of(recognizer.graph, reporting.lookahead)
         ranked = iter(context(heard, last=True) if context else heard)
         for recording in group:
             result = results[identity(recording)]
-            found = [(each.decoded, recognizer._word(each, reporting)) for each in islice(ranked, len(result.heard))]
+            found = [(each.decoded, decision.word(each)) for each in islice(ranked, len(result.heard))]
             compared = _compare(recognizer, lexicon, recording, transcripts[recording.text], found, reporting.rejects)
             if result.failure:
                 compared = [each._replace(correct=False, unreadable=True) for each in compared]
@@ -138,19 +138,19 @@ def run_trials(
 
 def _entries_in(text: str, recognizer: Recognizer, lexicon: Lexicon) -> list[str]:
     """Under a grammar a transcript is one command, and a taught label is one entry however it is written."""
-    taught, label = recognizer._decoder.taught, fold(" ".join(text.split()))
-    if taught and label in taught.of_entry:
+    label = fold(" ".join(text.split()))
+    if recognizer.graph.decoder.is_taught(label):
         return [label]
     words = tokenize(text, lexicon)
-    if recognizer._prepared.grammar:
-        wake = recognizer._prepared.wake
+    if recognizer.graph.grammar:
+        wake = recognizer.graph.wake
         return [command] if (command := " ".join(words).removeprefix(f"{wake} ")) else []
-    return as_entries(words, recognizer._entries.phrases)
+    return as_entries(words, recognizer.graph.entries.phrases)
 
 
 def _commands(said: str, recognizer: Recognizer, lexicon: Lexicon) -> list[Command]:
     """Return what a transcript can mean under the grammar, if there is one."""
-    grammar = recognizer._prepared.grammar
+    grammar = recognizer.graph.grammar
     spoken = [each for word in said.split() for each in lexicon.readings.get(word, [(word,)])[0]]
     return grammar.parse(spoken) if grammar else []
 
@@ -192,9 +192,9 @@ def _compare(
     sounds = dict(zip(phones, number(phones.values()).tolist()))
     for i, j in edit_path(said, heard, sounds):
         entry = "" if i is None else said[i]
-        meant, taught = _commands(entry, recognizer, lexicon), recognizer._decoder.taught
-        inside = bool(meant) or recognizer._decoder.lists(entry) or bool(taught and entry in taught.of_entry)
-        understood = False if meant and recognizer._wanted.grammar else None
+        meant = _commands(entry, recognizer, lexicon)
+        inside = bool(meant) or recognizer.graph.decoder.lists(entry) or recognizer.graph.decoder.is_taught(entry)
+        understood = False if meant and recognizer.graph.options.grammar else None
         trial = Trial(recording, entry, inside=inside, inserted=i is None, understood=understood)
         if j is not None:
             decoded, word = found[j]
@@ -230,7 +230,7 @@ def _judge(lexicon: Lexicon, trial: Trial, decoded: Decoded, meant: list[Command
 
 
 def _warn(recognizer: Recognizer, trials: list[Trial], results: Iterable[_Result], reject: bool) -> None:
-    trained = set(recognizer._model.recordings.tolist())
+    trained = set(recognizer.model.recordings.tolist())
     if seen := sum(each.fingerprint in trained for each in results):
         log.warning("the model was trained on %d of the test recordings, so its figures are too good", seen)
     outside = dict.fromkeys(trial.said for trial in trials if trial.said and not trial.inside)

@@ -66,6 +66,23 @@ class RescorerOptions(Options, frozen=True):
             raise ValueError("a rescorer needs either 'hmm' or 'targets'")
 
 
+class SegmentOptions(Options, frozen=True):
+    """The search that decides which sounds are entries, and where one ends. Costs are in log probability."""
+
+    entry_cost: Amount = 5.0  # of each entry, besides its prior; the closure of "sixteen" is easily taken for a pause
+    unknown_ratio: Positive = 1.5  # no frame of speech costs more than this, in units of `confidence.ratio_threshold`
+    pause_weight: Amount = 2.0  # of the detector's log odds of a pause, against the acoustic model and the prior
+    silence_weight: Amount = 0.5  # of the detector's log odds of a word, when a sound is passed over as silence
+    silence_bonus: Amount = 6.0  # taken off the cost of that
+    noise_cost: Amount = 11.0  # of passing over a sound as noise
+    noise_weight: Amount = 0.12  # of the detector's log odds of a word in each frame of such a sound
+    slow_frames: Count = 80  # a sound so long that nothing fits may be a word at half the pace
+    slow_cost: Amount = 6.0  # of taking it so
+    partial_beam: Amount = 6.0  # an entry that has only been begun is waited for if it is no further behind the best
+    # In frames, inside an entry: half a second, and the faint sounds on each side that the detector does not find.
+    longest_pause: Annotated[int, msgspec.Meta(ge=22, le=1000)] = 85
+
+
 class SearchOptions(Options, frozen=True):
     candidates: Annotated[int, msgspec.Meta(ge=1, le=10_000)] = 70  # that the fast search hands on to be rescored
     beam: Positive = 1000.0  # how far a candidate's score may be behind the best
@@ -78,13 +95,14 @@ class SearchOptions(Options, frozen=True):
     prior_emphasis: Positive = 1.0
     phone_cost: Amount = 0.0  # taken off for each phone, so that a breath or a release is not heard as one more
     # `--lm unigram` lowers a word's share of running text to at most this, since "the" is seldom said alone.
-    unigram_ceiling: Positive = 1.0
+    unigram_ceiling: Positive = 0.001
     # It then multiplies by this the share of each word that you added, and of each headword, which leaves out most
     # names and inflected forms.
-    headword_boost: Positive = 1.0
+    headword_boost: Positive = 12.0
     # Last, it gives this share of the whole to words that are often all that someone says, such as "thanks". That
     # changes which sound wins, but not its spelling.
-    utterance_share: Annotated[float, msgspec.Meta(ge=0, le=0.9)] = 0.0
+    utterance_share: Annotated[float, msgspec.Meta(ge=0, le=0.9)] = 0.5
+    segments: SegmentOptions = SegmentOptions()  # see `search.segments`
 
 
 class DurationOptions(Options, frozen=True):
@@ -95,18 +113,20 @@ class DurationOptions(Options, frozen=True):
 
 
 class ConfidenceOptions(Options, frozen=True):
-    """A word's *gap* is by how much a frame the best string of syllables beats it, in its average phone."""
+    """To detect speech outside the vocabulary, the best word is compared with a free string of syllables.
+
+    Their difference in log likelihood a frame, averaged over the word's phones, is the word's *ratio*.
+    """
 
     fitted: bool = True  # use the model's fitted confidence, if it has one, in place of the formula
-    even_gap: Amount = 2.0  # at this gap, the speech is as likely to be outside the vocabulary as inside
-    gap_scale: Positive = 0.45  # so much more gap makes the odds e times worse
-    # If not 0, the gap is at least the whole ratio spread over so many frames a phone, so that a short word cannot pass
-    # for a long stretch of talk.
+    ratio_threshold: Amount = 2.0  # at this ratio, the speech is as likely to be outside the vocabulary as inside
+    ratio_scale: Positive = 0.45  # so much more ratio makes the odds e times worse
+    # If not 0, the ratio is at least the whole difference spread over so many frames a phone, so that a short word
+    # cannot pass for a long stretch of talk.
     frames_a_phone: Amount = 0.0
     temperature: Positive = 1.0  # above 1, the candidates share the confidence more evenly
     warming: Amount = 0.0  # the share that the temperature gains for each unit of the whole ratio a phone
     reject_below: Fraction = 0.66  # the threshold of `--reject`
-    least_lead: Amount = 0.0  # kept for stored models: by how much a word must beat silence, or the sound is only noise
 
 
 class AdaptationOptions(Options, frozen=True):

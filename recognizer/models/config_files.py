@@ -15,6 +15,7 @@ from recognizer.emissions import EMISSIONS
 from recognizer.errors import ConfigError, InputError, suggest
 from recognizer.files import PathLike
 from recognizer.models.config import Config, HmmOptions
+from recognizer.models.migrations import migrate_config
 from recognizer.models.yaml_text import parse_yaml
 from recognizer.resources import CONFIGS
 from recognizer.text import read_text
@@ -22,7 +23,7 @@ from recognizer.units import UNITS
 
 log = logging.getLogger(__name__)
 
-_OF_THE_FORMULA = ("gap_scale", "frames_a_phone", "warming")
+_OF_THE_FORMULA = ("ratio_scale", "frames_a_phone", "warming")
 _DEFAULT_KINDS = {"units": "phones", "emissions": "gaussian"}
 _REGISTRIES: dict[str, dict[str, Any]] = {"units": UNITS, "emissions": EMISSIONS}
 
@@ -54,6 +55,7 @@ def _changed(tree: dict[str, Any], settings: Iterable[str], name: str) -> Config
             raise ConfigError(f"--set {setting}: expected key.path=value")
         path = key.strip().lower().split(".")
         tree = _set(tree, path, parse_yaml(text, f"--set {key}", path[-1]), f"--set {key}")
+        migrate_config(tree, "--set")
     _check_keys(tree, schema.type_info(Config), "", name)
     try:
         return msgspec.convert(tree, Config, strict=False)
@@ -83,6 +85,7 @@ def _load(name: str, folder: Path, inside: tuple[Path, ...]) -> dict[str, Any]:
         raise ConfigError(str(error)) from None
     if not isinstance(tree, dict):
         raise ConfigError(f"{path}: expected lines of `key: value`")
+    migrate_config(tree, str(path))
     return _resolve(tree, path.parent, (*inside, resolved))
 
 
@@ -99,6 +102,7 @@ def _resolve(tree: dict[str, Any], folder: Path, inside: tuple[Path, ...]) -> di
 
     own = {key: value for key, value in tree.items() if key != "extends"}
     base = _load(str(tree["extends"]), folder, inside) if "extends" in tree else {}
+    base.pop("description", None)  # which would no longer be true
     # A bootstrap that names a config replaces the inherited one. One that only gives keys is laid over it.
     given = own.get("bootstrap")
     names_a_config = isinstance(given, str) or (isinstance(given, dict) and "extends" in given)

@@ -16,6 +16,7 @@ from recognizer.language.lexicon import Lexicon
 from recognizer.models.config import Config
 from recognizer.models.durations import Durations
 from recognizer.models.hmm import Hmm
+from recognizer.models.migrations import VERSION, migrated_model
 from recognizer.resources import BUNDLED_MODEL, LARGE_MODEL
 from recognizer.units.phones import Allophones
 
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
     from recognizer.models.targets import TargetModel
 
 FORMAT = "recog-model"
-VERSION = 1
 _SHIPPED = {"bundled": BUNDLED_MODEL, "large": LARGE_MODEL}
 
 
@@ -87,13 +87,13 @@ class Model:
         header, arrays = read_archive(path)
         if header.get("format") != FORMAT:
             raise ModelError(f"{path}: not a recog model")
-        if header.get("version") != VERSION:
+        if header.get("version") not in range(1, VERSION + 1):
             raise ModelError(
-                f"{path}: model format {header.get('version')} is newer than this recog, which reads {VERSION}; "
+                f"{path}: model format {header.get('version')} is newer than this recog, which reads up to {VERSION}; "
                 "upgrade recog"
             )
         try:
-            model = cls._unpack(header, arrays)
+            model = cls._unpack(*migrated_model(header, arrays))
             if checked:
                 model._try_out(encoder)
         except (KeyError, IndexError, ValueError, TypeError, AttributeError) as error:

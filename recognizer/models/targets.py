@@ -51,9 +51,9 @@ class TargetModel(ABC):
 
     @staticmethod
     def unpack(options: TargetOptions, main: Hmm, arrays: Arrays) -> "TargetModel":
-        if options.units:
-            return SearchedTargets.from_arrays(options, main.units.phones, arrays)
-        return AlignedTargets.from_arrays(options, main, arrays)
+        if "shifts" in arrays:
+            return AlignedTargets.from_arrays(options, main, arrays)
+        return SearchedTargets.from_arrays(options, main.units.phones, arrays)
 
 
 class SearchedTargets(TargetModel):
@@ -138,11 +138,18 @@ class Symbols:
 
 
 class AlignedTargets(TargetModel):
-    def __init__(
-        self, options: TargetOptions, frontend: Frontend, aligner: Hmm, system: System, rates: np.ndarray
-    ) -> None:
-        """A segment lasts one frame more than a Poisson draw with its symbol's rate."""
-        self.options, self.frontend, self.aligner, self.system, self.rates = (options, frontend, aligner, system, rates)
+    """Some stored models have this form, which can be scored and sampled, but not trained."""
+
+    def __init__(self, frontend: Frontend, aligner: Hmm, system: System, rates: np.ndarray, shifts: np.ndarray) -> None:
+        """A segment lasts one frame more than a Poisson draw with its symbol's rate.
+
+        The aligner's boundaries are moved together by each of `shifts`, in frames.
+        """
+        self.frontend = frontend
+        self.aligner = aligner
+        self.system = system
+        self.rates = rates
+        self.shifts = shifts
         self.symbols = Symbols(aligner.units.phones)
         self.filter = Filter(system)
 
@@ -153,17 +160,17 @@ class AlignedTargets(TargetModel):
         scores = np.full(len(pronunciations), -np.inf)
         for index, pronunciation in enumerate(pronunciations):
             if alignment := self.aligner.align(observed, TranscriptGraph(self.aligner.units, [[pronunciation]])):
-                scores[index] = np.logaddexp.reduce([score for score, _ in self.near(alignment, whitened)])
+                scores[index] = np.logaddexp.reduce(self._scores_near(alignment, whitened))
         return scores
 
-    def near(self, alignment: Alignment, whitened: np.ndarray) -> list[tuple[float, Segmentation]]:
-        """Return the distinct segmentations near an alignment, each with its joint log likelihood."""
+    def _scores_near(self, alignment: Alignment, whitened: np.ndarray) -> list[float]:
+        """Return the joint log likelihood of each distinct segmentation near an alignment."""
         aligned = self.symbols.segment(alignment)
         # Shifts that are cut short at an end can give the same segmentation, which its first duration tells.
-        distinct = {int(each.durations[0]): each for each in map(aligned.shifted, self.options.shifts)}.values()
+        distinct = {int(shifted.durations[0]): shifted for shifted in map(aligned.shifted, self.shifts.tolist())}
         return [
-            (self.filter.log_likelihood(whitened, *each.by_frame()) + self.log_duration(each), each)
-            for each in distinct
+            self.filter.log_likelihood(whitened, *segmentation.by_frame()) + self.log_duration(segmentation)
+            for segmentation in distinct.values()
         ]
 
     def log_duration(self, segmentation: Segmentation) -> float:
@@ -180,12 +187,12 @@ class AlignedTargets(TargetModel):
         return simulate(self.system, Segmentation(symbols, 1 + random.poisson(self.rates[symbols])), random)
 
     def pack(self) -> Arrays:
-        return self.system._asdict() | {"rates": self.rates} | pack_frontend(self.frontend)
+        return self.system._asdict() | {"rates": self.rates, "shifts": self.shifts} | pack_frontend(self.frontend)
 
     @classmethod
     def from_arrays(cls, options: TargetOptions, aligner: Hmm, arrays: Arrays) -> Self:
         system = System(*(arrays[name] for name in System._fields))
-        model = cls(options, unpack_frontend(options.features, arrays), aligner, system, arrays["rates"])
+        model = cls(unpack_frontend(options.features, arrays), aligner, system, arrays["rates"], arrays["shifts"])
         (maps, hidden), features, symbols = system.centres.shape, model.frontend.size, model.symbols.count
         shapes = {
             "target": (symbols, hidden),

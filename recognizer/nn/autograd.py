@@ -1,4 +1,4 @@
-"""The attention network's operations with gradients. Each leaves on a tape how to go back through it."""
+"""The networks' operations with gradients. Each leaves on a tape how to go back through it."""
 
 from collections.abc import Callable
 
@@ -6,10 +6,10 @@ import numpy as np
 
 from recognizer.archive import Arrays
 from recognizer.compiled import kernel
-from recognizer.nn import inference, tdnn
+from recognizer.nn import inference
 from recognizer.nn.attention import Window
 from recognizer.nn.dense import product
-from recognizer.nn.layers import add_through_normalize, dropout_draws
+from recognizer.nn.layers import add_through_normalize, dropout_draws, normalize
 
 
 class Autograd:
@@ -58,12 +58,13 @@ class Autograd:
         outputs = product(rows, weights, self.arrays[f"bias.{name}"], rectify)
         gain = _drop(outputs, *dropout_draws(outputs.shape, dropout, self.random)) if dropout else 1.0
         result = outputs.reshape(*x.shape[:-1], -1)
-        if onto is not None:
-            result += onto
+        if onto is not None:  # the way back through a rectifier needs its outputs as they are
+            result = np.add(result, onto, out=None if rectify else result)
 
         def back(gradient: np.ndarray) -> list[np.ndarray]:
             by_row = gradient.reshape(outputs.shape)
             if rectify:
+                by_row = by_row if onto is None else by_row.copy()  # `onto` gets the gradient without the gate
                 _gate(by_row, outputs, outputs.dtype.type(gain))
             self.gradients |= {f"weights.{name}": product(rows.T, by_row), f"bias.{name}": _column_sums(by_row)}
             return [] if is_input else [product(by_row, weights.T).reshape(x.shape), gradient]
@@ -72,7 +73,7 @@ class Autograd:
         return result
 
     def normalize(self, x: np.ndarray) -> np.ndarray:
-        rows, scales = tdnn.normalize(x.reshape(-1, x.shape[-1]))
+        rows, scales = normalize(x.reshape(-1, x.shape[-1]))
         result = rows.reshape(x.shape)
 
         def back(gradient: np.ndarray) -> list[np.ndarray]:
@@ -81,6 +82,11 @@ class Autograd:
             return [total.reshape(x.shape)]
 
         self.tape.append((result, [x], back))
+        return result
+
+    def delayed(self, x: np.ndarray, delay: int) -> np.ndarray:
+        result = inference.delayed(x, delay)
+        self.tape.append((result, [x], lambda gradient: [_undelayed(gradient, delay)]))
         return result
 
     def depthwise(self, x: np.ndarray, name: str) -> np.ndarray:
@@ -152,6 +158,22 @@ def _add_patches(x: np.ndarray, patches: np.ndarray, channels: int, tall: int, d
                     to = np.uintp(column * across * channels)
                     for i in range(np.uintp(run)):
                         target[to + i] += patches[utterance, row, column, start + i]
+
+
+@kernel
+def _undelayed(gradient: np.ndarray, delay: int) -> np.ndarray:
+    """Add each tap's gradient to the step that it was taken from."""
+    utterances, steps, width = gradient.shape
+    channels = width // 3
+    result = np.zeros((utterances, steps, channels), gradient.dtype)
+    for utterance in range(utterances):
+        for t in range(steps):
+            for tap in range(3):
+                source = gradient[utterance, t, tap * channels :]
+                target = result[utterance, min(max(t + (tap - 1) * delay, 0), steps - 1)]
+                for i in range(channels):
+                    target[i] += source[i]
+    return result
 
 
 @kernel

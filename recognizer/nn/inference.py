@@ -1,14 +1,14 @@
-"""The operations of `attention.py` and `transformer.py` for decoding: kernels that keep nothing for a gradient."""
+"""The operations of every network for decoding: kernels that keep nothing for a gradient."""
 
 import numpy as np
 
 from recognizer.archive import Arrays
 from recognizer.compiled import kernel
-from recognizer.nn import tdnn
 from recognizer.nn.attention import HEADS, Window
 from recognizer.nn.dense import Dense
 from recognizer.nn.eight_bit import EightBitDense, suits_eight_bits
 from recognizer.nn.gemm import HAS_INTEGERS
+from recognizer.nn.layers import normalize
 
 _LEAST_LOG_SHARE = -30  # anything smaller could turn subnormal, which is slow
 
@@ -37,7 +37,10 @@ class Inference:
         return result.reshape(*x.shape[:-1], -1)
 
     def normalize(self, x: np.ndarray) -> np.ndarray:
-        return tdnn.normalize(x.reshape(-1, x.shape[-1]))[0].reshape(x.shape)
+        return normalize(x.reshape(-1, x.shape[-1]))[0].reshape(x.shape)
+
+    def delayed(self, x: np.ndarray, delay: int) -> np.ndarray:
+        return delayed(x, delay)
 
     def depthwise(self, x: np.ndarray, name: str) -> np.ndarray:
         return filtered(x, self.arrays[f"weights.{name}"], self.arrays[f"bias.{name}"])
@@ -66,6 +69,21 @@ def _gelu(values: np.ndarray) -> np.ndarray:
             power *= power
         tail = half / power
         result[i] = values[i] * (one - tail if values[i] > 0 else tail)
+    return result
+
+
+@kernel
+def delayed(x: np.ndarray, delay: int) -> np.ndarray:
+    """Put each step between those `delay` before and after it. The first and last stand in for steps past the ends."""
+    utterances, steps, channels = x.shape
+    result = np.empty((utterances, steps, 3 * channels), x.dtype)
+    for utterance in range(utterances):
+        for t in range(steps):
+            for tap in range(3):
+                source = x[utterance, min(max(t + (tap - 1) * delay, 0), steps - 1)]
+                target = result[utterance, t, tap * channels :]
+                for i in range(channels):
+                    target[i] = source[i]
     return result
 
 

@@ -1,4 +1,4 @@
-"""What training needs of both networks' layers: dropout, and the way back through a normalization."""
+"""Normalization with the way back through it, and dropout."""
 
 import math
 
@@ -11,6 +11,25 @@ def dropout_draws(shape: tuple[int, ...], dropout: float, random: np.random.Gene
     """Return a random byte for each value, and the least byte that keeps its value."""
     size = math.prod(shape)
     return random.bit_generator.random_raw(-(-size // 8)).view(np.uint8)[:size].reshape(shape), round(256 * dropout)
+
+
+@kernel
+def normalize(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Give each row zero mean and unit variance; also return what each was multiplied by."""
+    rows, width = values.shape
+    normalized, scales = np.empty_like(values), np.empty(rows, values.dtype)
+    moments = np.empty(1, values.dtype)
+    for t in range(rows):
+        total = squares = 0.0
+        for i in range(width):
+            total += values[t, i]
+            squares += values[t, i] * values[t, i]
+        moments[0] = total / width
+        scales[t] = (max(squares / width - (total / width) ** 2, 0.0) + 1e-5) ** -0.5
+        mean, scale = moments[0], scales[t]
+        for i in range(width):
+            normalized[t, i] = (values[t, i] - mean) * scale
+    return normalized, scales
 
 
 @kernel

@@ -6,132 +6,79 @@ settings are in its config.
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from recognizer.archive import Arrays, unpack_json
 from recognizer.errors import ModelError
-from recognizer.models.config import ConfidenceOptions
+from recognizer.recognition.evidence import Evidence, best_share, gather_evidence, log_level
+from recognizer.search.arcs import Detection
 from recognizer.search.decoder import Decoded, Decoder
 from recognizer.search.filler import probability
-from recognizer.search.lattice import Heard
-from recognizer.search.phrases import Hypothesis
 
 _EVEN_LOG_ODDS = 2.5  # in the formula: the detector is too sure of itself, so these count as an even chance
-_TRUST_AMID_TALK = 0.4  # and what is left of a confidence beside speech that is surely outside the vocabulary
+_TRUST_AMID_TALK = 0.4  # what is left of a confidence beside speech that is surely outside the vocabulary
 _BACKGROUND_LEVEL = math.log(0.1)  # of power: a voice that is 10 dB fainter is someone else's
 
 
-class Evidence(NamedTuple):
-    """Ratios are to the filler, in log probability. Most values are on a log scale, so that none is ever huge."""
+class Confidence:
+    def __init__(self, decoder: Decoder) -> None:
+        model = decoder.model
+        self.decoder = decoder
+        self.options = model.config.confidence
+        self.network = ConfidenceNetwork(model.confidence) if model.confidence and self.options.fitted else None
 
-    posterior: float  # the log odds of the best sound among the candidates
-    mean_ratio: float  # a frame, in the average phone
-    total_ratio: float  # for each phone
-    worst_phone: float  # the ratio over its frames
-    worst_word: float  # likewise, over the root of its phones
-    worst_pause: float  # likewise: speech that the entry leaves unexplained
-    silence_ratio: float  # a frame
-    detector: float  # its log odds of a word
-    phones: float
-    words: float
-    frames_a_phone: float
-    longest_phone: float  # against the average one
-    pace: float
-    entries: float  # the pronunciations in the vocabulary's tree
-    neighbour_ratio: float  # a frame, of the worst-fitting speech that no pause parts it from
-    neighbour_level: float  # of that speech, against its own
+    def __call__(self, detection: Detection) -> float:
+        network = self._network_for(detection)
+        if network:
+            return round(network(gather_evidence(detection, self.decoder)), 4)
+        return round(self._share_of_posterior(detection.decoded) * self._in_vocabulary(detection), 4)
 
+    def accepts(self, detection: Detection, confidence: float) -> bool:
+        """Whether `--reject` lets an entry of this confidence stand."""
+        if not self._network_for(detection):
+            return self._in_vocabulary(detection) >= self.options.reject_below
+        # A faint voice in the background is no reason to refuse, but the speaker's own "do not" is.
+        level = log_level(detection.decoded)
+        own_speech = [speech for speech in detection.neighbours if log_level(speech) - level > _BACKGROUND_LEVEL]
+        return min(confidence, self._trust_beside(own_speech)) >= self.options.reject_below
 
-def gather_evidence(heard: Heard, decoder: Decoder) -> Evidence:
-    decoded, weight = heard.decoded, decoder.options.prior_weight
-    fit, phones, frames = decoded.fit, len(decoded.fit.phone_frames), float(decoded.fit.phone_frames.sum())
-    share = best_share(decoded.hypotheses, weight * decoder.model.config.confidence.temperature)
-    neighbour = max(heard.neighbours, key=_ratio_a_frame, default=None)
+    def _network_for(self, detection: Detection) -> "ConfidenceNetwork | None":
+        """The network was fitted on entries that were scored by their phones."""
+        return None if detection.decoded.by_example else self.network
 
-    def scaled(ratio: float) -> float:
-        return math.log1p(max(ratio, 0.0) / weight)
+    def _share_of_posterior(self, decoded: Decoded) -> float:
+        """If no candidate fits, their order means less, so the temperature rises."""
+        ratio_a_phone = max(decoded.fit.total / len(decoded.fit.phone_frames), 0)
+        temperature = self.options.temperature * (1 + self.options.warming * ratio_a_phone)
+        return best_share(decoded.hypotheses, self.decoder.options.prior_weight * temperature)
 
-    return Evidence(
-        posterior=math.log((share + 1e-3) / (1 - share + 1e-3)),
-        mean_ratio=scaled(weight * float((fit.phone_ratios / fit.phone_frames).sum()) / phones),
-        total_ratio=scaled(fit.total / phones),
-        worst_phone=scaled(fit.phone_ratios.max()),
-        worst_word=scaled((fit.by_word(fit.phone_ratios) / np.sqrt(fit.word_phones)).max()),
-        worst_pause=scaled(fit.pause_ratio),
-        silence_ratio=scaled(weight * decoded.silence_ratio / frames),
-        detector=min(max(heard.log_odds, -5.0), 10.0),
-        phones=math.log(phones),
-        words=math.log(len(fit.word_phones)),
-        frames_a_phone=math.log(frames / phones),
-        longest_phone=math.log(fit.phone_frames.max() * phones / frames),
-        pace=decoded.observed.pace,
-        entries=math.log(1 + len(decoder.priors)),
-        neighbour_ratio=scaled(weight * _ratio_a_frame(neighbour)) if neighbour else 0.0,
-        neighbour_level=min(0.0, _level(neighbour) - _level(decoded)) if neighbour else 0.0,
-    )
+    def _in_vocabulary(self, detection: Detection) -> float:
+        """Return the formula's chance that the sound is speech, and is one of the entries."""
+        is_speech = probability(detection.log_odds - _EVEN_LOG_ODDS)
+        fits = detection.decoded.fit.in_vocabulary(self.options)
+        return fits * is_speech * self._trust_beside(detection.neighbours)
+
+    def _trust_beside(self, neighbours: Sequence[Decoded]) -> float:
+        """Running talk is full of scraps that sound like "up", and only what is beside them gives them away."""
+        trust = 1.0
+        for neighbour in neighbours:
+            trust = min(trust, _TRUST_AMID_TALK + neighbour.fit.in_vocabulary(self.options))
+        return trust
 
 
-def _ratio_a_frame(decoded: Decoded) -> float:
-    return decoded.fit.total / len(decoded.observed.times)
-
-
-def _level(decoded: Decoded) -> float:
-    return math.log(decoded.observed.power[slice(*decoded.fit.rows)].sum(axis=1).mean() + 1e-20)
-
-
-def _trust_beside(neighbours: Sequence[Decoded], options: ConfidenceOptions) -> float:
-    """Running talk is full of scraps that sound like "up", and only what is beside them gives them away."""
-    return min([1.0, *(_TRUST_AMID_TALK + each.fit.in_vocabulary(options) for each in neighbours)])
-
-
-def best_share(hypotheses: Sequence[Hypothesis], scale: float) -> float:
-    """Return the best entry's share of the candidates' posterior, with what sounds or means the same."""
-    best, right, total = hypotheses[0], 0.0, 0.0
-    sound, meaning = best.sound, best.command and best.command.meaning
-    for each in hypotheses:
-        if (share := math.exp((each.score - best.score) / scale)) < 1e-6:
-            break
-        total += share
-        if each.sound == sound or (each.command and each.command.meaning == meaning):
-            right += share
-    return right / total
-
-
-class FittedConfidence:
+class ConfidenceNetwork:
     """One hidden layer over the evidence that the model names."""
 
-    def __init__(self, arrays: Arrays, decoder: Decoder) -> None:
-        self.arrays, self.decoder = arrays, decoder
+    def __init__(self, arrays: Arrays) -> None:
+        self.arrays = arrays
         names = unpack_json(arrays["evidence"])
-        if unknown := [name for name in names if name not in Evidence._fields]:
-            raise ModelError(f"the model is from a newer recog: its confidence reads '{unknown[0]}'; upgrade recog")
-        self.columns = list(map(Evidence._fields.index, names))
+        for name in names:
+            if name not in Evidence._fields:
+                raise ModelError(f"the model is from a newer recog: its confidence reads '{name}'; upgrade recog")
+        self.columns = [Evidence._fields.index(name) for name in names]
 
-    def __call__(self, heard: Heard) -> float:
-        evidence, arrays = np.array(gather_evidence(heard, self.decoder))[self.columns], self.arrays
-        hidden = np.tanh(evidence @ arrays["hidden"] + arrays["hidden_bias"])
-        return probability(hidden @ arrays["output"] + arrays["output_bias"].item())
-
-    def to_reject_by(self, heard: Heard, confidence: float) -> float:
-        """A faint voice in the background is no reason to refuse, but the speaker's own "do not" is."""
-        own = [each for each in heard.neighbours if _level(each) - _level(heard.decoded) > _BACKGROUND_LEVEL]
-        return min(confidence, _trust_beside(own, self.decoder.model.config.confidence))
-
-
-class FormulaConfidence:
-    """The best entry's share of the posterior, times the chance that the speech is in the vocabulary at all."""
-
-    def __init__(self, decoder: Decoder) -> None:
-        self.options, self.weight = decoder.model.config.confidence, decoder.options.prior_weight
-
-    def __call__(self, heard: Heard) -> float:
-        options, fit = self.options, heard.decoded.fit
-        warmer = 1 + options.warming * max(fit.total / len(fit.phone_frames), 0)  # if none fits, their order means less
-        share = best_share(heard.decoded.hypotheses, self.weight * options.temperature * warmer)
-        return share * self.to_reject_by(heard)
-
-    def to_reject_by(self, heard: Heard, confidence: float = 0.0) -> float:
-        is_speech = probability(heard.log_odds - _EVEN_LOG_ODDS)
-        return heard.decoded.fit.in_vocabulary(self.options) * is_speech * _trust_beside(heard.neighbours, self.options)
+    def __call__(self, evidence: Evidence) -> float:
+        inputs = np.array(evidence)[self.columns]
+        hidden = np.tanh(inputs @ self.arrays["hidden"] + self.arrays["hidden_bias"])
+        return probability(hidden @ self.arrays["output"] + self.arrays["output_bias"].item())

@@ -3,7 +3,7 @@
 import logging
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from recognizer.files import PathLike
 from recognizer.frontend.spectrum import BINS
 from recognizer.models.model import Model
 from recognizer.parallel import cores, progress
+from recognizer.recognition.options import VocabularyOptions
 from recognizer.recognition.recognizer import Recognizer
 from recognizer.search import stack
 from recognizer.search.decoder import Decoder
@@ -20,29 +21,29 @@ from recognizer.search.vocabulary import compile_vocabulary
 _FRAMES = 60
 
 
-def load_recognizer(model_file: PathLike | None, build: Callable[[Model], Recognizer]) -> Recognizer:
-    """Return the recognizer that `build` makes of a model, with its kernels compiled if they never have been."""
+def load_recognizer(model_file: PathLike | None, settings: Sequence[str], options: VocabularyOptions) -> Recognizer:
+    """Return a recognizer, with its kernels compiled if they never have been."""
     if stack.is_compiled():
-        return build(Model.load(model_file))
+        return Recognizer.of(Model.load(model_file).with_settings(settings), options)
     helper = None
     if cores() > 1 and sys.platform == "linux":
         import multiprocessing
 
         helper = multiprocessing.get_context("fork").Process(target=_compile_search, daemon=True)
         helper.start()
-    steps = iter(progress(range(5), "compiling"))
-    next(steps)
-    model = Model.load(model_file)
-    next(steps)
-    recognizer = build(model)
-    next(steps)
+    bar = iter(progress(range(5), "compiling"))
+    next(bar)
+    model = Model.load(model_file).with_settings(settings)
+    next(bar)
+    recognizer = Recognizer.of(model, options)
+    next(bar)
     propose_one([np.ones((_FRAMES, BINS), np.float32)], "")
-    next(steps)
+    next(bar)
     if helper:
         helper.join()
-    next(steps)
-    recognizer._warm_up()
-    next(steps, None)
+    next(bar)
+    recognizer.warm_up()
+    next(bar, None)
     return recognizer
 
 
@@ -52,8 +53,10 @@ def _compile_search() -> None:
     logging.disable()
     model = Model.load(checked=False)
     decoder = Decoder(model, compile_vocabulary(model.lexicon, ["a"], model.allophones))
-    decoder.stack(np.zeros((decoder.units.independent_states, _FRAMES), np.float32), 1, 1.0, 10, caution=0.5)
-    batch = decoder.graphs.batch([decoder.vocabulary.pronunciation(0)])
-    scores = np.zeros((len(batch.states), _FRAMES), np.float32)
-    batch.likelihoods(model.main.weights, scores)
-    batch.best_path(0, model.main.weights, scores)
+    tree = decoder.word_tree
+    scores = np.zeros((tree.units.independent_states, _FRAMES), np.float32)
+    tree.stack(scores, count=1, beam=1.0, most_extensions=10, caution=0.5)
+    graphs = decoder.rescorer.graphs.batch([decoder.vocabulary.pronunciation(0)])
+    scores = np.zeros((len(graphs.states), _FRAMES), np.float32)
+    graphs.likelihoods(model.main.weights, scores)
+    graphs.best_path(0, model.main.weights, scores)

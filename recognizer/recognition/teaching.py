@@ -20,7 +20,7 @@ from recognizer.frontend.spectrum import spectra
 from recognizer.language.lexicon import espeak
 from recognizer.models.model import Model
 from recognizer.parallel import cores, map_threads, progress
-from recognizer.search.examples import Examples, top_layer
+from recognizer.search.warping import Examples, top_layer
 
 log = logging.getLogger(__name__)
 
@@ -69,8 +69,8 @@ def recorded_steps(model: Model, rows: Sequence[Recording]) -> list[np.ndarray]:
     return found
 
 
-def synthetic_steps(model: Model, texts: Sequence[str], language: str) -> list[tuple[int, np.ndarray]]:
-    """Return the top layer of eSpeak saying each text in each voice, with the text's place."""
+def synthetic_steps(model: Model, texts: Sequence[str], language: str) -> list[tuple[str, np.ndarray]]:
+    """Return the top layer of eSpeak saying each text in each voice, with that text."""
     jobs = [(place, voice) for place in range(len(texts)) for voice in espeak.VOICES]
 
     def steps(job: tuple[int, str]) -> np.ndarray:
@@ -83,7 +83,7 @@ def synthetic_steps(model: Model, texts: Sequence[str], language: str) -> list[t
     def make() -> list[np.ndarray]:
         return list(progress(map_threads(steps, jobs, cores()), "speaking", len(jobs)))
 
-    return [(place, each) for (place, _), each in zip(jobs, _cached(model, [language, *texts], make))]
+    return [(texts[place], each) for (place, _), each in zip(jobs, _cached(model, [language, *texts], make))]
 
 
 def doubts(rows: Sequence[Recording], steps: Sequence[np.ndarray], only: Sequence[str] = ()) -> list[str]:
@@ -91,7 +91,7 @@ def doubts(rows: Sequence[Recording], steps: Sequence[np.ndarray], only: Sequenc
     takes = [(row, each) for row, each in zip(rows, steps) if len(each)]
     if not takes:
         return []
-    examples = Examples([row.text for row, _ in takes], [each for _, each in takes])
+    examples = Examples([(row.text, each) for row, each in takes])
     messages: dict[object, str] = {}
     for place, (row, own) in enumerate(takes):
         if only and row.text not in only:

@@ -17,7 +17,7 @@ from recognizer.language.priors.ngram import Ngram
 from recognizer.language.word_graph import WordGraph
 from recognizer.search.decoder import Decoded, Decoder
 from recognizer.search.observed import Observed
-from recognizer.search.token_passing import GraphSearch, Path
+from recognizer.search.token_passing import GraphSearch, WordPath
 from recognizer.units.transcript import TranscriptGraph
 
 # In log probability.
@@ -25,10 +25,10 @@ _UNFINISHED = math.log(0.5)  # that a sentence goes on after a long pause
 _ABANDONED = math.log(0.001)  # that a new one starts where the last could not end
 
 
-class String(NamedTuple):
+class DecodedString(NamedTuple):
     entries: list[Decoded]
     history: History | None  # after them
-    unfinished_lead: float  # of the best string that may go on, over this one
+    partial_margin: float  # by which the best string that may go on beats this one
 
 
 def check_size(entries: list[str] | None) -> None:
@@ -46,47 +46,63 @@ class StringDecoder:
     """Like `Decoder`, it holds nothing that an utterance could change."""
 
     def __init__(self, decoder: Decoder, lexicon: Lexicon, ngram: Ngram | None) -> None:
-        self.decoder, self.hmm, self.weight = decoder, decoder.model.main, decoder.options.prior_weight
-        self.order, entries = max(2, ngram.order) if ngram else 2, decoder.vocabulary.words
+        self.decoder = decoder
+        self.hmm = decoder.model.main
+        self.prior_weight = decoder.options.prior_weight
+        self.order = max(2, ngram.order) if ngram else 2
+        entries = decoder.vocabulary.words
         if ngram:
             self.automaton = ngram_automaton(ngram, entries)
         else:
-            self.automaton = free_automaton(entries, decoder.word_priors / self.weight)
-        graph, self.states, between = _as_graph(self.automaton, lexicon)
-        # Under an n-gram, the words that are still to come may change even a whole entry.
-        unfinished = graph.unfinished() if ngram else {arc.source for arc in graph.arcs if arc.word} - between
-        self.search = GraphSearch(graph, self.hmm.units, self.hmm.weights, self.weight, unfinished)
+            self.automaton = free_automaton(entries, decoder.priors.of_words / self.prior_weight)
+        graph, self.states, between_entries = _as_graph(self.automaton, lexicon)
+        if ngram:  # the words that are still to come may change even a whole entry
+            unfinished = graph.unfinished()
+        else:
+            unfinished = {arc.source for arc in graph.arcs if arc.word} - between_entries
+        self.search = GraphSearch(graph, self.hmm.units, self.hmm.weights, self.prior_weight, unfinished)
         self.histories = {state: history for history, state in self.states.items()}
-        self.endings = np.full(graph.states, -math.inf)
-        self.endings[list(self.histories)] = [state.ending for state in self.automaton.states.values()]
+        # The log probability of stopping in each state: at the end of the audio, and at a pause.
+        self.at_end = np.full(graph.states, -math.inf)
+        self.at_end[list(self.histories)] = [state.ending for state in self.automaton.states.values()]
+        self.at_pause = np.where(self.at_end > -math.inf, self.at_end.clip(_UNFINISHED), -math.inf)
 
-    def __call__(self, observed: Observed, history: History | None, ended: bool) -> String:
+    def __call__(self, observed: Observed, history: History | None, ended: bool) -> DecodedString:
         """Decode speech that comes after `history`, or after none.
 
         A new sentence may start with the speech. Unless the audio has `ended`, the sentence need not stop with it.
         """
-        starts = {self.states[self.automaton.start]: 0.0}
-        if history not in (None, self.automaton.start):
-            restart = max(self.automaton.states[history].ending, _ABANDONED)
-            starts = {self.states[history]: 0.0, self.states[self.automaton.start]: self.weight * restart}
-        endings = self.endings if ended else np.where(self.endings > -math.inf, self.endings.clip(_UNFINISHED), -np.inf)
+        nothing = DecodedString([], history, -math.inf)
+        endings = self.at_end if ended else self.at_pause
         scores = self.hmm.emissions.score(observed.main, self.search.states)
-        paths, unfinished = self.search(scores, starts, self.weight * endings, 2)
-        if not (path := next((each for each in paths if each.phones), None)):
-            return String([], history, -math.inf)
+        paths, best_partial_score = self.search(scores, self._starts(history), self.prior_weight * endings, 2)
+        path = next((path for path in paths if path.phones), None)
+        if not path:
+            return nothing
         said = _entries(path)
         graph = TranscriptGraph(self.hmm.units, [[phones] for _, phones in said], inner_pauses=True)
-        if not (alignment := self.hmm.align(observed.main, graph)):
-            return String([], history, -math.inf)
+        alignment = self.hmm.align(observed.main, graph)
+        if not alignment:
+            return nothing
 
-        entries, history = [], self.histories[path.start]
-        for place, window in enumerate(alignment.windows(MARGIN)):
+        entries = []
+        history = self.histories[path.start]
+        for place, (start, end) in enumerate(alignment.windows(MARGIN)):
             following = [entry for entry, _ in said[place + 1 : place + self.order]]
-            priors = _InContext(self, history, following, endings)
-            if decoded := self.decoder(observed.frames(slice(*window)), said[place : place + 1], priors):
+            log_prior = _InContext(self, history, following, endings)
+            decoded = self.decoder(observed.frames(slice(start, end)), [said[place]], log_prior)
+            if decoded:
                 entries.append(decoded)
-                history = self.automaton.follow(history, decoded.hypotheses[0].word)[1]
-        return String(entries, history, unfinished - path.score)
+                _, history = self.automaton.follow(history, decoded.hypotheses[0].word)
+        return DecodedString(entries, history, best_partial_score - path.score)
+
+    def _starts(self, history: History | None) -> dict[int, float]:
+        """Return the states in which the speech may start, with their scores."""
+        new_sentence = self.states[self.automaton.start]
+        if history is None or history == self.automaton.start:
+            return {new_sentence: 0.0}
+        restart = max(self.automaton.states[history].ending, _ABANDONED)
+        return {self.states[history]: 0.0, new_sentence: self.prior_weight * restart}
 
 
 @dataclass
@@ -99,12 +115,15 @@ class _InContext:
     endings: np.ndarray
 
     def __call__(self, entry: str) -> float:
-        total, history = 0.0, self.history
-        for each in (entry, *self.following):
-            score, history = self.strings.automaton.follow(history, each)
+        total = 0.0
+        history = self.history
+        for word in (entry, *self.following):
+            score, history = self.strings.automaton.follow(history, word)
             total += score
         is_near_the_end = len(self.following) < self.strings.order - 1
-        return total + (self.endings.item(self.strings.states[history]) if is_near_the_end else 0.0)
+        if is_near_the_end:
+            total += self.endings.item(self.strings.states[history])
+        return total
 
 
 def _as_graph(automaton: Automaton, lexicon: Lexicon) -> tuple[WordGraph, dict[History, int], set[int]]:
@@ -130,9 +149,11 @@ def _as_graph(automaton: Automaton, lexicon: Lexicon) -> tuple[WordGraph, dict[H
     return graph, states, set(copies.values())
 
 
-def _entries(path: Path) -> list[tuple[str, Pronunciation]]:
+def _entries(path: WordPath) -> list[tuple[str, Pronunciation]]:
     """Each entry's mark comes after its words."""
-    entries, phones, words = [], iter(path.phones), []
+    phones = iter(path.phones)
+    entries = []
+    words = []
     for arc in path.arcs:
         if arc.word:
             words.append(next(phones))

@@ -1,43 +1,57 @@
-"""From one segment to its ranked entries: a fast search for candidates, then exact rescoring.
+"""From one segment of speech to its ranked entries: the sources propose candidates, and the rescorer scores them.
 
-Entries of one word are found in the vocabulary's tree, and entries of several in a graph of words. Examples
-are compared with the speech itself.
+Each kind of spoken form has one source: `word_tree.py` for the pronunciations of single words, `phrases.py` for graphs
+of words, and `examples.py` for recordings.
 """
 
-import functools
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, cast
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from recognizer.hmm.batch import GraphBatch
 from recognizer.language.grammars.grammar import Grammar
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import Pronunciation
-from recognizer.models.hmm import Hmm
 from recognizer.models.model import Model
-from recognizer.search.examples import Comparison, Examples
+from recognizer.search.examples import SyntheticSource, TaughtSource
 from recognizer.search.filler import Filler, Fit
+from recognizer.search.hypotheses import Candidate, Hypothesis, Shortlist, Spelling, ranked
 from recognizer.search.observed import Observed
-from recognizer.search.phrases import Hypothesis, PhraseSearch, ranked
-from recognizer.search.stack import Candidates, StackSearch
-from recognizer.search.timing import timing_scores
+from recognizer.search.phrases import WordGraphSource
+from recognizer.search.priors import EntryPriors
+from recognizer.search.rescoring import Rescorer
+from recognizer.search.stack import FirstPass
 from recognizer.search.vocabulary import Vocabulary
+from recognizer.search.warping import Examples
+from recognizer.search.word_tree import WordTreeSource
 from recognizer.units.base import SILENCE_STATES
-from recognizer.units.phones import Phones
-from recognizer.units.phrases import PhraseGraphs
+
+Included = Sequence[tuple[str, Pronunciation]]  # entries that are rescored whether or not a source proposes them
+
+
+class CandidateSource(Protocol):
+    def shortlist(self, observed: Observed, first_pass: FirstPass) -> Shortlist: ...
 
 
 class Decoded(NamedTuple):
+    """A segment, taken as one entry."""
+
     observed: Observed
     hypotheses: list[Hypothesis]  # best first, one for each entry
     fit: Fit  # of the best
-    log_prior: float  # likewise, with no context
+    log_prior: float  # of the best, with no context
     silence_ratio: float  # by how much the filler beats silence alone
-    unfinished_lead: float  # of the best entry that has only been begun, over the best whole one
-    forced: frozenset[str] = frozenset()  # entries that were included, and that the search had not found
+    partial_margin: float  # by how much the best entry that has only been begun beats the best whole one
+    forced: frozenset[str] = frozenset()  # entries that were included, and that no source had proposed
     by_example: bool = False  # `fit` comes from comparing with examples
+
+
+class _Ranking(NamedTuple):
+    hypotheses: list[Hypothesis]
+    fit: Fit
+    partial_margin: float  # without the priors
+    by_example: bool = False
 
 
 class Decoder:
@@ -48,6 +62,7 @@ class Decoder:
         model: Model,
         vocabulary: Vocabulary,
         log_priors: np.ndarray | None = None,
+        *,
         exhaustive: bool = False,
         lexicon: Lexicon | None = None,
         grammar: Grammar | None = None,
@@ -59,167 +74,125 @@ class Decoder:
         `lexicon` has the readings of those that are several words. `taught` examples are further ways to say an entry,
         or entries of their own; `synthetic` ones are heard together with its phones.
         """
-        self.model, self.vocabulary, self.exhaustive = model, vocabulary, exhaustive
-        self.lexicon = model.lexicon if lexicon is None else lexicon  # its truth would take reading all of CMUdict
-        self.grammar, self.taught, self.synthetic = grammar, taught, synthetic
+        if lexicon is None:
+            lexicon = model.lexicon
+        self.model = model
+        self.vocabulary = vocabulary
+        self.grammar = grammar
         self.options = model.config.search
-        weight, size = self.options.prior_weight, len(vocabulary.words) + len(taught.of_entry if taught else ())
-        self.word_priors = weight * (np.zeros(len(vocabulary.words)) if log_priors is None else log_priors)
-        self.flat_prior = -math.log(max(size, 1)) if log_priors is None else 0.0  # which scores leave out
-        self.best_prior = 0.0 if log_priors is None else self.word_priors.max()
-        self.priors = np.maximum.reduceat(self.word_priors[vocabulary.homophones], vocabulary.homophones_at[:-1])
-        self.units, transitions = cast(Phones, model.first_pass.units), model.first_pass.weights
-        self.filler, self.graphs = Filler(self.units, transitions), PhraseGraphs(model.main.units)
-
-        self.phrases = None
-        if grammar:
-            self.phrases = PhraseSearch(grammar.graph, model.first_pass, weight, grammar)
-        elif several := {each: self.prior_of(each) / weight for each in self.lexicon.readings if self.lists(each)}:
-            self.phrases = PhraseSearch.of_entries(several, self.lexicon, model.first_pass, weight)
-        emphasized = self.options.prior_emphasis * self.priors
-        self.stack = StackSearch(vocabulary, self.units, transitions, emphasized, pauses=bool(self.phrases))
+        taught_entries = len(taught.of_entry) if taught else 0
+        self.priors = EntryPriors(vocabulary, self.options.prior_weight, log_priors, taught_entries)
+        self.word_graph = self._word_graph(lexicon, exhaustive)
+        self.word_tree = WordTreeSource(model, vocabulary, self.priors, exhaustive, pauses=bool(self.word_graph))
+        self.taught = TaughtSource(model, taught, self.priors) if taught else None
+        self.synthetic = SyntheticSource(model, synthetic, self.priors, lexicon) if synthetic else None
+        self.rescorer = Rescorer(model)
+        self.filler = Filler(self.word_tree.units, model.first_pass.weights)
 
     def __call__(
-        self,
-        observed: Observed,
-        include: Sequence[tuple[str, Pronunciation]] = (),
-        log_prior: Callable[[str], float] | None = None,
+        self, observed: Observed, include: Included = (), log_prior: Callable[[str], float] | None = None
     ) -> Decoded | None:
         """Decode speech as one entry. Return None if it is too short for any.
 
-        `include` is rescored whether or not the search finds it. `log_prior` takes the place of the usual priors.
+        `log_prior` takes the place of the usual priors.
         """
-        found, weight = self.search(observed.first_pass), self.options.prior_weight
-        listed = self._best_of_all(observed.main) if self.exhaustive else found.pronunciations.tolist()
-        others, unfinished = self.phrases(found.emissions, self.exhaustive) if self.phrases else ([], -math.inf)
-        offered = {each.word for each in others}
-        forced = {e for e, _ in include if e not in offered and set(listed).isdisjoint(self.pronunciations_of(e))}
-        others += [Hypothesis(entry, phones, 0.0, self.prior_of(entry)) for entry, phones in include]
-        comparison = Comparison(self.model, observed) if self.taught or self.synthetic else None
-        if comparison and self.synthetic:
-            nearest = comparison.nearest(self.synthetic)
-            others += [Hypothesis(e, phones, 0.0, self.prior_of(e)) for e in nearest for phones in self.lexicon[e]]
-        hypotheses = self.rescore(observed.power, observed.main, sorted(listed), others)
-        if comparison and self.synthetic:
-            hypotheses = comparison.with_synthetic(self.synthetic, hypotheses)
-        if log_prior:
-            hypotheses = ranked(
-                each._replace(score=each.acoustic + weight * log_prior(each.word)) for each in hypotheses
-            )
+        first_pass = self.first_pass(observed)
+        synthetic = self.synthetic.compare(observed) if self.synthetic else None
+        sources: list[CandidateSource | None] = [self.word_tree, self.word_graph, synthetic]
+        shortlists = [source.shortlist(observed, first_pass) for source in sources if source]
+        proposed = [candidate for shortlist in shortlists for candidate in shortlist.candidates]
+        included = [Candidate(phones, [Spelling(entry, self.priors.of(entry))]) for entry, phones in include]
 
-        fit = self.filler.fit(hypotheses[0].pronunciation, found) if hypotheses else None
-        lead = unfinished - (found.filler - found.offset - fit.total) if fit else math.inf if self.phrases else 0.0
-        by_example = bool(fit and self.synthetic)
-        if comparison and fit and self.synthetic:
-            fit = comparison.synthetic_fit(hypotheses[0].word, fit)
-        if comparison and self.taught:
-            perfect = hypotheses[0].acoustic + fit.total if fit else found.filler
-            hypotheses = ranked([*(hypotheses if fit else ()), *comparison.taught(self.taught, perfect, self.prior_of)])
-            if not hypotheses[0].pronunciation:
-                lead = lead + (perfect - hypotheses[0].acoustic - fit.total) if fit else -math.inf
-                fit, by_example = comparison.fit(perfect - hypotheses[0].acoustic), True
-        if not fit:
+        hypotheses = self.rescorer(observed, proposed + included)
+        if synthetic:
+            hypotheses = synthetic.rescore(hypotheses)
+        if log_prior:
+            hypotheses = self._with_prior(hypotheses, log_prior)
+
+        ranking = self._against_filler(hypotheses, first_pass, shortlists)
+        if ranking and synthetic:
+            ranking = ranking._replace(fit=synthetic.fit(hypotheses[0].word, ranking.fit), by_example=True)
+        if self.taught:
+            ranking = _with_taught(ranking, self.taught, observed, first_pass)
+        if not ranking:
             return None
-        best = hypotheses[0]
-        prior = best.score - best.acoustic if best.command else self.prior_of(best.word)
-        lead += self.best_prior - prior if self.phrases else -math.inf
-        own, silence_ratio = prior / weight + self.flat_prior, found.filler - found.silence
-        return Decoded(observed, hypotheses, fit, own, silence_ratio, lead, frozenset(forced), by_example)
+        return self._decoded(observed, first_pass, ranking, forced=_not_proposed(include, proposed))
+
+    def first_pass(self, observed: Observed) -> FirstPass:
+        return self.word_tree.first_pass(observed.first_pass)
 
     def against_silence(self, observed: Observed) -> np.ndarray:
         """Return by how much the best state beats silence at each frame."""
-        scores = self.model.first_pass.emissions.search_scores(observed.first_pass, self.units.independent_states)
+        states = self.word_tree.units.independent_states
+        scores = self.model.first_pass.emissions.search_scores(observed.first_pass, states)
         return scores.max(axis=0) - scores[:SILENCE_STATES].max(axis=0)
-
-    def search(self, observed: np.ndarray) -> Candidates:
-        scores = self.model.first_pass.emissions.search_scores(observed, self.units.independent_states)
-        options = self.options
-        if len(self.vocabulary.network_node) <= options.most_extensions:  # so small that it needs no pruning
-            return self.stack(scores, options.candidates, math.inf, options.most_extensions)
-        return self.stack(
-            scores, options.candidates, options.beam, options.most_extensions, options.caution, options.spare
-        )
-
-    def rescore(
-        self, power: np.ndarray, observed: np.ndarray, candidates: list[int], others: Sequence[Hypothesis] = ()
-    ) -> list[Hypothesis]:
-        """Rank the entries of the tree's pronunciations, and `others`, whose scores are so far only their priors.
-
-        `candidates` are sorted, so that neighbours share their beginnings.
-        """
-        pronunciations = [*map(self.vocabulary.pronunciation, candidates), *(each.pronunciation for each in others)]
-        if not pronunciations:
-            return []
-        scores, batch, emissions = self._score(power, observed, pronunciations)
-        if self.model.durations:
-            priors = np.append(self.priors[candidates], [each.score for each in others])
-            scores += timing_scores(self.model, pronunciations, scores + priors, batch, emissions)
-        words = self._rank(candidates, pronunciations, scores.tolist())
-        rest = zip(others, scores[len(candidates) :].tolist())
-        scored = [each._replace(acoustic=score, score=each.score + score) for each, score in rest if score > -math.inf]
-        return ranked([*words, *scored]) if scored else words
-
-    def acoustic_scores(self, observed: Observed, pronunciations: Sequence[Pronunciation]) -> np.ndarray:
-        """Score any pronunciations, in the vocabulary or not, with no prior and no durations."""
-        return self._score(observed.power, observed.main, pronunciations)[0]
-
-    def _score(
-        self, power: np.ndarray, observed: np.ndarray, pronunciations: Sequence[Pronunciation]
-    ) -> tuple[np.ndarray, GraphBatch, np.ndarray]:
-        """Return the weighted sum of every model's scores, and the main model's graphs and emissions."""
-        main, config = self.model.main, self.model.config
-        batch = self.graphs.batch(pronunciations)
-        emissions = main.emissions.score(observed, batch.states)
-        scores = -self.options.phone_cost * np.array(list(map(len, pronunciations)), float)
-        if config.weight:
-            scores += config.weight * batch.likelihoods(main.weights, emissions)
-        for options, rescorer in zip(config.rescorers, self.model.rescorers):
-            if options.weight and isinstance(rescorer, Hmm):
-                theirs = PhraseGraphs(rescorer.units).batch(pronunciations)
-                scores += options.weight * rescorer.likelihoods(rescorer.observe(power), theirs)
-            elif options.weight and not isinstance(rescorer, Hmm):
-                scores += options.weight * rescorer.likelihoods(power, observed, pronunciations)
-        return scores, batch, emissions
-
-    def _rank(
-        self, candidates: list[int], pronunciations: list[Pronunciation], scores: list[float]
-    ) -> list[Hypothesis]:
-        """Give each entry its best pronunciation. Among equals, the commoner word comes first."""
-        vocabulary, priors, frequencies = self.vocabulary, self.word_priors.data, self.vocabulary.log_frequency.data
-        in_order = sorted(
-            (-score - priors[word], -frequencies[word], word, score, pronunciation)
-            for candidate, pronunciation, score in zip(candidates, pronunciations, scores)
-            if score > -math.inf
-            for word in vocabulary.words_of(candidate)
-        )
-        best: dict[int, Hypothesis] = {}
-        for total, _, word, score, pronunciation in in_order:
-            if word not in best:
-                best[word] = Hypothesis(vocabulary.words[word], pronunciation, score, -total)
-        return list(best.values())
 
     def lists(self, entry: str) -> bool:
         return self.vocabulary.number_of(entry) is not None
 
-    def prior_of(self, entry: str) -> float:
-        """Return the weighted log prior. An entry that is only taught is as likely as any."""
-        number = self.vocabulary.number_of(entry)
-        return self.best_prior if number is None else self.word_priors.item(number)
+    def is_taught(self, entry: str) -> bool:
+        return bool(self.taught and entry in self.taught.examples.of_entry)
 
-    def pronunciations_of(self, entry: str) -> list[int]:
-        """Return the numbers of an entry's pronunciations in the tree; none if it is not there."""
-        vocabulary = self.vocabulary
-        if (number := vocabulary.number_of(entry)) is None:
-            return []
-        return vocabulary.pronunciations_at(np.flatnonzero(vocabulary.homophones == number))
+    def _word_graph(self, lexicon: Lexicon, exhaustive: bool) -> WordGraphSource | None:
+        hmm = self.model.first_pass
+        weight = self.options.prior_weight
+        if self.grammar:
+            return WordGraphSource(self.grammar.graph, hmm, weight, exhaustive, self.grammar)
+        log_priors = {entry: self.priors.of(entry) / weight for entry in lexicon.readings if self.lists(entry)}
+        return WordGraphSource.of_entries(log_priors, lexicon, hmm, weight, exhaustive) if log_priors else None
 
-    def _best_of_all(self, observed: np.ndarray) -> list[int]:
-        if not len(self.priors):
-            return []
-        count = self.options.candidates
-        scores = self.model.main.likelihoods(observed, self._every_graph, exact=count) + self.priors
-        return np.argsort(-scores, kind="stable")[:count].tolist()
+    def _with_prior(self, hypotheses: list[Hypothesis], log_prior: Callable[[str], float]) -> list[Hypothesis]:
+        weight = self.options.prior_weight
+        return ranked(
+            hypothesis._replace(score=hypothesis.acoustic + weight * log_prior(hypothesis.word))
+            for hypothesis in hypotheses
+        )
 
-    @functools.cached_property
-    def _every_graph(self) -> GraphBatch:
-        return self.graphs.batch(list(map(self.vocabulary.pronunciation, range(len(self.priors)))))
+    def _against_filler(
+        self, hypotheses: list[Hypothesis], first_pass: FirstPass, shortlists: list[Shortlist]
+    ) -> _Ranking | None:
+        fit = self.filler.fit(hypotheses[0].pronunciation, first_pass) if hypotheses else None
+        if not fit:
+            return None
+        best_partial_score = max(shortlist.best_partial_score for shortlist in shortlists)
+        best_whole_score = first_pass.filler_score - first_pass.offset - fit.total
+        return _Ranking(hypotheses, fit, best_partial_score - best_whole_score)
+
+    def _decoded(self, observed: Observed, first_pass: FirstPass, ranking: _Ranking, forced: frozenset[str]) -> Decoded:
+        best = ranking.hypotheses[0]
+        # A command's prior is that of its path through the grammar.
+        prior = best.score - best.acoustic if best.command else self.priors.of(best.word)
+        return Decoded(
+            observed=observed,
+            hypotheses=ranking.hypotheses,
+            fit=ranking.fit,
+            log_prior=self.priors.log_probability(prior),
+            silence_ratio=first_pass.filler_score - first_pass.silence_score,
+            partial_margin=ranking.partial_margin + (self.priors.best - prior),
+            forced=forced,
+            by_example=ranking.by_example,
+        )
+
+
+def _with_taught(
+    by_phones: _Ranking | None, taught: TaughtSource, observed: Observed, first_pass: FirstPass
+) -> _Ranking:
+    """Let the taught entries compete with those that were scored by their phones, if there are any."""
+    if not by_phones:
+        hypotheses = ranked(taught.hypotheses(observed, first_pass.filler_score))
+        ratio = first_pass.filler_score - hypotheses[0].acoustic
+        return _Ranking(hypotheses, taught.fit(observed, ratio), -math.inf, by_example=True)
+    perfect_score = by_phones.hypotheses[0].acoustic + by_phones.fit.total
+    hypotheses = ranked([*by_phones.hypotheses, *taught.hypotheses(observed, perfect_score)])
+    if hypotheses[0].pronunciation:
+        return by_phones._replace(hypotheses=hypotheses)
+    ratio = perfect_score - hypotheses[0].acoustic
+    partial_margin = by_phones.partial_margin + (ratio - by_phones.fit.total)
+    return _Ranking(hypotheses, taught.fit(observed, ratio), partial_margin, by_example=True)
+
+
+def _not_proposed(include: Included, proposed: list[Candidate]) -> frozenset[str]:
+    if not include:
+        return frozenset()
+    entries = {spelling.entry for candidate in proposed for spelling in candidate.spellings}
+    return frozenset(entry for entry, _ in include if entry not in entries)

@@ -13,7 +13,7 @@ from recognizer.hmm import trellis
 from recognizer.hmm.graph import node_states, unpack
 from recognizer.language.phones import Phrase, Pronunciation, words_of
 from recognizer.models.config import ConfidenceOptions
-from recognizer.search.stack import Candidates
+from recognizer.search.stack import FirstPass
 from recognizer.units.base import SILENCE_STATES
 from recognizer.units.phones import Phones
 from recognizer.units.phrases import PhraseGraphs
@@ -42,7 +42,8 @@ class Fit(NamedTuple):
         mean = float(ratios.sum()) / len(ratios)
         if len(self.word_phones) == 1:
             return mean
-        return max(mean, _WORST_WORD * (self.by_word(ratios) / np.add(self.word_phones, _SLURRED_PHONES)).max())
+        word_means = self.by_word(ratios) / np.add(self.word_phones, _SLURRED_PHONES)
+        return max(mean, _WORST_WORD * word_means.max())
 
     def by_word(self, values: np.ndarray) -> np.ndarray:
         """Sum a value for each phone over each word."""
@@ -53,7 +54,7 @@ class Fit(NamedTuple):
         ratio = self.frame_ratio
         if options.frames_a_phone:  # or one phone could be stretched over a whole sentence, and the others cover for it
             ratio = max(ratio, self.total / (options.frames_a_phone * len(self.phone_frames)))
-        return probability((options.even_gap - ratio) / options.gap_scale)
+        return probability((options.ratio_threshold - ratio) / options.ratio_scale)
 
 
 def probability(log_odds: float) -> float:
@@ -61,38 +62,64 @@ def probability(log_odds: float) -> float:
     return 0.5 + 0.5 * math.tanh(log_odds / 2)
 
 
+class _AlignedPhones(NamedTuple):
+    score: float
+    ratios: np.ndarray  # of each phone
+    frames: np.ndarray
+    last_nodes: np.ndarray
+    pause_ratio: float  # of the worst pause
+    rows: tuple[int, int]  # of all the phones
+
+
 class Filler:
     def __init__(self, units: Phones, weights: np.ndarray) -> None:
-        self.units, self.weights = units.independent, weights
+        self.units = units.independent
+        self.weights = weights
         self.graphs = PhraseGraphs(self.units)
         self.begins_phone = np.array([state.position == 0 for state in self.units.states])
 
-    def fit(self, pronunciation: Pronunciation, found: Candidates) -> Fit | None:
+    def fit(self, pronunciation: Pronunciation, first_pass: FirstPass) -> Fit | None:
         """Return None if there are too few frames for the entry."""
         is_phrase = isinstance(pronunciation, Phrase)
-        arcs = unpack(self.graphs.alone(pronunciation) if is_phrase else self.units.word(pronunciation))
-        if not (best := self._align(arcs, found)):
+        packed = self.graphs.alone(pronunciation) if is_phrase else self.units.word(pronunciation)
+        aligned = self._align(unpack(packed), first_pass)
+        if not aligned:
             return None
-        score, ratios, frames, _, pause_ratio, rows = best
-        sizes = tuple(map(len, words_of(pronunciation)))
-        return Fit(found.filler - found.offset - score, ratios, frames, pause_ratio, sizes, rows)
+        return Fit(
+            total=first_pass.filler_score - first_pass.offset - aligned.score,
+            phone_ratios=aligned.ratios,
+            phone_frames=aligned.frames,
+            pause_ratio=aligned.pause_ratio,
+            word_phones=tuple(map(len, words_of(pronunciation))),
+            rows=aligned.rows,
+        )
 
-    def frame_ratios(self, arcs: np.ndarray, found: Candidates) -> tuple[np.ndarray, np.ndarray]:
+    def frame_ratios(self, arcs: np.ndarray, first_pass: FirstPass) -> tuple[np.ndarray, np.ndarray]:
         """Return the ratio a frame of each phone of a transcript, and the node that it ends in; none if it cannot fit.
 
         `arcs` are of the transcript's graph in `self.units`.
         """
-        if not (best := self._align(arcs, found)):
+        aligned = self._align(arcs, first_pass)
+        if not aligned:
             return np.zeros(0), np.zeros(0, np.int64)
-        _, ratios, frames, nodes, *_ = best
-        return ratios / frames, nodes
+        return aligned.ratios / aligned.frames, aligned.last_nodes
 
-    def _align(self, arcs: np.ndarray, found: Candidates) -> tuple | None:
+    def _align(self, arcs: np.ndarray, first_pass: FirstPass) -> _AlignedPhones | None:
         states = node_states(arcs)
-        if not (best := trellis.viterbi(arcs, self.weights, found.emissions, states)):
+        best = trellis.viterbi(arcs, self.weights, first_pass.emissions, states)
+        if not best:
             return None
-        tables = self.begins_phone, self.units.loops, self.weights
-        return best[0], *_by_phone(best[1], states, *tables, found.emissions, found.filler_from)
+        score, path = best
+        by_phone = _by_phone(
+            path,
+            states,
+            self.begins_phone,
+            self.units.loops,
+            self.weights,
+            first_pass.emissions,
+            first_pass.filler_from,
+        )
+        return _AlignedPhones(score, *by_phone)
 
 
 @kernel
@@ -105,19 +132,33 @@ def _by_phone(
     emissions: np.ndarray,
     filler_from: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, float, tuple[int, int]]:
-    """Return each phone's ratio, frames and last node; the worst pause's ratio; and the frames of all the phones."""
-    ratios, frames, nodes = np.empty(len(path)), np.empty(len(path)), np.empty(len(path), np.int64)
-    phones, start, own, pause_ratio, first, end = 0, 0, 0.0, 0.0, len(path), 0
+    """Return the fields of `_AlignedPhones` after its score."""
+    ratios = np.empty(len(path))
+    frames = np.empty(len(path))
+    last_nodes = np.empty(len(path), np.int64)
+    phones = 0
+    pause_ratio = 0.0
+    first_row = len(path)
+    end_row = 0
+    start = 0  # of the phone or pause under way
+    score = 0.0  # likewise
     for t in range(len(path)):
-        state, last = states[path[t]], t + 1 == len(path)
-        leaves = last or path[t + 1] != path[t]
-        own += emissions[state, t] + weights[loops[state] + leaves]
-        if last or (leaves and begins_phone[states[path[t + 1]]]):
-            ratio = filler_from[start] - filler_from[t + 1] - own
-            if state >= SILENCE_STATES:
-                ratios[phones], frames[phones], nodes[phones] = ratio, t + 1 - start, path[t]
-                phones, first, end = phones + 1, min(first, start), t + 1
-            else:
-                pause_ratio = max(pause_ratio, ratio)
-            start, own = t + 1, 0.0
-    return ratios[:phones], frames[:phones], nodes[:phones], pause_ratio, (first, end)
+        state = states[path[t]]
+        is_last = t + 1 == len(path)
+        leaves = is_last or path[t + 1] != path[t]
+        score += emissions[state, t] + weights[loops[state] + leaves]
+        if not (is_last or (leaves and begins_phone[states[path[t + 1]]])):
+            continue
+        ratio = filler_from[start] - filler_from[t + 1] - score
+        if state >= SILENCE_STATES:
+            ratios[phones] = ratio
+            frames[phones] = t + 1 - start
+            last_nodes[phones] = path[t]
+            phones += 1
+            first_row = min(first_row, start)
+            end_row = t + 1
+        else:
+            pause_ratio = max(pause_ratio, ratio)
+        start = t + 1
+        score = 0.0
+    return ratios[:phones], frames[:phones], last_nodes[:phones], pause_ratio, (first_row, end_row)

@@ -17,7 +17,7 @@ NONE = np.float32(-1e30)  # stands for log 0; sums of a few of them are still fi
 WORD_END = 0  # the row of `Bounds.entering` that is for ending the word
 
 
-class Network(NamedTuple):
+class SyllableNetwork(NamedTuple):
     """The vocabulary's syllable network, with a model's states.
 
     Nodes with the same future, such as the R of "pr" and of "tr", have the same bounds and are merged.
@@ -44,7 +44,9 @@ class Bounds(NamedTuple):
     anywhere: np.ndarray  # of the rest, from any state
 
 
-def build_network(vocabulary: Vocabulary, units: Phones, weights: np.ndarray, inner_pauses: bool = False) -> Network:
+def build_network(
+    vocabulary: Vocabulary, units: Phones, weights: np.ndarray, inner_pauses: bool = False
+) -> SyllableNetwork:
     *models, silence = (each.arcs[each.arcs[:, BACK] == 0, STATE] for each in (*units.models.values(), units.silence))
     merged = _merge(vocabulary)
     kept = np.empty(merged.max() + 1, int)  # one of the vocabulary's nodes for each that is left
@@ -61,7 +63,7 @@ def build_network(vocabulary: Vocabulary, units: Phones, weights: np.ndarray, in
         links = np.vstack([links, (ONSET, len(kept))])
         first, end = np.append(first, silence[0]), np.append(end, silence[-1] + 1)
         exits = np.append(exits, np.int32(ONSET))
-    return Network(merged, links, first, end, exits, weights[loops], weights[loops + 1], silence, pauses)
+    return SyllableNetwork(merged, links, first, end, exits, weights[loops], weights[loops + 1], silence, pauses)
 
 
 def _merge(vocabulary: Vocabulary) -> np.ndarray:
@@ -76,13 +78,13 @@ def _merge(vocabulary: Vocabulary) -> np.ndarray:
     return merged
 
 
-def find_bounds(scores: np.ndarray, network: Network) -> Bounds:
+def find_bounds(scores: np.ndarray, network: SyllableNetwork) -> Bounds:
     opening, closing = _silences(scores, network)
     return Bounds(opening, *_backward(scores, closing, network))
 
 
 @kernel
-def _silences(scores: np.ndarray, network: Network) -> tuple[np.ndarray, np.ndarray]:
+def _silences(scores: np.ndarray, network: SyllableNetwork) -> tuple[np.ndarray, np.ndarray]:
     """Return the score of the silence before a word that starts at each frame, and after one that ends there."""
     frames, loop, leave = scores.shape[1], network.loop, network.leave
     opening, closing = np.full(frames + 1, NONE), np.full(frames + 1, NONE)
@@ -103,7 +105,7 @@ def _silences(scores: np.ndarray, network: Network) -> tuple[np.ndarray, np.ndar
 
 
 @kernel
-def _backward(scores: np.ndarray, closing: np.ndarray, network: Network) -> tuple[np.ndarray, np.ndarray]:
+def _backward(scores: np.ndarray, closing: np.ndarray, network: SyllableNetwork) -> tuple[np.ndarray, np.ndarray]:
     links, first, end, exits, loop, leave = network[1:7]
     frames, nodes = scores.shape[1], len(first)
     entering, anywhere = np.full((nodes, frames + 1), NONE), closing.copy()

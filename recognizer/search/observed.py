@@ -21,7 +21,8 @@ class Observed(NamedTuple):
 
     def segment(self) -> Segment:
         """Return the speech with a row for each frame of the recording."""
-        start, end = self.times.item(0), self.times.item(-1) + 1
+        start = self.times.item(0)
+        end = self.times.item(-1) + 1
         rows = np.maximum.accumulate(self.times).searchsorted(np.arange(start, end), "right") - 1
         return Segment(start, self.power[rows], (start, end))
 
@@ -39,5 +40,9 @@ def end_to_end(parts: Sequence[Observed]) -> Observed:
     """The margins of the parts stand for the pauses between them."""
     if len(parts) == 1:
         return parts[0]
-    power, first_pass, main, times = (np.concatenate(arrays) for arrays in zip(*(each[:4] for each in parts)))
-    return Observed(power, first_pass, main, times)
+    return Observed(
+        power=np.concatenate([part.power for part in parts]),
+        first_pass=np.concatenate([part.first_pass for part in parts]),
+        main=np.concatenate([part.main for part in parts]),
+        times=np.concatenate([part.times for part in parts]),
+    )

@@ -1,10 +1,40 @@
-"""How likely each word of a vocabulary is to be said alone, which is not how common it is in running text."""
+"""How likely each entry is. A word said alone is not as likely as it is common in running text."""
+
+import math
 
 import numpy as np
 
 from recognizer.language.lexicon.frequencies import utterance_shares
 from recognizer.models.config import SearchOptions
 from recognizer.search.vocabulary import Vocabulary
+
+
+class EntryPriors:
+    """Log priors as they are added to scores: times `search.prior_weight`, and 0 if all entries are equally likely."""
+
+    def __init__(self, vocabulary: Vocabulary, weight: float, log_priors: np.ndarray | None, taught: int = 0) -> None:
+        """`taught` is the number of entries that have recorded examples."""
+        self.vocabulary = vocabulary
+        self.weight = weight
+        if log_priors is None:
+            self.of_words = np.zeros(len(vocabulary.words))
+            self.best = 0.0
+            self.left_out = -math.log(max(len(vocabulary.words) + taught, 1))  # of the scores, being the same for all
+        else:
+            self.of_words = weight * log_priors
+            self.best = self.of_words.max()
+            self.left_out = 0.0
+        # A pronunciation is as likely as its likeliest word.
+        by_homophone = self.of_words[vocabulary.homophones]
+        self.of_pronunciations = np.maximum.reduceat(by_homophone, vocabulary.homophones_at[:-1])
+
+    def of(self, entry: str) -> float:
+        """An entry that is only taught is as likely as any."""
+        number = self.vocabulary.number_of(entry)
+        return self.best if number is None else self.of_words.item(number)
+
+    def log_probability(self, prior: float) -> float:
+        return prior / self.weight + self.left_out
 
 
 def log_priors(vocabulary: Vocabulary, options: SearchOptions) -> np.ndarray:
@@ -20,7 +50,8 @@ def log_priors(vocabulary: Vocabulary, options: SearchOptions) -> np.ndarray:
 def _as_utterances(vocabulary: Vocabulary) -> np.ndarray:
     shares = np.zeros(len(vocabulary.words))
     for word, share in utterance_shares().items():
-        if (number := vocabulary.number_of(word)) is not None:
+        number = vocabulary.number_of(word)
+        if number is not None:
             shares[number] = share
     return shares
 
@@ -28,6 +59,8 @@ def _as_utterances(vocabulary: Vocabulary) -> np.ndarray:
 def _to_usual_spellings(shares: np.ndarray, usual: np.ndarray, vocabulary: Vocabulary) -> np.ndarray:
     """Pass each word's share to the most usual of its homophones, or every dictated "to" would come out as "two"."""
     places = np.flatnonzero(shares[vocabulary.homophones])
-    words, sounds = vocabulary.homophones[places], vocabulary.pronunciations_at(places)
+    words = vocabulary.homophones[places]
+    sounds = vocabulary.pronunciations_at(places)
     spellings = [max(vocabulary.words_of(sound), key=usual.item) for sound in sounds]  # the commonest wins a tie
-    return np.bincount(np.array(spellings, int), shares[words] / np.bincount(words)[words], len(shares))
+    share_a_sound = shares[words] / np.bincount(words)[words]  # a word may have several pronunciations
+    return np.bincount(np.array(spellings, int), share_a_sound, len(shares))

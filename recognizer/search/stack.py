@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer.compiled import is_cached, kernel
-from recognizer.search.network import NONE, WORD_END, Bounds, Network, build_network, find_bounds
+from recognizer.search.network import NONE, WORD_END, Bounds, SyllableNetwork, build_network, find_bounds
 from recognizer.search.vocabulary import JUNCTIONS, Vocabulary
 from recognizer.units.phones import Phones
 
@@ -33,14 +33,16 @@ class Tree(NamedTuple):
     priors: np.ndarray  # weighted, for each pronunciation
 
 
-class Candidates(NamedTuple):
+class FirstPass(NamedTuple):
+    """The tree's best pronunciations for a segment, and the filler: the best free string of syllables."""
+
     pronunciations: np.ndarray
     scores: np.ndarray  # Viterbi, without the prior
-    silence: float  # the score of silence alone
+    silence_score: float  # of silence alone
     emissions: np.ndarray  # (states, frames), less each frame's best
     filler_from: np.ndarray  # on that scale, the best free string of syllables from each frame to the end
     offset: float  # a whole path's score on that scale, plus this, is on the scale of `scores`
-    filler: float  # of that string with silence round it, on the scale of `scores`
+    filler_score: float  # of that string with silence round it, on the scale of `scores`
 
 
 def is_compiled() -> bool:
@@ -59,7 +61,7 @@ class StackSearch:
 
     def __call__(
         self, scores: np.ndarray, count: int, beam: float, most_extensions: int, caution: float = 0.0, spare: int = 1
-    ) -> Candidates:
+    ) -> FirstPass:
         """Search (states, frames) scores for the `count` best paths of the tree within `beam` of the best.
 
         `caution` is the share of the beam that is held back at first, and released as the speech goes by.
@@ -77,7 +79,7 @@ class StackSearch:
         if spare > 1 and len(found) > count:
             best = np.argsort(-found_scores - self.tree.priors[found], kind="stable")[:count]
             found, found_scores = found[best], found_scores[best]
-        return Candidates(
+        return FirstPass(
             found, found_scores + offset, bounds.opening.item(-1) + offset, scores, filler_from, offset, filler
         )
 
@@ -136,7 +138,13 @@ def _lay_out(tree: Tree, network_node: np.ndarray, subtree_end: np.ndarray, firs
 
 @kernel
 def _search(
-    scores: np.ndarray, bounds: Bounds, network: Network, tree: Tree, count: int, beam: float, most_extensions: int
+    scores: np.ndarray,
+    bounds: Bounds,
+    network: SyllableNetwork,
+    tree: Tree,
+    count: int,
+    beam: float,
+    most_extensions: int,
 ) -> tuple[np.ndarray, np.ndarray]:
     """An entry is (-bound, tree node, its parent's row), or has -node and its own row for a word.
 

@@ -29,7 +29,7 @@ _OPENING = 0  # the model, and the arc, of the silence before the first word
 _NONE = -1
 
 
-class Path(NamedTuple):
+class WordPath(NamedTuple):
     score: float  # acoustic, plus the weighted log probabilities
     start: int  # the state
     arcs: tuple[Arc, ...]  # those with a word, a weight or a mark
@@ -54,7 +54,7 @@ class _Models(NamedTuple):
     weight: np.ndarray
 
 
-class _Network(NamedTuple):
+class _ArcTable(NamedTuple):
     """The word graph with an arc for each pronunciation, in the order of their sources."""
 
     first_arc: np.ndarray  # for each state; its arcs run up to the next state's
@@ -85,7 +85,7 @@ class GraphSearch:
         self.models, self.states = _build_models(units, weights, self.pronunciations[1:])
         model = np.array([model for _, model in pairs])
         sizes = np.where(model == _NONE, 0, np.diff(self.models.first_node)[model])
-        self.network = _Network(
+        self.network = _ArcTable(
             first_arc=np.searchsorted([arc.source for arc in self.arcs], np.arange(graph.states + 1)),
             target=np.array([arc.target for arc in self.arcs]),
             model=model,
@@ -97,7 +97,7 @@ class GraphSearch:
 
     def __call__(
         self, scores: np.ndarray, starts: Mapping[int, float], ends: np.ndarray, count: int, exhaustive: bool = False
-    ) -> tuple[list[Path], float]:
+    ) -> tuple[list[WordPath], float]:
         """Return the `count` best paths that differ in their words or marks, and the best unfinished path's score.
 
         `scores` is (`self.states`, frames). `starts` and `ends` have the score of starting and stopping in each state.
@@ -115,7 +115,7 @@ class GraphSearch:
 
     def _paths(
         self, totals: np.ndarray, last: int, state: np.ndarray, best: np.ndarray, newest: np.ndarray, links: np.ndarray
-    ) -> Iterator[Path]:
+    ) -> Iterator[WordPath]:
         """An arrival's own score is exactly the best that a path back from it can earn, so paths come in order."""
         ends = np.flatnonzero(totals > -math.inf).tolist()
         # An entry is (-score, -order, arrival, the arcs after it). Among equals the newest is first, to finish a path.
@@ -132,7 +132,7 @@ class GraphSearch:
             seen.add(meaning)
             if arrival < 0:
                 said = [self.pronunciations[self.network.model[arc]] for arc in after if self.arcs[arc].word]
-                yield Path(-cost, state.item(~arrival), tuple(self.arcs[arc] for arc in after), tuple(said))
+                yield WordPath(-cost, state.item(~arrival), tuple(self.arcs[arc] for arc in after), tuple(said))
                 continue
             link = newest.item(arrival)
             while link != _NONE:
@@ -161,7 +161,7 @@ _LINK = np.dtype([("arc", np.int32), ("source", np.int32), ("older", np.int32), 
 
 @kernel
 def _search(
-    network: _Network,
+    network: _ArcTable,
     models: _Models,
     scores: np.ndarray,
     starts: np.ndarray,

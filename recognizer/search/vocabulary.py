@@ -97,7 +97,7 @@ def compile_vocabulary(
         for pronunciation in () if words[index] in lexicon.readings else lexicon[words[index]]:
             sayers.setdefault(" ".join(pronunciation), []).append(index)
 
-    network = _Network(allophones, lexicon.english)
+    network = _GrowingNetwork(allophones, lexicon.english)
     paths = sorted((network.path(tuple(text.split())), text) for text in progress(sayers, "vocabulary"))
     for word in (*others, *lexicon.words_within(words)):
         for pronunciation in lexicon[word]:
@@ -136,7 +136,7 @@ def compile_vocabulary(
     )
 
 
-class _Network:
+class _GrowingNetwork:
     """The syllable network while it grows. It starts with every single phone, so that it can say anything."""
 
     def __init__(self, allophones: Allophones, english: bool) -> None:

@@ -1,4 +1,4 @@
-"""The extended Kalman filter and smoother of the target model.
+"""The extended Kalman filter of the target model.
 
 The state is `[x, u]`: the hidden articulators and the target that they move toward (equations 4 and 5).
 
@@ -28,16 +28,6 @@ class System(NamedTuple):
     residuals: np.ndarray  # (maps, features, features) covariances
 
 
-class Smoothed(NamedTuple):
-    """Row 0 is the time before the first frame."""
-
-    log_likelihood: float
-    means: np.ndarray  # (frames + 1, 2 * hidden)
-    covariances: np.ndarray
-    lagged: np.ndarray  # (frames, 2 * hidden, 2 * hidden): the covariance of each state with the one before
-    chosen: np.ndarray  # each frame's map
-
-
 class Filter:
     """`symbols` has each frame's symbol, and `starts` is true at the first frame of each segment."""
 
@@ -52,41 +42,18 @@ class Filter:
         return np.ascontiguousarray(features @ self.whiteners.swapaxes(1, 2))
 
     def log_likelihood(self, whitened: np.ndarray, symbols: np.ndarray, starts: np.ndarray) -> float:
-        return _filter(whitened, symbols, starts, self.whitened_system, self.constants, False)[0]
-
-    def smooth(self, whitened: np.ndarray, symbols: np.ndarray, starts: np.ndarray) -> Smoothed:
-        """Rauch, Tung and Striebel's backward pass."""
-        total, (predicted_means, means), (predicted_covariances, covariances), chosen = _filter(
-            whitened, symbols, starts, self.whitened_system, self.constants, True
-        )
-        hidden = self.system.target.shape[1]
-        x, u = np.arange(hidden), hidden + np.arange(hidden)
-        retention = self.system.retention[symbols]
-        carried = np.where(starts[:, None], 0.0, 1.0)  # a segment's first frame owes nothing to the last target
-        transitions = np.zeros((len(symbols), 2 * hidden, 2 * hidden))
-        transitions[:, x, x] = retention
-        transitions[:, x, u] = (1 - retention) * carried
-        transitions[:, u, u] = carried
-        gains = np.linalg.solve(predicted_covariances[1:], transitions @ covariances[:-1]).swapaxes(1, 2)
-        for t in reversed(range(len(symbols))):
-            means[t] += gains[t] @ (means[t + 1] - predicted_means[t + 1])
-            covariances[t] += gains[t] @ (covariances[t + 1] - predicted_covariances[t + 1]) @ gains[t].T
-        return Smoothed(total, means, covariances, covariances[1:] @ gains.swapaxes(1, 2), chosen)
+        return _filter(whitened, symbols, starts, self.whitened_system, self.constants)
 
 
 @kernel
 def _filter(
-    whitened: np.ndarray, symbols: np.ndarray, starts: np.ndarray, system: System, constants: np.ndarray, keep: bool
-) -> tuple[float, np.ndarray, np.ndarray, np.ndarray]:
-    """Return the innovations' log likelihood; with `keep`, also the predicted (0) and filtered (1) states."""
+    whitened: np.ndarray, symbols: np.ndarray, starts: np.ndarray, system: System, constants: np.ndarray
+) -> float:
+    """Return the innovations' log likelihood."""
     target, spread, retention, noise, centres, maps, _ = system
     frames, hidden = len(symbols), target.shape[1]
     size = 2 * hidden
-    kept = frames + 1 if keep else 1
-    means, covariances = np.zeros((2, kept, size)), np.zeros((2, kept, size, size))
-    chosen = np.zeros(frames, np.int64)
     mean, covariance, gain = np.zeros(size), np.eye(size), np.empty(size)
-    covariances[1, 0] = covariance
     total = 0.0
     for t in range(frames):
         symbol = symbols[t]
@@ -101,17 +68,15 @@ def _filter(
             for j in range(size):
                 covariance[j, i] = stay * covariance[j, i] + move * covariance[j, hidden + i]
             covariance[i, i] += noise[symbol, i]
-        if keep:
-            means[0, t + 1], covariances[0, t + 1] = mean, covariance
 
-        nearest = np.inf
-        for k in range(len(centres)):
+        k, nearest = 0, np.inf
+        for centre in range(len(centres)):
             distance = 0.0
             for i in range(hidden):
-                distance += (mean[i] - centres[k, i]) ** 2
+                distance += (mean[i] - centres[centre, i]) ** 2
             if distance < nearest:
-                nearest, chosen[t] = distance, k
-        k, variances = chosen[t], 1.0
+                k, nearest = centre, distance
+        variances = 1.0
         for feature in range(maps.shape[1]):
             innovation, variance = whitened[k, t, feature] - maps[k, feature, hidden], 1.0
             for j in range(size):
@@ -130,6 +95,4 @@ def _filter(
             total -= 0.5 * innovation**2 / variance
             variances *= variance
         total += constants[k] - 0.5 * math.log(variances)
-        if keep:
-            means[1, t + 1], covariances[1, t + 1] = mean, covariance
-    return total, means, covariances, chosen
+    return total

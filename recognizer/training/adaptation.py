@@ -126,7 +126,7 @@ def _check(model: Model, utterances: DiskList[Utterance], jobs: int) -> dict[str
 
 
 def _count_right(model: Model, utterances: DiskList[Utterance]) -> int:
-    recognizer, right = Recognizer(model), 0
+    recognizer, right = Recognizer.of(model), 0
     for each in utterances:
         said = {" ".join(unstressed(phones)) for phones in each.words[0]}
         heard = recognizer.decode(cast(np.ndarray, each.samples), single=True)

@@ -69,7 +69,7 @@ def check_corpus(recordings: Sequence[Recording], lexicon: Lexicon, model: Model
                 gaps.append((gap, f"{recording.audio}: {' '.join(words)!r} ({recording.source})"))
     findings.thin = {phone: phones[phone] for phone in lexicon.phones if phones[phone] < THIN}
     if model and gaps:
-        limit = max(_largest_usual([gap for gap, _ in gaps]), model.config.confidence.even_gap)
+        limit = max(_largest_usual([gap for gap, _ in gaps]), model.config.confidence.ratio_threshold)
         findings.misfits = [name for gap, name in sorted(gaps, reverse=True) if gap > limit]
     return findings
 
@@ -85,7 +85,7 @@ def _largest_usual(gaps: list[float]) -> float:
 
 
 def _gap(decoder: Decoder, lexicon: Lexicon, words: list[str], power: np.ndarray) -> float:
-    found = decoder.search(decoder.model.first_pass.observe(power))
+    found = decoder.word_tree.first_pass(decoder.model.first_pass.observe(power))
     graph = TranscriptGraph(decoder.filler.units, [lexicon[word] for word in words])
     ratios = decoder.filler.frame_ratios(graph.arcs, found)[0]
     return float(ratios.mean()) if len(ratios) else np.inf

@@ -15,11 +15,11 @@ from recognizer.errors import AudioError, OutputError
 from recognizer.files import replacing
 from recognizer.frontend.spectrum import HOP
 from recognizer.recognition import health
+from recognizer.recognition.options import DecodeOptions
 from recognizer.recognition.recognizer import Recognizer
-from recognizer.recognition.stream import Reporting, Stream
 from recognizer.recognition.teaching import folder_name
+from recognizer.search.arcs import Detection
 from recognizer.search.decoder import Decoded
-from recognizer.search.lattice import Heard
 from recognizer.text import printable
 
 log = logging.getLogger(__name__)
@@ -34,8 +34,8 @@ _PAUSE_IN_A_TAKE = 50  # frames
 def record_prompts(device: str | None, words: Sequence[str], folder: Path, show: Callable[[str], None]) -> None:
     """Record each word that `folder` lacks, and save it at once, so that a stopped run can go on."""
     recognizer = Recognizer.load(vocabulary=words)
-    recognizer._warm_up()
-    decoder = recognizer._decoder
+    recognizer.warm_up()
+    decoder = recognizer.graph.decoder
     with open_microphone(device, None) as source:
         heard = _spoken(recognizer, health.watched(source, doubt_rate=False))
         for number, word in enumerate(words, 1):
@@ -56,7 +56,7 @@ def record_takes(
 ) -> None:
     """Add takes to each label's folder. Whatever is said is kept, with any short pauses in it."""
     recognizer = Recognizer.load(vocabulary=["a"])  # it only tells speech from noise
-    recognizer._warm_up()
+    recognizer.warm_up()
     with open_microphone(device, None) as source:
         heard = _spoken(recognizer, health.watched(source, doubt_rate=False), _PAUSE_IN_A_TAKE)
         for label, take in itertools.product(labels, range(1, takes + 1)):
@@ -67,16 +67,18 @@ def record_takes(
 
 def _spoken(recognizer: Recognizer, source: Source, pause: int = 0) -> Iterator[tuple[np.ndarray, Decoded]]:
     """Yield the samples of each word, with its candidates. Words with at most `pause` frames between them are one."""
-    stream = Stream(recognizer, RATE, Reporting())
-    recent, count = np.zeros(0, np.float32), 0
-    waiting: list[Heard] = []
+    pipeline = recognizer.pipeline(DecodeOptions().live())
+    recent = np.zeros(0, np.float32)
+    first_sample = 0  # the number of the first that `recent` holds
+    waiting: list[Detection] = []
     for block in resample(source):
-        recent, count = np.concatenate([recent[-_KEPT_SAMPLES:], block]), count + len(block)
-        waiting += stream._hear(block, last=False)
-        if waiting and stream._endpointer.settled - waiting[-1].spoken[1] >= pause:
-            start, end = (
-                frame * HOP - (count - len(recent)) for frame in (waiting[0].spoken[0], waiting[-1].spoken[1])
-            )
+        forgotten = max(0, len(recent) - _KEPT_SAMPLES)
+        recent = np.concatenate([recent[forgotten:], block])
+        first_sample += forgotten
+        waiting += [result.detection for result in pipeline.feed(block)]
+        if waiting and pipeline.endpointer.settled - waiting[-1].spoken[1] >= pause:
+            start = waiting[0].spoken[0] * HOP - first_sample
+            end = waiting[-1].spoken[1] * HOP - first_sample
             yield recent[max(0, start - _MARGIN) : end + _MARGIN], waiting[0].decoded
             waiting = []
     raise AudioError(f"{source.name}: the sound ended before all the words were said")

@@ -13,16 +13,15 @@ from recognizer.frontend.features import Frontend
 from recognizer.language.phones import is_english
 from recognizer.models.config import HmmOptions
 from recognizer.models.hmm import Hmm
-from recognizer.models.targets import AlignedTargets, SearchedTargets, Symbols
+from recognizer.models.targets import SearchedTargets
 from recognizer.parallel import map_threads, progress
-from recognizer.targets import estimation, fitting
+from recognizer.targets import fitting
 from recognizer.targets.options import TargetOptions
 from recognizer.targets.tracking import Path
 from recognizer.training import baum_welch, guides
 from recognizer.training.baum_welch import Example
 from recognizer.training.data import Utterance
 from recognizer.units import UNITS
-from recognizer.units.transcript import Alignment, TranscriptGraph
 
 log = logging.getLogger(__name__)
 
@@ -31,13 +30,6 @@ _BATCH = 50  # utterances; fixed, so that the order of additions does not depend
 
 
 def train_targets(
-    options: TargetOptions, frontend: Frontend, aligner: Hmm, utterances: Sequence[Utterance], seed: int, jobs: int
-) -> Arrays:
-    train = _train_searched if options.units else _train_aligned
-    return train(options, frontend, aligner, utterances, seed, jobs)
-
-
-def _train_searched(
     options: TargetOptions, frontend: Frontend, aligner: Hmm, utterances: Sequence[Utterance], seed: int, jobs: int
 ) -> Arrays:
     """An HMM over the same symbols gives the first paths and the weights of branches. Later paths are searched for."""
@@ -69,7 +61,6 @@ def _train_searched(
 def _symbol_hmm(
     options: TargetOptions, frontend: Frontend, aligner: Hmm, utterances: Sequence[Utterance], seed: int, jobs: int
 ) -> tuple[Hmm, list[Example]]:
-    assert options.units
     kind, phones = UNITS[options.units.kind], aligner.units.phones
     if kind.needs_english and not is_english(phones):
         raise ConfigError(
@@ -98,32 +89,3 @@ def _searched_statistics(model: SearchedTargets, examples: Sequence[Example]) ->
             utterances.append(features)
             paths.append(path)
     return fitting.statistics(model.dynamics, utterances, paths) if paths else None
-
-
-def _train_aligned(
-    options: TargetOptions, frontend: Frontend, aligner: Hmm, utterances: Sequence[Utterance], seed: int, jobs: int
-) -> Arrays:
-    examples = []
-    for utterance in utterances:
-        observed = aligner.emissions.observe(utterance.features(aligner.frontend))
-        if alignment := aligner.align(observed, TranscriptGraph(aligner.units, utterance.words)):
-            examples.append((utterance.features(frontend), alignment))
-    symbols = Symbols(aligner.units.phones)
-    rates = estimation.duration_rates([symbols.segment(alignment) for _, alignment in examples], symbols.count)
-    system = estimation.initial_system(
-        [each for each, _ in examples], options.hidden, options.maps, symbols.count, seed
-    )
-    for _ in progress(range(options.iterations), "training targets"):
-        model = AlignedTargets(options, frontend, aligner, system, rates)
-        totals = functools.reduce(
-            add_arrays, map_threads(functools.partial(_aligned_statistics, model), examples, jobs)
-        )
-        log.debug("targets: log likelihood %.0f", totals["log_likelihood"])
-        system = estimation.update(system, totals)
-    return AlignedTargets(options, frontend, aligner, system, rates).pack()
-
-
-def _aligned_statistics(model: AlignedTargets, example: tuple[np.ndarray, Alignment]) -> Arrays:
-    features, alignment = example
-    _, best = max(model.near(alignment, model.filter.whiten(features)), key=lambda scored: scored[0])
-    return estimation.statistics(model.filter, features, best)

@@ -21,10 +21,10 @@ from scripts.benchmarks.speed import STRANGERS
 def floats(corpora: Path) -> None:
     """The encoder multiplies floats, as it does on a processor that has no 8-bit products."""
     model = Model.load("large", encoder=False)
-    emissions = msgspec.structs.replace(model.config.emissions, eight_bit=False, rough=False)
+    emissions = msgspec.structs.replace(model.config.emissions, eight_bit=False, bfloat16=False)
     config = msgspec.structs.replace(model.config, emissions=emissions)
     main = Hmm.unpack(config, model.lexicon.phones, model.main.pack())
-    recognizer = Recognizer(replace(model, config=config, main=main, first_pass=main))
+    recognizer = Recognizer.of(replace(model, config=config, main=main, first_pass=main))
     for name in STRANGERS:
         measures = evaluate(recognizer, corpora / name / "dev.tsv", plain=True)
         click.echo(f"large in floats, {name}: {measures.correct:.1f}")

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple, Self
 
 import msgspec
 import numpy as np
+from recognizer.recognition.wanted import Wanted, prepare
 
 from recognizer import audio
 from recognizer.archive import Arrays
@@ -29,9 +30,8 @@ from recognizer.language.written.words import tokenize
 from recognizer.models.config import Config, HmmOptions, RescorerOptions
 from recognizer.models.config_files import load_config
 from recognizer.models.model import Model
-from recognizer.recognition.wanted import Wanted, prepare
 from recognizer.search.decoder import Decoder
-from recognizer.search.phrases import Hypothesis
+from recognizer.search.hypotheses import Hypothesis
 from recognizer.search.vocabulary import Vocabulary
 from recognizer.training.checkpoint import Checkpoint
 from recognizer.training.data import Dataset, Utterance
@@ -166,7 +166,9 @@ class Workbench:
         )
         lists = self._kept(
             f"candidates-{searcher}-{test}",
-            lambda: [decoder.search(first_pass.observe(each.power)).pronunciations.tolist() for each in speech],
+            lambda: [
+                decoder.word_tree.first_pass(first_pass.observe(each.power)).pronunciations.tolist() for each in speech
+            ],
         )
         outcomes = []
         for spoken, raw, listed in zip(speech, self.raw(test, experiment.endpoints, main.frontend.options), lists):

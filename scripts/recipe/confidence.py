@@ -17,7 +17,8 @@ from recognizer.frontend.spectrum import power_spectrum
 from recognizer.language.phones import unstressed
 from recognizer.models.model import Model
 from recognizer.parallel import map_processes, progress
-from recognizer.recognition.confidence import Evidence, gather_evidence
+from recognizer.recognition.evidence import Evidence, gather_evidence
+from recognizer.recognition.options import DecodeOptions
 from recognizer.recognition.recognizer import Recognizer
 from scripts.recipe.sources import Data
 from scripts.recipe.trials import Trial, Trials
@@ -62,7 +63,7 @@ def top_layer_statistics(trials: Trials) -> Arrays:
 
 def collect(model: Model, trials: Callable[[int], Trial], count: int, detector: Path, jobs: int) -> Arrays:
     """Return the evidence for each result of the trials, and whether it was right."""
-    general = Recognizer(model, detector=detector)
+    general = Recognizer.of(model, detector=detector)
 
     def run(number: int) -> list[tuple[float, ...]]:
         trial, recognizer = trials(number), general
@@ -71,10 +72,10 @@ def collect(model: Model, trials: Callable[[int], Trial], count: int, detector: 
         rows: list[tuple[float, ...]] = []
         for samples, said in trial.recordings:
             sounds = {unstressed(phones) for entry in said for phones in model.lexicon.get(entry, ())}
-            for heard in recognizer._hear([samples.astype(np.float32)], "a trial"):
+            for _, heard in recognizer.pipeline(DecodeOptions(), "a trial").run([samples.astype(np.float32)]):
                 best = heard.decoded.hypotheses[0]
                 is_right = best.word in said or unstressed(best.pronunciation) in sounds
-                rows.append((*gather_evidence(heard, recognizer._decoder), is_right))
+                rows.append((*gather_evidence(heard, recognizer.graph.decoder), is_right))
         return rows
 
     table = np.array(

@@ -12,7 +12,6 @@ rounds:
     set: [emissions.most_hours=42, emissions.realignments=0, emissions.learning_rate=0.001]
   second:
     config: speaker-independent
-    from: first
     aligner: large
     set: [seed=2, emissions.most_hours=190, emissions.realignments=0, emissions.distillation=0.75]
 

@@ -23,7 +23,15 @@ from scripts.recipe.plan import Round
 from scripts.recipe.sources import Data
 
 # The keys of a network that can change with no further training.
-_SCORING = ("window", "running_window", "rough", "eight_bit", "prior_weight", "transition_weight", "dependent_weight")
+_SCORING = (
+    "window",
+    "running_window",
+    "bfloat16",
+    "eight_bit",
+    "prior_weight",
+    "transition_weight",
+    "dependent_weight",
+)
 
 
 def make_round(round_: Round, data: Data, output: Path, settings: Sequence[str], jobs: int) -> None:

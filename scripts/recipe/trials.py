@@ -161,7 +161,7 @@ class Trials:
         if 0.4 < draw < 0.45:  # a fainter voice has long been talking
             samples = np.pad(samples, (int(random.integers(3 * RATE)), 0))
             samples = samples + looped(talk(), len(samples), random) * 10 ** -random.uniform(0.7, 1.7)
-        return self.degrader.lightly(samples, 1.0, talk, random)
+        return self.degrader.lightly(samples, 1.0, random)
 
     def _talk_samples(self, random: np.random.Generator) -> np.ndarray:
         return self._pick(self.sentences, random).samples

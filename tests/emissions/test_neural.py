@@ -4,7 +4,6 @@ import pytest
 from helpers import plain_frontend, tied_network, with_arrays
 
 from recognizer.emissions.neural import Neural, NeuralOptions
-from recognizer.nn import tdnn_gradient
 from recognizer.training.network.trainer import loss_and_gradients, trace
 from recognizer.units.phones import PhoneOptions, Phones
 
@@ -22,12 +21,11 @@ def network(seed, **options):
 
 
 @pytest.mark.parametrize(
-    "options", [{"stride": 1, "dropout": 0.0}, {"stride": 2, "dropout": 0.3}, {"stride": 3, "summary": True}, ATTENTION]
+    "options", [{"stride": 1, "dropout": 0.0}, {"stride": 2, "dropout": 0.3}, {"stride": 3}, ATTENTION]
 )
 def test_every_gradient_equals_a_finite_difference(options):
     model, teacher, random = network(0, **options), network(1, **options), np.random.default_rng(2)
-    lengths = (11, 11) if options is ATTENTION else (7, 12)
-    batch = [(random.normal(size=(frames, 3)), random.integers(9, size=frames)) for frames in lengths]
+    batch = [(random.normal(size=(11, 3)), random.integers(9, size=(11, 3))) for _ in range(2)]
 
     def loss():
         return loss_and_gradients(model, batch, np.random.default_rng(3), teacher, 0.3)
@@ -58,26 +56,16 @@ def test_scores_differ_from_the_heads_mean_scaled_posterior_by_one_number_a_fram
         np.testing.assert_allclose(found - found[0], expected - expected[0], atol=1e-6)
 
 
-@pytest.mark.parametrize("name", ["bias0", "bias1", "weights2"])
+@pytest.mark.parametrize("name", ["bias.0", "bias.1", "weights.2"])
 def test_a_layer_of_the_wrong_width_is_an_error(name):
     model = network(0)
     with pytest.raises(ValueError, match="differ in width"):
         with_arrays(model, model.arrays | {name: model.arrays[name][..., 1:].copy()}).hidden(np.ones((4, 3)))
 
 
-def test_utterances_in_a_batch_do_not_see_each_other():
-    model, random = network(0, summary=True), np.random.default_rng(1)
-    utterances = [random.normal(size=(frames, 3)) for frames in (7, 1, 12)]
-    alone = [model.hidden(each) for each in utterances]
-    np.testing.assert_allclose(
-        tdnn_gradient.forward(model.arrays, model.options.shape, utterances, 0.0, random)[0],
-        np.concatenate(alone),
-        atol=1e-5,
-    )
-
-
-def test_decoding_and_training_run_the_same_attention_network():
-    model, random = network(0, **ATTENTION | {"dropout": 0.0}), np.random.default_rng(1)
+@pytest.mark.parametrize("options", [{}, ATTENTION])
+def test_decoding_and_training_run_the_same_network_and_keep_utterances_apart(options):
+    model, random = network(0, **options | {"dropout": 0.0}), np.random.default_rng(1)
     utterances = list(random.normal(size=(2, 21, 3)))
     alone = [model.logits(model.hidden(each)) for each in utterances]
     np.testing.assert_allclose(trace(model, utterances, random)[0], np.concatenate(alone), atol=1e-4)
@@ -87,7 +75,7 @@ def test_decoding_and_training_run_the_same_attention_network():
 def test_rough_products_give_nearly_the_exact_gradients(options):
     exact, random = network(0, **options), np.random.default_rng(1)
     rough = with_arrays(exact, {name: values.astype(np.float32) for name, values in exact.arrays.items()})
-    batch = [(random.standard_normal((12, 3), np.float32), random.integers(9, size=12)) for _ in range(2)]
+    batch = [(random.standard_normal((12, 3), np.float32), random.integers(9, size=(12, 1))) for _ in range(2)]
     loss, gradients = loss_and_gradients(rough, batch, np.random.default_rng(2))
     batch = [(features.astype(float), states) for features, states in batch]
     exact_loss, exact_gradients = loss_and_gradients(exact, batch, np.random.default_rng(2))

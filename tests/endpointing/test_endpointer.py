@@ -6,6 +6,8 @@ from recognizer import Recognizer
 from recognizer.endpointing import detector, loudness
 from recognizer.endpointing.endpointer import Proposal, SplitPoint, propose_all, propose_one
 from recognizer.frontend.spectrum import BINS, power_spectrum, spectra
+from recognizer.search.arcs import ArcScorer
+from recognizer.search.lattice import SegmentSearch
 from recognizer.training.network import sounds
 
 WORDS = ["six", "eight", "fifth", "foxtrot", "o", "sixteenth"]
@@ -103,7 +105,9 @@ def test_the_acoustic_model_settles_a_doubtful_cut(listed):
     def heard(samples, frame):
         speech = loudness.trim([power_spectrum(samples)], "x")
         proposal = Proposal(speech, np.full(len(samples) // 320, 10.0), 0, (SplitPoint(frame, frame + 2),))
-        return [each.decoded.hypotheses[0].word for each in listed._segment_search().run([proposal])]
+        return [
+            each.decoded.hypotheses[0].word for each in SegmentSearch(ArcScorer(listed.graph.decoder)).run([proposal])
+        ]
 
     first = tight("monday")
     assert heard(in_a_row([0.3, first, 0.03, tight("seven"), 0.3]), 29 + len(first) // 160) == ["monday", "seven"]

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from recognizer import InputError
 from recognizer.language.priors.ngram import Ngram
 from recognizer.recognition.context import Context
+from recognizer.search.arcs import Detection
 from recognizer.search.decoder import Decoded
-from recognizer.search.lattice import Heard
-from recognizer.search.phrases import Hypothesis
+from recognizer.search.hypotheses import Hypothesis
 
 ARPA = """\\data\\
 ngram 1=6
@@ -66,7 +66,7 @@ def test_context_gives_the_posteriors_of_a_sum_over_sentences(tmp_path):
         prior = sum(ngram.log_probability(tuple(known[max(0, i - 2) : i]), sentence[i]) for i in range(1, 6))
         posteriors[range(4), choice] += math.exp(prior + acoustic[range(4), choice].sum() / 2)
     lists = [Decoded(None, [Hypothesis(w, (), s, s) for w, s in zip(words, row)], None, 0, 0, 0) for row in acoustic]
-    ranked = Context(ngram, 2.0, lookahead=4)([Heard(each, (0, 0), 0) for each in lists], last=True)
+    ranked = Context(ngram, 2.0, lookahead=4)([Detection(each, (0, 0), 0) for each in lists], last=True)
     for expected, (decoded, *_) in zip(posteriors, ranked, strict=True):
         found = np.exp([each.score / 2 for each in sorted(decoded.hypotheses)])
         np.testing.assert_allclose(found / found.sum(), expected / expected.sum(), rtol=1e-3)

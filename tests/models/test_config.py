@@ -28,7 +28,7 @@ def test_extends_and_set_change_only_what_they_name(tmp_path):
         tmp_path,
         "Extends: base.yaml\ndescription: no\nbootstrap: mixture\nemissions: {Kind: Mixture}\n",
         "emissions.variance_floor=1e-2",
-        "rescorers.0.targets.hidden=3",
+        "rescorers.0.targets.maps=3",
         "bootstrap.emissions.components=2",
     )
     assert (config.seed, config.description, config.emissions.covariance, config.emissions.variance_floor) == (
@@ -37,7 +37,7 @@ def test_extends_and_set_change_only_what_they_name(tmp_path):
         "full",
         0.01,
     )
-    assert (config.rescorers[0].targets.hidden, config.bootstrap.emissions.components) == (3, 2)
+    assert (config.rescorers[0].targets.maps, config.bootstrap.emissions.components) == (3, 2)
     assert config.bootstrap.features == load_config("mixture").features
 
 
@@ -89,6 +89,11 @@ def test_the_manual_names_every_key_and_config():
     manual = (ROOT / "docs/configs.md").read_text() + (ROOT / "docs/models.md").read_text()
     keys = {key for each in msgspec.json.schema(Config)["$defs"].values() for key in each["properties"]}
     assert [name for name in sorted({*keys, *shipped_names()}) if f"`{name}`" not in manual] == []
+
+
+def test_a_config_does_not_inherit_a_description(tmp_path):
+    assert load_config("baseline").description
+    assert load(tmp_path, "extends: baseline\niterations: 2\n").description == ""
 
 
 def test_a_mapping_that_is_set_keeps_the_kind():

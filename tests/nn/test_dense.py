@@ -73,6 +73,6 @@ def test_the_largest_inputs_and_weights_do_not_overflow_an_eight_bit_layer():
 def test_eight_bits_move_the_bundled_network_a_little():
     hmm = Model.load().main
     features = hmm.frontend(power_spectrum(samples_of("sixty")))
-    choices = (msgspec.structs.replace(hmm.emissions.options, rough=False, eight_bit=each) for each in (False, True))
+    choices = (msgspec.structs.replace(hmm.emissions.options, bfloat16=False, eight_bit=each) for each in (False, True))
     exact, rounded = (Neural(each, hmm.units, hmm.frontend, hmm.emissions.arrays).hidden(features) for each in choices)
     assert 0.001 < (rounded - exact).std() / exact.std() < 0.04

@@ -10,24 +10,27 @@ from recognizer import ConfigError, ModelError, Recognizer
 from recognizer.archive import pack_json
 from recognizer.evaluation.overview import _candidates
 from recognizer.models.model import Model
-from recognizer.recognition.confidence import Evidence, gather_evidence
-from recognizer.search.phrases import Hypothesis
+from recognizer.recognition.evidence import Evidence, gather_evidence
+from recognizer.recognition.options import DecodeOptions
+from recognizer.search.hypotheses import Hypothesis
 
 
 def heard_in(recognizer, samples):
-    return list(recognizer._hear([samples.astype(np.float32)], "test"))
+    return [result.detection for result in recognizer.pipeline(DecodeOptions()).run([samples.astype(np.float32)])]
 
 
 @pytest.mark.parametrize(("warming", "ratio", "share"), [(0, 10, 0.9), (0.1, 0, 0.9), (0.1, 10, 0.75)])
 def test_in_the_formula_a_misfit_evens_out_the_candidates_shares(warming, ratio, share):
-    keys = {"fitted": False, "temperature": 2, "warming": warming, "even_gap": 0, "frames_a_phone": 0}
+    keys = {"fitted": False, "temperature": 2, "warming": warming, "ratio_threshold": 0, "frames_a_phone": 0}
     recognizer = Recognizer.load(vocabulary=["no", "now"], settings=[f"confidence.{k}={v}" for k, v in keys.items()])
     (heard,) = heard_in(recognizer, samples_of("no"))
-    lead = 2 * recognizer._decoder.options.prior_weight * math.log(9)  # odds of 9 to 1, or 3 to 1 at twice the warmth
+    lead = (
+        2 * recognizer.graph.decoder.options.prior_weight * math.log(9)
+    )  # odds of 9 to 1, or 3 to 1 at twice the warmth
     words = [Hypothesis("no", ("N", "OW1"), lead, lead), Hypothesis("now", ("N", "AW1"), 0, 0)]
     fit = heard.decoded.fit._replace(total=2 * ratio, phone_ratios=np.zeros(2))  # an even chance of being listed
     heard = heard._replace(decoded=heard.decoded._replace(hypotheses=words, fit=fit), log_odds=50)
-    assert recognizer._formula(heard) == pytest.approx(0.5 * share)
+    assert recognizer.graph.confidence(heard) == pytest.approx(0.5 * share)
 
 
 def test_only_a_wrong_word_is_far_behind_the_filler():
@@ -62,16 +65,16 @@ def test_eval_keeps_all_the_evidence_when_it_drops_the_spectra():
     found = heard_in(recognizer, dictation(["november", "seven"], pause=0)[0])
     assert any(each.neighbours for each in found)
     for each in found:
-        whole, light = (gather_evidence(heard, recognizer._decoder) for heard in (each, each.lightened()))
+        whole, light = (gather_evidence(heard, recognizer.graph.decoder) for heard in (each, each.without_spectra()))
         assert light == pytest.approx(whole, abs=1e-4)
 
 
 def test_reject_and_the_picture_read_the_confidence():
     recognizer = Recognizer.load()
-    least = recognizer._model.config.confidence.reject_below
+    least = recognizer.model.config.confidence.reject_below
     for word in ("golf", "b", "tick", "zed", "tomorrow"):
         (result,), (heard,) = recognizer.decode(audio_of(word)).words, heard_in(recognizer, samples_of(word))
-        bars = _candidates(recognizer._model, result, heard)
+        bars = _candidates(recognizer.model, result, heard)
         assert bars[0] == (result.word, result.confidence)
         assert sum(share for _, share in bars) <= 1.0001
         assert (recognizer.decode(audio_of(word), reject=True).text == "<unk>") == (result.confidence < least)

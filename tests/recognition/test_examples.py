@@ -12,7 +12,7 @@ from helpers import audio_of, samples_of, spoken
 
 from recognizer import InputError, ModelError, Recognizer, evaluate
 from recognizer.recognition import teaching
-from recognizer.search.examples import Examples, warp
+from recognizer.search.warping import Examples, warp
 
 TAKES = {"Свет": "november", "灯": "tango", "a/b: C?": "password", "Yes": "zulu"}
 

@@ -6,7 +6,8 @@ import pytest
 
 from recognizer.language.lexicon.frequencies import headwords, utterance_shares, zipf_frequencies
 from recognizer.models.model import Model
-from recognizer.recognition.wanted import Wanted, prepare
+from recognizer.recognition.graph import DecodingGraph
+from recognizer.recognition.options import VocabularyOptions
 
 
 def test_headwords_leave_out_rare_names_and_inflected_forms():
@@ -37,7 +38,9 @@ def priors(words, lexicons=(), **settings):
     model = Model.load()
     search = msgspec.structs.replace(model.config.search, prior_weight=1, **settings)
     model = dataclasses.replace(model, config=msgspec.structs.replace(model.config, search=search))
-    return np.exp(prepare(model, Wanted(words, tuple(lexicons), "unigram")).decoder.word_priors)
+    return np.exp(
+        DecodingGraph.read(model, VocabularyOptions(words, lexicon=lexicons, lm="unigram")).decoder.priors.of_words
+    )
 
 
 def test_the_unigram_is_capped_and_then_favours_headwords_and_added_words(tmp_path):

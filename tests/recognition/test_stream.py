@@ -49,7 +49,7 @@ def test_an_idle_stream_holds_no_more_than_a_moment_of_audio(listed):
     stream, random = listed.stream(), np.random.default_rng(0)
     for _ in range(100):
         assert stream.feed(random.normal(size=8000)) == []
-    assert len(stream._endpointer.power) < 120
+    assert len(stream.pipeline.endpointer.power) < 120
 
 
 def test_an_n_gram_sees_the_words_before(tmp_path):
@@ -74,7 +74,7 @@ def test_reject_below_is_a_threshold_on_the_confidence(listed):
 def test_a_running_stream_takes_another_vocabulary_and_loses_no_audio():
     days = Recognizer.load(vocabulary=["monday", "friday"])
     others = days.with_vocabulary(["seven", "hotel", "friday"])
-    assert others._model is days._model
+    assert others.model is days.model
     stream, middle_of_seven = days.stream(), int(16000 * dictation(WORDS, pause=0.6)[1][1])
     heard = stream.feed(SAMPLES[:middle_of_seven])
     stream.switch(others)

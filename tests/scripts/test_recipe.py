@@ -3,12 +3,12 @@ import dataclasses
 import click
 import numpy as np
 import pytest
+from scripts.recipe.plans import PLANS
 
 from recognizer.models.config_files import load_config
 from recognizer.models.model import Model
 from recognizer.resources import BUNDLED_MODEL
 from scripts.recipe.confidence import fit
-from scripts.recipe.plans import PLANS
 from scripts.recipe.rounds import CONFIG, averaged
 
 

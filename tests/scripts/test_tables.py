@@ -10,8 +10,8 @@ from helpers import CORPORA, EXAMPLES, ROOT, needs_corpora
 
 from recognizer.corpus import read_corpus
 from recognizer.evaluation.trials import run_trials
+from recognizer.recognition.options import DecodeOptions
 from recognizer.recognition.recognizer import Recognizer
-from recognizer.recognition.stream import Reporting
 from scripts.benchmarks.tables import Row, Table, edge_errors, read_tables
 from scripts.benchmarks.workbench import Change, Experiment, Outcome, Workbench, percent_correct
 
@@ -20,7 +20,7 @@ def test_the_workbench_gives_what_training_and_evaluating_give(trained, tmp_path
     bench = Workbench(EXAMPLES, EXAMPLES / "vocab.txt", tmp_path)
     outcomes = bench.outcomes(Experiment("baseline", training="train"), "test")
     recognizer = Recognizer.load(trained("baseline"), vocabulary=EXAMPLES / "vocab.txt")
-    trials = run_trials(recognizer, read_corpus(EXAMPLES / "test.tsv"), Reporting(), force_include=True).trials
+    trials = run_trials(recognizer, read_corpus(EXAMPLES / "test.tsv"), DecodeOptions(), force_include=True).trials
     assert [each.rank for each in outcomes] == [each.rank for each in trials]
     assert [each.margin for each in outcomes] == pytest.approx([each.margin for each in trials], abs=0.05)
 

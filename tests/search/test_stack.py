@@ -102,7 +102,9 @@ def test_an_emphasized_prior_changes_the_list_but_no_score(trained):
         search = SearchOptions(candidates=20, prior_emphasis=emphasis)
         config = msgspec.structs.replace(model.config, search=search)
         decoder = Decoder(dataclasses.replace(model, config=config), vocabulary, log_priors)
-        assert_same_list(decoder.search(hmm.observe(power)), everything, emphasis * decoder.priors)
+        assert_same_list(
+            decoder.word_tree.first_pass(hmm.observe(power)), everything, emphasis * decoder.priors.of_pronunciations
+        )
         totals.append({each.word: each.score for each in decoder(observe(model, power)).hypotheses})
     shared = totals[0].keys() & totals[1].keys()
     assert 0 < len(shared) < len(totals[0])

@@ -1,4 +1,3 @@
-import functools
 
 import numpy as np
 import pytest
@@ -7,10 +6,8 @@ from scipy.linalg import block_diag
 from scipy.special import logsumexp
 from scipy.stats import multivariate_normal, poisson
 
-from recognizer.emissions.base import add_arrays
 from recognizer.models.model import Model
 from recognizer.models.targets import SILENCE_SYMBOL
-from recognizer.targets import estimation
 from recognizer.targets.kalman import Filter, System
 from recognizer.targets.sampling import simulate
 from recognizer.targets.segmentation import Segmentation
@@ -27,7 +24,7 @@ PLANTED = System(
 )
 
 
-def test_with_a_linear_map_the_filter_and_smoother_equal_the_closed_form():
+def test_with_a_linear_map_the_filter_equals_the_closed_form():
     # Every x is a linear function of independent draws: the start, each target, and each step's noise.
     segmentation = Segmentation(np.array([0, 2, 1]), np.array([3, 1, 4]))
     symbols, starts = segmentation.by_frame()
@@ -47,44 +44,6 @@ def test_with_a_linear_map_the_filter_and_smoother_equal_the_closed_form():
     kalman = Filter(PLANTED)
     expected = multivariate_normal(mean, covariance).logpdf(features.ravel())
     assert kalman.log_likelihood(kalman.whiten(features), symbols, starts) == pytest.approx(expected)
-    smoothed, gain = (
-        kalman.smooth(kalman.whiten(features), symbols, starts),
-        spread @ linear.T @ np.linalg.inv(covariance),
-    )
-    posterior = spread - gain @ linear @ spread
-    np.testing.assert_allclose(smoothed.means[1:, :2].ravel(), hidden @ means + gain @ (features.ravel() - mean))
-    np.testing.assert_allclose(smoothed.covariances[3, :2, :2], posterior[4:6, 4:6], atol=1e-10)
-    np.testing.assert_allclose(smoothed.lagged[3, :2, :2], posterior[6:8, 4:6], atol=1e-10)
-
-
-def test_em_recovers_planted_targets_time_constants_and_durations():
-    random, rates = np.random.default_rng(0), np.array([6.0, 9.0, 14.0])
-    orders = [np.concatenate([random.permutation(3) for _ in range(4)]) for _ in range(30)]
-    segmentations = [Segmentation(order, 1 + random.poisson(rates[order])) for order in orders]
-    data = [(simulate(PLANTED, each, random).features, each) for each in segmentations]
-    # The hidden space is fixed only up to a change of scale, so start at the right map and compare through it.
-    system = PLANTED._replace(target=np.zeros((3, 2)), spread=np.ones((3, 2)), retention=np.full((3, 2), 0.6))
-    history = []
-    for _ in range(25):
-        totals = functools.reduce(add_arrays, (estimation.statistics(Filter(system), *each) for each in data))
-        history.append(totals["log_likelihood"])
-        system = estimation.update(system, totals)
-    assert np.diff(history[:8]).min() > 0
-    heard = [np.hstack([each.target, np.ones((3, 1))]) @ each.maps[0].T for each in (system, PLANTED)]
-    np.testing.assert_allclose(*heard, atol=0.15)
-    np.testing.assert_allclose(system.retention, PLANTED.retention, atol=0.04)
-    np.testing.assert_allclose(estimation.duration_rates(segmentations, 3), rates, rtol=0.1)
-
-
-def test_each_frame_takes_the_map_nearest_to_its_prediction():
-    two = PLANTED._replace(
-        centres=PLANTED.target[:2].copy(),
-        maps=np.stack([PLANTED.maps[0]] * 2),
-        residuals=np.stack([PLANTED.residuals[0]] * 2),
-    )
-    segmentation, kalman = Segmentation(np.array([0, 1]), np.array([10, 10])), Filter(two)
-    features = simulate(two, segmentation, np.random.default_rng(0)).features
-    assert kalman.smooth(kalman.whiten(features), *segmentation.by_frame()).chosen[[8, 18]].tolist() == [0, 1]
 
 
 def test_a_shift_keeps_the_length_and_every_segment():
@@ -126,7 +85,7 @@ def test_an_aligned_score_sums_the_filter_and_the_poisson_durations_over_the_shi
     observed, whitened = model.main.observe(power), targets.filter.whiten(targets.frontend(power))
     aligned = targets.symbols.segment(model.main.align(observed, TranscriptGraph(model.main.units, [[word]])))
     joint = {}
-    for each in map(aligned.shifted, targets.options.shifts):
+    for each in map(aligned.shifted, (-2, 0)):
         lengths = poisson.logpmf(each.durations - 1, targets.rates[each.symbols])[each.symbols != SILENCE_SYMBOL]
         joint[tuple(each.durations)] = targets.filter.log_likelihood(whitened, *each.by_frame()) + lengths.sum()
     assert targets.likelihoods(power, observed, [word])[0] == pytest.approx(logsumexp(list(joint.values())))

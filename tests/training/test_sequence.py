@@ -6,7 +6,7 @@ from helpers import tied_network
 from scipy.special import logsumexp
 
 from recognizer.emissions.training_options import SequenceOptions
-from recognizer.nn import tdnn_gradient
+from recognizer.nn.autograd import Autograd
 from recognizer.training.network import sequence
 from recognizer.training.network.sequence import Chain, SequenceLoss, occupancy
 from recognizer.training.network.trainer import loss_and_gradients
@@ -71,7 +71,7 @@ def test_the_gradient_is_that_of_the_loss_over_every_path(boost, monkeypatch):
     def loss():
         total = loss_and_gradients(model, batch, random)[0]
         for (features, states), (paths, chances) in zip(batch, graph):
-            hidden = tdnn_gradient.forward(model.arrays, model.options.shape, [features], 0.0, random)[0]
+            hidden = model.forward(Autograd(model.arrays, 0.0, random), features[None])[0]
             scores = model.mix(model.softmax(model.logits(hidden))[0] - model.arrays["log_priors"])
             logs = np.log(chances) + 2 * 0.4 * scores[np.arange(len(scores)), paths].sum(axis=1)
             wrong = (phones[paths] != phones[states[::2]]).sum(axis=1)

@@ -177,9 +177,6 @@ class Augmenter:
             snr = random.uniform(options.least_snr_db, options.least_snr_db + 30)
             power += noise * (self._peak(power) / self._peak(noise) * 10 ** (-snr / 10))
         power *= self._curve(options.channel_db, random)
-        if clean and random.random() < options.telephone:
-            low, high = random.uniform(50, 350), random.uniform(3300, 3900)
-            power /= (1 + (low / self.centres) ** 6) * (1 + (self.centres / high) ** random.uniform(30, 90))
         power *= np.exp(random.normal() * options.level_db * _NEPERS) / self._peak(power)
         return self.frontend.standardize(np.log(power + self.floor)), targets
 

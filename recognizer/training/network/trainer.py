@@ -9,7 +9,6 @@ import numpy as np
 from recognizer.archive import Arrays
 from recognizer.compiled import kernel
 from recognizer.emissions.neural import Neural
-from recognizer.nn import attention, tdnn_gradient
 from recognizer.nn.autograd import Autograd
 from recognizer.nn.dense import product
 from recognizer.nn.memory import keep_freed_memory
@@ -22,20 +21,15 @@ from recognizer.training.network.sequence import SequenceLoss
 def trace(
     network: Neural, features: Sequence[np.ndarray], random: np.random.Generator
 ) -> tuple[np.ndarray, Callable[[np.ndarray], Arrays]]:
-    """Return the logits of utterances end to end, and a function from their gradient to the parameters'."""
-    options, arrays = network.options, network.arrays
-    below: Callable[[np.ndarray], Arrays]
-    if options.design == "time-delay":
-        hidden, tape = tdnn_gradient.forward(arrays, options.shape, features, options.dropout, random)
-        below = functools.partial(tdnn_gradient.backward, arrays, tape)
-    else:
-        autograd = Autograd(arrays, options.dropout, random)
-        top = attention.forward(autograd, attention.planes(np.stack(features)), options.blocks)
-        hidden, below = top.reshape(-1, top.shape[-1]), autograd.backward
+    """Return the logits of equally long utterances, end to end, and the way back to the parameters' gradient."""
+    arrays = network.arrays
+    autograd = Autograd(arrays, network.options.dropout, random)
+    top = network.forward(autograd, np.stack(features))
+    hidden = top.reshape(-1, top.shape[-1])
 
     def backward(error: np.ndarray) -> Arrays:
         own = {"output": product(hidden.T, error), "output_bias": error.sum(axis=0)}
-        return own | below(product(error, arrays["output"].T))
+        return own | autograd.backward(product(error, arrays["output"].T))
 
     return product(hidden, arrays["output"], arrays["output_bias"]), backward
 

@@ -1,0 +1,59 @@
+"""The options that say what to listen for, which `decode`, `listen`, `serve` and `eval` share."""
+
+import dataclasses
+import functools
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from recognizer.cli import options
+
+if TYPE_CHECKING:
+    from recognizer.recognition.options import VocabularyOptions
+    from recognizer.recognition.recognizer import Recognizer
+
+
+@dataclasses.dataclass(frozen=True)
+class RecognizerOptions:
+    model: str | None
+    settings: tuple[str, ...]
+    vocabulary: "VocabularyOptions"
+
+    def load(self) -> "Recognizer":
+        from recognizer.recognition.first_run import load_recognizer
+
+        return load_recognizer(self.model, self.settings, self.vocabulary)
+
+
+def vocabulary_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add a flag for each field of `VocabularyOptions` but `lm`. The command gets them all as its argument `chosen`."""
+
+    @options.vocab
+    @options.words
+    @options.phrases
+    @options.grammar
+    @options.examples
+    @options.wake
+    @options.language
+    @options.connected
+    @options.as_written
+    @options.search
+    @options.lexicon
+    @options.guess
+    @options.decoding_settings
+    @functools.wraps(command)
+    def gathered(
+        vocab: str | None, words: str | None, lexicons: tuple[str, ...], settings: tuple[str, ...], **arguments: Any
+    ) -> Any:
+        from recognizer.recognition.options import VocabularyOptions
+
+        arguments |= {"vocabulary": options.vocabulary(vocab, words), "lexicon": lexicons}
+        fields = {field.name: arguments.pop(field.name) for field in dataclasses.fields(VocabularyOptions)}
+        chosen = RecognizerOptions(arguments.pop("model", None), settings, VocabularyOptions(**fields))
+        return command(chosen=chosen, **arguments)
+
+    return gathered
+
+
+def recognizer_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add `vocabulary_options`, with one model and a prior that suits the vocabulary."""
+    return options.model(options.lm(vocabulary_options(command)))

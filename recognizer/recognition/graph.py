@@ -1,0 +1,84 @@
+"""The decoding graph: a model and its entries, compiled for the search. Threads and streams share one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from recognizer.language.priors.ngram import Ngram
+from recognizer.language.priors.writing import usual_capitals
+from recognizer.language.spelling import DICTATED_MARKS
+from recognizer.models.model import Model
+from recognizer.recognition.confidence import Confidence
+from recognizer.recognition.entries import SpokenForms, read_spoken_forms
+from recognizer.recognition.options import VocabularyOptions
+from recognizer.search.connected import StringDecoder, check_size
+from recognizer.search.decoder import Decoder
+from recognizer.search.priors import log_priors
+from recognizer.search.vocabulary import Vocabulary, load_vocabulary
+
+
+class GraphInputs(NamedTuple):
+    """All that was read from the user's files. The same graph can be made from it after they have changed."""
+
+    options: VocabularyOptions
+    forms: SpokenForms
+    ngram: Ngram | None
+
+
+class DecodingGraph:
+    def __init__(self, model: Model, inputs: GraphInputs, vocabulary: Vocabulary | None = None) -> None:
+        """`vocabulary` saves compiling it again."""
+        options, forms, self.ngram = inputs
+        self.model = model
+        self.inputs = inputs
+        self.entries = forms.entries
+        self.grammar = forms.grammar
+        self.wake = forms.wake
+        vocabulary = vocabulary or _compile(model, forms)
+        self.decoder = Decoder(
+            model,
+            vocabulary,
+            self._log_priors(vocabulary),
+            exhaustive=options.search == "exhaustive",
+            lexicon=self.entries.lexicon,
+            grammar=forms.grammar,
+            taught=forms.taught,
+            synthetic=forms.synthetic,
+        )
+        self.strings = StringDecoder(self.decoder, self.entries.lexicon, self.ngram) if options.connected else None
+        self.confidence = Confidence(self.decoder)
+
+    @classmethod
+    def read(cls, model: Model, options: VocabularyOptions) -> "DecodingGraph":
+        forms = read_spoken_forms(model, options)
+        if options.connected:
+            check_size(forms.entries.names)
+        vocabulary = _compile(model, forms)
+        ngram = None
+        if options.lm and options.lm not in ("none", "unigram"):
+            ngram = Ngram(options.lm, vocabulary.words, vocabulary.log_frequency)
+        if options.as_written and forms.entries.names is None:
+            capitals = usual_capitals(options.lm) if options.lm and ngram else {"i": "I"}
+            forms = forms._replace(entries=forms.entries._replace(written=capitals | DICTATED_MARKS))
+        return cls(model, GraphInputs(options, forms, ngram), vocabulary)
+
+    @property
+    def options(self) -> VocabularyOptions:
+        return self.inputs.options
+
+    def _log_priors(self, vocabulary: Vocabulary) -> np.ndarray | None:
+        """Return None if all the entries are equally likely."""
+        if self.ngram:
+            return self.ngram.unigrams
+        usual = "unigram" if self.entries.names is None else "none"
+        if (self.options.lm or usual) == "unigram" and vocabulary.words:
+            return log_priors(vocabulary, self.model.config.search)
+        return None
+
+
+def _compile(model: Model, forms: SpokenForms) -> Vocabulary:
+    """A grammar's words are no entries of the tree, but the filler must be able to say them."""
+    lexicon = forms.entries.lexicon
+    if forms.grammar:
+        return load_vocabulary(lexicon, [], model.allophones, others=forms.grammar.graph.words())
+    return load_vocabulary(lexicon, forms.entries.names, model.allophones)

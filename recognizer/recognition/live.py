@@ -1,0 +1,25 @@
+"""Listening to a microphone or a pipe until it ends, or until Ctrl-C."""
+
+from collections.abc import Iterator
+
+from recognizer.audio import Source
+from recognizer.errors import AudioError
+from recognizer.interruption import Interruption
+from recognizer.recognition import health
+from recognizer.recognition.options import DecodeOptions
+from recognizer.recognition.recognizer import Recognizer
+from recognizer.recognition.results import Word
+from recognizer.recognition.stream import Stream
+
+
+def listen(recognizer: Recognizer, source: Source, options: DecodeOptions, doubt_rate: bool) -> Iterator[Word]:
+    """Yield each word as soon as it is final. `doubt_rate` says that the source's rate is only the user's word."""
+    stream = Stream(recognizer.pipeline(options.live()), source.rate)
+    source = source._replace(blocks=Interruption().ending(source.blocks))
+    try:
+        for block in health.watched(source, doubt_rate).blocks:
+            yield from stream.feed(block)
+    except AudioError:
+        yield from stream.finish()  # the last word before the microphone went
+        raise
+    yield from stream.finish()

@@ -1,0 +1,104 @@
+"""The one path from sound to result. A file is a stream that ends, so every command runs this.
+
+samples -> framer -> endpointer -> segment search -> context -> decision -> words
+"""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from recognizer.endpointing.endpointer import Endpointer, Proposal, WholeRecording
+from recognizer.frontend.spectrum import NO_FRAMES, Framer
+from recognizer.recognition.context import Context
+from recognizer.recognition.decision import Decision, Recognized
+from recognizer.recognition.graph import DecodingGraph
+from recognizer.recognition.options import DecodeOptions
+from recognizer.search.arcs import ArcScorer, Detection
+from recognizer.search.lattice import SegmentSearch
+
+
+class Pipeline:
+    """Serves one recording or stream of mono samples at 16 kHz."""
+
+    def __init__(
+        self,
+        framer: Framer,
+        endpointer: Endpointer | WholeRecording,
+        search: SegmentSearch,
+        context: Context | None,
+        decision: Decision,
+        backlog: Iterable[Proposal] = (),
+        reported_until: int = 0,
+    ) -> None:
+        """`backlog` has segments that an earlier pipeline left unsettled, after words up to `reported_until`."""
+        self.framer = framer
+        self.endpointer = endpointer
+        self.search = search
+        self.context = context
+        self.decision = decision
+        self.backlog = list(backlog)
+        self.reported_until = reported_until
+
+    @classmethod
+    def of(cls, graph: DecodingGraph, options: DecodeOptions, detector: Path, name: str) -> Self:
+        """`name` is the recording's, for messages."""
+        endpointer = WholeRecording(name, detector) if options.single else Endpointer(detector)
+        search = _segment_search(graph, options)
+        return cls(Framer(), endpointer, search, Context.of(graph, options.lookahead), Decision(graph, options))
+
+    def run(self, blocks: Iterable[np.ndarray]) -> Iterator[Recognized]:
+        """Yield each entry of a whole recording as soon as it is final."""
+        for samples in blocks:
+            yield from self.feed(samples)
+        yield from self.finish()
+
+    def feed(self, samples: np.ndarray) -> list[Recognized]:
+        """Take further samples, and return the entries that have become final."""
+        proposals = self.endpointer.feed(self.framer.feed(samples))
+        detections = self._search(proposals)
+        detections += self.search.quiet_until(self.endpointer.settled)
+        return self._decide(detections, last=False)
+
+    def finish(self) -> list[Recognized]:
+        """End the audio, and return the entries that were still under way."""
+        proposals = self.endpointer.feed(NO_FRAMES, last=True)
+        detections = self._search(proposals)
+        detections += self.search.finish()
+        return self._decide(detections, last=True)
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether no speech is waiting for a decision."""
+        return not (self.endpointer.is_in_speech or self.search.unsettled or self.backlog)
+
+    def continued_with(self, graph: DecodingGraph) -> Self:
+        """Return a pipeline that goes on with this one's audio, and with the speech that has given no word yet."""
+        options = self.decision.options
+        same_wake = graph.wake == self.decision.graph.wake
+        decision = Decision(graph, options, self.decision.awake_until if same_wake else -1)
+        search = _segment_search(graph, options)
+        context = Context.of(graph, options.lookahead)
+        backlog = [*self.backlog, *self.search.unsettled]
+        reported_until = max([self.reported_until, *(final.spoken[1] for final in self.search.last_final)])
+        return type(self)(self.framer, self.endpointer, search, context, decision, backlog, reported_until)
+
+    def _search(self, proposals: list[Proposal]) -> list[Detection]:
+        detections = []
+        for proposal in [*self.backlog, *proposals]:
+            detections += self.search.push(proposal)
+        self.backlog = []
+        return detections
+
+    def _decide(self, detections: list[Detection], last: bool) -> list[Recognized]:
+        new = [detection for detection in detections if sum(detection.spoken) / 2 > self.reported_until]
+        if self.context:
+            new = self.context(new, last)
+        return self.decision(new)
+
+
+def _segment_search(graph: DecodingGraph, options: DecodeOptions) -> SegmentSearch:
+    listed = filter(graph.decoder.lists, options.include)
+    include = [(entry, phones) for entry in listed for phones in graph.entries.lexicon[entry]]
+    return SegmentSearch(ArcScorer(graph.decoder, graph.strings, graph.entries.phrases, include, options.single))

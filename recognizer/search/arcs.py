@@ -1,0 +1,210 @@
+"""What an arc of the segment search costs, as an entry or as noise. All costs are in log probability.
+
+A network scores each piece of speech on a scale of its own, so an entry costs its log-likelihood ratio to the filler,
+which is on the same scale. Speech outside the vocabulary is an entry that fits badly.
+"""
+
+import math
+from collections.abc import Container, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from recognizer.endpointing import loudness
+from recognizer.endpointing.endpointer import Proposal
+from recognizer.language.priors.automaton import History
+from recognizer.search.connected import DecodedString, StringDecoder
+from recognizer.search.decoder import Decoded, Decoder, Included
+from recognizer.search.observed import Observed, end_to_end, observe
+
+
+class Detection(NamedTuple):
+    """An entry that was found in a recording."""
+
+    decoded: Decoded
+    spoken: tuple[int, int]  # frames of the recording
+    log_odds: float  # the detector's, that it is speech
+    neighbours: tuple[Decoded, ...] = ()  # the speech that no real pause parts it from
+
+    def without_spectra(self) -> "Detection":
+        """For a caller that keeps many. All that the confidence reads stays."""
+        neighbours = tuple(map(_without_spectra, self.neighbours))
+        return self._replace(decoded=_without_spectra(self.decoded), neighbours=neighbours)
+
+
+def _without_spectra(decoded: Decoded) -> Decoded:
+    loudness = decoded.observed.power.sum(axis=1, keepdims=True)
+    return decoded._replace(observed=decoded.observed._replace(power=loudness, first_pass=loudness, main=loudness))
+
+
+class LatticePath(NamedTuple):
+    cost: float = 0.0
+    detections: tuple[Detection, ...] = ()  # those that are not yet final
+    history: History | None = None  # of connected speech
+
+    def without_first(self, count: int) -> "LatticePath":
+        return self._replace(detections=self.detections[count:])
+
+
+class Extension(NamedTuple):
+    path: LatticePath  # with one more arc
+    partial_cost: float  # of that path if the arc is only the start of an entry
+
+
+class Piece(NamedTuple):
+    """The speech between two possible pauses."""
+
+    observed: Observed
+    spoken: tuple[int, int]
+    log_odds: float  # the detector's, that it is speech
+    noise_cost: float
+
+
+class Pieces:
+    """All the pieces of one proposal, by the numbers of their nodes. Each is observed only if it is asked for."""
+
+    def __init__(self, proposal: Proposal, decoder: Decoder, connected: bool) -> None:
+        self.proposal = proposal
+        self.decoder = decoder
+        self.options = decoder.options.segments
+        self.nodes = proposal.nodes(split=not connected)  # a string's search finds its own boundaries
+        self.whole = observe(decoder.model, proposal.segment.power, proposal.segment.start, running=connected)
+        # A scrap of a word may pass for silence when the network hears it alone, so the whole segment decides that.
+        self.against_silence = decoder.against_silence(self.whole)
+        self.made: dict[tuple[int, int], Piece] = {}
+
+    def between(self, first: int, end: int) -> Piece:
+        if (first, end) not in self.made:
+            part = self.proposal.between(self.nodes[first], self.nodes[end])
+            is_whole = part is self.proposal.segment
+            observed = self.whole if is_whole else observe(self.decoder.model, part.power, part.start)
+            log_odds = self.proposal.log_odds_of(*part.spoken)
+            self.made[first, end] = Piece(observed, part.spoken, log_odds, self._noise_cost(first, end))
+        return self.made[first, end]
+
+    def least_cost_through(self, first: int, end: int) -> float:
+        """Return a bound on the cost of an arc, and of the rest of the segment after it."""
+        priors = self.decoder.priors
+        best_entry = self.options.entry_cost - priors.log_probability(priors.best)
+        cost = min(best_entry, self._noise_cost(first, end))
+        last = len(self.nodes) - 1
+        if end < last:
+            cost += min(best_entry, self._noise_cost(end, last))
+        return cost
+
+    def _noise_cost(self, first: int, end: int) -> float:
+        """Noise is either what the acoustic model takes for silence, or a sound that the detector doubts."""
+        options = self.options
+        before = self.nodes[first]
+        after = self.nodes[end]
+        origin = self.nodes[0].start
+        ratio = self.against_silence[before.start - origin : after.end - origin].sum()
+        log_odds = self.proposal.log_odds_of(before.end, after.start)
+        as_silence = ratio / self.decoder.options.prior_weight + options.silence_weight * log_odds
+        as_sound = options.noise_cost + options.noise_weight * max(log_odds, 0.0) * (after.start - before.end)
+        return max(0.0, min(as_silence - options.silence_bonus, as_sound))
+
+
+class ArcScorer:
+    def __init__(
+        self,
+        decoder: Decoder,
+        strings: StringDecoder | None = None,
+        phrases: Container[str] = (),
+        include: Included = (),
+        single: bool = False,
+    ) -> None:
+        """With `strings`, an arc may hold several entries. `phrases` are the entries that were given as such.
+
+        `single` says that each segment is an entry, unless it is plain silence to the acoustic model.
+        """
+        self.decoder = decoder
+        self.strings = strings
+        self.phrases = phrases
+        self.include = include
+        self.single = single
+        self.options = decoder.options.segments
+        self.prior_weight = decoder.options.prior_weight
+        # No frame of speech costs more than this.
+        self.unknown_ratio = self.options.unknown_ratio * decoder.model.config.confidence.ratio_threshold
+
+    def pieces_of(self, proposal: Proposal) -> Pieces:
+        return Pieces(proposal, self.decoder, connected=bool(self.strings))
+
+    def extend(self, path: LatticePath, pieces: Sequence[Piece], ended: bool = False) -> Extension:
+        """Add one arc over all the pieces, as an entry or as noise. `ended` says that no more speech will come."""
+        as_noise = path._replace(cost=path.cost + sum(piece.noise_cost for piece in pieces))
+        entries, history, partial_margin = self._decode(pieces, path.history, ended)
+        if not entries:  # too short for any whole entry
+            return Extension(as_noise, path.cost if self.decoder.word_graph else math.inf)
+
+        cost = path.cost + self._entry_cost(entries[0], len(pieces))
+        ratio = sum(self._ratio(entry) for entry in entries) / self.prior_weight
+        frames = sum(piece.spoken[1] - piece.spoken[0] for piece in pieces)
+        as_unknown = self.unknown_ratio * frames / self.prior_weight
+        detections = (*path.detections, *self._detections(entries, pieces))
+        as_speech = LatticePath(cost + min(ratio, as_unknown), detections, history)
+        if self.single:
+            is_silence = not pieces[0].noise_cost
+            return Extension(as_noise if is_silence else as_speech, math.inf)
+        cheaper = as_speech if as_speech.cost <= as_noise.cost else as_noise
+        return Extension(cheaper, cost + ratio - partial_margin / self.prior_weight)
+
+    def _decode(self, pieces: Sequence[Piece], history: History | None, ended: bool) -> DecodedString:
+        observed = end_to_end([piece.observed for piece in pieces])
+        if self.strings:
+            return self.strings(observed, history, ended)
+        decoded = self.decoder(observed, self.include)
+        if not decoded:
+            return DecodedString([], history, -math.inf)
+        if len(pieces) == 1 and self._may_be_slow(decoded):
+            decoded = self._at_the_better_pace(decoded)
+        return DecodedString([decoded], history, decoded.partial_margin)
+
+    def _may_be_slow(self, decoded: Decoded) -> bool:
+        """If nothing fits a long sound, it may be a slow word.
+
+        Only a network needs help with that: other models see a frame or two at a time, and their states can last at
+        will. A grammar's commands are long anyway, and at half the pace further words could hide in them.
+        """
+        if self.decoder.grammar or self.decoder.model.config.emissions.kind != "neural":
+            return False
+        is_long = len(decoded.observed.times) >= self.options.slow_frames
+        return is_long and self._ratio(decoded) > self.options.slow_cost * self.prior_weight
+
+    def _at_the_better_pace(self, decoded: Decoded) -> Decoded:
+        """Decode the speech again with its frames taken in twos."""
+        observed = observe(self.decoder.model, decoded.observed.power, decoded.observed.times[0], pace=2)
+        quicker = self.decoder(observed, self.include)
+        if quicker and self._ratio(quicker) < self._ratio(decoded):
+            return quicker
+        return decoded
+
+    def _ratio(self, decoded: Decoded) -> float:
+        pace = decoded.observed.pace
+        return pace * decoded.fit.total + (pace - 1) * self.options.slow_cost * self.prior_weight
+
+    def _entry_cost(self, decoded: Decoded, pieces: int) -> float:
+        """In a plain vocabulary a pause parts words, so "30" and "2" beat "32" if all three are entries."""
+        cost = self.options.entry_cost - decoded.log_prior
+        may_hold_pauses = self.strings or self.decoder.grammar or decoded.hypotheses[0].word in self.phrases
+        if pieces == 1 or may_hold_pauses:
+            return cost
+        return cost + pieces * cost
+
+    def _detections(self, entries: list[Decoded], pieces: Sequence[Piece]) -> list[Detection]:
+        log_odds = max(piece.log_odds for piece in pieces)
+        if len(entries) == 1 and entries[0].fit.frame_ratio > self.unknown_ratio:  # so its alignment means nothing
+            return [Detection(entries[0], (pieces[0].spoken[0], pieces[-1].spoken[1]), log_odds)]
+        return [Detection(entry, _aligned_frames(entry), log_odds) for entry in entries]
+
+
+def _aligned_frames(decoded: Decoded) -> tuple[int, int]:
+    """A stop's closure is silent, so the entry runs from its first sound to its last."""
+    observed = decoded.observed
+    start, end = decoded.fit.rows
+    sounds = start + np.flatnonzero(loudness.audible(observed.power)[start:end])
+    if len(sounds):
+        start = sounds.item(0)
+        end = sounds.item(-1) + 1
+    return observed.times.item(start), observed.times.item(end - 1) + observed.pace
