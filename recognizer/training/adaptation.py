@@ -30,8 +30,8 @@ from recognizer.training import baum_welch
 from recognizer.training.data import Utterance, load_dataset
 from recognizer.training.disk_list import DiskList
 from recognizer.training.folder_names import check_folder_names, without_noise
-from recognizer.training.network.batches import Portions, portions_an_epoch
-from recognizer.training.network.hybrid import falling_rate
+from recognizer.training.network.batches import BatchMaker, subepochs_an_epoch
+from recognizer.training.network.hybrid import copied, falling_rate
 from recognizer.training.network.labels import align
 from recognizer.training.network.sampling import SamplingWeights
 from recognizer.training.network.trainer import NetworkTrainer
@@ -55,7 +55,7 @@ def adapt_model(
     frontends = [hmm.frontend for hmm in adaptable_parts(model)]
     recordings = without_noise(read_corpora(corpora))
     known = model.lexicon.in_language(language).extended(lexicons)
-    lexicon = with_transcripts(known, [each.text for each in recordings], guess)
+    lexicon = with_transcripts(known, [recording.text for recording in recordings], guess)
     check_folder_names(recordings, lexicon)
     if lexicon.language:  # no other words of that language are known, so these become the model's lexicon
         lexicon = Lexicon(lexicon.phones, lexicon.added | lexicon.derived, lexicon.language)
@@ -64,7 +64,7 @@ def adapt_model(
         dataset = load_dataset(recordings, lexicon, frontends, jobs, keep_samples=True)
         _check_spellings(model, dataset.utterances)
         adapted = _adapted(model, dataset.utterances, jobs)
-        summary = dataset.summary() | _check(model, dataset.utterances, jobs)
+        summary = dataset.summary() | _measure_gain(model, dataset.utterances, jobs)
     result = replace(
         adapted,
         summary=model.summary | {"adaptations": [*model.summary.get("adaptations", []), summary]},
@@ -76,14 +76,17 @@ def adapt_model(
 
 def _check_spellings(model: Model, utterances: DiskList[Utterance]) -> None:
     """Adapting moves a model toward a voice. It cannot make a spelling stand for other sounds."""
-    judge, sample = FitJudge(model), utterances[:: 1 + len(utterances) // _JUDGED]
-    misfits = sum(bool(judge.misfitting(power_spectrum(cast(np.ndarray, u.samples)), u.words)) for u in sample)
-    if 2 * misfits > len(sample) and not model.lexicon.language:
+    judge = FitJudge(model)
+    sample = utterances[:: 1 + len(utterances) // _JUDGED]
+    bad = 0
+    for utterance in sample:
+        bad += bool(judge.misfitting(power_spectrum(cast(np.ndarray, utterance.samples)), utterance.words))
+    if 2 * bad > len(sample) and not model.lexicon.language:
         log.warning(
             "%d%% of the recordings do not fit their spellings, and adapting will not mend that. For another language, "
             "give --language. For words that are said in a way of your own, use the recordings as they are, with "
             "`recog decode --examples CORPUS`",
-            100 * misfits / len(sample),
+            100 * bad / len(sample),
         )
 
 
@@ -103,33 +106,35 @@ def adaptable_parts(model: Model) -> list[Hmm]:
 
 
 def _adapted(model: Model, utterances: DiskList[Utterance], jobs: int) -> Model:
-    def adapt(hmm: object) -> Hmm:
-        return adapt_hmm(cast(Hmm, hmm), utterances, model.config.adaptation, jobs)
+    options = model.config.adaptation
+    main = adapt_hmm(model.main, utterances, options, jobs)
+    first_pass = main if model.first_pass is model.main else adapt_hmm(model.first_pass, utterances, options, jobs)
+    rescorers = tuple(adapt_hmm(cast(Hmm, rescorer), utterances, options, jobs) for rescorer in model.rescorers)
+    return replace(model, main=main, first_pass=first_pass, rescorers=rescorers)
 
-    main = adapt(model.main)
-    first_pass = main if model.first_pass is model.main else adapt(model.first_pass)
-    return replace(model, main=main, first_pass=first_pass, rescorers=tuple(map(adapt, model.rescorers)))
 
-
-def _check(model: Model, utterances: DiskList[Utterance], jobs: int) -> dict[str, int]:
+def _measure_gain(model: Model, utterances: DiskList[Utterance], jobs: int) -> dict[str, int]:
     """Adapt a copy without some of the words, and count how many of those it gets right, before and after."""
-    alone = [each.words[0] if len(each.words) == 1 else None for each in utterances]
-    held = list(dict.fromkeys(word[0] for word in alone if word))[_HELD_BACK - 1 :: _HELD_BACK]
-    tests = [place for place, word in enumerate(alone) if word and word[0] in held]
-    if len(held) < _FEWEST_HELD_BACK:
+    alone = {place: utterance.words[0][0] for place, utterance in enumerate(utterances) if len(utterance.words) == 1}
+    held_back = list(dict.fromkeys(alone.values()))[_HELD_BACK - 1 :: _HELD_BACK]
+    if len(held_back) < _FEWEST_HELD_BACK:
         log.info("the gain was not measured: that takes %d different words said alone", _HELD_BACK * _FEWEST_HELD_BACK)
         return {}
-    trial = _adapted(model, utterances.select(sorted(set(range(len(alone))).difference(tests))), jobs)
-    before, after = (_count_right(each, utterances.select(tests)) for each in (model, trial))
+    tests = [place for place, word in alone.items() if word in held_back]
+    others = sorted(set(range(len(utterances))).difference(tests))
+    trial = _adapted(model, utterances.select(others), jobs)
+    before = _count_right(model, utterances.select(tests))
+    after = _count_right(trial, utterances.select(tests))
     log.info("of %d words held back as a test, %d were right before and %d after", len(tests), before, after)
     return {"held_back": len(tests), "right_before": before, "right_after": after}
 
 
 def _count_right(model: Model, utterances: DiskList[Utterance]) -> int:
-    recognizer, right = Recognizer.of(model), 0
-    for each in utterances:
-        said = {" ".join(unstressed(phones)) for phones in each.words[0]}
-        heard = recognizer.decode(cast(np.ndarray, each.samples), single=True)
+    recognizer = Recognizer.of(model)
+    right = 0
+    for utterance in utterances:
+        said = {" ".join(unstressed(phones)) for phones in utterance.words[0]}
+        heard = recognizer.decode(cast(np.ndarray, utterance.samples), single=True)
         right += any(word.nbest[0].phones in said for word in heard.words)
     return right
 
@@ -137,7 +142,8 @@ def _count_right(model: Model, utterances: DiskList[Utterance]) -> int:
 def adapt_hmm(hmm: Hmm, utterances: DiskList[Utterance], options: AdaptationOptions, jobs: int) -> Hmm:
     if isinstance(hmm.emissions, Neural):
         return _fine_tune(hmm, utterances, options, jobs)
-    examples, adapted = baum_welch.examples_of(hmm, utterances), hmm
+    examples = baum_welch.examples_of(hmm, utterances)
+    adapted = hmm
     for _ in range(options.iterations):  # each round aligns better, but always moves the original model
         statistics = baum_welch.accumulate(adapted, examples, jobs)
         adapted = hmm.updated(cast(Reestimated, hmm.emissions).adapt(statistics.emissions, options.prior_frames))
@@ -147,7 +153,7 @@ def adapt_hmm(hmm: Hmm, utterances: DiskList[Utterance], options: AdaptationOpti
 def _fine_tune(hmm: Hmm, utterances: DiskList[Utterance], options: AdaptationOptions, jobs: int) -> Hmm:
     """Train a little more, with part of each target taken from the original network (Yu et al., 2013)."""
     teacher = cast(Neural, hmm.emissions)
-    arrays = {name: values.copy() for name, values in teacher.arrays.items()}
+    arrays = copied(teacher.arrays)
     gentle = msgspec.structs.replace(
         teacher.options,
         augmentation=options.augmentation,
@@ -158,12 +164,13 @@ def _fine_tune(hmm: Hmm, utterances: DiskList[Utterance], options: AdaptationOpt
     network = Neural(gentle, hmm.units, hmm.frontend, arrays)
     trainer = NetworkTrainer(network, jobs, teacher, options.anchor)
     sampling = SamplingWeights(utterances, gentle)
-    an_epoch = portions_an_epoch(sampling.frames.sum())
-    total, random = options.epochs * an_epoch, np.random.default_rng(0)
-    for portion in progress(range(total), "adapting"):
-        if portion % math.ceil(total / options.iterations) == 0:
+    an_epoch = subepochs_an_epoch(sampling.frames.sum())
+    total = options.epochs * an_epoch
+    random = np.random.default_rng(0)
+    for subepoch in progress(range(total), "adapting"):
+        if subepoch % math.ceil(total / options.iterations) == 0:
             aligner = replace(hmm, emissions=Neural(gentle, hmm.units, hmm.frontend, arrays))
-            portions = Portions(network, utterances, align(aligner, utterances, sampling, jobs), seed=0)
-        rate = functools.partial(falling_rate, options.learning_rate, total, portion)
-        trainer.run(portions.batches(portion, an_epoch, 2, jobs), rate, random)
+            maker = BatchMaker(network, utterances, align(aligner, utterances, sampling, jobs), seed=0)
+        rate = functools.partial(falling_rate, options.learning_rate, total, subepoch)
+        trainer.run(maker.batches(subepoch, an_epoch, 2, jobs), rate, random)
     return hmm.updated(arrays)

@@ -22,7 +22,8 @@ class Checkpoint:
 
         Only the first process of a `world` reads and writes the file.
         """
-        self.path, self.key = None if world.rank else path, key
+        self.path = None if world.rank else path
+        self.key = key
         self.arrays: Arrays = {}
         self.saved_at = time.monotonic()
         if self.path:

@@ -1,5 +1,6 @@
 """A corpus as training needs it: each utterance's pronunciations and features, on disk."""
 
+import functools
 import hashlib
 import logging
 from collections.abc import Iterable, Sequence
@@ -45,7 +46,10 @@ class Dataset:
     listed: int = 0  # words in the transcripts, used or not
 
     def summary(self) -> dict[str, float]:
-        words, frames = np.sum([(len(each.words), len(each.loudness)) for each in self.utterances], axis=0).tolist()
+        words = frames = 0
+        for utterance in self.utterances:
+            words += len(utterance.words)
+            frames += len(utterance.loudness)
         return {
             "utterances": len(self.utterances),
             "words": words,
@@ -56,8 +60,8 @@ class Dataset:
 
     def digest(self) -> str:
         digest = hashlib.sha256()
-        for each in self.utterances:
-            digest.update(repr(each.words).encode() + each.loudness.tobytes())
+        for utterance in self.utterances:
+            digest.update(repr(utterance.words).encode() + utterance.loudness.tobytes())
         return digest.hexdigest()
 
 
@@ -82,34 +86,20 @@ def load_dataset(
     folder: Path | None = None,
 ) -> Dataset:
     """Read every usable recording. The others are named and counted. `folder` is where the features wait."""
-    read = SpeechReader(lexicon, keep_samples=keep_samples)
-
-    def load(recording: Recording) -> tuple[list[Utterance], int] | RecogError:
-        try:
-            pieces, fingerprint, whole = read(recording)
-        except (AudioError, InputError) as error:
-            return error
-        utterances = []
-        for words, speech in pieces:
-            level = 10 * np.log10(speech.power.sum(axis=1) + np.float32(1e-20))
-            raw = {frontend.options: frontend.raw(speech.power) for frontend in frontends}
-            samples = None if whole is None else _samples_of(speech, whole)
-            utterances.append(
-                Utterance(str(recording.audio), [lexicon[word] for word in words], level - level.max(), raw, samples)
-            )
-        return utterances, fingerprint
-
-    dataset, unknown = Dataset(DiskList(folder=folder)), []
+    load = functools.partial(_load, SpeechReader(lexicon, keep_samples=keep_samples), frontends)
+    dataset = Dataset(DiskList(folder=folder))
+    unknown = []
     for result in progress(map_threads(load, recordings, jobs), "reading", len(recordings)):
         if isinstance(result, UnknownWords):
             unknown.append(result.named)
         elif isinstance(result, RecogError):
             log.warning("%s; skipped", result)
         else:
-            for utterance in result[0]:
+            utterances, fingerprint = result
+            for utterance in utterances:
                 dataset.utterances.append(utterance)
-            dataset.fingerprints.append(result[1])
-    dataset.listed = sum(len(tokenize(each.text, lexicon)) for each in recordings)
+            dataset.fingerprints.append(fingerprint)
+    dataset.listed = sum(len(tokenize(recording.text, lexicon)) for recording in recordings)
     dataset.skipped = len(recordings) - len(dataset.fingerprints)
     if unknown:
         named = some(word for words in unknown for word in words)
@@ -117,6 +107,28 @@ def load_dataset(
     if not dataset.utterances:
         raise InputError(f"none of the {len(recordings)} recordings can be used")
     return dataset
+
+
+def _load(
+    read: SpeechReader, frontends: Sequence[Frontend], recording: Recording
+) -> tuple[list[Utterance], int] | RecogError:
+    """Return a recording's utterances and its fingerprint, or else why it cannot be used."""
+    try:
+        pieces, fingerprint, whole = read(recording)
+    except (AudioError, InputError) as error:
+        return error
+    utterances = []
+    for words, speech in pieces:
+        level = 10 * np.log10(speech.power.sum(axis=1) + np.float32(1e-20))
+        utterance = Utterance(
+            source=str(recording.audio),
+            words=[read.lexicon[word] for word in words],
+            loudness=level - level.max(),
+            raw={frontend.options: frontend.raw(speech.power) for frontend in frontends},
+            samples=None if whole is None else _samples_of(speech, whole),
+        )
+        utterances.append(utterance)
+    return utterances, fingerprint
 
 
 def _samples_of(speech: Segment, whole: np.ndarray) -> np.ndarray:

@@ -52,7 +52,7 @@ def flat_guide(units: Units, utterance: Utterance) -> Guide:
 
 def timed_guide(units: Units, utterance: Utterance, timing: Timing) -> Guide:
     """Draw each node toward the frames that were as far through the same phone."""
-    graph = TranscriptGraph(units, [[each] for each in timing.pronunciations])
+    graph = TranscriptGraph(units, [[phones] for phones in timing.pronunciations])
     position = (graph.slot_of + graph.progress).astype(np.float32)
     scores = -np.float32(_PULL) * np.abs(position[:, None] - timing.position)
     return Guide(graph, scores, np.where(graph.states == NULL, NULL, np.arange(len(position))))
@@ -63,11 +63,12 @@ def find_timings(hmm: Hmm, utterances: Sequence[Utterance], jobs: int) -> list[T
 
     def find(utterance: Utterance) -> Timing | None:
         graph = TranscriptGraph(hmm.units, utterance.words)
-        if not (alignment := hmm.align(hmm.emissions.observe(utterance.features(hmm.frontend)), graph)):
+        alignment = hmm.align(hmm.emissions.observe(utterance.features(hmm.frontend)), graph)
+        if not alignment:
             return None
         chosen = [pronunciation for pronunciation, _, _ in alignment.words()]
         # Number the slots as a graph of only the chosen pronunciations would: a pause, a word's phones, a pause...
-        pauses = np.cumsum([0, *(len(each) + 1 for each in chosen)])
+        pauses = np.cumsum([0, *(len(phones) + 1 for phones in chosen)])
         numbers = np.array([pauses[slot.word] + slot.place - PAUSE for slot in graph.slots])
         position = numbers[graph.slot_of[alignment.nodes]] + graph.progress[alignment.nodes]
         return Timing(chosen, position.astype(np.float32))

@@ -4,7 +4,6 @@ import dataclasses
 import functools
 import hashlib
 import logging
-import os
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
@@ -15,28 +14,27 @@ from threadpoolctl import threadpool_limits
 from recognizer.archive import Arrays
 from recognizer.corpus import read_corpora
 from recognizer.emissions.base import Reestimated
-from recognizer.emissions.pretrained import read_encoder
-from recognizer.errors import ConfigError, some
+from recognizer.errors import some
 from recognizer.files import PathLike, check_writable
 from recognizer.frontend.features import Frontend
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import plain
-from recognizer.language.written.languages import lexicon_for_training
-from recognizer.language.written.pronouncing import with_transcripts
 from recognizer.models.config import Config, HmmOptions
 from recognizer.models.hmm import Hmm
 from recognizer.models.model import Model
 from recognizer.models.targets import TargetModel
+from recognizer.targets.options import TargetOptions
 from recognizer.training import baum_welch, guides
+from recognizer.training.augmentation.degradation import check_folders
 from recognizer.training.checkpoint import Checkpoint
-from recognizer.training.data import Dataset, Utterance, bandwidth, load_dataset
+from recognizer.training.data import Dataset, Utterance, load_dataset
 from recognizer.training.disk_list import DiskList
 from recognizer.training.durations import train_durations
 from recognizer.training.folder_names import check_folder_names, without_noise
-from recognizer.training.network import hybrid
-from recognizer.training.network.degradation import check_folders
+from recognizer.training.network.hybrid import HybridTraining, copied
+from recognizer.training.preparation import check_earlier_models, training_device, training_frontends, training_lexicon
 from recognizer.training.targets import train_targets
-from recognizer.training.world import ALONE, World, is_under_torchrun, joined
+from recognizer.training.world import ALONE, World, joined
 from recognizer.units import UNITS
 
 log = logging.getLogger(__name__)
@@ -64,68 +62,44 @@ def train_model(
     gets its states.
     """
     check_writable(output, ".recog", b"PK")
-    if start and (config.rescorers or _design(config) != _design(start.config)):
-        raise ConfigError("a model is trained further only with its own features, units and network, and no rescorers")
-    if aligner and (config.rescorers or config.units != aligner.config.units):
-        raise ConfigError("a model that another aligns for needs that one's units, and no rescorers")
-    if start and aligner and start.main.units.states != aligner.main.units.states:
-        raise ConfigError("a model that another aligns for needs that one's states")
-    device = _device(config)
+    check_earlier_models(config, start, aligner)
+    device = training_device(config)
     recordings = without_noise(read_corpora(corpora))
-    if code := Lexicon().in_language(language).language:
-        lexicon = lexicon_for_training([each.text for each in recordings], code).extended(lexicons)
-    else:
-        lexicon = Lexicon.for_training(lexicons)
-    for hmm in config.hmms():
-        if (lacking := UNITS[hmm.units.kind].needs_english) and not lexicon.english:
-            raise ConfigError(f"'{hmm.units.kind}' units need {lacking}, which exists only for CMUdict's phones")
-    lexicon = with_transcripts(lexicon, [each.text for each in recordings], guess)
+    lexicon = training_lexicon(config, recordings, lexicons, guess, language)
     check_folder_names(recordings, lexicon)
-    features = [each.features for each in (*config.hmms(), *(r.targets for r in config.rescorers)) if each]
-    highest = bandwidth(recordings)
-    frontends = [Frontend.create(options, highest) for options in dict.fromkeys(features)]
-    if start:
-        frontends = [start.main.frontend]
-    if aligner:
-        frontends = [frontends[0] if start else Frontend.create(config.features, highest), aligner.main.frontend]
-    networks = [each.emissions for each in config.hmms() if each.emissions.kind == "neural"]
-    for network in networks:
-        check_folders(network.augmentation.waveform)
-    degrades = any(network.augmentation.waveform.share or network.augmentation.runs for network in networks)
+    frontends = training_frontends(config, recordings, start, aligner)
+    augmentations = [hmm.emissions.augmentation for hmm in config.hmms() if hmm.emissions.kind == "neural"]
+    for augmentation in augmentations:
+        check_folders(augmentation.waveform)
+    needs_samples = any(augmentation.waveform.share or augmentation.runs for augmentation in augmentations)
+
     with threadpool_limits(1), joined(device) as world:
-        jobs, recordings = max(1, jobs // world.local_size), recordings[world.rank :: world.size]
-        dataset = load_dataset(recordings, lexicon, frontends, jobs, keep_samples=degrades, folder=Path(output).parent)
+        jobs = max(1, jobs // world.local_size)
+        recordings = recordings[world.rank :: world.size]
+        folder = Path(output).parent
+        dataset = load_dataset(recordings, lexicon, frontends, jobs, keep_samples=needs_samples, folder=folder)
         del recordings  # a kilobyte each, which counts when there are a million
         key = _run_key(config, lexicon, world.gather(dataset.digest()), filter(None, (start, aligner)))
         checkpoint = Checkpoint(Path(f"{output}.resume"), key, world)
         trainer = Trainer(config, lexicon, dataset, frontends, jobs, checkpoint, world)
-        model = trainer.further(start, aligner) if start else trainer.after(aligner) if aligner else trainer.run()
-        summaries, fingerprints = zip(*world.gather((model.summary, model.recordings)))
-    summary = {name: round(sum(each[name] for each in summaries), 1) for name in model.summary}
-    model = dataclasses.replace(model, summary=summary, recordings=np.unique(np.concatenate(fingerprints)))
+        if start:
+            model = trainer.further(start, aligner)
+        elif aligner:
+            model = trainer.aligned_by(aligner)
+        else:
+            model = trainer.from_nothing()
+        model = _with_every_share_counted(model, world)
     if not world.rank:
         model.save(output)
     checkpoint.discard()
     return model
 
 
-def _device(config: Config) -> str:
-    """Return where a config trains. Fail now, before long work, if PyTorch is needed and that cannot be had."""
-    if not (network := next((each.emissions for each in config.hmms() if each.is_pretrained), None)):
-        if is_under_torchrun():
-            raise ConfigError(
-                "only a pretrained encoder trains under torchrun; this config takes its cores from --jobs"
-            )
-        return "cpu"
-    try:
-        from recognizer.training.network.torch_trainer import device_named
-    except ImportError:
-        raise ConfigError(
-            "training this design needs the extra `train-large`: pip install '.[train-large]' in recog's folder"
-        ) from None
-    device_named(network.device, int(os.environ.get("LOCAL_RANK", 0)))
-    read_encoder(network.encoder, network.blocks)
-    return str(network.device)
+def _with_every_share_counted(model: Model, world: World) -> Model:
+    summaries = world.gather(model.summary)
+    summary = {name: round(sum(share[name] for share in summaries), 1) for name in model.summary}
+    fingerprints = np.unique(np.concatenate(world.gather(model.recordings)))
+    return dataclasses.replace(model, summary=summary, recordings=fingerprints)
 
 
 def _run_key(config: Config, lexicon: Lexicon, digests: list[str], earlier: Iterable[Model]) -> str:
@@ -134,13 +108,6 @@ def _run_key(config: Config, lexicon: Lexicon, digests: list[str], earlier: Iter
         for values in model.main.pack().values():
             key.update(values.tobytes())
     return key.hexdigest()
-
-
-def _design(config: Config) -> tuple:
-    network = config.emissions
-    if network.kind != "neural":
-        raise ConfigError("only a hybrid can be trained further")
-    return config.features, config.units, network.design, network.width, network.blocks, network.shape
 
 
 class Trainer:
@@ -155,53 +122,73 @@ class Trainer:
         world: World = ALONE,
     ) -> None:
         """In a `world` of several processes, all but a pretrained network is learned from the first one's share."""
-        self.config, self.lexicon, self.dataset = config, lexicon, dataset
-        self.jobs, self.checkpoint, self.world = jobs, checkpoint, world
-        self.frames = sum(len(each.loudness) for each in dataset.utterances)
+        self.config = config
+        self.lexicon = lexicon
+        self.dataset = dataset
+        self.jobs = jobs
+        self.checkpoint = checkpoint
+        self.world = world
+        self.frames = sum(len(utterance.loudness) for utterance in dataset.utterances)
         self.sample = dataset.utterances[:: 1 + self.frames // _SAMPLE_FRAMES]
-        fitted = [each.fitted([utterance.raw[each.options] for utterance in self.sample]) for each in frontends]
-        self.frontends = {each.options: each for each in world.first(fitted)}
+        fitted = [
+            frontend.fitted([utterance.raw[frontend.options] for utterance in self.sample]) for frontend in frontends
+        ]
+        self.frontends = {frontend.options: frontend for frontend in world.first(fitted)}
 
-    def run(self) -> Model:
+    def from_nothing(self) -> Model:
         config = self.config
         self._warn_of_unheard_phones()
         first = self._flat_start(config.bootstrap or config)
-        followed = config.bootstrap or any(rescorer.hmm for rescorer in config.rescorers)
-        timings = self._align(first) if followed else DiskList()
+        others_follow = config.bootstrap or any(rescorer.hmm for rescorer in config.rescorers)
+        timings = self._align(first) if others_follow else DiskList()
         main = self._follow("main", config, first, timings) if config.bootstrap else first
         rescorers: list[Hmm | TargetModel] = []
-        for index, rescorer in enumerate(config.rescorers):
-            name = f"rescorer {index + 1}"
+        for number, rescorer in enumerate(config.rescorers, 1):
             if rescorer.hmm:
-                rescorers.append(self._follow(name, rescorer.hmm, first, timings))
-            elif options := rescorer.targets:
-                frontend = self.frontends[options.features]
-                run = functools.partial(
-                    train_targets, options, frontend, main, self.dataset.utterances, config.seed, self.jobs
-                )
-                rescorers.append(TargetModel.unpack(options, main, self.checkpoint.stage(name, run)))
+                rescorers.append(self._follow(f"rescorer {number}", rescorer.hmm, first, timings))
+            elif rescorer.targets:
+                rescorers.append(self._targets(f"rescorer {number}", rescorer.targets, main))
         first_pass = first if config.searches_with_bootstrap else main
-        recordings = np.unique(self.dataset.fingerprints)
-        durations = train_durations(main, self.dataset.utterances, self.jobs) if config.durations.weight else None
-        summary = self.dataset.summary()
-        return Model(config, self.lexicon, main, first_pass, tuple(rescorers), summary, recordings, durations)
+        return dataclasses.replace(self._model(main), first_pass=first_pass, rescorers=tuple(rescorers))
 
-    def after(self, aligner: Model) -> Model:
+    def aligned_by(self, aligner: Model) -> Model:
+        """Train a new network, with the states of another hybrid and on its alignment."""
         hmm = Hmm.untrained(self.config, self.frontends[self.config.features], aligner.main.units)
-        return self._from_hybrid("main", hmm, aligner, np.unique(self.dataset.fingerprints))
+        return self._model(self._hybrid("main", hmm, aligner=aligner.main))
 
     def further(self, start: Model, aligner: Model | None) -> Model:
-        arrays = {name: values.copy() for name, values in start.main.pack().items()}
-        hmm = Hmm.unpack(self.config, self.lexicon.phones, arrays)
-        return self._from_hybrid("further", hmm, aligner, np.union1d(start.recordings, self.dataset.fingerprints))
+        """Go on from a hybrid's weights, on the alignment of `aligner` or else on its own."""
+        hmm = Hmm.unpack(self.config, self.lexicon.phones, copied(start.main.pack()))
+        model = self._model(self._hybrid("further", hmm, aligner=aligner.main if aligner else None))
+        return dataclasses.replace(model, recordings=np.union1d(start.recordings, model.recordings))
 
-    def _from_hybrid(self, name: str, hmm: Hmm, aligner: Model | None, recordings: np.ndarray) -> Model:
-        """Train `hmm` on the alignment of `aligner`, or else on its own."""
-        config, utterances = self.config, self.dataset.utterances
-        aligning = aligner.main if aligner else None
-        main = hybrid.train(hmm, utterances, None, config.seed, self.jobs, self.checkpoint, name, aligning, self.world)
-        durations = train_durations(main, utterances, self.jobs) if config.durations.weight else None
-        return Model(config, self.lexicon, main, main, (), self.dataset.summary(), recordings, durations)
+    def _model(self, main: Hmm) -> Model:
+        durations = None
+        if self.config.durations.weight:
+            durations = train_durations(main, self.dataset.utterances, self.jobs)
+        recordings = np.unique(self.dataset.fingerprints)
+        return Model(self.config, self.lexicon, main, main, (), self.dataset.summary(), recordings, durations)
+
+    def _hybrid(
+        self, name: str, hmm: Hmm, guide: Callable[[int], guides.Guide] | None = None, aligner: Hmm | None = None
+    ) -> Hmm:
+        training = HybridTraining(
+            hmm.options.emissions,
+            self.dataset.utterances,
+            self.config.seed,
+            self.jobs,
+            self.checkpoint,
+            world=self.world if hmm.options.is_pretrained else ALONE,
+            guide=guide,
+            aligner=aligner,
+        )
+        return training.train(hmm, name)
+
+    def _targets(self, name: str, options: TargetOptions, main: Hmm) -> TargetModel:
+        frontend = self.frontends[options.features]
+        utterances = self.dataset.utterances
+        run = functools.partial(train_targets, options, frontend, main, utterances, self.config.seed, self.jobs)
+        return TargetModel.unpack(options, main, self.checkpoint.stage(name, run))
 
     def _flat_start(self, options: HmmOptions) -> Hmm:
         utterances = self.dataset.utterances
@@ -209,15 +196,18 @@ class Trainer:
             utterances = self.sample
         units = UNITS[options.units.kind](options.units, self.lexicon.phones)
         hmm = Hmm.untrained(options, self.frontends[options.features], units)
-        return self._reestimate(
-            "flat start", hmm, utterances, lambda index: guides.flat_guide(units, utterances[index])
-        )
+
+        def guide(index: int) -> guides.Guide:
+            return guides.flat_guide(units, utterances[index])
+
+        return self._reestimate("flat start", hmm, utterances, guide)
 
     def _align(self, hmm: Hmm) -> DiskList[guides.Timing]:
         """Return the timing of each utterance, and drop those that have none."""
         utterances = self.dataset.utterances
         timings: DiskList[guides.Timing] = DiskList(folder=utterances.folder)
-        kept, short = [], []
+        kept = []
+        short = []
         for start in range(0, len(utterances), _ALIGNED_AT_ONCE):
             found = guides.find_timings(hmm, utterances[start : start + _ALIGNED_AT_ONCE], self.jobs)
             for place, timing in enumerate(found, start):
@@ -234,21 +224,20 @@ class Trainer:
 
     def _follow(self, name: str, options: HmmOptions, first: Hmm, timings: DiskList[guides.Timing]) -> Hmm:
         """Train a model that starts from `first`'s alignment."""
-        utterances, kind = self.dataset.utterances, UNITS[options.units.kind]
+        utterances = self.dataset.utterances
+        kind = UNITS[options.units.kind]
         step = 1 + self.frames // _CONTEXT_FRAMES
         tokens = guides.tokens(first, utterances[::step], timings[::step])
         learned = self.world.first(kind.learn(options.units, self.lexicon.phones, tokens))
-        hmm = Hmm.untrained(
-            options, self.frontends[options.features], kind(options.units, self.lexicon.phones, learned)
-        )
+        units = kind(options.units, self.lexicon.phones, learned)
+        hmm = Hmm.untrained(options, self.frontends[options.features], units)
 
         def guide(index: int) -> guides.Guide:
             return guides.timed_guide(hmm.units, utterances[index], timings[index])
 
         if isinstance(hmm.emissions, Reestimated):
             return self._reestimate(name, hmm, utterances, guide)
-        world = self.world if options.is_pretrained else ALONE
-        return hybrid.train(hmm, utterances, guide, self.config.seed, self.jobs, self.checkpoint, name, world=world)
+        return self._hybrid(name, hmm, guide)
 
     def _reestimate(
         self, name: str, hmm: Hmm, utterances: Sequence[Utterance], guide: Callable[[int], guides.Guide]
@@ -262,8 +251,8 @@ class Trainer:
         return Hmm.unpack(hmm.options, self.lexicon.phones, self.checkpoint.stage(name, run))
 
     def _warn_of_unheard_phones(self) -> None:
-        heard = {
-            plain(p) for each in self.dataset.utterances for word in each.words for variant in word for p in variant
-        }
+        heard: set[str] = set()
+        for utterance in self.dataset.utterances:
+            heard.update(plain(phone) for variants in utterance.words for phones in variants for phone in phones)
         if unheard := [phone for phone in self.lexicon.phones if phone not in heard]:
             log.warning("no training word has %s: words with these phones will be recognized poorly", " ".join(unheard))

@@ -20,8 +20,8 @@ from recognizer.frontend.spectrum import HOP, WINDOW, power_spectrum
 from recognizer.language.written.words import tokenize
 from recognizer.models.model import Model
 from recognizer.parallel import progress
-from recognizer.training.network import microphones
-from recognizer.training.network.degradation import Degrader
+from recognizer.training.augmentation import microphones
+from recognizer.training.augmentation.degradation import Degrader
 from recognizer.units.transcript import TranscriptGraph
 from scripts.recipe.scenes import SECONDS, Clip, Scenes
 from scripts.recipe.sources import Data

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from recognizer.audio import RATE
-from recognizer.training.network import sounds
+from recognizer.training.augmentation import sounds
 
 LENGTH = 10 * RATE
 _TIMES = np.arange(LENGTH) / RATE
@@ -26,7 +26,7 @@ def _dishes(random: np.random.Generator) -> np.ndarray:
     for burst in random.integers(LENGTH, size=random.integers(5, 25)):
         gaps = random.exponential(0.07 * RATE, random.integers(1, 7))
         for at in burst + np.cumsum(gaps).astype(int):
-            _add(samples, things[random.integers(len(things))] * _gain(-22, 0, random), at)
+            sounds.add(samples, things[random.integers(len(things))] * _gain(-22, 0, random), at)
     return samples
 
 
@@ -37,7 +37,7 @@ def _ringing(random: np.random.Generator) -> np.ndarray:
     decays = 10 ** random.uniform(-2.2, -0.9) * random.uniform(0.3, 1.5, (modes, 1))
     partials = np.sin(2 * np.pi * frequencies * times) * np.exp(-times / decays)
     ringing = sounds.unit(random.uniform(0.1, 1, modes) @ partials)
-    _add(ringing, sounds.click(random) * _gain(-6, 14, random), 0)
+    sounds.add(ringing, sounds.click(random) * _gain(-6, 14, random), 0)
     return ringing
 
 
@@ -49,7 +49,7 @@ def _tap(random: np.random.Generator) -> np.ndarray:
     for at in random.integers(LENGTH, size=int(10 ** random.uniform(1.7, 3.5))):
         frequency = lowest * 2 ** random.uniform(0, 2.4)
         phase = 2 * np.pi * frequency * times * (1 + random.uniform(0, 8) * times)
-        _add(bubbles, np.sin(phase) * np.exp(-times * frequency / 12) * random.random() ** 2, at)
+        sounds.add(bubbles, np.sin(phase) * np.exp(-times * frequency / 12) * random.random() ** 2, at)
     hiss = sounds.coloured(LENGTH, random, random.uniform(1000, 6000)) * _wavering(20, 0.3, random)
     return (sounds.unit(bubbles) + hiss * _gain(-12, 10, random)) * _wavering(1, 0.5, random)
 
@@ -82,7 +82,7 @@ def _thuds(random: np.random.Generator) -> np.ndarray:
     decay = np.exp(-times / random.uniform(0.008, 0.06))
     gaps = random.uniform(0.15, 1.2) * RATE * random.lognormal(0, 0.3, 60)
     for at in np.cumsum(gaps).astype(int):
-        _add(samples, sounds.coloured(len(times), random, centre) * decay * _gain(-12, 0, random), at)
+        sounds.add(samples, sounds.coloured(len(times), random, centre) * decay * _gain(-12, 0, random), at)
     return samples
 
 
@@ -106,8 +106,3 @@ def _wavering(changes_a_second: float, spread: float, random: np.random.Generato
 
 def _gain(least_db: float, most_db: float, random: np.random.Generator) -> float:
     return 10 ** (random.uniform(least_db, most_db) / 20)
-
-
-def _add(samples: np.ndarray, sound: np.ndarray, at: int) -> None:
-    within = samples[at : at + len(sound)]
-    within += sound[: len(within)]

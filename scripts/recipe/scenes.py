@@ -8,8 +8,8 @@ from scipy.signal import butter, sosfilt
 
 from recognizer.audio import RATE
 from recognizer.frontend.spectrum import HOP
-from recognizer.training.network import hardships, sounds
-from recognizer.training.network.degradation import Degrader, at_speed, by_telephone, looped
+from recognizer.training.augmentation import hardships, sounds
+from recognizer.training.augmentation.degradation import Degrader, at_speed, by_telephone, looped
 
 SECONDS = 8
 LENGTH = SECONDS * RATE
@@ -84,11 +84,13 @@ class Scenes:
         while at < LENGTH:
             gain = decibels(spread * np.clip(random.normal(0, 1), -1, 1))
             if random.random() < strays:
-                at = _add(samples, sounds.stray(random) * min(gain, 1), at) + int(random.uniform(0.05, 0.5) * RATE)
+                at = sounds.add(samples, sounds.stray(random) * min(gain, 1), at) + int(
+                    random.uniform(0.05, 0.5) * RATE
+                )
             elif random.random() < other_sounds:
                 sound = self.degrader.noise(int(random.uniform(0.1, 1.2) * RATE), random)
                 sound *= np.hanning(len(sound)) ** 0.3 * decibels(random.uniform(-20, random.choice([3, 3, 20])))
-                at = _add(samples, sound, at) + int(random.uniform(0.1, 0.5) * RATE)
+                at = sounds.add(samples, sound, at) + int(random.uniform(0.1, 0.5) * RATE)
             clip = voice[int(random.integers(len(voice)))]
             word = at_speed(clip.samples.astype(np.float32), speed)
             start, end = (place * len(word) // len(clip.samples) for place in (clip.start, clip.end))
@@ -98,7 +100,7 @@ class Scenes:
                 start += int(random.uniform(0, min(0.12 * RATE, (end - start) / 3)))
             if random.random() < 0.5:  # as an editor or a noise gate would leave it
                 word, start, end = word[start:end], 0, end - start
-            _add(samples, word * (gain / (word[start:end].std() + 1e-6)), at - start)
+            sounds.add(samples, word * (gain / (word[start:end].std() + 1e-6)), at - start)
             inside[at : at + end - start] = 1
             at += end - start + int(random.uniform(shortest, longest) * RATE)
         return -float(spread)
@@ -123,7 +125,7 @@ def _poorly_recorded(samples: np.ndarray, level: np.float32, random: np.random.G
     if random.random() < 0.4:  # a hiss or a rumble
         samples = samples + sounds.coloured(LENGTH, random) * level * decibels(-random.uniform(0, 14))
     if random.random() < 0.3:  # the microphone is switched on
-        _add(samples, sounds.click(random) * decibels(random.uniform(0, 25)), int(random.uniform(0, 0.2) * RATE))
+        sounds.add(samples, sounds.click(random) * decibels(random.uniform(0, 25)), int(random.uniform(0, 0.2) * RATE))
     if random.random() < 0.6:  # muffled, or at a low rate
         cutoff = 10 ** random.uniform(2.9, 3.65)
         samples = sosfilt(butter(random.choice([1, 2, 4, 10]), cutoff, fs=RATE, output="sos"), samples)
@@ -141,11 +143,3 @@ def _spoiled(hardship: hardships.Hardship, clip: Clip, random: np.random.Generat
     samples, source = hardship(hardships.Spoken(sounds.unit(clip.samples), first, last, lambda: clip.samples), random)
     start = np.argmax(samples != 0) if source[0] == hardships.ADDED else HOP * source.searchsorted(first)
     return Clip(samples, int(start), HOP * int(source.searchsorted(last)))
-
-
-def _add(samples: np.ndarray, sound: np.ndarray, at: int) -> int:
-    """Add as much of a sound as fits, and return where it ends."""
-    low, high = max(at, 0), min(at + len(sound), len(samples))
-    if low < high:
-        samples[low:high] += sound[low - at : high - at]
-    return at + len(sound)

@@ -21,8 +21,8 @@ from recognizer.language.lexicon.neighbours import one_phone_away
 from recognizer.language.phones import unstressed
 from recognizer.language.written.words import tokenize
 from recognizer.models.model import Model
-from recognizer.training.network import hardships
-from recognizer.training.network.degradation import Degrader, by_telephone, looped
+from recognizer.training.augmentation import hardships
+from recognizer.training.augmentation.degradation import Degrader, by_telephone, looped
 from recognizer.units.transcript import PAUSE, TranscriptGraph
 from scripts.recipe.sources import Data
 

@@ -8,7 +8,7 @@ from recognizer.endpointing.endpointer import Proposal, SplitPoint, propose_all,
 from recognizer.frontend.spectrum import BINS, power_spectrum, spectra
 from recognizer.search.arcs import ArcScorer
 from recognizer.search.lattice import SegmentSearch
-from recognizer.training.network import sounds
+from recognizer.training.augmentation import sounds
 
 WORDS = ["six", "eight", "fifth", "foxtrot", "o", "sixteenth"]
 

@@ -1,5 +1,7 @@
 """A state for every frame of the corpus, from an alignment, and the counts that training takes from them."""
 
+import functools
+import itertools
 from collections.abc import Callable
 from typing import NamedTuple, cast
 
@@ -24,7 +26,7 @@ _LEAST_POSTERIOR = 0.01  # less is mostly what label smoothing has left
 class Labels(NamedTuple):
     targets: np.ndarray  # as in `Labelled`
     words: list[tuple[int, int]]  # the frames of each
-    misfits: np.ndarray  # for each word: by how much a frame the network prefers other states
+    ratios: np.ndarray  # for each word: by how much a frame the network prefers other states
     chances: np.ndarray  # for each word: that it is heard when the utterance is taken
     weights: np.ndarray  # of the arcs that were taken
 
@@ -35,7 +37,7 @@ _NO_LABELS = Labels(np.zeros((0, 1), np.int16), [], np.zeros(0), np.zeros(0), np
 class Labelling(NamedTuple):
     labels: DiskList[Labels]  # for each utterance
     repeats: np.ndarray  # how often an epoch takes each, on average; 0 for one that could not be aligned
-    worst_misfit: float  # a sentence's words that fit worse are left out
+    worst_ratio: float  # a sentence's words that fit worse are left out
     frames: np.ndarray  # of each state
     arcs: np.ndarray  # uses of each weight
 
@@ -52,53 +54,65 @@ def align(
 
     With `distillation`, that share of each frame's targets is taken from the network's posteriors.
     """
-    network = cast(Neural, hmm.emissions)
-
-    def label(place: int) -> Labels:
-        utterance = utterances[place]
-        if guide:
-            graph, scores, rows = guide(place)
-        else:
-            graph = TranscriptGraph(hmm.units, utterance.words)
-            observed = network.observe(utterance.features(hmm.frontend))
-            scores, rows = network.score(observed, graph.used), graph.rows
-        if not (best := trellis.viterbi(graph.arcs, hmm.weights, scores, rows)):
-            return _NO_LABELS
-        alignment = Alignment(graph, best[1], best[0])
-        states, words = alignment.states, [(start, end) for _, start, end in alignment.words()]
-        behind = np.zeros(len(states))
-        if not guide and network.options.drop_worst:
-            free = network.search_scores(observed, network.heads[0].stop)
-            behind = free.max(axis=0) - free[network.parents[states], np.arange(len(states))]
-        misfits = np.array([behind[start:end].mean() for start, end in words], np.float32)
-        targets = states[:, None]
-        if distillation and not guide:
-            targets = taught_targets(states, network.posteriors(observed), distillation)
-        return Labels(
-            targets.astype(np.int16), words, misfits, sampling.chances(utterance), weights_used(graph, alignment.nodes)
-        )
-
+    label = functools.partial(_label, hmm, utterances, sampling, guide, distillation)
     labels: DiskList[Labels] = DiskList(folder=utterances.folder)
-    frames, arcs = np.zeros(len(hmm.units.states)), np.zeros(len(hmm.weights))
-    repeats, misfits = sampling.repeats.copy(), []
-    for place, found in enumerate(progress(map_threads(label, range(len(repeats)), jobs), "aligning", len(repeats))):
-        labels.append(found)
-        misfits.append(found.misfits)
-        heard = np.ones(len(found.targets))
-        for chance, (start, end) in zip(found.chances, found.words):
+    frames = np.zeros(len(hmm.units.states))
+    arcs = np.zeros(len(hmm.weights))
+    ratios = []
+    labelled = progress(map_threads(label, range(len(utterances)), jobs), "aligning", len(utterances))
+    for repeats, own in zip(sampling.repeats, labelled):
+        labels.append(own)
+        ratios.append(own.ratios)
+        heard = np.ones(len(own.targets))  # the chance of each frame
+        for chance, (start, end) in zip(own.chances, own.words):
             heard[start:end] = sampling.runs + (1 - sampling.runs) * chance
-        frames += repeats[place] * np.bincount(found.targets[:, 0], heard, len(frames))
-        arcs += np.bincount(found.weights, minlength=len(arcs))
+        frames += repeats * np.bincount(own.targets[:, 0], heard, len(frames))
+        arcs += np.bincount(own.weights, minlength=len(arcs))
     if not frames.any():
         raise InputError("every recording is too short for its transcript")
+
     # A sentence's words are shorter and fit worse, so each kind is judged among its own.
-    share = network.options.drop_worst
-    worst_alone = _worst_kept([each for each in misfits if len(each) == 1], share)
-    for place, each in enumerate(misfits):
-        if len(each) == 0 or (len(each) == 1 and each[0] > worst_alone):
-            repeats[place] = 0
-    worst_in_sentences = _worst_kept([each for each in misfits if len(each) > 1], share)
-    return Labelling(labels, repeats, worst_in_sentences, frames, arcs)
+    share = hmm.options.emissions.drop_worst
+    worst_alone = _worst_kept([words for words in ratios if len(words) == 1], share)
+    worst_in_sentences = _worst_kept([words for words in ratios if len(words) > 1], share)
+    is_dropped = [len(words) == 0 or (len(words) == 1 and words[0] > worst_alone) for words in ratios]
+    return Labelling(labels, np.where(is_dropped, 0, sampling.repeats), worst_in_sentences, frames, arcs)
+
+
+def _label(
+    hmm: Hmm,
+    utterances: DiskList[Utterance],
+    sampling: SamplingWeights,
+    guide: Callable[[int], Guide] | None,
+    distillation: float,
+    place: int,
+) -> Labels:
+    network = cast(Neural, hmm.emissions)
+    utterance = utterances[place]
+    if guide:
+        graph, scores, rows = guide(place)
+    else:
+        graph = TranscriptGraph(hmm.units, utterance.words)
+        observed = network.observe(utterance.features(hmm.frontend))
+        scores = network.score(observed, graph.used)
+        rows = graph.rows
+    best = trellis.viterbi(graph.arcs, hmm.weights, scores, rows)
+    if not best:
+        return _NO_LABELS
+    score, nodes = best
+    alignment = Alignment(graph, nodes, score)
+    states = alignment.states
+    words = [(start, end) for _, start, end in alignment.words()]
+
+    behind = np.zeros(len(states))  # the best state's lead over the aligned one
+    if not guide and network.options.drop_worst:
+        independent = network.search_scores(observed, network.heads[0].stop)
+        behind = independent.max(axis=0) - independent[network.parents[states], np.arange(len(states))]
+    ratios = np.array([behind[start:end].mean() for start, end in words], np.float32)
+    targets = states[:, None]
+    if distillation and not guide:
+        targets = taught_targets(states, network.posteriors(observed), distillation)
+    return Labels(targets.astype(np.int16), words, ratios, sampling.chances(utterance), weights_used(graph, nodes))
 
 
 def taught_targets(states: np.ndarray, posteriors: np.ndarray, share: float) -> np.ndarray:
@@ -118,29 +132,33 @@ def taught_targets(states: np.ndarray, posteriors: np.ndarray, share: float) -> 
     return targets
 
 
-def _worst_kept(misfits: list[np.ndarray], share: float) -> float:
-    return float(np.quantile(np.concatenate(misfits), 1 - share)) if misfits else 0.0
+def _worst_kept(ratios: list[np.ndarray], share: float) -> float:
+    return float(np.quantile(np.concatenate(ratios), 1 - share)) if ratios else 0.0
 
 
 def weights_used(graph: TranscriptGraph, nodes: np.ndarray) -> np.ndarray:
     """Return the weight of each arc on a path, given its emitting nodes. Only one way of null nodes joins two."""
-    arcs, null = graph.arcs, (graph.states == NULL).tolist()
-    entering = np.cumsum(arcs[:, OPENS])
-    loops = np.zeros(len(null), int)
-    loops[entering[arcs[:, BACK] == 0]] = arcs[arcs[:, BACK] == 0, WEIGHT]
-    first = entering.searchsorted(np.arange(len(null) + 1)).tolist()
-    backs, weights = arcs[:, BACK].tolist(), arcs[:, WEIGHT].tolist()
+    arcs = graph.arcs
+    is_null = (graph.states == NULL).tolist()
+    targets = np.cumsum(arcs[:, OPENS])
+    is_loop = arcs[:, BACK] == 0
+    loops = np.zeros(len(is_null), int)
+    loops[targets[is_loop]] = arcs[is_loop, WEIGHT]
+    first_arc = targets.searchsorted(np.arange(len(is_null) + 1)).tolist()
+    backs = arcs[:, BACK].tolist()
+    weights = arcs[:, WEIGHT].tolist()
 
-    def way(source: int, node: int) -> list[int] | None:
-        for arc in range(first[node], first[node + 1]):
+    def way(source: int, node: int) -> list[int]:
+        """Return the weights from one node to another; none if only null nodes do not join them."""
+        for arc in range(first_arc[node], first_arc[node + 1]):
             before = node - backs[arc]
             if before == source:
                 return [weights[arc]]
-            if source < before < node and null[before] and (rest := way(source, before)):
-                return [*rest, weights[arc]]
-        return None
+            if source < before < node and is_null[before] and (earlier := way(source, before)):
+                return [*earlier, weights[arc]]
+        return []
 
     stays = nodes[1:] == nodes[:-1]
-    visited = [0, nodes.item(0), *nodes[1:][~stays].tolist(), len(null) - 1]
-    moves = [weight for pair in zip(visited, visited[1:]) for weight in way(*pair) or ()]
+    visited = [0, nodes.item(0), *nodes[1:][~stays].tolist(), len(is_null) - 1]
+    moves = [weight for source, node in itertools.pairwise(visited) for weight in way(source, node)]
     return np.concatenate([loops[nodes[1:][stays]], moves]).astype(int)

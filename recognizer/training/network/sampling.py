@@ -17,18 +17,20 @@ class SamplingWeights:
         self.most_in_sentences = options.most_in_sentences
         self.runs = options.augmentation.runs  # this share of the sentences is not thinned out
         self.in_sentences: Counter[Pronunciation] = Counter()
-        alone, frames = [], []
-        for each in utterances:
-            frames.append(len(each.loudness))
-            alone.append(each.words[0][0] if len(each.words) == 1 else None)
-            if len(each.words) > 1:
-                self.in_sentences.update(word[0] for word in each.words)
-        worth = {
-            word: options.word_repeats * min(1.0, options.most_copies / count) ** 0.5
-            for word, count in Counter(alone).items()
-        }
+        alone: list[Pronunciation | None] = []  # for each utterance: its word, unless it is a sentence
+        frames = []
+        for utterance in utterances:
+            frames.append(len(utterance.loudness))
+            words = [variants[0] for variants in utterance.words]
+            alone.append(words[0] if len(words) == 1 else None)
+            if len(words) > 1:
+                self.in_sentences.update(words)
+        copies = Counter(alone)
         self.frames = np.array(frames)
-        self.repeats = np.array([worth[word] if word else 1.0 for word in alone])  # on average
+        self.repeats = np.ones(len(alone))  # on average
+        for place, word in enumerate(alone):
+            if word:
+                self.repeats[place] = options.word_repeats * min(1.0, options.most_copies / copies[word]) ** 0.5
 
     def chances(self, utterance: Utterance) -> np.ndarray:
         """Return the chance that each word is heard when its utterance is taken.

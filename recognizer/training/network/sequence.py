@@ -33,7 +33,8 @@ class SequenceLoss:
     def __init__(self, network: Neural, labels: Iterable[np.ndarray]) -> None:
         """`labels` has each training utterance's state at each frame."""
         self.network = network
-        options, stride = network.options.sequence, network.options.stride
+        options = network.options.sequence
+        stride = network.options.stride
         phones = number(state.phone for state in network.units.states)
         self.scale = options.scale * stride
         self.boosts = np.exp(-options.boost * stride * (phones[:, None] == phones)).astype(np.float32)
@@ -52,14 +53,17 @@ class SequenceLoss:
 
     def add_gradient(self, error: np.ndarray, log_posteriors: np.ndarray, labels: Sequence[np.ndarray]) -> None:
         """Add to `error` the weighted loss's derivative by the logits of utterances that lie end to end."""
-        network, options = self.network, self.network.options
-        share, log_priors = options.dependent_weight, options.prior_weight * network.arrays["log_priors"]
+        network = self.network
+        options = network.options
+        share = options.dependent_weight
+        log_priors = options.prior_weight * network.arrays["log_priors"]
         likelihoods = _scores_under_best(log_posteriors, log_priors, network.parents, share, self.scale)
         np.exp(likelihoods, out=likelihoods)
         start = 0
         for frames in labels:
             states = np.ascontiguousarray(frames[:: options.stride])
-            steps, start = slice(start, start + len(states)), start + len(states)
+            steps = slice(start, start + len(states))
+            start += len(states)
             by_state = _denominator_less_numerator(
                 self.denominator, self.follows, self.stay, self.boosts, likelihoods[steps], states
             )
@@ -72,12 +76,14 @@ def _scores_under_best(
     log_posteriors: np.ndarray, log_priors: np.ndarray, parents: np.ndarray, share: float, scale: float
 ) -> np.ndarray:
     """Return (steps, states): the two heads' weighted mean, as `Neural.score` has it, times `scale`."""
-    scores, first = np.empty((len(log_posteriors), len(parents)), log_posteriors.dtype), len(log_priors) - len(parents)
+    scores = np.empty((len(log_posteriors), len(parents)), log_posteriors.dtype)
+    first = len(log_priors) - len(parents)  # of the dependent head's outputs
     scaled = np.empty(len(log_priors), log_posteriors.dtype)
     for t in range(len(scores)):
         for output in range(len(scaled)):
             scaled[output] = (log_posteriors[t, output] - log_priors[output]) * scale
-        row, dependent = scores[t], scaled[first:]
+        row = scores[t]
+        dependent = scaled[first:]
         for state in range(len(row)):
             row[state] = share * dependent[state] + (1 - share) * scaled[np.uintp(parents[state])]
         best = row[0]
@@ -118,13 +124,15 @@ def _denominator_less_numerator(
     if not denominator.start[string[0]] or not denominator.end[string[-1]]:
         return nothing
 
-    in_order, boosted = np.empty((len(states), len(string)), likelihoods.dtype), np.empty_like(likelihoods)
+    in_order = np.empty((len(states), len(string)), likelihoods.dtype)
+    boosted = np.empty_like(likelihoods)
     for t in range(len(states)):
         for place, state in enumerate(string):
             in_order[t, place] = likelihoods[t, state]
         for state in range(len(stay)):
             boosted[t, state] = likelihoods[t, state] * boosts[states[t], state]
-    own, result = occupancy(_timings(string, stay), in_order, 0.0), occupancy(denominator, boosted, _NEGLIGIBLE)
+    own = occupancy(_timings(string, stay), in_order, 0.0)
+    result = occupancy(denominator, boosted, _NEGLIGIBLE)
     if not len(own) or not len(result):
         return nothing
     for t in range(len(states)):
@@ -136,8 +144,11 @@ def _denominator_less_numerator(
 @kernel
 def _timings(string: list[int], stay: np.ndarray) -> Chain:
     """Return the chain of all timings of a string. Every path takes each step on, so those need no weight."""
-    places, arcs = len(string), 2 * len(string) - 1
-    first, target, probability = np.empty(places + 1, np.int64), np.empty(arcs, np.int64), np.empty(arcs)
+    places = len(string)
+    arcs = 2 * places - 1
+    first = np.empty(places + 1, np.int64)
+    target = np.empty(arcs, np.int64)
+    probability = np.empty(arcs)
     for arc in range(arcs):  # a loop, then a step on
         target[arc] = (arc + 1) // 2
         probability[arc] = 1.0 if arc % 2 else stay[string[arc // 2]]
@@ -172,8 +183,10 @@ def occupancy(chain: Chain, likelihoods: np.ndarray, negligible: float) -> np.nd
     frames, states = likelihoods.shape
     first, target, probability, start, end = chain
     # The states that matter at frame t are `alive[bounds[t] : bounds[t + 1]]`, and `alpha` has their probabilities.
-    alive, alpha = np.empty(frames * states, np.uint32), np.empty(frames * states)
-    bounds, arriving = np.zeros(frames + 1, np.uintp), start.copy()
+    alive = np.empty(frames * states, np.uint32)
+    alpha = np.empty(frames * states)
+    bounds = np.zeros(frames + 1, np.uintp)
+    arriving = start.copy()
     for t in range(frames):
         total = 1e-300
         for state in range(states):
@@ -191,7 +204,9 @@ def occupancy(chain: Chain, likelihoods: np.ndarray, negligible: float) -> np.nd
             for arc in range(np.uintp(first[alive[place]]), np.uintp(first[alive[place] + 1])):
                 arriving[np.uintp(target[arc])] += share * probability[arc]
 
-    posterior, beta, ahead = np.zeros_like(likelihoods), end.copy(), np.zeros(states)
+    posterior = np.zeros_like(likelihoods)
+    beta = end.copy()
+    ahead = np.zeros(states)
     for t in range(frames - 1, -1, -1):
         total = 0.0
         for place in range(bounds[t], bounds[t + 1]):

@@ -13,8 +13,8 @@ from recognizer.errors import ConfigError, InputError
 from recognizer.nn.gemm import HAS_INTEGERS
 from recognizer.nn.memory import keep_freed_memory
 from recognizer.nn.torch_network import TorchNetwork
-from recognizer.training.network.augmentation import Augmenter
-from recognizer.training.network.batches import Shard
+from recognizer.training.augmentation.bands import Augmenter
+from recognizer.training.network.batches import Batch, Shard
 from recognizer.training.network.sequence import SequenceLoss
 from recognizer.training.network.trainer import loss_and_error
 from recognizer.training.world import World
@@ -40,8 +40,12 @@ class TorchTrainer:
     """Is used as `NetworkTrainer` is. Each process gives one shard to each step."""
 
     def __init__(self, network: Neural, jobs: int, sequence: SequenceLoss | None, world: World) -> None:
-        self.network, self.sequence, self.world, self.augment = network, sequence, world, Augmenter(network)
-        options, arrays = network.options, network.arrays
+        self.network = network
+        self.sequence = sequence
+        self.world = world
+        self.augment = Augmenter(network)
+        options = network.options
+        arrays = network.arrays
         keep_freed_memory()
         torch.set_num_threads(jobs)
         self.device = device_named(options.device, world.local_rank)
@@ -72,9 +76,10 @@ class TorchTrainer:
             state[place]["step"] = state[place]["step"].reshape(())  # an archive has no scalars
         self.optimizer.load_state_dict(self.optimizer.state_dict() | {"state": state})
 
-    def run(self, batches: Sequence[list[Shard]], rate: Callable[[float], float], random: np.random.Generator) -> float:
+    def run(self, batches: Sequence[Batch], rate: Callable[[float], float], random: np.random.Generator) -> float:
         """`random` must be the same in every process."""
-        shards, own_random = self._in_step(batches, random), random.spawn(self.world.size)[self.world.rank]
+        shards = self._in_step(batches, random)
+        own_random = random.spawn(self.world.size)[self.world.rank]
         loss = frames = 0.0
         for index, (examples, length) in enumerate(shards):
             features, labels = zip(*(self.augment(example, length, own_random) for example in examples))
@@ -85,14 +90,15 @@ class TorchTrainer:
             self.optimizer.param_groups[0]["lr"] = rate(index / len(shards)) * min(1, (taken + 1) / _WARMING_STEPS)
             self.optimizer.step()
             self.optimizer.zero_grad()
-            loss, frames = loss + own_loss, frames + len(examples) * length
+            loss += own_loss
+            frames += len(examples) * length
         for name, values in self.module.trained.items():
             self.network.arrays[name] = values.detach().cpu().numpy().copy()
         return loss * self.network.options.stride / max(frames, 1)
 
-    def _in_step(self, batches: Sequence[list[Shard]], random: np.random.Generator) -> list[Shard]:
+    def _in_step(self, batches: Sequence[Batch], random: np.random.Generator) -> list[Shard]:
         """Give every process as many shards, with the small ones at the same steps, so that none waits for another."""
-        shards = sorted((shard for batch in batches for shard in batch), key=lambda shard: len(shard[0]) * shard[1])
+        shards = sorted((shard for batch in batches for shard in batch), key=lambda shard: shard.frames)
         counts = self.world.gather(len(shards))
         if not min(counts):
             raise InputError(f"there are too few recordings for {self.world.size} processes")

@@ -13,8 +13,8 @@ from recognizer.nn.autograd import Autograd
 from recognizer.nn.dense import product
 from recognizer.nn.memory import keep_freed_memory
 from recognizer.nn.optimizer import Optimizer
-from recognizer.training.network.augmentation import Augmenter
-from recognizer.training.network.batches import Shard
+from recognizer.training.augmentation.bands import Augmenter
+from recognizer.training.network.batches import Batch, Shard
 from recognizer.training.network.sequence import SequenceLoss
 
 
@@ -47,7 +47,8 @@ def loss_and_gradients(
     logits, backward = trace(network, features, random)
     taught = None
     if teacher:
-        _, taught = teacher.softmax(teacher.logits(np.concatenate([teacher.hidden(each) for each in features])))
+        hidden = np.concatenate([teacher.hidden(utterance) for utterance in features])
+        _, taught = teacher.softmax(teacher.logits(hidden))
     loss, error = loss_and_error(network, logits, labels, sequence, taught, anchor)
     return loss, backward(error)
 
@@ -87,15 +88,16 @@ def _less_targets(
     error: np.ndarray, logs: np.ndarray, start: int, stop: int, labels: np.ndarray, smoothing: float, share: float
 ) -> float:
     """Take `share` of one head's targets off `error`, and return their cross-entropy with `logs`."""
-    even, each = share * smoothing / (stop - start), share * (1 - smoothing) / labels.shape[1]
+    even = share * smoothing / (stop - start)
+    a_label = share * (1 - smoothing) / labels.shape[1]
     loss = 0.0
     for t in range(len(error)):
         for output in range(np.uintp(start), np.uintp(stop)):
             error[t, output] -= even
             loss -= even * logs[t, output]
         for label in labels[t]:
-            error[t, start + label] -= each
-            loss -= each * logs[t, start + label]
+            error[t, start + label] -= a_label
+            loss -= a_label * logs[t, start + label]
     return loss
 
 
@@ -110,7 +112,12 @@ class NetworkTrainer:
         anchor: float = 0.0,
         sequence: SequenceLoss | None = None,
     ) -> None:
-        self.network, self.jobs, self.teacher, self.anchor, self.sequence = network, jobs, teacher, anchor, sequence
+        """With a `teacher`, the share `anchor` of each target is its posteriors."""
+        self.network = network
+        self.jobs = jobs
+        self.teacher = teacher
+        self.anchor = anchor
+        self.sequence = sequence
         keep_freed_memory()
         self.augment = Augmenter(network)
         self.optimizer = Optimizer(network.arrays, network.options.optimizer == "muon", network.options.weight_decay)
@@ -124,7 +131,7 @@ class NetworkTrainer:
     def state(self, arrays: Arrays) -> None:
         self.optimizer.state = arrays
 
-    def run(self, batches: Sequence[list[Shard]], rate: Callable[[float], float], random: np.random.Generator) -> float:
+    def run(self, batches: Sequence[Batch], rate: Callable[[float], float], random: np.random.Generator) -> float:
         """Take a step for each batch, and return the loss a frame. `rate` takes the share of the batches done."""
         loss = frames = 0.0
         with ThreadPoolExecutor(self.jobs) as pool:
@@ -132,9 +139,10 @@ class NetworkTrainer:
             for index, batch in enumerate(batches):
                 losses, gradients = zip(*spread(self._shard, batch, random.spawn(len(batch))))
                 loss += sum(losses)
-                frames += sum(len(examples) * length for examples, length in batch)
+                frames += sum(shard.frames for shard in batch)
                 self.optimizer.begin_step()
-                list(spread(functools.partial(self._update, gradients, rate(index / len(batches))), gradients[0]))
+                update = functools.partial(self._update, gradients, rate(index / len(batches)))
+                list(spread(update, gradients[0].keys()))
         return loss * self.network.options.stride / max(frames, 1)
 
     def _shard(self, shard: Shard, random: np.random.Generator) -> tuple[float, Arrays]:

@@ -12,8 +12,8 @@ import soxr
 from recognizer.audio import RATE, audio_files, read_audio
 from recognizer.emissions.training_options import Degradation
 from recognizer.errors import AudioError, InputError
+from recognizer.training.augmentation import sounds
 from recognizer.training.disk_list import DiskList
-from recognizer.training.network import sounds
 
 log = logging.getLogger(__name__)
 
@@ -42,7 +42,8 @@ class Degrader:
         is_run: bool = False,
     ) -> np.ndarray:
         """Degrade samples whose speech has the standard deviation `level`. `talk` gives some other speech."""
-        options, length = self.options, len(samples)
+        options = self.options
+        length = len(samples)
 
         def under(least_db: float, most_db: float) -> np.float32:
             return np.float32(level * 10 ** (-random.uniform(least_db, most_db) / 20))
@@ -72,7 +73,8 @@ class Degrader:
 
     def noise(self, length: int, random: np.random.Generator) -> np.ndarray:
         """Return a recorded noise at some other speed, which makes a new one of it."""
-        clip, speed = self.noises[random.integers(len(self.noises))], np.exp(random.uniform(-0.4, 0.4))
+        clip = self.noises[random.integers(len(self.noises))]
+        speed = np.exp(random.uniform(-0.4, 0.4))
         return np.resize(at_speed(looped(clip, int(length * speed) + 2, random), speed), length)
 
     def in_a_room(self, samples: np.ndarray, random: np.random.Generator) -> np.ndarray:
@@ -101,7 +103,8 @@ def looped(samples: np.ndarray, length: int, random: np.random.Generator) -> np.
 def by_telephone(samples: np.ndarray, random: np.random.Generator) -> np.ndarray:
     narrow = soxr.resample(samples, RATE, _TELEPHONE_RATE, random.choice(["LQ", "HQ", "HQ"]))
     scale = np.float32(10 ** random.uniform(-0.9, -0.05) / (np.abs(narrow).max() + 1e-9))
-    codec, coded = random.choice(["GSM610", "GSM610", "ULAW"]), io.BytesIO()
+    codec = random.choice(["GSM610", "GSM610", "ULAW"])
+    coded = io.BytesIO()
     # With a header, libsndfile would look for another format's mark in the coded bytes, and now and then find one.
     layout = {"samplerate": _TELEPHONE_RATE, "subtype": codec, "format": "RAW"}
     soundfile.write(coded, narrow * scale, **layout)

@@ -3,7 +3,7 @@ import pytest
 
 from recognizer.emissions.training_options import Degradation
 from recognizer.frontend.spectrum import FREQUENCIES
-from recognizer.training.network import microphones
+from recognizer.training.augmentation import microphones
 
 
 def test_the_wiener_filter_on_a_worked_example():

@@ -1,13 +1,12 @@
 """Runs of three to ten words, cut from a sentence's waveform: what a command sounds like."""
 
 from collections.abc import Collection, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
 from recognizer.frontend.spectrum import HOP, WINDOW
-from recognizer.training.network import vocoder
-from recognizer.training.network.augmentation import silence
+from recognizer.training.augmentation import vocoder
+from recognizer.training.augmentation.examples import Waveform, WordFrames, silence
 
 _FEWEST_WORDS, _MOST_WORDS = 3, 10
 # In frames:
@@ -18,12 +17,6 @@ _FADE_IN, _FADE_OUT = 2, 5  # where speech was cut
 _DRAWN_OUT = 12  # at the end of the word before a hesitation
 _HESITATION = (8, 60)
 _SLOWING = (1.0, 3.5)  # how many times as long the frames that are drawn out last
-
-
-class Waveform(NamedTuple):
-    samples: np.ndarray
-    targets: np.ndarray  # as in `Labelled`
-    words: list[tuple[int, int]]  # the frames of each
 
 
 def cut_into_runs(
@@ -50,9 +43,7 @@ def cut_into_runs(
         yield _joined(parts)
 
 
-def _groups(
-    words: list[tuple[int, int]], left_out: Collection[int], random: np.random.Generator
-) -> Iterator[tuple[int, int]]:
+def _groups(words: WordFrames, left_out: Collection[int], random: np.random.Generator) -> Iterator[tuple[int, int]]:
     """Yield the number of each run's first word, and of the word after its last."""
     first = 0
     while first < len(words):

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import soundfile
 from helpers import EXAMPLES, LEXICON, samples_of
+from recognizer.training.network.augmentation import Labelled, Splicer, cut_into_words
 
 import recognizer
 from recognizer import InputError
@@ -13,11 +14,10 @@ from recognizer.emissions.neural import NeuralOptions
 from recognizer.emissions.training_options import Degradation
 from recognizer.hmm import trellis
 from recognizer.models.model import Model
+from recognizer.training.augmentation.degradation import Degrader, by_telephone
 from recognizer.training.data import Utterance, load_dataset
 from recognizer.training.disk_list import DiskList
-from recognizer.training.network.augmentation import Labelled, Splicer, cut_into_words
-from recognizer.training.network.batches import Portions
-from recognizer.training.network.degradation import Degrader, by_telephone
+from recognizer.training.network.batches import BatchMaker
 from recognizer.training.network.labels import Labels, align, weights_used
 from recognizer.training.network.sampling import SamplingWeights
 from recognizer.units.base import SILENCE_STATES
@@ -70,7 +70,7 @@ def test_a_sentences_word_is_heard_by_its_chance_and_never_if_it_fits_badly():
     misfits, chances = np.array([0, 0, 2]), np.array([1, 0.5, 1])
     labels = Labels(states, [(10, 40), (50, 80), (90, 120)], misfits, chances, None)
     sentence = Utterance("", [], np.zeros(0), {network.frontend.options: bands})
-    portions = Portions(network, [sentence], SimpleNamespace(labels=[labels], worst_misfit=1), 0)
+    portions = BatchMaker(network, [sentence], SimpleNamespace(labels=[labels], worst_ratio=1), 0)
     heard = [piece.states.max() for _ in range(400) for piece in portions._examples(0, random)]
     assert np.bincount(heard, minlength=8)[5:].tolist() == [400, pytest.approx(200, abs=30), 0]
 
@@ -115,7 +115,7 @@ def test_degraded_words_keep_their_labels_in_time(tmp_path):
     utterances = load_dataset(read_corpus(EXAMPLES / "test.tsv"), LEXICON, [model.main.frontend], 1, keep_samples=True)
     network = model.main.emissions
     labelling = align(model.main, utterances.utterances, SamplingWeights(utterances.utterances, network.options), 1)
-    portions = Portions(network, utterances.utterances, labelling, 0)
+    portions = BatchMaker(network, utterances.utterances, labelling, 0)
     portions.degrade = Degrader(Degradation(share=1.0))
     agreeing = []
     for place, utterance in enumerate(utterances.utterances):

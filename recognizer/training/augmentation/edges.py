@@ -4,11 +4,10 @@ A piece of a sentence stops dead wherever it was cut. A word alone does that onl
 sound is drawn out and dies away. And however clear a corpus's speakers are, others let a last consonant go faint.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from recognizer.training.network.perturbation import PhonePerturbation
+from recognizer.training.augmentation.examples import Cuts
+from recognizer.training.augmentation.perturbation import PhonePerturbation
 from recognizer.units.base import SILENCE_STATES
 
 _DRAWN_OUT = (0.1, 0.8)  # the range of the change of log duration, of a last phone that was cut
@@ -22,20 +21,14 @@ _FLOOR_UNDER_WEAKEST_DB, _FLOOR_UNDER_PEAK_DB = (-2.0, 12.0), (18.0, 35.0)
 _ONSET_DB, _ONSET_FRAMES = (0.0, 18.0), (2, 7)
 
 
-class Cuts(NamedTuple):
-    """Whether the speech ran on beyond each end of a piece."""
-
-    before: bool = False
-    after: bool = False
-
-
 class Edges:
     def __init__(self, perturbation: PhonePerturbation) -> None:
         self.perturbation = perturbation
 
     def stretches(self, states: np.ndarray, cuts: Cuts, random: np.random.Generator) -> np.ndarray:
         """Return each frame's change of log duration."""
-        changes, last = np.zeros(len(states)), self.perturbation.last_phone(states)
+        changes = np.zeros(len(states))
+        last = self.perturbation.last_phone(states)
         if len(last) and self.perturbation.is_stop[states[last[0]]]:
             changes[last] = random.uniform(*_HELD) * (self.perturbation.positions[states[last]] == 1)
         elif cuts.after:
@@ -45,13 +38,15 @@ class Edges:
     def shaped(self, power: np.ndarray, states: np.ndarray, cuts: Cuts, random: np.random.Generator) -> np.ndarray:
         """Return (frames, bands) of power with both ends reshaped. The noise under the speech stays as it was."""
         last = self.perturbation.last_phone(states)
-        start, end = int(np.argmax(states >= SILENCE_STATES)), last[-1] + 1
+        start = int(np.argmax(states >= SILENCE_STATES))
+        end = last[-1] + 1
         decibels = np.zeros(power.shape, np.float32)
         if cuts.before and not self.perturbation.is_stop[states[start]]:
             rise = np.linspace(random.uniform(*_ONSET_DB), 0, random.integers(*_ONSET_FRAMES))[: end - start]
             decibels[start : start + len(rise)] -= rise[:, None]
         if self._may_go_unreleased(states, last) and random.random() < _UNRELEASED_SHARE:
-            decibels[last[self.perturbation.is_release[states[last]]][0] - 1 :] -= _UNRELEASED_DB
+            release = last[self.perturbation.is_release[states[last]]]
+            decibels[release[0] - 1 :] -= _UNRELEASED_DB
         elif self.perturbation.is_obstruent[states[end - 1]]:
             if random.random() < _FAINT_SHARE:
                 decibels[last] -= random.uniform(*_FAINT_DB) * np.minimum(np.arange(1, len(last) + 1) / 3, 1)[:, None]

@@ -34,7 +34,8 @@ class PhonePerturbation:
 
     def last_phone(self, states: np.ndarray) -> np.ndarray:
         """Return the frames of the last phone that is not silence, if there is one."""
-        spoken, phones = np.flatnonzero(states >= SILENCE_STATES), self.phones(states)
+        spoken = np.flatnonzero(states >= SILENCE_STATES)
+        phones = self.phones(states)
         return spoken[phones[spoken] == phones[spoken[-1]]] if len(spoken) else spoken
 
     def frames_a_phone(self, states: np.ndarray) -> float:
@@ -58,7 +59,8 @@ class PhonePerturbation:
 
     def _final_release(self, states: np.ndarray, random: np.random.Generator) -> np.ndarray:
         """Mark the burst of a last stop, if it is to change. People swallow it, or let it hiss like an /s/."""
-        marked, last = np.zeros(len(states), bool), self.last_phone(states)
+        marked = np.zeros(len(states), bool)
+        last = self.last_phone(states)
         if len(last) and self.is_release[states[last[-1]]] and random.random() < self.options.releases:
             marked[last] = self.is_release[states[last]]
         return marked

@@ -5,7 +5,7 @@ from scipy.signal import lfilter
 
 from recognizer.audio import RATE
 from recognizer.frontend.spectrum import HOP
-from recognizer.training.network import hardships, sounds, vocoder
+from recognizer.training.augmentation import hardships, sounds, vocoder
 
 
 def vowel(pitch=125, formant=1200, seconds=0.5):

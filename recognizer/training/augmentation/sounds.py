@@ -9,6 +9,15 @@ def unit(samples: np.ndarray) -> np.ndarray:
     return (samples / (samples.std() + 1e-9)).astype(np.float32)
 
 
+def add(samples: np.ndarray, sound: np.ndarray, at: int) -> int:
+    """Add as much of a sound as fits, and return where it ends."""
+    start = max(at, 0)
+    end = min(at + len(sound), len(samples))
+    if start < end:
+        samples[start:end] += sound[start - at : end - at]
+    return at + len(sound)
+
+
 def coloured(length: int, random: np.random.Generator, centre: float = 0.0) -> np.ndarray:
     """Return noise with a random tilt, or with a broad peak at `centre` Hz."""
     from scipy import fft

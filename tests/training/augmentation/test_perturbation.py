@@ -2,14 +2,14 @@ import msgspec
 import numpy as np
 import pytest
 from helpers import LEXICON
+from recognizer.training.network.augmentation import Augmenter, Labelled, cut_into_words
 
 from recognizer.emissions.neural import Neural, NeuralOptions
 from recognizer.emissions.training_options import Augmentation
 from recognizer.frontend.features import FeatureOptions, Frontend
-from recognizer.training.network.augmentation import Augmenter, Labelled, cut_into_words
-from recognizer.training.network.batches import Portions
-from recognizer.training.network.edges import Cuts, Edges, floor_of
-from recognizer.training.network.perturbation import PhonePerturbation
+from recognizer.training.augmentation.edges import Cuts, Edges, floor_of
+from recognizer.training.augmentation.perturbation import PhonePerturbation
+from recognizer.training.network.batches import BatchMaker
 from recognizer.units.base import SILENCE_STATES
 from recognizer.units.phones import PhoneOptions, Phones
 
@@ -67,7 +67,7 @@ def test_hurried_pieces_are_dropped_first_and_words_said_alone_never():
     examples = [Labelled(np.zeros(0), states, True) for states in [hurried, slow] * 20] + [
         Labelled(np.zeros(0), hurried)
     ]
-    kept = Portions(network(clearest=0.5), [], None, 0)._clearest(examples, np.random.default_rng(0))
+    kept = BatchMaker(network(clearest=0.5), [], None, 0)._clearest(examples, np.random.default_rng(0))
     assert [(len(each.states), each.from_sentence) for each in kept] == [(15, False)] + [(90, True)] * 20
 
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from recognizer.audio import RATE
 from recognizer.frontend.spectrum import HOP
-from recognizer.training.network import sounds, vocoder
-from recognizer.training.network.degradation import at_speed, looped
+from recognizer.training.augmentation import sounds, vocoder
+from recognizer.training.augmentation.degradation import at_speed, looped
 
 ADDED = -1  # the source of a hop that is no part of the speech
 
@@ -35,7 +35,10 @@ Hardship = Callable[[Spoken, np.random.Generator], Spoiled]
 def clipped(speech: Spoken, random: np.random.Generator) -> Spoiled:
     """An input that is overdriven by 8 to 32 dB, with a hard or a soft limit, which may be lopsided."""
     driven = speech.samples * np.float32(10 ** random.uniform(0.4, 1.6) / (np.abs(speech.samples).max() + 1e-9))
-    limited = np.tanh(driven) if random.random() < 0.3 else driven.clip(-random.choice([1, random.uniform(0.5, 1)]), 1)
+    if random.random() < 0.3:
+        limited = np.tanh(driven)
+    else:
+        limited = driven.clip(-random.choice([1, random.uniform(0.5, 1)]), 1)
     return _in_place(speech, limited.astype(np.float32))
 
 
@@ -90,7 +93,8 @@ def begun_before(speech: Spoken, random: np.random.Generator) -> Spoiled:
 
 def stuttered(speech: Spoken, random: np.random.Generator) -> Spoiled:
     """The first sound is tried up to three times before the word comes."""
-    tries, length = [], min(random.uniform(7, 20), 0.45 * (speech.end - speech.start))
+    tries = []
+    length = min(random.uniform(7, 20), 0.45 * (speech.end - speech.start))
     for _ in range(random.integers(1, 4)):
         sound = speech.samples[speech.start * HOP :][: int(HOP * length * random.uniform(0.8, 1.2))]
         fade = np.minimum(1, np.linspace(random.uniform(3, 12), 0, len(sound), dtype=np.float32))
@@ -128,6 +132,7 @@ def _quiet(least_seconds: float, most_seconds: float, random: np.random.Generato
 
 def _after(sound: np.ndarray, speech: Spoken) -> Spoiled:
     """Put a sound in the place of the silence before the speech."""
-    sound, first = np.pad(sound, (-len(sound) % HOP, 0)), max(speech.start - 1, 0)
+    sound = np.pad(sound, (-len(sound) % HOP, 0))
+    first = max(speech.start - 1, 0)
     source = np.concatenate([np.full(len(sound) // HOP, ADDED), np.arange(first, len(speech.samples) // HOP)])
     return Spoiled(np.concatenate([sound, speech.samples[first * HOP :]]), source)

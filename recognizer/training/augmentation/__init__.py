@@ -1,0 +1,1 @@
+"""Altered copies of the training speech: other lengths, voices, rooms and channels, made anew in every epoch."""
