@@ -1,18 +1,16 @@
-"""A recording as a run of blocks, and the ways to cut and join such runs."""
+"""A recording as a run of blocks, and the ways to cut such a run."""
 
-import itertools
+import sys
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-import soxr
 
 from recognizer import limits
 from recognizer.errors import AudioError
 
 STORED_BLOCK_SECONDS = 10.0
 LIVE_BLOCK_SECONDS = 0.04
-_ENDLESS = 1 << 62  # samples
 
 Span = tuple[float, float]  # seconds; a negative end is the recording's end
 
@@ -24,7 +22,7 @@ class Source(NamedTuple):
     rate: int
     blocks: Iterable[np.ndarray]
     live: bool = False  # the blocks arrive as they are spoken, so none may be held back for long
-    seconds: float | None = None  # its length, if a header gives that
+    seconds: float | None = None  # about how long it is, if that is known before it is read
 
 
 def check_rate(rate: int, name: str) -> None:
@@ -32,41 +30,16 @@ def check_rate(rate: int, name: str) -> None:
         raise AudioError(f"{name}: the sample rate is {rate} Hz; it must be 4,000 to 384,000")
 
 
-def check_length(samples: int, rate: int, name: str) -> None:
-    if samples > limits.RECORDING_SECONDS * rate:
+def check_length(seconds: float, name: str) -> None:
+    if seconds > limits.RECORDING_SECONDS:
         raise AudioError(f"{name}: longer than the limit of {limits.RECORDING_SECONDS // 3600} hours")
 
 
-def sample_range(span: Span | None, rate: int, length: int, name: str) -> tuple[int, int]:
-    """Turn a span into samples. Half a second over the recording's end is let pass."""
-    if span is None:
-        return 0, length
-    start = round(span[0] * rate)
-    end = length if span[1] < 0 else round(span[1] * rate)
-    if start >= min(end, length) or end > length + rate // 2:
-        raise AudioError(f"{name}: the segment {span[0]:g}-{span[1]:g} s is outside its {length / rate:.2f} s")
-    return start, min(end, length)
-
-
-def between(source: Source, span: Span | None) -> Source:
-    """Cut a span from a source whose length shows only as it is read, and hold that length to the limit."""
-    name, rate = source.name, source.rate
-    first, last = span or (0, -1)
-    start = round(first * rate)
-    end = round(last * rate) if last >= 0 else _ENDLESS
-
-    def blocks() -> Iterator[np.ndarray]:
-        at = 0
-        for block in source.blocks:
-            check_length(at + len(block), rate, name)
-            if len(inside := block[max(start - at, 0) : end - at]):
-                yield inside
-            at += len(block)
-            if at >= end:
-                return
-        sample_range(span, rate, at, name)  # raises if the recording ended too soon for the span
-
-    return source._replace(blocks=blocks(), seconds=None)
+def cut(source: Source, span: Span | None, position: int = 0) -> Source:
+    """Keep a span, in blocks of ten seconds. `position` is the number of the first sample that `source` gives."""
+    inside = _samples_in(source, span, position)
+    block_length = int(source.rate * STORED_BLOCK_SECONDS)
+    return source._replace(blocks=_in_blocks(inside, block_length))
 
 
 def one_channel(source: Source, channel: int) -> Source:
@@ -79,30 +52,38 @@ def one_channel(source: Source, channel: int) -> Source:
     return source._replace(blocks=blocks())
 
 
-def joined(parts: Iterator[Source]) -> Source:
-    """Run recordings together, at the first one's rate and with its number of channels."""
-    first = next(parts)
-
-    def blocks() -> Iterator[np.ndarray]:
-        channels = 0
-        for part in itertools.chain([first], parts):
-            at_first_rate = part.blocks if part.rate == first.rate else _resampled(part, first.rate)
-            for block in at_first_rate:
-                if not channels:
-                    channels = block.shape[1]
-                if block.shape[1] != channels:
-                    block = block.mean(axis=1, keepdims=True).repeat(channels, axis=1)
-                yield block
-
-    return first._replace(blocks=blocks(), seconds=None)
-
-
-def _resampled(source: Source, rate: int) -> Iterator[np.ndarray]:
-    check_rate(source.rate, source.name)
-    resampler = None
+def _samples_in(source: Source, span: Span | None, position: int) -> Iterator[np.ndarray]:
+    """A span may end up to half a second after the recording."""
+    start_seconds, end_seconds = span or (0, -1)
+    has_end = end_seconds >= 0
+    start = round(start_seconds * source.rate)
+    end = round(end_seconds * source.rate) if has_end else sys.maxsize
     for block in source.blocks:
-        if resampler is None:
-            resampler = soxr.ResampleStream(source.rate, rate, block.shape[1], dtype="float32")
-        yield resampler.resample_chunk(block)
-    if resampler:
-        yield resampler.resample_chunk(block[:0], last=True)
+        check_length((position + len(block)) / source.rate, source.name)
+        yield block[max(start - position, 0) : max(end - position, 0)]
+        position += len(block)
+        if position >= end:
+            return
+    ends_too_late = has_end and end > position + source.rate // 2
+    if span and (start >= position or ends_too_late):
+        length = position / source.rate
+        raise AudioError(
+            f"{source.name}: the segment {start_seconds:g}-{end_seconds:g} s is outside its {length:.2f} s"
+        )
+
+
+def _in_blocks(pieces: Iterable[np.ndarray], block_length: int) -> Iterator[np.ndarray]:
+    """Regroup samples. The fingerprints in stored models depend on where the first block ends."""
+    waiting = []
+    count = 0
+    for piece in pieces:
+        if len(piece):
+            waiting.append(piece)
+            count += len(piece)
+        while count >= block_length:
+            samples = np.concatenate(waiting)
+            yield samples[:block_length]
+            waiting = [samples[block_length:]]
+            count -= block_length
+    if count:
+        yield np.concatenate(waiting)

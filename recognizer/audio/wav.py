@@ -1,20 +1,18 @@
-"""Uncompressed WAV, from a file or as it arrives. libsndfile misreads one whose header has no true length."""
+"""Raw samples and uncompressed WAV, read as they arrive. PyAV would hold back seconds of a pipe."""
 
 import io
 import re
 import struct
+import sys
 from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
-import soundfile
 
-from recognizer.audio.containers import Stored, is_placeholder
-from recognizer.audio.source import STORED_BLOCK_SECONDS, Source, Span, check_length, check_rate, sample_range
+from recognizer.audio.source import Source, check_rate
 from recognizer.errors import AudioError
 
-MP3 = 0x55
-_EXTENSIBLE = 0xFFFE
+_EXTENSIBLE = 0xFFFE  # the codec is then given later in the format chunk
 _SUBTYPES = {  # libsndfile's name for each (codec, bits)
     (1, 8): "PCM_U8",
     (1, 16): "PCM_16",
@@ -25,8 +23,8 @@ _SUBTYPES = {  # libsndfile's name for each (codec, bits)
     (6, 8): "ALAW",
     (7, 8): "ULAW",
 }
-_LONGEST_CHUNK = 1 << 24
-_ENDLESS = 1 << 62  # bytes
+_MOST_CHANNELS = 256
+_LONGEST_HEADER = 1 << 24  # bytes
 _LOOK_AHEAD = 16  # bytes after the samples, to tell what follows them
 _TAG_OR_CHUNK = re.compile(rb"\0?(TAG|ID3|APET|RIFF|RF64|[\w ]{4}...\0)", re.DOTALL)
 
@@ -36,30 +34,24 @@ class Layout(NamedTuple):
 
     rate: int
     channels: int = 1
-    bits: int = 16
-    subtype: str | None = "PCM_16"  # None if they are compressed
-    size: int | None = None  # in bytes; None if they run to the stream's end
-    codec: int = 1
-
-    @property
-    def frame_size(self) -> int:
-        return self.channels * self.bits // 8
+    frame_size: int = 2  # bytes for one sample of every channel
+    subtype: str = "PCM_16"
+    size: int = sys.maxsize  # bytes of samples, if the header knows
+    order: str = "<"  # of the bytes, as `struct` writes it
 
 
-class Replay:
+class Pipe:
     """A stream that cannot seek, but can take back what was read from it."""
 
     def __init__(self, stream: BinaryIO) -> None:
         self._stream = stream
         self._returned = b""
-        self.copy: bytearray | None = None  # gathers all that is read
 
     def read(self, count: int) -> bytes:
-        data, self._returned = self._returned[:count], self._returned[count:]
+        data = self._returned[:count]
+        self._returned = self._returned[count:]
         while len(data) < count and (more := self._stream.read(count - len(data))):
             data += more
-        if self.copy is not None:
-            self.copy += data
         return data
 
     def unread(self, data: bytes) -> None:
@@ -71,126 +63,139 @@ class Replay:
         return data
 
 
-def is_wav(start: bytes) -> bool:
-    return start[:4] in (b"RIFF", b"RF64") and start[8:12] == b"WAVE"
+def is_next(pipe: Pipe) -> bool:
+    """Tell whether a WAV starts here."""
+    start = pipe.peek(12)
+    return start[:4] in (b"RIFF", b"RIFX", b"RF64") and start[8:] == b"WAVE"
 
 
-def read_header(stream: BinaryIO | Replay) -> Layout | None:
-    """Read from the start to the first sample. Return None if the header makes no sense."""
-    passed = len(stream.read(12))  # "RIFF", a size and "WAVE"
-    form = b""  # the body of the format chunk
-    long_size = 0  # RF64 gives the size of the samples in a chunk of its own
-    while len(chunk := stream.read(8)) == 8:
-        kind, size = struct.unpack("<4sI", chunk)
-        if kind == b"data" and len(form) >= 16:
-            codec, channels, rate, _, frame_size, bits = struct.unpack("<HHIIHH", form[:16])
-            if codec == _EXTENSIBLE:
-                codec = int.from_bytes(form[24:26], "little")
-            if not 0 < channels <= 256:
-                return None
-            padded = bits == 24 and frame_size == 4 * channels
-            subtype = None if padded else _SUBTYPES.get((codec, bits))
-            size = long_size or size
-            return Layout(rate, channels, bits, subtype, None if is_placeholder(size) else size, codec)
-        passed += 8 + size
-        if passed > _LONGEST_CHUNK:
-            return None
-        body = stream.read(size + size % 2)
-        if kind == b"fmt ":
-            form = body
-        elif kind == b"ds64":
-            long_size = int.from_bytes(body[8:16], "little")
+def read_header(pipe: Pipe) -> Layout | None:
+    """Read up to the first sample. If this is no uncompressed WAV, return None and leave the pipe as it was."""
+    if not is_next(pipe):
+        return None
+    header = bytearray(pipe.read(12))
+    order = ">" if header.startswith(b"RIFX") else "<"
+    chunks: dict[bytes, bytes] = {}
+    while len(pipe.peek(8)) == 8:
+        header += pipe.read(8)
+        kind, size = struct.unpack(order + "4sI", header[-8:])
+        if kind == b"data" and (layout := _layout(chunks, size, order)):
+            return layout
+        if kind == b"data" or len(header) + size > _LONGEST_HEADER:
+            break
+        chunks[kind] = pipe.read(size + size % 2)
+        header += chunks[kind]
+    pipe.unread(bytes(header))
     return None
 
 
-def damaged_header(name: str) -> AudioError:
-    return AudioError(f"{name}: truncated or damaged WAV header")
+def open_samples(pipe: Pipe, layout: Layout, name: str, block_seconds: float) -> Source:
+    """Read from the first sample to the pipe's end, through any further WAVs."""
+    check_rate(layout.rate, name)
+    return Source(name, layout.rate, _blocks_to_end(pipe, layout, name, block_seconds))
 
 
-def stored_layout(stored: Stored) -> Layout | None:
-    """Return the layout with the true size of the samples, and leave the stream at the first."""
-    stream = stored.stream
-    stream.seek(stored.start)
-    if not (layout := read_header(stream)):
+def is_misread_by_pyav(file: BinaryIO) -> bool:
+    """Tell the few WAV files that are better read as a stream.
+
+    PyAV drops any sound past the length that a header states, finds none in an RF64 that states no length, and
+    takes big-endian samples for little-endian ones.
+    """
+    file.seek(0)
+    pipe = Pipe(file)
+    is_rf64 = pipe.peek(4) == b"RF64"
+    layout = read_header(pipe)
+    if layout is None:
+        return False
+    if layout.order == ">":
+        return True
+    if layout.size == sys.maxsize:
+        return is_rf64
+    file.seek(file.tell() + layout.size)
+    rest = Pipe(file)
+    return _samples_follow(rest) or _skip_to_next_wav(rest)
+
+
+def _layout(chunks: dict[bytes, bytes], size: int, order: str) -> Layout | None:
+    description = chunks.get(b"fmt ", b"")
+    if len(description) < 16:
         return None
-    start = stream.tell()
-    present = stored.size - start
-    if layout.size == present:
-        return layout
-    if layout.size is not None:
-        _check_size(present, layout.size, stored.name)
-        after = stored.read(start + layout.size, _LOOK_AHEAD)
-        stream.seek(start)
-        if not _are_samples(after):
-            return layout
-    return layout._replace(size=present)
+    codec, channels, rate, _, frame_size, bits = struct.unpack_from(order + "HHIIHH", description)
+    if codec == _EXTENSIBLE and len(description) >= 26:
+        (codec,) = struct.unpack_from(order + "H", description, 24)
+    is_padded = bits == 24 and frame_size == 4 * channels
+    if (codec, bits) not in _SUBTYPES or is_padded or not 0 < channels <= _MOST_CHANNELS:
+        return None
+    if b"ds64" in chunks:  # RF64 gives the size in a chunk of its own
+        size = int.from_bytes(chunks[b"ds64"][8:16], "little")
+    if _is_placeholder(size):
+        size = sys.maxsize
+    return Layout(rate, channels, channels * bits // 8, _SUBTYPES[codec, bits], size, order)
 
 
-def open_stored(stored: Stored, layout: Layout, span: Span | None) -> Source:
-    """Read a file for which `stored_layout` has just been called."""
-    check_rate(layout.rate, stored.name)
-    length = (layout.size or 0) // layout.frame_size
-    check_length(length, layout.rate, stored.name)
-    start, end = sample_range(span, layout.rate, length, stored.name)
-    stored.stream.seek(start * layout.frame_size, io.SEEK_CUR)
-    part = layout._replace(size=(end - start) * layout.frame_size)
-    blocks = read_samples(stored.stream, part, stored.name, STORED_BLOCK_SECONDS)
-    return Source(stored.name, layout.rate, blocks, seconds=(end - start) / layout.rate)
+def _is_placeholder(size: int) -> bool:
+    """Tell a size that a program wrote to a pipe before it knew the real one: 0, or about 2 or 4 GiB, or -1."""
+    return size == 0 or 0x7F000000 <= size <= 0x80000100 or 0xFFFF0000 <= size <= 0xFFFFFFFF or size >= 1 << 40
 
 
-def streamed_parts(stream: Replay, first: Layout, name: str, seconds: float) -> Iterator[Source]:
-    """Yield the WAV whose header has been read, and any that follow it. Use up each before taking the next."""
-    layout: Layout | None = first
-    while layout and layout.subtype:
-        check_rate(layout.rate, name)
-        yield Source(name, layout.rate, read_samples(stream, layout, name, seconds))
-        if _are_samples(stream.peek(_LOOK_AHEAD)):
-            layout = layout._replace(size=None)
-        elif _find_next(stream):
-            layout = read_header(stream)
+def _blocks_to_end(pipe: Pipe, layout: Layout, name: str, block_seconds: float) -> Iterator[np.ndarray]:
+    while True:
+        yield from _blocks(pipe, layout, block_seconds)
+        if _samples_follow(pipe):
+            layout = layout._replace(size=sys.maxsize)
+        elif _skip_to_next_wav(pipe):
+            following = read_header(pipe)
+            if following is None or (following.rate, following.channels) != (layout.rate, layout.channels):
+                raise AudioError(f"{name}: it goes on with a WAV of another rate or format; give each as a file")
+            layout = following
         else:
             return
-    raise AudioError(f"{name}: the stream goes on with a WAV that is compressed or damaged; give it as a file")
 
 
-def read_samples(stream: BinaryIO | Replay, layout: Layout, name: str, seconds: float) -> Iterator[np.ndarray]:
-    """Yield blocks of (samples, channels), each as soon as it has arrived."""
-    block_size = layout.frame_size * int(layout.rate * seconds)
-    size = _ENDLESS if layout.size is None else layout.size
-    done = 0
-    while done < size and (data := stream.read(min(size - done, block_size))):
-        done += len(data)
+def _blocks(pipe: Pipe, layout: Layout, block_seconds: float) -> Iterator[np.ndarray]:
+    """Yield (samples, channels), each block as soon as it has arrived."""
+    block_size = layout.frame_size * int(layout.rate * block_seconds)
+    left = layout.size
+    while data := pipe.read(min(left, block_size)):
+        left -= len(data)
         if len(data) >= layout.frame_size:
             yield _decoded(data, layout)
-    _check_size(done, layout.size or 0, name)
 
 
 def _decoded(data: bytes, layout: Layout) -> np.ndarray:
-    if layout.subtype == "PCM_16":
+    if layout.subtype == "PCM_16":  # the usual case, and NumPy is several times faster at it
         count = len(data) // layout.frame_size * layout.channels
-        return np.frombuffer(data, "<i2", count).reshape(-1, layout.channels) * np.float32(1 / 32768)
-    form = {"subtype": layout.subtype, "samplerate": layout.rate, "channels": layout.channels}
-    return soundfile.read(io.BytesIO(data), dtype="float32", always_2d=True, format="RAW", endian="LITTLE", **form)[0]
+        return np.frombuffer(data, layout.order + "i2", count).reshape(-1, layout.channels) * np.float32(1 / 32768)
+    import soundfile  # slow to import, and seldom needed
+
+    samples, _ = soundfile.read(
+        io.BytesIO(data),
+        dtype="float32",
+        always_2d=True,
+        format="RAW",
+        subtype=layout.subtype,
+        endian="BIG" if layout.order == ">" else "LITTLE",
+        samplerate=layout.rate,
+        channels=layout.channels,
+    )
+    return samples
 
 
-def _check_size(present: int, stated: int, name: str) -> None:
-    if present < stated:
-        raise AudioError(f"{name}: truncated: {present:,} of {stated:,} bytes of samples are there")
-
-
-def _are_samples(after: bytes) -> bool:
+def _samples_follow(pipe: Pipe) -> bool:
     """More samples, and not another chunk, mean that the recorder stopped before it updated the header."""
-    return len(after) == _LOOK_AHEAD and not _TAG_OR_CHUNK.match(after)
+    following = pipe.peek(_LOOK_AHEAD)
+    return len(following) == _LOOK_AHEAD and not _TAG_OR_CHUNK.match(following)
 
 
-def _find_next(stream: Replay) -> bool:
+def _skip_to_next_wav(pipe: Pipe) -> bool:
     """Pass over the chunks after the samples, and tell whether another WAV follows them."""
-    while len(start := stream.peek(12)) == 12 and not is_wav(start):
-        size = int.from_bytes(start[4:8], "little")
-        if start[0] == 0:  # the padding after an odd number of bytes
-            stream.read(1)
-        elif size > _LONGEST_CHUNK:
+    while not is_next(pipe):
+        start = pipe.peek(8)
+        size = int.from_bytes(start[4:], "little")
+        if start.startswith(b"\0"):  # the padding after an odd number of bytes
+            pipe.read(1)
+        elif len(start) < 8 or size > _LONGEST_HEADER:
             return False
         else:
-            stream.read(8 + size)
-    return is_wav(start)
+            pipe.read(8 + size)
+    return True

@@ -1,7 +1,4 @@
-"""Whole files are read whole, and cut ones refused, by every way in."""
-
 import io
-import os
 import shutil
 import struct
 import subprocess
@@ -11,10 +8,15 @@ import pytest
 import soundfile
 from helpers import audio_of, samples_of
 
-from recognizer import AudioError, Recognizer, audio, limits
+from recognizer import AudioError, audio, limits
+from recognizer.audio import decoding
 
 WORD = np.tile(samples_of("seven") * 0.9, 4)
+
+
 SECONDS = len(WORD) / 16000
+
+
 needs_ffmpeg = pytest.mark.skipif(not shutil.which("ffmpeg"), reason="needs ffmpeg")
 
 
@@ -43,21 +45,6 @@ def seconds(request, tmp_path):
             return seconds_of(source)
 
     return read
-
-
-@pytest.mark.parametrize("form", ["WAV", "RF64", "FLAC", "OGG", "AIFF", "NIST", "AU", "CAF"])
-def test_whole_joined_and_cut_files(seconds, form):
-    data = encoded(form)
-    assert seconds(data) == SECONDS
-    assert seconds(data * 3) == pytest.approx(3 * SECONDS)
-    for cut in (data, data * 2):
-        with pytest.raises(AudioError, match="truncated"):
-            seconds(cut[: -len(data) // 3])
-
-
-def test_joined_files_may_differ_in_rate_and_channels(seconds):
-    slow_stereo = encoded(samples=np.stack([WORD, WORD], 1), rate=8000)
-    assert seconds(encoded() + slow_stereo) == pytest.approx(3 * SECONDS)
 
 
 def test_a_span_reaches_across_a_join(tmp_path):
@@ -93,20 +80,17 @@ def test_what_ffmpeg_writes_is_read(arguments):
         assert seconds_of(source) == pytest.approx(SECONDS, abs=0.15)
 
 
-@needs_ffmpeg
 def test_joined_mp3(seconds, capfd):
     assert seconds(encoded("MP3") * 2) == pytest.approx(2 * SECONDS, abs=0.2)
     assert capfd.readouterr().err == ""
 
 
-@needs_ffmpeg
 def test_amr_keeps_the_silence_that_it_does_not_store():
     speech, no_data = b"\x3c" + bytes(range(31)), b"\x7c"  # frames of 20 ms
     with audio.open_audio(b"#!AMR\n" + (speech * 20 + no_data * 30) * 2) as source:
         assert seconds_of(source) == pytest.approx(2.0, abs=0.03)
 
 
-@needs_ffmpeg
 def test_a_playlist_is_not_followed(tmp_path):
     shutil.copy(audio_of("seven"), tmp_path / "b.flac")
     (tmp_path / "a.wav").write_text("ffconcat version 1.0\nfile b.flac\n")
@@ -120,21 +104,8 @@ def test_the_limit_holds_when_the_header_gives_no_length(tmp_path, monkeypatch, 
     data[slice(40, 44) if form == "WAV" else slice(22, 26)] = bytes(4)
     (tmp_path / "a").write_bytes(data)
     monkeypatch.setattr(limits, "RECORDING_SECONDS", 1)
-    for path in (os.environ["PATH"], ""):  # with ffmpeg and without
-        monkeypatch.setenv("PATH", path)
-        with pytest.raises(AudioError, match="longer than the limit"):
-            audio.read_audio(tmp_path / "a")
-
-
-def test_a_libsndfile_that_closes_what_it_cannot_read(tmp_path, monkeypatch):
-    def refuse(descriptor, **options):
-        os.close(descriptor)
-        raise soundfile.SoundFileError("not recognised")
-
-    monkeypatch.setattr("recognizer.audio.sndfile.Sound", refuse)
-    (tmp_path / "a.wav").write_text("some notes")
-    with pytest.raises(AudioError, match="not an audio file"):
-        audio.read_audio(tmp_path / "a.wav")
+    with pytest.raises(AudioError, match="longer than the limit"):
+        audio.read_audio(tmp_path / "a")
 
 
 def test_one_channel(tmp_path):
@@ -144,19 +115,76 @@ def test_one_channel(tmp_path):
         audio.read_audio(tmp_path / "a", channel=2)
 
 
-def test_decode_takes_bytes_and_open_files():
-    decode, path = Recognizer.load(vocabulary=["seven", "two"]).decode, audio_of("seven")
-    data, expected = path.read_bytes(), decode(path)
-    assert expected.text == "seven"
-    with path.open("rb") as stream, path.open() as text:
-        for given in (data, bytearray(data), memoryview(data), io.BytesIO(data), stream):
-            assert decode(given) == expected
-        for wrong, cause in [
-            (stream, "already read"),
-            (text, "'rb'"),
-            (bytearray(9000), "not an audio"),
-            (b"", "empty"),
-        ]:
-            with pytest.raises(AudioError, match=cause):
-                decode(wrong)
-    assert decode(memoryview(samples_of("seven"))).text == "seven"
+@pytest.mark.parametrize("form", ["WAV", "RF64", "FLAC", "OGG", "AIFF", "NIST", "AU", "CAF", "W64", "MP3"])
+def test_a_file_is_read_as_far_as_it_goes(seconds, form):
+    data = encoded(form)
+    assert seconds(data) == SECONDS
+    assert 0.3 * SECONDS < seconds(data[: len(data) * 2 // 3]) < 0.7 * SECONDS
+
+
+@pytest.mark.parametrize("form", ["WAV", "RF64", "FLAC"])
+def test_joined_files(seconds, form):
+    assert seconds(encoded(form) * 3) == pytest.approx(3 * SECONDS)
+
+
+def test_joined_vorbis_files_keep_the_encoders_padding_at_each_join(seconds):
+    assert seconds(encoded("OGG") * 3) == pytest.approx(3 * SECONDS + 2 * 0.024)
+
+
+def test_joined_mp3s_may_differ_in_rate_and_channels(seconds):
+    slow_stereo = encoded("MP3", samples=np.stack([WORD, WORD], 1), rate=8000)
+    assert seconds(encoded("MP3") + slow_stereo) == pytest.approx(3 * SECONDS, abs=0.3)
+
+
+@pytest.mark.parametrize("span", [None, (3.3, 15.1)])
+@pytest.mark.parametrize(
+    ("form", "subtype"),
+    [
+        *(("WAV", subtype) for subtype in ("PCM_U8", "PCM_16", "PCM_24", "PCM_32", "FLOAT", "DOUBLE", "ULAW", "ALAW")),
+        *(("FLAC", subtype) for subtype in ("PCM_16", "PCM_24")),
+        ("AIFF", "PCM_16"),
+        ("NIST", "PCM_16"),
+    ],
+)
+def test_lossless_samples_are_exact_and_come_in_blocks_of_ten_seconds(tmp_path, form, subtype, span):
+    noise = np.random.default_rng(0).uniform(-0.9, 0.9, (16 * 8000, 2))
+    (tmp_path / "a").write_bytes(encoded(form, subtype, noise, 8000))
+    start, end = span or (0, 16)
+    expected = soundfile.read(tmp_path / "a", dtype="float32")[0][round(start * 8000) : round(end * 8000)]
+    with audio.open_file(tmp_path / "a", span) as source:
+        first, rest = source.blocks
+    np.testing.assert_array_equal(first, expected[:80_000])
+    np.testing.assert_array_equal(rest, expected[80_000:])
+
+
+@pytest.mark.parametrize("form", ["WAV", "FLAC", "OGG", "MP3"])
+def test_a_late_span_decodes_little_but_itself(tmp_path, monkeypatch, form):
+    (tmp_path / "a").write_bytes(encoded(form, samples=np.tile(WORD, 8)))
+    whole = audio.read_audio(tmp_path / "a")
+    decoded = []
+    form_of = decoding._form
+    monkeypatch.setattr(decoding, "_form", lambda frame: decoded.append(frame.samples) or form_of(frame))
+    part = audio.read_audio(tmp_path / "a", (20, 21))
+    np.testing.assert_allclose(np.diff(part), np.diff(whole[320_000:336_000]), atol=1e-4)
+    assert sum(decoded) < 5 * 16000
+
+
+def test_a_damaged_flac_is_refused(seconds):
+    data = bytearray(encoded("FLAC", samples=np.tile(WORD, 4)))
+    data[len(data) // 2 : len(data) // 2 + 200] = range(200)
+    with pytest.raises(AudioError, match="damaged"):
+        seconds(bytes(data))
+
+
+def test_a_length_over_the_limit_is_refused_on_opening(monkeypatch):
+    monkeypatch.setattr(limits, "TAKE_SECONDS", 1)
+    monkeypatch.setattr(limits, "RECORDING_SECONDS", 2)
+    with pytest.raises(AudioError, match="longer than the limit"), audio.open_audio(encoded("FLAC")):
+        pass
+
+
+@needs_ffmpeg
+def test_a_video_with_no_sound_is_named_as_such(tmp_path):
+    subprocess.run(["ffmpeg", "-v", "error", "-f", "lavfi", "-i", "color=s=32x32:d=1", tmp_path / "a.mp4"], check=True)
+    with pytest.raises(AudioError, match="a.mp4: the file has no sound track"):
+        audio.read_audio(tmp_path / "a.mp4")
