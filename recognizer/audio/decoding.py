@@ -198,10 +198,22 @@ def _samples(frames: Frames, first: av.AudioFrame, name: str) -> Iterator[np.nda
     """Yield float32 (samples, channels). Files that were joined take the first one's rate and channels."""
     with _errors_naming(name):
         for _, run in itertools.groupby(frames, _form):
-            converter = av.AudioResampler("flt", first.layout, first.sample_rate)
+            converter = av.AudioResampler(first.format, first.layout, first.sample_rate)
             for frame in itertools.chain(run, [None]):  # None flushes the converter
                 for converted in converter.resample(frame):
-                    yield converted.to_ndarray().reshape(converted.samples, -1)
+                    yield _as_floats(converted)
+
+
+def _as_floats(frame: av.AudioFrame) -> np.ndarray:
+    """Scale samples to lie between -1 and 1. To set up PyAV's converter for this takes longer than to decode a word."""
+    stored = frame.to_ndarray()
+    stored = stored.T if frame.format.is_planar else stored.reshape(frame.samples, -1)
+    samples = stored.astype(np.float32)
+    if stored.dtype.kind == "u":
+        samples -= 128
+    if stored.dtype.kind != "f":
+        samples /= 2 ** (frame.format.bits - 1)
+    return samples
 
 
 def _form(frame: av.AudioFrame) -> tuple[str, str, int]:

@@ -92,8 +92,7 @@ def _open_stored(file: BinaryIO, name: str, span: Span | None, stack: ExitStack)
     if not file.seek(0, os.SEEK_END):
         raise AudioError(f"{name}: empty file")
     if wav.is_misread_by_pyav(file):
-        file.seek(0)
-        return cut(_open_pipe(file, None, name, STORED_BLOCK_SECONDS), span)
+        return wav.open_stored(file, name, span)
     return stack.enter_context(decoding.decode(file, name, span))
 
 

@@ -9,7 +9,7 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from recognizer.audio.source import Source, check_rate
+from recognizer.audio.source import STORED_BLOCK_SECONDS, Source, Span, check_rate, cut
 from recognizer.errors import AudioError
 
 _EXTENSIBLE = 0xFFFE  # the codec is then given later in the format chunk
@@ -38,6 +38,7 @@ class Layout(NamedTuple):
     subtype: str = "PCM_16"
     size: int = sys.maxsize  # bytes of samples, if the header knows
     order: str = "<"  # of the bytes, as `struct` writes it
+    is_padded: bool = False  # 24 bits are stored in 32
 
 
 class Pipe:
@@ -95,11 +96,24 @@ def open_samples(pipe: Pipe, layout: Layout, name: str, block_seconds: float) ->
     return Source(name, layout.rate, _blocks_to_end(pipe, layout, name, block_seconds))
 
 
+def open_stored(file: BinaryIO, name: str, span: Span | None) -> Source:
+    """Read a file for which `is_misread_by_pyav` holds, seeking as near to the span as its header allows."""
+    file_size = file.seek(0, io.SEEK_END)
+    file.seek(0)
+    layout = read_header(Pipe(file))
+    assert layout is not None
+    stated_length = min(layout.size, file_size - file.tell()) // layout.frame_size
+    position = min(int(span[0] * layout.rate), stated_length) if span else 0
+    file.seek(position * layout.frame_size, io.SEEK_CUR)
+    rest = layout._replace(size=layout.size - position * layout.frame_size)
+    return cut(open_samples(Pipe(file), rest, name, STORED_BLOCK_SECONDS), span, position)
+
+
 def is_misread_by_pyav(file: BinaryIO) -> bool:
     """Tell the few WAV files that are better read as a stream.
 
     PyAV drops any sound past the length that a header states, finds none in an RF64 that states no length, and
-    takes big-endian samples for little-endian ones.
+    turns big-endian or padded samples into noise.
     """
     file.seek(0)
     pipe = Pipe(file)
@@ -107,7 +121,7 @@ def is_misread_by_pyav(file: BinaryIO) -> bool:
     layout = read_header(pipe)
     if layout is None:
         return False
-    if layout.order == ">":
+    if layout.order == ">" or layout.is_padded:
         return True
     if layout.size == sys.maxsize:
         return is_rf64
@@ -121,16 +135,19 @@ def _layout(chunks: dict[bytes, bytes], size: int, order: str) -> Layout | None:
     if len(description) < 16:
         return None
     codec, channels, rate, _, frame_size, bits = struct.unpack_from(order + "HHIIHH", description)
+    used_bits = bits
     if codec == _EXTENSIBLE and len(description) >= 26:
-        (codec,) = struct.unpack_from(order + "H", description, 24)
-    is_padded = bits == 24 and frame_size == 4 * channels
-    if (codec, bits) not in _SUBTYPES or is_padded or not 0 < channels <= _MOST_CHANNELS:
+        used_bits, _, codec = struct.unpack_from(order + "HIH", description, 18)
+    is_padded = used_bits == 24 and frame_size == 4 * channels
+    if is_padded:
+        bits = 32
+    if (codec, bits) not in _SUBTYPES or not 0 < channels <= _MOST_CHANNELS:
         return None
     if b"ds64" in chunks:  # RF64 gives the size in a chunk of its own
         size = int.from_bytes(chunks[b"ds64"][8:16], "little")
     if _is_placeholder(size):
         size = sys.maxsize
-    return Layout(rate, channels, channels * bits // 8, _SUBTYPES[codec, bits], size, order)
+    return Layout(rate, channels, channels * bits // 8, _SUBTYPES[codec, bits], size, order, is_padded)
 
 
 def _is_placeholder(size: int) -> bool:

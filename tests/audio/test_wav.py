@@ -69,3 +69,16 @@ def test_big_endian_wav(tmp_path, subtype):
 def test_joined_wavs_of_different_rates_are_refused(tmp_path):
     with pytest.raises(AudioError, match="a.wav: it goes on with a WAV of another rate"):
         audio.read_audio(saved(tmp_path, encoded() + encoded(rate=8000)))
+
+
+def test_24_bits_stored_in_32(tmp_path):
+    data = bytearray(encoded((CLEAN * 2**23).astype(np.int32), subtype="PCM_32"))
+    struct.pack_into("<H", data, 34, 24)
+    np.testing.assert_allclose(256 * audio.read_audio(saved(tmp_path, data)), CLEAN, atol=1e-6)
+
+
+def test_a_span_of_an_extensible_wav_that_uses_24_of_its_32_bits(tmp_path):
+    data = bytearray(encoded(form="WAVEX", subtype="PCM_32"))
+    expected = audio.read_audio(saved(tmp_path, data), (0.25, 0.5))
+    struct.pack_into("<H", data, 38, 24)
+    np.testing.assert_array_equal(audio.read_audio(saved(tmp_path, data), (0.25, 0.5)), expected)
