@@ -3,16 +3,17 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from recognizer.audio import SUFFIXES
+from recognizer.audio import audio_files
+from recognizer.audio.listing import is_audio
 from recognizer.corpus import transcripts, word_sets
-from recognizer.corpus.folders import read_beside, read_folder
+from recognizer.corpus.folders import read_beside, read_folder, states_its_words
 from recognizer.corpus.kaldi import read_kaldi
 from recognizer.corpus.manifest import read_manifest
 from recognizer.corpus.recording import Recording
 from recognizer.errors import InputError
 from recognizer.files import PathLike
 
-__all__ = ["Recording", "read_corpora", "read_corpus"]
+__all__ = ["Recording", "read_corpora", "read_corpus", "read_examples"]
 
 
 def read_corpora(locations: Iterable[PathLike], keep_columns: bool = False) -> list[Recording]:
@@ -38,8 +39,21 @@ def read_corpus(location: PathLike, keep_columns: bool = False) -> list[Recordin
     return recordings
 
 
+def read_examples(location: PathLike) -> list[Recording]:
+    """Read labelled examples. In a folder of folders with no transcripts, each one's name is its label, exactly."""
+    path = Path(location)
+    audio = audio_files(path) if path.is_dir() else []
+    has_folder_for_each_label = bool(audio) and all(file.parent.parent == path for file in audio)
+    if has_folder_for_each_label and not states_its_words(path):
+        return [Recording(file, word_sets.folder_label(file), str(file)) for file in audio]
+    labelled = [row._replace(text=row.text.replace("\n", " ")) for row in read_corpus(path) if row.text.strip()]
+    if not labelled:
+        raise InputError(f"{location}: no recording in it has a label")
+    return labelled
+
+
 def _read_file(path: Path, keep_columns: bool) -> list[Recording]:
-    if path.suffix.lower() in SUFFIXES:
+    if is_audio(path):
         return _read_recording(path)
     if transcripts.is_chapter(path):
         return transcripts.read_chapter(path)

@@ -6,8 +6,9 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from recognizer.audio import SUFFIXES, visible_files
-from recognizer.corpus import transcripts, word_sets
+from recognizer.audio import visible_files
+from recognizer.audio.listing import is_audio
+from recognizer.corpus import downloads, transcripts, word_sets
 from recognizer.corpus.manifest import read_manifest
 from recognizer.corpus.recording import Recording
 from recognizer.errors import InputError, some
@@ -16,14 +17,6 @@ from recognizer.text import TextFile
 log = logging.getLogger(__name__)
 
 _OWN_MANIFESTS = ("validated.tsv", "metadata.csv", "metadata.jsonl")  # Common Voice's, and Hugging Face's
-# The table that stands for a download, by the folder of audio beside it. The first that is there is read.
-_DOWNLOADS = (
-    ("clips", "validated.tsv"),  # Common Voice
-    ("audios", "ss-corpus-*.tsv"),  # its spontaneous speech
-    ("clips", "*_train.csv"),  # Multilingual Spoken Words
-    ("../../audio", "*_train.csv"),  # with its tables apart, under `splits`
-    ("clips", "*_splits.csv"),
-)
 _TRANSCRIPT_NAME = re.compile(
     r"(?i).*\.(textgrid|lab|eaf|trs|cha|srt|vtt|stm|ctm|trn|wrd|mlf|transcription)|(text|prompts|transcripts?)(\..*)?"
 )
@@ -32,12 +25,15 @@ _SAMPLED_LINES = 200
 
 
 def read_folder(folder: Path, keep_columns: bool = False) -> list[Recording]:
-    if table := _table_of_download(folder):  # which may have millions of files, so they are not listed
-        log.info("reading %s", table)
-        return read_manifest(table, keep_columns)
+    if table := downloads.main_table(folder):  # a download may have millions of files, so they are not listed
+        return downloads.read_table(table, keep_columns)
+    return downloads.without_listed_clips(folder, _read_files(folder, keep_columns))
+
+
+def _read_files(folder: Path, keep_columns: bool) -> list[Recording]:
     files = visible_files(folder)
-    audio = [path for path in files if path.suffix.lower() in SUFFIXES]
-    others = [path for path in files if path.suffix.lower() not in SUFFIXES]
+    audio = [path for path in files if is_audio(path)]
+    others = [path for path in files if not is_audio(path)]
     if indexes := [path for path in others if path.name.lower() == word_sets.SHTOOKA_INDEX]:
         return [row for index in indexes for row in word_sets.read_shtooka(index)]
     chapters = list(filter(transcripts.is_chapter, others))
@@ -61,18 +57,17 @@ def read_folder(folder: Path, keep_columns: bool = False) -> list[Recording]:
     return word_sets.read_word_folders(folder, audio)
 
 
-def _table_of_download(folder: Path) -> Path | None:
-    """It is in the folder, or in the folder of the download's one language."""
-    for audio, name in _DOWNLOADS:
-        tables = [
-            each
-            for pattern in (name, f"*/{name}", f"splits/*/{name}")
-            for each in folder.glob(pattern)
-            if each.name[0] != "."
-        ]
-        if len(found := [each for each in tables if (each.parent / audio).is_dir()]) == 1:
-            return found[0]
-    return None
+def states_its_words(folder: Path) -> bool:
+    """Tell whether a folder has transcripts or a known corpus's layout, rather than only its subfolders' names."""
+    if (folder / "wav.scp").exists() or downloads.main_table(folder):
+        return True
+    for path in visible_files(folder):
+        if is_audio(path):
+            if transcripts.transcripts_beside(path) or word_sets.is_from_known_corpus(path):
+                return True
+        elif path.name.lower() in (*_OWN_MANIFESTS, word_sets.SHTOOKA_INDEX) or transcripts.is_chapter(path):
+            return True
+    return False
 
 
 def read_beside(audio: list[Path], chapters: list[Path]) -> list[Recording]:
@@ -94,7 +89,7 @@ def read_beside(audio: list[Path], chapters: list[Path]) -> list[Recording]:
 
 def _read_own_manifest(path: Path, audio: list[Path], keep_columns: bool) -> list[Recording]:
     recordings = read_manifest(path, keep_columns)
-    listed = len({each.audio for each in recordings})
+    listed = len({recording.audio for recording in recordings})
     log.info("reading %s, which lists %d recordings; the folder has %d", path, listed, len(audio))
     return recordings
 
@@ -139,5 +134,5 @@ def _gives_words_for(lines: list[str], names: set[str]) -> bool:
 def _agrees_with_folders(manifest: Path) -> bool:
     with suppress(InputError):
         rows = read_manifest(manifest)
-        return all(each.text.lower() == word_sets.in_word_folder(each.audio, "").text.lower() for each in rows)
+        return all(row.text.lower() == word_sets.in_word_folder(row.audio, "").text.lower() for row in rows)
     return False

@@ -22,7 +22,10 @@ def read_kaldi(folder: Path) -> list[Recording]:
     texts = read_table(folder / "text")
     recordings = []
     for utterance, (source, text) in texts.items():
-        recording, span, channel, named_at = utterance, None, None, source
+        recording = utterance
+        span = None
+        channel = None
+        named_at = source
         if segments is not None:
             if utterance not in segments:
                 raise InputError(f"{source}: '{utterance}' is not in {folder / 'segments'}")

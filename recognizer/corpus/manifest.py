@@ -11,7 +11,7 @@ from pathlib import Path
 
 from recognizer import limits
 from recognizer.audio import SUFFIXES
-from recognizer.corpus.columns import EXPECTED, Row, recordings_of, role
+from recognizer.corpus.columns import Row, is_read, recordings_of, role
 from recognizer.corpus.recording import Recording
 from recognizer.corpus.word_sets import read_file_list
 from recognizer.errors import InputError
@@ -37,20 +37,27 @@ def read_manifest(path: Path, keep_columns: bool = False) -> list[Recording]:
     else:
         headings, rows = _table_rows(text, path, keep_columns)
         bases = [path.parent]
-    # Where Common Voice and Multilingual Spoken Words keep what their tables name:
-    language = path.absolute().parent
-    usual = path.parent / "clips", path.parent / "audios", language.parent.parent / "audio" / language.name / "clips"
-    return recordings_of(path, headings, rows, [*bases, *filter(isdir, usual)], keep_columns)
+    return recordings_of(path, headings, rows, bases + _clip_folders(path), keep_columns)
+
+
+def _clip_folders(table: Path) -> list[Path]:
+    """Return the folders in which Common Voice and Multilingual Spoken Words keep what a table names."""
+    language = table.absolute().parent
+    download = language.parent.parent
+    usual = [table.parent / "clips", table.parent / "audios", download / "audio" / language.name / "clips"]
+    on_hugging_face = [download / form / language.name / table.stem / "audio" for form in ("opus", "wav")]
+    return list(filter(isdir, usual + on_hugging_face))
 
 
 def _has_audio_and_text(headings: Iterable[str], keep_columns: bool) -> bool:
-    roles = {"text" if keep_columns and heading in EXPECTED else role(heading) for heading in headings}
+    roles = {role(heading, keep_columns) for heading in headings}
     return {"audio", "text"} <= roles
 
 
 def _json_rows(text: TextFile, path: Path, keep_columns: bool) -> tuple[dict[str, str], Iterable[Row]]:
     """Return the headings, each in lower case and as it was written, and the rows."""
-    rows, headings = [], {}
+    rows = []
+    headings = {}
     for number, line in text.lines():
         try:
             fields = json.loads(line)
@@ -61,15 +68,13 @@ def _json_rows(text: TextFile, path: Path, keep_columns: bool) -> tuple[dict[str
             raise InputError(f"{path}:{number}: a JSON list, not JSON lines; put one object on each line")
         cells = {}
         for key, value in fields.items():
-            if role(key.lower()) and value is not None:
-                if isinstance(value, list | dict):
-                    raise InputError(f"{path}:{number}: '{key}' must be text or a number")
-                cells[key.lower()] = str(value).strip()
-            elif keep_columns and value is not None:
-                is_answers = key.lower() == "accept" and isinstance(value, list)
-                cells[key.lower()] = "|".join(map(str, value)) if is_answers else _as_text(value)
-            if key.lower() in cells:
-                headings[key.lower()] = key
+            heading = key.lower()
+            if value is None or not (keep_columns or is_read(heading)):
+                continue
+            if role(heading) and isinstance(value, list | dict):
+                raise InputError(f"{path}:{number}: '{key}' must be text or a number")
+            cells[heading] = _json_cell(heading, value)
+            headings[heading] = key
         if not _has_audio_and_text(cells, keep_columns):
             key = "text" if "audio" in map(role, cells) else "audio_filepath"
             raise InputError(f"{path}:{number}: the JSON object has no '{key}'")
@@ -77,7 +82,11 @@ def _json_rows(text: TextFile, path: Path, keep_columns: bool) -> tuple[dict[str
     return headings, rows
 
 
-def _as_text(value: object) -> str:
+def _json_cell(heading: str, value: object) -> str:
+    if heading == "accept" and isinstance(value, list):
+        return "|".join(map(str, value))
+    if role(heading):
+        return str(value).strip()
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
@@ -91,21 +100,18 @@ def _table_rows(text: TextFile, path: Path, keep_columns: bool) -> tuple[dict[st
     for number, line in enumerate(top[:skipped], 1):
         if _looks_like_row(line, delimiter):
             log.warning("%s:%d: taken as a title, not as a row", path, number)
-    wanted = {index: heading for index, heading in enumerate(header) if role(heading) or keep_columns}
+    wanted = {index: heading for index, heading in enumerate(header) if is_read(heading) or keep_columns}
     if repeated := [heading for heading in wanted.values() if header.count(heading) > 1]:
         raise InputError(f"{path}:{skipped}: two columns are named '{repeated[0]}'")
     lines = itertools.islice(text.all_lines(), skipped, None)
-    if delimiter == "\t":
-        found: Iterable[tuple[int, list[str]]] = enumerate(
-            (_tsv_cells(line, len(header)) for line in lines), skipped + 1
-        )
-    else:
-        found = _csv_rows(lines, skipped, delimiter, path)
+    found = _tsv_rows(lines, skipped, len(header)) if delimiter == "\t" else _csv_rows(lines, skipped, delimiter, path)
 
     def rows() -> Iterator[Row]:
         for number, cells in found:
             cells = [cell.strip() for cell in cells]
-            if not any(cells) or (cells[0].lower() == header[0] and [cell.lower() for cell in cells] == header):
+            if not any(cells):
+                continue
+            if cells[0].lower() == header[0] and [cell.lower() for cell in cells] == header:  # tables were joined
                 continue
             if any(cells[len(header) :]):
                 raise InputError(
@@ -139,6 +145,11 @@ def _find_header(lines: list[str], path: Path, keep_columns: bool) -> tuple[int,
 def _looks_like_row(line: str, delimiter: str) -> bool:
     """Tell whether a line has several cells, one of them a file's name."""
     return delimiter in line and any(re.fullmatch(r'"?\S+\.[A-Za-z]\w{1,4}"?', cell) for cell in line.split(delimiter))
+
+
+def _tsv_rows(lines: Iterable[str], skipped: int, width: int) -> Iterator[tuple[int, list[str]]]:
+    for number, line in enumerate(lines, skipped + 1):
+        yield number, _tsv_cells(line, width)
 
 
 def _tsv_cells(line: str, width: int) -> list[str]:

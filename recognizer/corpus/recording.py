@@ -71,7 +71,8 @@ def locate(folder: Path, written: str) -> Path:
 
 def siblings(path: Path, suffixes: Iterable[str]) -> list[Path]:
     """Return the files beside `path` that have its stem and one of `suffixes`, matched as `locate` would."""
-    listing, found = _listing(path.parent), []
+    listing = _listing(path.parent)
+    found = []
     for suffix in suffixes:
         exact = str(path).removesuffix(path.suffix) + suffix
         matches = listing.get(_folded(path.stem + suffix), [])

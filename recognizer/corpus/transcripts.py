@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from recognizer import limits
-from recognizer.audio import SUFFIXES
+from recognizer.audio.listing import SUFFIXES, is_audio
 from recognizer.corpus.kaldi import read_table
 from recognizer.corpus.recording import Recording, siblings
 from recognizer.corpus.textgrid import read_textgrid
@@ -54,7 +54,8 @@ def _is_timed(words: list[str]) -> bool:
     """TIMIT's transcripts put two sample numbers before a word or a whole sentence, and have no other numerals."""
     if len(words) < 3 or not all(word.isdecimal() and len(word) < 10 for word in words[:2]):
         return False
-    start, end, said = int(words[0]), int(words[1]), words[2:]
+    start, end = map(int, words[:2])
+    said = words[2:]
     has_numerals = any(map(str.isdigit, "".join(said)))
     return end - start >= _SHORTEST_WORD and (len(said) == 1 or start == 0) and not has_numerals
 
@@ -71,7 +72,7 @@ def is_chapter(path: Path) -> bool:
 
 def read_chapter(path: Path) -> list[Recording]:
     """Read lines of `speaker-chapter-number WORDS`. A recording that is missing is reported when it is needed."""
-    present = {each.stem: each for each in sorted(path.parent.iterdir()) if each.suffix.lower() in SUFFIXES}
+    present = {file.stem: file for file in sorted(path.parent.iterdir()) if is_audio(file)}
     return [
         Recording(present.get(name, path.parent / f"{name}.flac"), text, source, name.partition("-")[0])
         for name, (source, text) in read_table(path).items()

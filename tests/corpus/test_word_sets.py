@@ -43,7 +43,7 @@ def test_speech_commands_with_its_lists_and_noise(tmp_path, recog):
     write(tmp_path, files | {"testing_list.txt": "one/bb_nohash_0.wav\n", "_background_noise_/README.txt": ""})
     soundfile.write(tmp_path / "_background_noise_/white.wav", np.random.default_rng(0).normal(0, 0.05, 16000), 16000)
     status, out, err = recog("check", tmp_path)
-    assert (status, "8 of 8 recordings" in out, "held-out clips of testing_list.txt" in err) == (0, True, True)
+    assert (status, "7 of 7 recordings" in out, "held-out clips, which are left out: 1" in err) == (0, True, True)
     assert rows(tmp_path / "testing_list.txt") == [("bb_nohash_0.wav", "one", "bb", True)]
 
 
@@ -53,6 +53,13 @@ def test_lingua_libre_has_the_words_in_the_files_names(tmp_path):
     assert [each[1:3] for each in rows(tmp_path / "Q21-fra-French/Mary")] == [("été", "Mary")]
     write(tmp_path, {"commons/LL-Q1860 (eng)-Mary-x-ray.wav": "one"})
     assert [each[1:3] for each in rows(tmp_path / "commons")] == [("x-ray", "Mary")]
+
+
+def test_a_hyphen_in_a_lingua_libre_speakers_name_is_not_guessed(tmp_path):
+    write(tmp_path, {"a/LL-Q150 (fra)-Jean-Luc (Jlb)-chat.wav": "one", "b/LL-Q150 (fra)-Jean-Luc-chat.wav": "one"})
+    assert [row[1:3] for row in rows(tmp_path / "a")] == [("chat", "Jean-Luc (Jlb)")]
+    with pytest.raises(InputError, match="may be 'Jean' or 'Jean-Luc'"):
+        read_corpus(tmp_path / "b")
 
 
 def test_shtooka(tmp_path):

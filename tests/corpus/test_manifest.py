@@ -1,4 +1,5 @@
 import csv
+import json
 
 import pytest
 from hypothesis import given
@@ -77,62 +78,17 @@ def test_what_a_spreadsheet_writes_is_read_back(tmp_path_factory, texts, delimit
     assert [each.text for each in read_corpus(path)] == texts
 
 
-KALDI = {
-    "data/train/wav.scp": "r1 Wav/é 1.WAV\nr2\tWav/b.wav\n",
-    "data/train/text": "u1 no\nu2 null, nan\n",
-    "data/train/segments": "u1 r1 0.5 1.25\nu2 r2 0 -1\n",
-    "data/train/utt2spk": "u1 ann\n",
-}
-
-
-def test_a_kaldi_folder(tmp_path):
-    make(tmp_path, KALDI)
-    assert rows(tmp_path / "data/train", tmp_path) == EXPECTED
-    assert [(each.span, each.speaker) for each in read_corpus(tmp_path / "data/train")] == [
-        ((0.5, 1.25), "ann"),
-        ((0, -1), ""),
+def test_nemo(corpus):
+    rows = [
+        {"audio_filepath": "a.wav", "duration": 0.8, "text": "no", "pred_text": "know"},
+        {"audio_filepath": "b.wav", "offset": 1.5, "duration": 2, "text": "café", "speaker": 7},
     ]
-
-
-@pytest.mark.parametrize(
-    ("name", "text", "cause"),
-    [
-        ("wav.scp", "r1 touch ran |\n", "wav.scp:1: this is a shell command"),
-        ("wav.scp", "r1 a.wav\n", "segments:2: 'r2' is not in"),
-        ("text", "u1 a\nu1 b\n", "text:2: 'u1' is already at"),
-        ("segments", "u1 r1 2 1\n", "segments:1: the segment must end after"),
-        ("segments", "u1 r1 0,5 1\n", "segments:1: expected"),
-    ],
-)
-def test_a_bad_kaldi_folder_is_refused_by_line(tmp_path, name, text, cause):
-    make(tmp_path, KALDI | {f"data/train/{name}": text})
-    with pytest.raises(InputError, match=cause):
-        read_corpus(tmp_path / "data/train")
-
-
-@given(st.sampled_from(sorted(KALDI)), st.text("ur12 .-|\n", max_size=25))
-def test_any_kaldi_table_is_read_or_refused(tmp_path_factory, name, text):
-    folder = tmp_path_factory.getbasetemp() / "kaldi"
-    make(folder, KALDI | {name: text})
-    try:
-        assert all(each.span[0] >= 0 for each in read_corpus(folder / "data/train"))
-    except InputError as error:
-        assert str(folder) in str(error)
-
-
-def test_transcripts_beside_the_audio(tmp_path):
-    make(tmp_path, {"Wav/é 1.TXT": "no\n", "Wav/b.lab": "null, nan", "Wav/._b.wav": ""})
-    assert sorted(rows(tmp_path, tmp_path)) == sorted(EXPECTED)
-    (tmp_path / "Wav/b.lab").write_text("one\n\ntwo\n")
-    assert [each.take for each in read_corpus(tmp_path)] == [True, False]
-    (tmp_path / "Wav/b.lab").unlink()
-    with pytest.raises(InputError, match="b.wav: no transcript"):
-        read_corpus(tmp_path)
-
-
-def test_a_folder_for_each_word(tmp_path):
-    make(tmp_path, {"lights_on/1.flac": ""})
-    assert [text for _, text in rows(tmp_path, tmp_path)] == ["Wav", "Wav", "lights on"]
-    make(tmp_path, {"yes/alice/1.flac": ""})
-    with pytest.raises(InputError, match="alice/1.flac: no transcript"):
-        read_corpus(tmp_path)
+    lines = "\n".join(map(json.dumps, rows))
+    assert corpus({"m.json": lines}, "m.json") == [("a.wav", "no", None), ("b.wav", "café", (1.5, 3.5))]
+    for text, cause in [
+        (json.dumps(rows), "m:1: a JSON list"),
+        (lines[:-3], "m:2: not JSON"),
+        ('{"wav": "a"}', "'text'"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            corpus({"m": text}, "m")
