@@ -36,3 +36,15 @@ def test_any_text_is_read_or_refused(pieces):
         assert isinstance(parse_yaml("".join(pieces), "c"), dict | list | str | int | float | None)
     except ConfigError as error:
         assert str(error).startswith("c:")
+
+
+def test_keys_and_choices_lose_their_capitals_but_paths_keep_them():
+    assert parse_yaml("Extends: My.yaml\nUnits: {Kind: Phones}", "c") == {
+        "extends": "My.yaml",
+        "units": {"kind": "phones"},
+    }
+
+
+def test_a_key_is_not_repeated_in_other_capitals():
+    with pytest.raises(ConfigError, match="'Seed' is given twice"):
+        parse_yaml("seed: 1\nSeed: 2", "c")
