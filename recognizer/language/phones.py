@@ -30,10 +30,12 @@ class Phrase(tuple[str, ...]):
 
 
 def words_of(pronunciation: Pronunciation) -> tuple[Pronunciation, ...]:
+    """Return the pronunciation of each word of a phrase, or else the one that was given."""
     return pronunciation.words if isinstance(pronunciation, Phrase) else (pronunciation,)
 
 
 def in_a_row(words: Sequence[Pronunciation]) -> Pronunciation:
+    """Return the pronunciation of words that are said one after another."""
     return words[0] if len(words) == 1 else Phrase.of(words)
 
 
@@ -47,13 +49,19 @@ class Phone(NamedTuple):
 
 
 def read_table(name: str) -> list[dict[str, str]]:
+    """Return the rows of a table that ships in `lexicon/`."""
     with (LEXICON / name).open(encoding="utf-8", newline="") as stream:
         return list(csv.DictReader(stream, delimiter="\t"))
 
 
 ENGLISH = {
     row["phone"]: Phone(
-        row["class"], row["place"], row["voiced"] == "yes", int(row["states"]), row["starts"], row["ends"]
+        manner=row["class"],
+        place=row["place"],
+        voiced=row["voiced"] == "yes",
+        states=int(row["states"]),
+        starts=row["starts"],
+        ends=row["ends"],
     )
     for row in read_table("phones.tsv")
 }
@@ -65,7 +73,8 @@ SCHWA = "AH0"
 @functools.cache
 def plain(phone: str) -> str:
     """Return a phone without its stress."""
-    return phone[:-1] if phone[:-1] in VOWELS and phone[-1] in "012" else phone
+    has_stress = phone[:-1] in VOWELS and phone[-1] in "012"
+    return phone[:-1] if has_stress else phone
 
 
 def unstressed(pronunciation: Pronunciation) -> Pronunciation:
@@ -80,7 +89,11 @@ def is_english(phones: tuple[str, ...]) -> bool:
     return set(phones) == ENGLISH.keys()
 
 
-def neighbours(pronunciation: Pronunciation) -> list[tuple[str, str, str]]:
+def phones_in_context(pronunciation: Pronunciation) -> list[tuple[str, str, str]]:
     """Return (left, phone, right) for each phone."""
     padded = (EDGE, *pronunciation, EDGE)
     return list(zip(padded, pronunciation, padded[2:]))
+
+
+# OLD
+neighbours = phones_in_context

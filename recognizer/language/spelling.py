@@ -26,12 +26,16 @@ class Attached(str):
 
 
 DICTATED_MARKS: dict[str, str] = {
-    word: Attached(mark) for word, mark in {"comma": ",", "period": ".", "colon": ":", "semicolon": ";"}.items()
+    "comma": Attached(","),
+    "period": Attached("."),
+    "colon": Attached(":"),
+    "semicolon": Attached(";"),
 }
 
 
 def in_running_text(words: Iterable[str]) -> str:
-    return "".join(word if isinstance(word, Attached) else f" {word}" for word in words).removeprefix(" ")
+    spaced = [word if isinstance(word, Attached) else f" {word}" for word in words]
+    return "".join(spaced).removeprefix(" ")
 
 
 def fold(word: str) -> str:
@@ -39,6 +43,11 @@ def fold(word: str) -> str:
     if word.isascii() and "`" not in word:
         return word.lower()
     return unicodedata.normalize("NFC", word.translate(_PLAIN_MARKS).lower())
+
+
+def without_accents(text: str) -> str:
+    decomposed = unicodedata.normalize("NFD", text)
+    return "".join(character for character in decomposed if not unicodedata.combining(character))
 
 
 def is_tag(word: str) -> bool:

@@ -12,7 +12,7 @@ START, END = 0, 1
 class Arc(NamedTuple):
     source: int
     target: int
-    word: str  # a word of the lexicon that has no `readings`; an arc with none takes no time
+    word: str  # a single word of the lexicon; empty on a null arc, which takes no time
     weight: float  # a log probability
     mark: Hashable  # what a path through the arc means, if anything
 
@@ -27,11 +27,12 @@ class WordGraph:
         self._after: dict[tuple[int, str], int] = {}
 
     def state(self) -> int:
+        """Add a state, and return its number."""
         self.states += 1
         return self.states - 1
 
     def link(self, source: int, target: int, weight: float = 0.0, mark: Hashable = None) -> None:
-        """Add an arc with no word."""
+        """Add a null arc."""
         self.arcs.append(Arc(source, target, "", weight, mark))
 
     def after(self, state: int, entries: Sequence[str]) -> int:
@@ -44,8 +45,9 @@ class WordGraph:
 
     def _add(self, source: int, entry: str) -> int:
         if entry not in self.lexicon.readings:
-            self.arcs.append(Arc(source, self.state(), entry, 0.0, None))
-            return self.arcs[-1].target
+            target = self.state()
+            self.arcs.append(Arc(source, target, entry, 0.0, None))
+            return target
         ends = [self.after(source, reading) for reading in self.lexicon.readings[entry]]
         if len(ends) == 1:
             return ends[0]
@@ -59,25 +61,34 @@ class WordGraph:
 
     def without_words(self, state: int) -> set[int]:
         """Return the states that can be reached from one with nothing said."""
-        return reachable({state}, (arc[:2] for arc in self.arcs if not arc.word))
+        return reachable({state}, null_steps(self.arcs))
 
     def unfinished(self) -> set[int]:
         """Return the states from which a further word can be said."""
-        backwards = ((arc.target, arc.source) for arc in self.arcs if not arc.word)
+        backwards = [(target, source) for source, target in null_steps(self.arcs)]
         return reachable({arc.source for arc in self.arcs if arc.word}, backwards)
+
+
+def null_steps(arcs: Iterable[Arc]) -> list[tuple[int, int]]:
+    """Return the source and target of each arc that has no word."""
+    return [(arc.source, arc.target) for arc in arcs if not arc.word]
 
 
 def trimmed(arcs: list[Arc]) -> list[Arc]:
     """Keep the arcs that lie on some path from `START` to `END`."""
-    live = reachable({START}, (arc[:2] for arc in arcs)) & reachable({END}, ((arc.target, arc.source) for arc in arcs))
+    after_start = reachable({START}, ((arc.source, arc.target) for arc in arcs))
+    before_end = reachable({END}, ((arc.target, arc.source) for arc in arcs))
+    live = after_start & before_end
     return [arc for arc in arcs if arc.source in live and arc.target in live]
 
 
 def reachable(origins: set[Node], steps: Iterable[tuple[Node, Node]]) -> set[Node]:
+    """Return the origins, and all that any number of (source, target) steps lead to from them."""
     following: dict[Node, list[Node]] = {}
     for source, target in steps:
         following.setdefault(source, []).append(target)
-    found, waiting = set(origins), list(origins)
+    found = set(origins)
+    waiting = list(origins)
     while waiting:
         for target in following.get(waiting.pop(), ()):
             if target not in found:

@@ -1,4 +1,7 @@
-"""Command grammars: JSGF, and Home Assistant's templates. They are compiled to a graph of words, and never expanded."""
+"""Command grammars: JSGF, and Home Assistant's templates. They are compiled to a graph of words, and never expanded.
+
+file -> read_rules -> Rules -> WrittenGraph -> Grammar, which has the graph of spoken words that is searched
+"""
 
 import re
 from pathlib import Path
@@ -15,7 +18,8 @@ _JSGF = re.compile(r"^\s*(#JSGF|grammar\s+[\w.]+\s*;|(public\s+)?<[^<>\s]+>\s*=)
 
 def read_rules(path: PathLike) -> Rules:
     """The contents tell the format, or else the suffix does."""
-    path, text = Path(path), read_text(path, most_bytes=limits.GRAMMAR_BYTES)
+    text = read_text(path, most_bytes=limits.GRAMMAR_BYTES)
+    path = Path(path)
     is_yaml = path.suffix.lower() in (".yaml", ".yml", ".json") or re.search(r"^intents\s*:", text, re.MULTILINE)
     if re.match(r"\s*(<\?xml|<grammar[\s>]|#ABNF)", text):
         raise InputError(f"{path}: SRGS grammars cannot be read; write it as JSGF")

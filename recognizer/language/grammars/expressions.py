@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-Value = str | int | float | bool | None | list | dict
+SlotValue = str | int | float | bool | None | list | dict
 
 
 @dataclass(frozen=True)
@@ -44,13 +44,14 @@ class Reference:
 class Slot:
     name: str
     item: "Expression"
-    value: Value = None  # None takes the words that `item` matches
+    value: SlotValue = None  # None takes the words that `item` matches
     is_default: bool = False  # it counts only if no words fill that slot
-    runs_on: bool = False  # what follows may be an ending of its last word; it needs a `value`
+    takes_ending: bool = False  # what follows may be an ending of its last word; it needs a `value`
 
 
 Expression = Text | InOrder | OneOf | Repeated | Reference | Slot
-NOTHING, IMPOSSIBLE = InOrder(()), OneOf(())
+NOTHING = InOrder(())  # matches with nothing said
+IMPOSSIBLE = OneOf(())  # never matches
 
 
 def optional(item: Expression) -> Expression:
@@ -59,6 +60,6 @@ def optional(item: Expression) -> Expression:
 
 class Rules(NamedTuple):
     commands: list[tuple[str | None, Expression]]  # each with its intent, if it has one
-    rules: dict[str, Expression]
+    rules: dict[str, Expression]  # each under the key "<name> of SCOPE", which a `Reference` holds
     files: list[str]  # that were read
     left_out: dict[str, str] = {}  # what cannot be heard, with the reason

@@ -7,7 +7,7 @@ A public rule of the first file is an intent. A tag is a slot: `{name}` takes th
 import json
 import math
 import re
-from contextlib import suppress
+from collections import deque
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 
@@ -23,6 +23,7 @@ from recognizer.language.grammars.expressions import (
     Repeated,
     Rules,
     Slot,
+    SlotValue,
     Text,
     optional,
 )
@@ -51,152 +52,205 @@ class _Token(NamedTuple):
 
 
 def read_jsgf(path: Path) -> Rules:
-    files: dict[Path, _File] = {}
-    first = _File(path, files)
-    commands: list[tuple[str | None, Expression]] = [(name, first.rule(name)) for name in first.public]
+    files: dict[Path, _JsgfFile] = {}
+    first = _JsgfFile(path, files)
+    commands: list[tuple[str | None, Expression]] = [(name, first.reference(name)) for name in first.public]
     if not commands:
         raise InputError(f"{path}: no rule is public; write `public <name> = ...;` for each command")
-    rules = {file.rule(name).rule: body for file in files.values() for name, body in file.bodies.items()}
+    rules: dict[str, Expression] = {}
     for file in files.values():
-        rules |= {
-            file.rule(name).rule: file.resolve(name, where)
-            for name, where in file.used.items()
-            if name not in file.bodies
-        }
-    return Rules(commands, rules, [str(each.path) for each in files.values()])
+        for name, body in file.bodies.items():
+            rules[file.key(name)] = body
+        for name, where in file.used.items():
+            if name not in file.bodies:
+                rules[file.key(name)] = file.resolve(name, where)
+    return Rules(commands, rules, [str(file.path) for file in files.values()])
 
 
-class _File:
-    """Parses one file, and those that it imports, by recursive descent."""
+class _Tokens:
+    """A file's tokens, taken one by one. The last is of the kind "end"."""
 
-    def __init__(self, path: Path, files: dict[Path, "_File"]) -> None:
-        self.path, self.files, self.name = path, files, path.stem
+    def __init__(self, path: Path) -> None:
+        self._waiting: deque[_Token] = deque()
+        line = 1
+        for match in _TOKEN.finditer(read_text(path, most_bytes=limits.GRAMMAR_BYTES)):
+            if match.lastgroup != "skip":
+                self._waiting.append(_Token(str(match.lastgroup), match[0], f"{path}:{line}"))
+            line += match[0].count("\n")
+        last_place = self._waiting[-1].where if self._waiting else f"{path}:1"
+        self._waiting.append(_Token("end", "", last_place))
+
+    @property
+    def next(self) -> _Token:
+        return self._waiting[0]
+
+    def take(self) -> _Token:
+        return self._waiting.popleft()
+
+    def accept(self, text: str) -> bool:
+        """Take the next token only if it is this one."""
+        if self.next.text != text:
+            return False
+        self.take()
+        return True
+
+    def expect(self, sign: str) -> None:
+        if not self.accept(sign):
+            self._fail(f"'{sign}'")
+
+    def expect_kind(self, kind: str, description: str) -> _Token:
+        if self.next.kind != kind:
+            self._fail(description)
+        return self.take()
+
+    def _fail(self, expected: str) -> NoReturn:
+        found = repr(self.next.text) if self.next.text else "the end of the file"
+        raise InputError(f"{self.next.where}: expected {expected}, not {found}")
+
+
+class _JsgfFile:
+    """Parses one file by recursive descent. It enters itself, and those that it imports, in `files`."""
+
+    def __init__(self, path: Path, files: dict[Path, "_JsgfFile"]) -> None:
+        self.path = path
+        self.name = path.stem  # unless it states another
         self.bodies: dict[str, Expression] = {}
         self.public: list[str] = []
         self.used: dict[str, str] = {}  # each rule that is referred to, and where it first is
-        self.imports: list[tuple[_File, str]] = []  # with a rule's name, or *
+        self._imports: list[tuple[_JsgfFile, str]] = []  # with a rule's name, or *
+        self._files = files
         files[path.resolve()] = self
-        self.tokens, line = [], 1
-        for match in _TOKEN.finditer(read_text(path, most_bytes=limits.GRAMMAR_BYTES)):
-            if match.lastgroup != "skip":
-                self.tokens.append(_Token(str(match.lastgroup), match[0], f"{path}:{line}"))
-            line += match[0].count("\n")
-        self.tokens = [_Token("end", "", self.tokens[-1].where if self.tokens else f"{path}:1"), *self.tokens[::-1]]
-        while self.tokens[-1].kind != "end":
+        self._tokens = _Tokens(path)
+        while self._tokens.next.kind != "end":
             self._statement()
 
-    def rule(self, name: str, where: str = "") -> Reference:
-        return Reference(f"<{name}> of {self.path}", where)
+    def key(self, name: str) -> str:
+        return f"<{name}> of {self.path}"
+
+    def reference(self, name: str, where: str = "") -> Reference:
+        return Reference(self.key(name), where)
+
+    def is_called(self, grammar: str) -> bool:
+        return grammar in (self.name, self.name.rpartition(".")[2], self.path.stem)
 
     def resolve(self, name: str, where: str) -> Reference:
         """Return the rule that a name means, if this file does not define it."""
-        grammar, _, own = name.rpartition(".")
-        if grammar and self._is_called(grammar) and own in self.bodies:
-            return self.rule(own, where)
+        grammar, _, rule = name.rpartition(".")
+        if grammar and self.is_called(grammar) and rule in self.bodies:
+            return self.reference(rule, where)
         if grammar:
-            offering = [file for file, _ in self.imports if file._is_called(grammar)]
+            candidates = {file for file, _ in self._imports if file.is_called(grammar)}
         else:
-            offering = [file for file, imported in self.imports if imported in (own, "*")]
-        found = {file.path: file for file in offering if own in file.public}
-        if len(found) > 1:
-            raise InputError(f"{where}: <{name}> is in several imports; write <GRAMMAR.{own}>")
-        if not found:
-            known = [*self.bodies, *(each for file, _ in self.imports for each in file.public)]
+            candidates = {file for file, imported in self._imports if imported in (rule, "*")}
+        owners = [file for file in candidates if rule in file.public]
+        if len(owners) > 1:
+            raise InputError(f"{where}: <{name}> is in several imports; write <GRAMMAR.{rule}>")
+        if not owners:
+            known = list(self.bodies)
+            for file, _ in self._imports:
+                known += file.public
             raise InputError(
-                f"{where}: no rule <{name}> is defined here, or imported and public; {suggest(own, known)}"
+                f"{where}: no rule <{name}> is defined here, or imported and public; {suggest(rule, known)}"
             )
-        return found.popitem()[1].rule(own, where)
-
-    def _is_called(self, grammar: str) -> bool:
-        return grammar in (self.name, self.name.rpartition(".")[2], self.path.stem)
+        return owners[0].reference(rule, where)
 
     def _statement(self) -> None:
-        if self._takes("grammar"):
-            self.name = self._expect("word", "the grammar's name").text
-        elif self._takes("import"):
-            token = self._expect("rule", "<grammar.rule>")
+        if self._tokens.accept("grammar"):
+            self.name = self._tokens.expect_kind("word", "the grammar's name").text
+        elif self._tokens.accept("import"):
+            token = self._tokens.expect_kind("rule", "<grammar.rule>")
             grammar, _, rule = token.text[1:-1].rpartition(".")
-            self.imports.append((self._imported(grammar, token.where), rule))
+            self._imports.append((self._import(grammar, token.where), rule))
         else:
-            is_public, token = self._takes("public"), self._expect("rule", "a rule such as `<name> = words;`")
-            if (name := token.text[1:-1]) in self.bodies or name in _SPECIAL:
-                raise InputError(f"{token.where}: {token.text} is defined twice")
-            self._close("=")
-            self.bodies[name] = self._alternatives(0)
-            self.public += [name] if is_public else []
-        self._close(";")
+            self._definition()
+        self._tokens.expect(";")
 
-    def _imported(self, grammar: str, where: str) -> "_File":
+    def _definition(self) -> None:
+        is_public = self._tokens.accept("public")
+        token = self._tokens.expect_kind("rule", "a rule such as `<name> = words;`")
+        name = token.text[1:-1]
+        if name in self.bodies or name in _SPECIAL:
+            raise InputError(f"{token.where}: {token.text} is defined twice")
+        self._tokens.expect("=")
+        self.bodies[name] = self._alternatives(depth=0)
+        if is_public:
+            self.public.append(name)
+
+    def _import(self, grammar: str, where: str) -> "_JsgfFile":
         parts = grammar.split(".")
-        stems = [grammar, "/".join(parts), parts[-1]] if all(re.fullmatch(r"[\w$-]+", part) for part in parts) else []
-        for path in (
-            self.path.parent / f"{stem}{suffix}" for stem in stems for suffix in (self.path.suffix, *_SUFFIXES)
-        ):
-            if path.is_file():
-                return self.files.get(path.resolve()) or _File(path, self.files)
+        stays_in_folder = all(re.fullmatch(r"[\w$-]+", part) for part in parts)
+        stems = [grammar, "/".join(parts), parts[-1]] if stays_in_folder else []
+        for stem in stems:
+            for suffix in (self.path.suffix, *_SUFFIXES):
+                path = self.path.parent / f"{stem}{suffix}"
+                if path.is_file():
+                    return self._files.get(path.resolve()) or _JsgfFile(path, self._files)
         raise InputError(f"{where}: cannot import '{grammar}': there is no {parts[-1]}.gram beside this file")
 
     def _alternatives(self, depth: int) -> Expression:
+        where = self._tokens.next.where
         if depth > limits.GRAMMAR_DEPTH:
-            raise InputError(f"{self.tokens[-1].where}: brackets are nested over the limit of {limits.GRAMMAR_DEPTH}")
+            raise InputError(f"{where}: brackets are nested over the limit of {limits.GRAMMAR_DEPTH}")
         items: list[Expression] = []
-        weights, where = [], self.tokens[-1].where
-        while not items or self._takes("|"):
-            if self.tokens[-1].kind == "weight":
-                weights.append(self._weight())
-            sequence = [self._item(depth)]
-            while self.tokens[-1].kind in ("word", "quoted", "rule") or self.tokens[-1].text in ("(", "["):
-                sequence.append(self._item(depth))
-            items.append(InOrder(tuple(sequence)))
+        weights = []
+        while not items or self._tokens.accept("|"):
+            if self._tokens.next.kind == "weight":
+                weights.append(_weight(self._tokens.take()))
+            items.append(self._sequence(depth))
         if weights and (len(weights) < len(items) or not any(weights)):
             raise InputError(f"{where}: give a weight to every alternative or to none, and let one be above 0")
         return OneOf(tuple(items), tuple(weights))
 
-    def _weight(self) -> float:
-        token = self.tokens.pop()
-        with suppress(ValueError):
-            if 0 <= (weight := float(token.text[1:-1].strip().rstrip("fF"))) < math.inf:
-                return weight
-        raise InputError(f"{token.where}: {token.text} is not a weight, such as /2.5/")
+    def _sequence(self, depth: int) -> Expression:
+        items = [self._item(depth)]
+        while self._tokens.next.kind in ("word", "quoted", "rule") or self._tokens.next.text in ("(", "["):
+            items.append(self._item(depth))
+        return InOrder(tuple(items))
 
     def _item(self, depth: int) -> Expression:
-        token = self.tokens[-1]
-        item: Expression
-        if self._takes("(") or self._takes("["):
-            item = self._alternatives(depth + 1)
-            item = optional(item) if token.text == "[" else item
-            self._close("]" if token.text == "[" else ")")
-        elif token.kind == "rule":
-            name = self.tokens.pop().text[1:-1]
-            item = _SPECIAL[name] if name in _SPECIAL else self.rule(name, token.where)
-            if name not in _SPECIAL:
-                self.used.setdefault(name, token.where)
-        else:
-            text = _unescaped(self.tokens.pop()) if token.kind == "quoted" else self._expect("word", "a word").text
-            item = Text(f" {text} ", token.where)
-        while self.tokens[-1].kind == "tag" or self.tokens[-1].text in ("*", "+"):
-            mark = self.tokens.pop()
-            if mark.kind == "tag":
-                item = _slot(_unescaped(mark), item)
+        """Parse an atom, and the tags and signs of repetition after it."""
+        item = self._atom(depth)
+        while True:
+            if self._tokens.next.kind == "tag":
+                item = _slot(_unescaped(self._tokens.take()), item)
+            elif self._tokens.accept("+"):
+                item = Repeated(item)
+            elif self._tokens.accept("*"):
+                item = optional(Repeated(item))
             else:
-                item = Repeated(item) if mark.text == "+" else optional(Repeated(item))
-        return item
+                return item
 
-    def _takes(self, text: str) -> bool:
-        return self.tokens[-1].text == text and bool(self.tokens.pop())
+    def _atom(self, depth: int) -> Expression:
+        token = self._tokens.next
+        if self._tokens.accept("("):
+            group = self._alternatives(depth + 1)
+            self._tokens.expect(")")
+            return group
+        if self._tokens.accept("["):
+            group = self._alternatives(depth + 1)
+            self._tokens.expect("]")
+            return optional(group)
+        if token.kind == "rule":
+            name = self._tokens.take().text[1:-1]
+            if name in _SPECIAL:
+                return _SPECIAL[name]
+            self.used.setdefault(name, token.where)
+            return self.reference(name, token.where)
+        if token.kind == "quoted":
+            text = _unescaped(self._tokens.take())
+        else:
+            text = self._tokens.expect_kind("word", "a word").text
+        return Text(f" {text} ", token.where)
 
-    def _expect(self, kind: str, wanted: str) -> _Token:
-        return self.tokens.pop() if self.tokens[-1].kind == kind else self._fail(wanted)
 
-    def _close(self, sign: str) -> None:
-        if not self._takes(sign):
-            self._fail(f"'{sign}'")
-
-    def _fail(self, wanted: str) -> NoReturn:
-        token = self.tokens[-1]
-        raise InputError(
-            f"{token.where}: expected {wanted}, not {repr(token.text) if token.text else 'the end of the file'}"
-        )
+def _weight(token: _Token) -> float:
+    try:
+        weight = float(token.text[1:-1].strip().rstrip("fF"))  # Java may end a number with f
+    except ValueError:
+        weight = math.nan
+    if not 0 <= weight < math.inf:
+        raise InputError(f"{token.where}: {token.text} is not a weight, such as /2.5/")
+    return weight
 
 
 def _unescaped(token: _Token) -> str:
@@ -204,8 +258,18 @@ def _unescaped(token: _Token) -> str:
 
 
 def _slot(tag: str, item: Expression) -> Expression:
-    name, *given = (part.strip() for part in re.split("[=:]", tag.strip().rstrip(";"), maxsplit=1))
-    value = given[0].strip("'") if given else None
-    with suppress(ValueError, TypeError, RecursionError):
-        value = json.loads(value, parse_constant=str)  # type: ignore[arg-type]
-    return Slot(name, item, value) if name else item
+    parts = re.split("[=:]", tag.strip().rstrip(";"), maxsplit=1)
+    name = parts[0].strip()
+    if not name:
+        return item
+    value = _slot_value(parts[1]) if len(parts) == 2 else None
+    return Slot(name, item, value)
+
+
+def _slot_value(written: str) -> SlotValue:
+    """A value that is JSON, such as `2` or `true`, has its type. Any other is text."""
+    text = written.strip().strip("'")
+    try:
+        return json.loads(text, parse_constant=str)
+    except (ValueError, RecursionError):
+        return text

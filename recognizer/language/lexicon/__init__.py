@@ -1,4 +1,7 @@
-"""Pronunciations: CMUdict, and what users add to it."""
+"""Pronunciations: CMUdict, and what users add to it.
+
+A *pronunciation* is a row of phones. A *reading* is a row of other words: "42" has the reading "forty two".
+"""
 
 import copy
 import functools
@@ -11,44 +14,46 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from recognizer import limits
 from recognizer.errors import ConfigError, InputError
 from recognizer.files import PathLike
-from recognizer.language.lexicon.files import Entry, read_entries
+from recognizer.language.lexicon.files import LexiconRow, read_lexicon
 from recognizer.language.lexicon.variants import distinct, usual_variants
 from recognizer.language.phones import ENGLISH, VOWELS, Pronunciation, is_english, plain
 from recognizer.resources import LEXICON
 
 log = logging.getLogger(__name__)
 
-Entries = dict[str, list[Pronunciation]]
-Readings = dict[str, list[tuple[str, ...]]]
+Pronunciations = dict[str, list[Pronunciation]]  # of each word
+Readings = dict[str, list[tuple[str, ...]]]  # of each entry
 HOW_TO_ADD = "add a line such as `word W ER1 D` to a file and pass it with --lexicon"
 
 _ENGLISH_SYMBOLS = ENGLISH.keys() | {vowel + stress for vowel in VOWELS for stress in "012"}
+# Fewer symbols than this that are not English, or fewer rows with one, are only slips in an English lexicon.
+_LEAST_FOREIGN_SYMBOLS = 3
+_LEAST_FOREIGN_ROWS = 1 / 3
 
 
 class Lexicon(Mapping[str, list[Pronunciation]]):
     """Each word's pronunciations: `added`, on top of CMUdict if the phones are English."""
 
     def __init__(
-        self, phones: tuple[str, ...] = tuple(ENGLISH), added: Entries | None = None, language: str = ""
+        self, phones: tuple[str, ...] = tuple(ENGLISH), added: Pronunciations | None = None, language: str = ""
     ) -> None:
         """With a `language`, eSpeak NG takes the place of CMUdict and the guesses."""
-        self.phones, self.language = phones, language
+        self.phones = phones
+        self.language = language
         self.added = added or {}
-        self.english = is_english(phones)  # the phones are
-        # These are made for one job, and never stored in a model:
-        self.derived: Entries = {}  # guesses, and the like of "7"
-        self.readings: Readings = {}  # phrases, and the like of "42": the ways to say each, as other entries in a row
-        self.guessed: list[str] = []  # the derived words that rest on a guess
+        self.english = is_english(phones)  # whether the phones are English, whatever the language
+        # The `Pronouncer` makes these for one job. They are never stored in a model.
+        self.derived: Pronunciations = {}  # of guessed words, and of what is read as one word, such as "7"
+        self.readings: Readings = {}  # of phrases, and of what is read as several words, such as "42"
+        self.guessed: list[str] = []  # the entries of both that rest on a guess
 
     @classmethod
     def for_training(cls, paths: Sequence[PathLike]) -> "Lexicon":
         """Read users' lexicons. If they have a phone set of their own, they stand alone."""
-        rows = [phones for path in paths for _, _, phones in read_entries(path)]
-        symbols = {phone for row in rows for phone in row}
-        foreign = {phone for phone in symbols if phone.upper() not in _ENGLISH_SYMBOLS}
-        # A few strange symbols are slips in an English lexicon, which `extended` reports by line.
-        foreign_rows = sum(not foreign.isdisjoint(row) for row in rows)
-        if len(foreign) < 3 or foreign_rows < len(rows) / 3:
+        rows = [row for path in paths for row in read_lexicon(path)]
+        symbols = {phone for row in rows for phone in row.phones}
+        foreign_symbols = [symbol for symbol in symbols if _is_foreign(symbol)]
+        if len(foreign_symbols) < _LEAST_FOREIGN_SYMBOLS or not _has_many_foreign_rows(rows):
             return cls().extended(paths)
         phones = sorted(set(map(plain, symbols)))
         if len(phones) > limits.PHONE_SET:
@@ -62,14 +67,15 @@ class Lexicon(Mapping[str, list[Pronunciation]]):
     def extended(self, paths: Sequence[PathLike]) -> "Lexicon":
         """Return this lexicon with the entries of more files, which must keep to its phones."""
         added = {word: list(variants) for word, variants in self.added.items()}
-        known = set(self.phones)
+        known_phones = set(self.phones)
         for path in paths:
-            entries = read_entries(path)
-            for number, word, phones in _from_ipa(entries) if self.english else entries:
-                phones = tuple(sys.intern(phone.upper()) for phone in phones) if self.english else phones
-                if strange := [phone for phone in phones if plain(phone) not in known]:
+            rows = read_lexicon(path)
+            if self.english:
+                rows = _in_english_phones(rows)
+            for line, word, phones in rows:
+                if strange := [phone for phone in phones if plain(phone) not in known_phones]:
                     raise InputError(
-                        f"{path}:{number}: '{strange[0]}' in '{word}' is not one of the model's phones: "
+                        f"{path}:{line}: '{strange[0]}' in '{word}' is not one of the model's phones: "
                         + " ".join(self.phones)
                     )
                 added.setdefault(word, []).append(phones)
@@ -85,31 +91,37 @@ class Lexicon(Mapping[str, list[Pronunciation]]):
 
         if not self.english and ipa.parse(self.phones) is None:
             raise ConfigError("--language needs a model whose phones are English or IPA")
-        language = espeak.checked(code)
+        language = espeak.language_code(code)
         return self if language == self.language else Lexicon(self.phones, {}, language)
 
     @property
     def _has_cmudict(self) -> bool:
         return self.english and not self.language
 
-    def including(self, derived: Entries, readings: Readings, guessed: Sequence[str] = ()) -> "Lexicon":
+    def including(self, derived: Pronunciations, readings: Readings, guessed: Sequence[str] = ()) -> "Lexicon":
         """Return this lexicon with entries that were worked out, for words that it lacks."""
         lexicon = copy.copy(self)
-        lexicon.derived, lexicon.guessed = self.derived | derived, [*self.guessed, *guessed]
+        lexicon.derived = self.derived | derived
         lexicon.readings = self.readings | readings
+        lexicon.guessed = [*self.guessed, *guessed]
         return lexicon
 
     def words_within(self, entries: Iterable[str]) -> list[str]:
         """Return the single words that the readings of entries come down to."""
-        parts = {part for entry in entries for reading in self.readings.get(entry, ()) for part in reading}
-        return sorted({*(parts - self.readings.keys()), *self.words_within(parts)}) if parts else []
+        parts: set[str] = set()
+        for entry in entries:
+            for reading in self.readings.get(entry, ()):
+                parts.update(reading)
+        if not parts:
+            return []
+        single_words = parts - self.readings.keys()
+        return sorted(single_words.union(self.words_within(parts)))
 
     def digest(self) -> str:
         """Return a hash of the contents, without the time that parsing CMUdict takes."""
         shipped = (LEXICON / "cmudict.txt").read_bytes() if self._has_cmudict else b""
-        return hashlib.sha256(
-            shipped + repr((self.phones, self.added | self.derived, self.readings)).encode()
-        ).hexdigest()
+        own = repr((self.phones, self.added | self.derived, self.readings))
+        return hashlib.sha256(shipped + own.encode()).hexdigest()
 
     @property
     def _shipped(self) -> dict[str, str]:
@@ -119,8 +131,10 @@ class Lexicon(Mapping[str, list[Pronunciation]]):
         if word in self.derived:
             return list(self.derived[word])
         if word in self.readings:  # only the usual variants: a search follows the readings themselves
-            ways = (usual_variants([self[part] for part in reading]) for reading in self.readings[word])
-            return distinct([phones for variants in ways for phones in variants])
+            usual = []
+            for reading in self.readings[word]:
+                usual += usual_variants([self[part] for part in reading])
+            return distinct(usual)
         variants = [tuple(text.split()) for text in self._shipped.get(word, "").splitlines()]
         variants += [phones for phones in self.added.get(word, ()) if phones not in variants]
         if not variants:
@@ -137,14 +151,33 @@ class Lexicon(Mapping[str, list[Pronunciation]]):
         return len(self._shipped.keys() | self.added.keys() | self.derived.keys() | self.readings.keys())
 
 
-def _from_ipa(entries: list[Entry]) -> list[Entry]:
-    """Put a lexicon into English phones if it is in IPA. A few strange symbols are only slips in an English one."""
-    if sum(any(phone.upper() not in _ENGLISH_SYMBOLS for phone in row) for *_, row in entries) < len(entries) / 3:
-        return entries
+def _is_foreign(phone: str) -> bool:
+    return phone.upper() not in _ENGLISH_SYMBOLS
+
+
+def _has_many_foreign_rows(rows: list[LexiconRow]) -> bool:
+    count = sum(any(map(_is_foreign, row.phones)) for row in rows)
+    return count >= _LEAST_FOREIGN_ROWS * len(rows)
+
+
+def _in_english_phones(rows: list[LexiconRow]) -> list[LexiconRow]:
+    """Return the rows with their phones as CMUdict writes them, whether they were in lower case or in IPA."""
+    if _has_many_foreign_rows(rows):
+        rows = _from_ipa(rows)
+    return [LexiconRow(line, word, tuple(sys.intern(phone.upper()) for phone in phones)) for line, word, phones in rows]
+
+
+def _from_ipa(rows: list[LexiconRow]) -> list[LexiconRow]:
+    """A row that is not IPA stays as it is, to be reported by its line."""
     from recognizer.language.lexicon import ipa
 
-    read = [(number, word, ipa.parse(phones), phones) for number, word, phones in entries]
-    return [(n, word, each) for n, word, sounds, own in read for each in (ipa.in_english(sounds) if sounds else [own])]
+    converted = []
+    for row in rows:
+        if sounds := ipa.parse(row.phones):
+            converted += [row._replace(phones=phones) for phones in ipa.in_english(sounds)]
+        else:
+            converted.append(row)
+    return converted
 
 
 @functools.cache

@@ -1,4 +1,4 @@
-"""How usual a reading is among known words: a joint n-gram of letters and their sounds (Bisani and Ney, 2008).
+"""How usual a pronunciation is among known words: a joint n-gram of letters and their sounds (Bisani and Ney, 2008).
 
 It remembers the rare spellings that a small network smooths over. Nothing is estimated in advance: every run of
 `ORDER` pairs in the examples is packed into one integer, and once those are sorted, two binary searches count any run.
@@ -22,20 +22,24 @@ class Analogy:
             runs = runs << _BITS | padded[offset : offset + len(examples)]
         self.runs = np.sort(runs)
 
-    def log_probabilities(self, readings: np.ndarray) -> np.ndarray:
-        """Score (readings, letters) pairs."""
-        padded = np.pad(readings.astype(np.int64), ((0, 0), (1, 1)), constant_values=BOUNDARY)
+    def log_probabilities(self, pairs: np.ndarray) -> np.ndarray:
+        """Score each row of `pairs`, which is (pronunciations, letters)."""
+        padded = np.pad(pairs.astype(np.int64), ((0, 0), (1, 1)), constant_values=BOUNDARY)
         runs = padded  # those of the present length, by where they start
         counts = self._count(runs, 1)
-        chances = (counts[:, 1:] + 0.5) / len(self.runs)
+        probabilities = (counts[:, 1:] + 0.5) / len(self.runs)
         for length in range(2, min(ORDER, padded.shape[1]) + 1):
             histories = counts[:, :-1]
             runs = runs[:, :-1] << _BITS | padded[:, length - 1 :]
             counts = self._count(runs, length)
             weight = 1 + _SMOOTHING * np.sqrt(histories)
-            chances[:, length - 2 :] = (counts + weight * chances[:, length - 2 :]) / (histories + weight)
-        return np.log(chances).sum(axis=1)
+            by_shorter_history = probabilities[:, length - 2 :]
+            probabilities[:, length - 2 :] = (counts + weight * by_shorter_history) / (histories + weight)
+        return np.log(probabilities).sum(axis=1)
 
     def _count(self, runs: np.ndarray, length: int) -> np.ndarray:
-        unused = _BITS * (ORDER - length)
-        return self.runs.searchsorted((runs + 1) << unused) - self.runs.searchsorted(runs << unused)
+        """Count the examples' runs that begin with each of `runs`, which are `length` pairs long."""
+        unused_bits = _BITS * (ORDER - length)
+        first = self.runs.searchsorted(runs << unused_bits)
+        end = self.runs.searchsorted((runs + 1) << unused_bits)
+        return end - first

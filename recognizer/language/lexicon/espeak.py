@@ -17,13 +17,14 @@ _WORDS_A_MINUTE = 140
 _SWITCH = re.compile(r"\([a-z][\w-]*\)")  # to another language and back
 
 
-class Reading(NamedTuple):
+class IpaTranscription(NamedTuple):
     phones: list[str]  # in IPA
     in_english: bool  # eSpeak turned to its English rules for some of it
 
 
 def _run(arguments: list[str], text: str = "") -> bytes:
-    if not (program := shutil.which("espeak-ng")):
+    program = shutil.which("espeak-ng")
+    if not program:
         raise ConfigError(
             "--language needs the program espeak-ng, which was not found: install it with `apt install espeak-ng`, "
             "`brew install espeak-ng`, or eSpeak NG's installer for Windows"
@@ -37,32 +38,46 @@ def _run(arguments: list[str], text: str = "") -> bytes:
 
 @functools.cache
 def _codes() -> frozenset[str]:
-    rows = [row.split() for row in _run(["--voices"]).decode(errors="replace").lower().splitlines()[1:]]
-    return frozenset([*(row[1] for row in rows), *re.findall(r"\(([\w-]+) \d+\)", " ".join(map(" ".join, rows)))])
+    """Return the code of each voice, and those in brackets of the other languages that it speaks."""
+    table = _run(["--voices"]).decode(errors="replace").lower()
+    codes = set()
+    for row in table.splitlines()[1:]:
+        codes.add(row.split()[1])
+        codes.update(re.findall(r"\(([\w-]+)\s+\d+\)", row))
+    return frozenset(codes)
 
 
-def checked(language: str) -> str:
+def language_code(language: str) -> str:
     """Return eSpeak's code for a language. "de_DE" is "de"."""
-    code = language.strip().lower().replace("_", "-")
-    for each in (code, code.partition("-")[0]):
-        if each in _codes():
-            return each
-    close = suggest(code, _codes())
-    advice = close if close.startswith("did") else "use a code such as de, fr or cmn."
+    with_region = language.strip().lower().replace("_", "-")
+    without_region = with_region.partition("-")[0]
+    for code in (with_region, without_region):
+        if code in _codes():
+            return code
+    advice = suggest(with_region, _codes())
+    if not advice.startswith("did you mean"):  # all the codes are too many to list
+        advice = "use a code such as de, fr or cmn."
     raise ConfigError(f"eSpeak NG has no language '{language}'; {advice} `espeak-ng --voices` lists them")
 
 
-def phonemes(words: Sequence[str], language: str) -> list[Reading]:
+def transcribe(words: Sequence[str], language: str) -> list[IpaTranscription]:
     if not words:
         return []
     # With a short line length, each line is a clause of its own.
-    text = _run(["-q", "-b1", "--ipa", "--sep=_", "-l", "9999", "-v", language], "".join(f"{word}\n" for word in words))
-    lines = text.decode(errors="replace").replace("??", "ʊ").splitlines()  # it has no IPA for the vowel of "Burg"
+    arguments = ["-q", "-b1", "--ipa", "--sep=_", "-l", "9999", "-v", language]
+    output = _run(arguments, "".join(f"{word}\n" for word in words)).decode(errors="replace")
+    lines = output.replace("??", "ʊ").splitlines()  # it has no IPA for the vowel of "Burg"
     if len(words) == 1:
         lines = [" ".join(lines)]
     elif len(lines) != len(words):  # some word's punctuation made two
-        return [*phonemes(words[: len(words) // 2], language), *phonemes(words[len(words) // 2 :], language)]
-    return [Reading(re.split(r"[_\s]+", _SWITCH.sub("_", line)), "(en)" in line) for line in lines]
+        half = len(words) // 2
+        return transcribe(words[:half], language) + transcribe(words[half:], language)
+    return [_transcription(line) for line in lines]
+
+
+def _transcription(line: str) -> IpaTranscription:
+    phones = re.split(r"[_\s]+", _SWITCH.sub("_", line))
+    return IpaTranscription(phones, in_english="(en)" in line)
 
 
 def speak(text: str, language: str, voice: str) -> tuple[np.ndarray, int]:

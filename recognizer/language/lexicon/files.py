@@ -5,6 +5,7 @@ import logging
 import re
 import sys
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from recognizer import limits
 from recognizer.errors import InputError
@@ -15,44 +16,48 @@ from recognizer.text import TextFile
 
 log = logging.getLogger(__name__)
 
-Entry = tuple[int, str, Pronunciation]  # line number, word, phones
-
 _NOT_SPEECH = {"sil", "spn", "nsn", "sp"}  # what Kaldi and MFA lexicons give for <unk>, !SIL and [noise]
 _NUMBER = re.compile(r"(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 _HEADER = re.compile(r"(?i)\W*words?\W+(phones|phonemes|pronunciations?|transcription)\W*")
-_CELLS = re.compile(r'(?:"([^\s"]+)"|([^\s",;]+))\s*[,;](.*)')
-_WORD_WITH_COMMA = re.compile(r"[^\s,;]*\d(,\d{3})+[^\s,;]*\s|\S*[^\s,;]\t")
+_CELLS = re.compile(r'(?:"(?P<quoted>[^\s"]+)"|(?P<bare>[^\s",;]+))\s*[,;](?P<rest>.*)')
+_WORD_WITH_COMMA = re.compile(r"[^\s,;]*\d(,\d{3})+[^\s,;]*\s|\S*[^\s,;]\t")  # as in "1,000", or before a tab
 _SAMPLED_LINES = 1000
 _MOST_PROBABILITIES = 4  # of the pronunciation, and three about silence beside it
 _NEVER_PROBABILITIES = frozenset("23456789")  # so these digits are phones
 
 
-def read_entries(path: PathLike) -> list[Entry]:
-    """Return each entry for a word. Probabilities are read past: variants count equally."""
+class LexiconRow(NamedTuple):
+    line: int
+    word: str
+    phones: Pronunciation
+
+
+def read_lexicon(path: PathLike) -> list[LexiconRow]:
+    """Return each row that pronounces a word. Probabilities are read past: variants count equally."""
     text = TextFile(path)
     text.check_entries()
-    rows = list(_rows(text))
-    _drop_probabilities(rows, path)
-    for number, word, phones in rows:
+    rows = _without_probabilities(list(_rows(text)), path)
+    for line, word, phones in rows:
         if not phones:
-            raise InputError(f"{path}:{number}: '{word}' has no phones; write the word, then its phones")
+            raise InputError(f"{path}:{line}: '{word}' has no phones; write the word, then its phones")
         if len(phones) > limits.PRONUNCIATION_PHONES:
-            raise _too_many_phones(path, number)
+            raise _too_many_phones(path, line)
         if SILENCE in phones or EDGE in phones:
-            raise InputError(f"{path}:{number}: '{SILENCE}' and '{EDGE}' are reserved and cannot be phones")
+            raise InputError(f"{path}:{line}: '{SILENCE}' and '{EDGE}' are reserved and cannot be phones")
     rows = [row for row in rows if not _is_filler(row)]
     if not rows:
         raise InputError(f"{path}: the lexicon has no entries")
     return rows
 
 
-def _is_filler(entry: Entry) -> bool:
-    _, word, phones = entry
-    return len(phones) == 1 and (phones[0].lower() in _NOT_SPEECH or word == "<unk>" or is_tag(word))
+def _is_filler(row: LexiconRow) -> bool:
+    if len(row.phones) != 1:
+        return False
+    return row.phones[0].lower() in _NOT_SPEECH or row.word == "<unk>" or is_tag(row.word)
 
 
-def _too_many_phones(path: PathLike, number: int) -> InputError:
-    return InputError(f"{path}:{number}: more than the limit of {limits.PRONUNCIATION_PHONES} phones")
+def _too_many_phones(path: PathLike, line: int) -> InputError:
+    return InputError(f"{path}:{line}: more than the limit of {limits.PRONUNCIATION_PHONES} phones")
 
 
 def _entry_lines(text: TextFile) -> Iterator[tuple[int, str]]:
@@ -64,64 +69,94 @@ def _entry_lines(text: TextFile) -> Iterator[tuple[int, str]]:
             continue
         if "#" in line:
             line = re.sub(r"\s#(\s.*)?$", "", line)
-        if line := line.rstrip(",; \t"):
+        line = line.rstrip(",; \t")
+        if line:
             yield number, line
 
 
-def _rows(text: TextFile) -> Iterator[Entry]:
-    """Yield each word with the fields after it. A comma or semicolon parts them only if it does so on most lines."""
-    sample = [bool(_as_cells(line)) for _, line in itertools.islice(_entry_lines(text), _SAMPLED_LINES)]
-    from_spreadsheet = 2 * sum(sample) >= len(sample)
+def _rows(text: TextFile) -> Iterator[LexiconRow]:
+    """Yield each word with all the fields after it, which may still begin with probabilities."""
+    from_spreadsheet = _is_from_spreadsheet(text)
     most_fields = 1 + _MOST_PROBABILITIES + limits.PRONUNCIATION_PHONES
     for number, line in _entry_lines(text):
         if from_spreadsheet:
-            line = _as_cells(line) or line
+            line = _with_spaces_between_cells(line) or line
         fields = line.split(None, most_fields)
         if len(fields) > most_fields:
             raise _too_many_phones(text.path, number)
         if line.endswith('"'):
             fields = [field.strip('"') for field in fields]
-        if line.count("\t") == 1 and not all(map(_NUMBER.fullmatch, line.partition("\t")[0].split()[1:])):
+        if _has_space_in_word(line):
             raise InputError(f"{text.path}:{number}: a word cannot hold a space; join its parts with _ or -")
         word = fields[0]
         if word.endswith(")"):  # CMUdict numbers a word's variants, as in "read(2)"
             word = re.sub(r"(?<=.)\(\d+\)$", "", word)
-        yield number, fold(word), tuple(map(sys.intern, fields[1:]))
+        yield LexiconRow(number, fold(word), tuple(map(sys.intern, fields[1:])))
 
 
-def _as_cells(line: str) -> str | None:
-    """Return a spreadsheet's row with spaces between its cells, or None if the line is not such a row."""
-    if not (cells := _CELLS.fullmatch(line)) or _WORD_WITH_COMMA.match(line):
+def _is_from_spreadsheet(text: TextFile) -> bool:
+    """A comma or semicolon parts a word from its phones only if it does so on most lines."""
+    sample = [line for _, line in itertools.islice(_entry_lines(text), _SAMPLED_LINES)]
+    with_cells = [line for line in sample if _with_spaces_between_cells(line)]
+    return 2 * len(with_cells) >= len(sample)
+
+
+def _with_spaces_between_cells(line: str) -> str | None:
+    """Return None if the line is not a spreadsheet's row."""
+    cells = _CELLS.fullmatch(line)
+    if not cells or _WORD_WITH_COMMA.match(line):
         return None
-    return f"{cells[1] or cells[2]} " + re.sub(r'[";\t]|,(?!\d)', " ", cells[3])
+    word = cells["quoted"] or cells["bare"]
+    rest = re.sub(r'[";\t]|,(?!\d)', " ", cells["rest"])
+    return f"{word} {rest}"
 
 
-def _drop_probabilities(rows: list[Entry], path: PathLike) -> None:
+def _has_space_in_word(line: str) -> bool:
+    """Before a line's only tab, nothing but probabilities may follow the word."""
+    if line.count("\t") != 1:
+        return False
+    after_word = line.partition("\t")[0].split()[1:]
+    return not all(map(_NUMBER.fullmatch, after_word))
+
+
+def _without_probabilities(rows: list[LexiconRow], path: PathLike) -> list[LexiconRow]:
     """Remove the numbers after each word. X-SAMPA has digits for vowels, so one that is a phone elsewhere stays."""
-    every_field = {field for _, _, fields in rows for field in fields}
+    every_field = {field for row in rows for field in row.phones}
     numbers = set(filter(_NUMBER.fullmatch, every_field))
     if not numbers:
-        return
-    phones = {field for _, _, fields in rows for field in itertools.dropwhile(numbers.__contains__, fields)}
-    digit_phones = {field for field in numbers & phones if field.isdigit()} | _NEVER_PROBABILITIES
-    leading = [fields[0] if fields and fields[0] in numbers else None for _, _, fields in rows]
-    in_every_row = all(leading) and _NEVER_PROBABILITIES.isdisjoint(leading)
+        return rows
+    sure_phones = {field for row in rows for field in row.phones[len(_leading(numbers, row)) :]}
+    digit_phones = {field for field in numbers & sure_phones if field.isdigit()} | _NEVER_PROBABILITIES
+    possible_probabilities = numbers - _NEVER_PROBABILITIES
+    all_have_one = all(_leading(possible_probabilities, row) for row in rows)
     has_fractions = not all(map(str.isdigit, numbers))
+
+    stripped = []
     warned = False
-    for index, (number, word, fields) in enumerate(rows):
-        run = list(itertools.takewhile(numbers.__contains__, fields))
-        # The probabilities reach as far as the last number that cannot be a phone.
-        count = max((place for place, field in enumerate(run, 1) if field not in digit_phones), default=0)
-        if count > 1 and len(run) >= _MOST_PROBABILITIES:
-            count = max(count, _MOST_PROBABILITIES)
-        if in_every_row:
+    for row in rows:
+        leading = _leading(numbers, row)
+        count = _count_probabilities(leading, digit_phones)
+        if all_have_one:
             count = max(count, 1)
-        rows[index] = number, word, fields[count:]
+        stripped.append(row._replace(phones=row.phones[count:]))
         # Only a lexicon that gives some words a probability and not others leaves a 1 in doubt. It is surprising as a
         # phone if other rows have fractions, and as a probability if none has.
-        surprising = has_fractions if count == 0 else not has_fractions
-        in_doubt = run[:1] == ["1"] and not in_every_row and surprising
-        if in_doubt and not warned:
+        is_surprising = has_fractions if count == 0 else not has_fractions
+        if leading[:1] == ["1"] and is_surprising and not all_have_one and not warned:
             meaning = "a probability" if count else "a phone"
-            log.warning("%s:%d: the 1 after '%s' is taken as %s", path, number, word, meaning)
+            log.warning("%s:%d: the 1 after '%s' is taken as %s", path, row.line, row.word, meaning)
             warned = True
+    return stripped
+
+
+def _leading(numbers: set[str], row: LexiconRow) -> list[str]:
+    """Return a row's fields up to the first that is not one of `numbers`."""
+    return list(itertools.takewhile(lambda field: field in numbers, row.phones))
+
+
+def _count_probabilities(leading: list[str], digit_phones: set[str]) -> int:
+    """The probabilities reach as far as the last of a row's leading numbers that cannot be a phone."""
+    count = max((place for place, field in enumerate(leading, 1) if field not in digit_phones), default=0)
+    if count > 1 and len(leading) >= _MOST_PROBABILITIES:  # a row has one probability, or all of them
+        return max(count, _MOST_PROBABILITIES)
+    return count

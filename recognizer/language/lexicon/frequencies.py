@@ -34,5 +34,6 @@ def headwords() -> frozenset[str]:
 
 def log_frequency(word: str, *, added: bool = False) -> float:
     """Return the natural log of a word's share of running text."""
-    zipf = max(zipf_frequencies().get(word, UNLISTED), ADDED if added else UNLISTED)
+    floor = ADDED if added else UNLISTED
+    zipf = max(zipf_frequencies().get(word, UNLISTED), floor)
     return (zipf - 9) * math.log(10)

@@ -1,9 +1,10 @@
 """The sounds of any language, as the nearest phones that a model has. `lexicon/ipa.tsv` has their features."""
 
 import functools
+import itertools
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from recognizer.language.lexicon.variants import distinct, likeliest
@@ -13,23 +14,25 @@ NASAL, PALATAL = "\u0303", "ʲ"  # the only marks that are kept
 _STRESS = {"ˈ": "1", "ˌ": "2"}
 _AS_GOOD = 0.55  # a phone that is no further than this behind the nearest makes a variant
 _MOST_VARIANTS = 8
-_MANNERS_APART = {  # any other two consonants are 3 apart
-    frozenset(pair.split()): apart
-    for pair, apart in {
-        "stop affricate": 1.0,
-        "affricate fricative": 1.0,
-        "stop fricative": 0.9,
-        "fricative glide": 0.7,
-        "fricative rhotic": 1.0,
-        "rhotic lateral": 1.0,
-        "lateral glide": 0.9,
-        "rhotic stop": 0.7,
-        "nasal glide": 1.3,
-    }.items()
+_MANNERS_APART = {
+    frozenset({"stop", "affricate"}): 1.0,
+    frozenset({"affricate", "fricative"}): 1.0,
+    frozenset({"stop", "fricative"}): 0.9,
+    frozenset({"fricative", "glide"}): 0.7,
+    frozenset({"fricative", "rhotic"}): 1.0,
+    frozenset({"rhotic", "lateral"}): 1.0,
+    frozenset({"lateral", "glide"}): 0.9,
+    frozenset({"rhotic", "stop"}): 0.7,
+    frozenset({"nasal", "glide"}): 1.3,
 }
+_OTHER_MANNERS_APART = 3.0
+_VOWEL_FROM_CONSONANT = 10.0
+_DIPHTHONG_FROM_ITS_START = 0.6
+_MARKS_APART = 0.3
+_NEVER_NEAREST = 100.0
 
 
-class Features(NamedTuple):
+class SoundFeatures(NamedTuple):
     manner: str
     place: float  # from the lips back; of a vowel, from front to back
     height: float  # of a vowel, from close to open
@@ -37,86 +40,129 @@ class Features(NamedTuple):
     english: str  # the phone of CMUdict that is this sound, if any
 
 
-class Sound(NamedTuple):
+class IpaSound(NamedTuple):
     symbol: str  # a row of the table
     marks: str = ""
     stress: str = "0"
 
 
 @functools.cache
-def _table() -> dict[str, Features]:
+def feature_table() -> dict[str, SoundFeatures]:
     return {
-        row["symbol"]: Features(row["manner"], *(float(row[name]) for name in Features._fields[1:4]), row["english"])  # type: ignore[call-arg,arg-type]
+        row["symbol"]: SoundFeatures(
+            manner=row["manner"],
+            place=float(row["place"]),
+            height=float(row["height"]),
+            voiced_or_round=float(row["voiced_or_round"]),
+            english=row["english"],
+        )
         for row in read_table("ipa.tsv")
     }
 
 
-def parse(phones: Iterable[str]) -> list[Sound] | None:
+def parse(phones: Iterable[str]) -> list[IpaSound] | None:
     """Read IPA, a phone or more to a string. Tone, length and fine detail are dropped. Return None if it is no IPA."""
-    sounds, table, stress = [], _table(), "0"
-    for phone in phones:
-        text = unicodedata.normalize("NFD", phone).replace("c\u0327", "ç").replace("ʧ", "tʃ").replace("ʤ", "dʒ")
-        text = re.sub("[\u035c\u0361\u200dʔ]", "", text).replace("ʦ", "ts")
-        while text:
-            size = 2 if text[:2] in table else 1
-            symbol, text = text[:size], text[size:]
-            if symbol in table:
-                is_vowel = table[symbol].manner in ("vowel", "diphthong")
-                sounds.append(Sound(symbol, "", stress if is_vowel else "0"))
-                stress = "0" if is_vowel else stress
-            elif symbol in (NASAL, PALATAL) and sounds:
-                sounds[-1] = sounds[-1]._replace(marks=symbol)
-            elif symbol in _STRESS:
-                stress = _STRESS[symbol]
-            elif unicodedata.category(symbol) in ("Ll", "Lu", "Lo") or symbol in "<>":
-                return None
+    table = feature_table()
+    sounds = []
+    stress = "0"  # of the next vowel
+    for symbol in _symbols(phones):
+        if symbol in table and table[symbol].manner in ("vowel", "diphthong"):
+            sounds.append(IpaSound(symbol, stress=stress))
+            stress = "0"
+        elif symbol in table:
+            sounds.append(IpaSound(symbol))
+        elif symbol in (NASAL, PALATAL) and sounds:
+            sounds[-1] = sounds[-1]._replace(marks=symbol)
+        elif symbol in _STRESS:
+            stress = _STRESS[symbol]
+        elif unicodedata.category(symbol) in ("Ll", "Lu", "Lo") or symbol in "<>":
+            return None
     return sounds
 
 
-def distance(first: str, second: str) -> float:
+def _symbols(phones: Iterable[str]) -> Iterator[str]:
+    """Yield each character, or two that the table has as one sound, in the table's spelling."""
+    for phone in phones:
+        text = unicodedata.normalize("NFD", phone).replace("c\u0327", "ç")
+        text = text.replace("ʧ", "tʃ").replace("ʤ", "dʒ").replace("ʦ", "ts")
+        text = re.sub("[\u035c\u0361\u200dʔ]", "", text)  # ties, and the glottal stop
+        while text:
+            size = 2 if text[:2] in feature_table() else 1
+            yield text[:size]
+            text = text[size:]
+
+
+def distance(first_symbol: str, second_symbol: str) -> float:
     """Return how unlike two symbols of the table sound."""
-    a, b = _table()[first], _table()[second]
-    if "diphthong" in (a.manner, b.manner):
-        return 0.0 if a.english == b.english else 0.6 + distance(first[0], second[0])
-    if (a.manner == "vowel") != (b.manner == "vowel"):
-        return 10.0
-    place, height, other = (abs(x - y) for x, y in zip(a[1:4], b[1:4]))
-    if a.manner == "vowel":
-        return (place**2 + height**2 + (0.7 * other) ** 2) ** 0.5
-    manner = 0.0 if a.manner == b.manner else _MANNERS_APART.get(frozenset((a.manner, b.manner)), 3.0)
-    return manner + 0.5 * place + 0.9 * other
+    first = feature_table()[first_symbol]
+    second = feature_table()[second_symbol]
+    if "diphthong" in (first.manner, second.manner):
+        if first.english == second.english:
+            return 0.0
+        return _DIPHTHONG_FROM_ITS_START + distance(first_symbol[0], second_symbol[0])
+    if (first.manner == "vowel") != (second.manner == "vowel"):
+        return _VOWEL_FROM_CONSONANT
+    place = abs(first.place - second.place)
+    height = abs(first.height - second.height)
+    voicing_or_rounding = abs(first.voiced_or_round - second.voiced_or_round)
+    if first.manner == "vowel":
+        return (place**2 + height**2 + (0.7 * voicing_or_rounding) ** 2) ** 0.5
+    manner = 0.0
+    if first.manner != second.manner:
+        manner = _MANNERS_APART.get(frozenset({first.manner, second.manner}), _OTHER_MANNERS_APART)
+    return manner + 0.5 * place + 0.9 * voicing_or_rounding
 
 
-def in_english(sounds: Sequence[Sound]) -> list[Pronunciation]:
+def in_english(sounds: Sequence[IpaSound]) -> list[Pronunciation]:
     """Return the likeliest ways for an English ear to hear the sounds."""
-    is_marked = any(sound.stress != "0" for sound in sounds)
-    choices = [_english_choices(sound if is_marked else sound._replace(stress="1")) for sound in sounds]
-    return distinct([sum(chosen, ()) for chosen in likeliest(choices, _MOST_VARIANTS)]) if sounds else []
+    if not sounds:
+        return []
+    if all(sound.stress == "0" for sound in sounds):  # stress is not marked, so no vowel is taken as weak
+        sounds = [sound._replace(stress="1") for sound in sounds]
+    choices = [_english_choices(sound) for sound in sounds]
+    return distinct([tuple(itertools.chain(*chosen)) for chosen in likeliest(choices, _MOST_VARIANTS)])
 
 
 @functools.cache
-def _english_choices(sound: Sound) -> list[Pronunciation]:
-    apart = {row.english: distance(sound.symbol, symbol) for symbol, row in reversed(_table().items()) if row.english}
-    near = sorted((far, phone) for phone, far in apart.items() if far <= min(apart.values()) + _AS_GOOD)
-    phones = [phone for far, phone in near[:2] if far == 0 or near[0][0] > 0]
-    # An unstressed AH is a schwa, which is another sound.
-    plain: list[Pronunciation] = [(p + ("1" if p == "AH" else sound.stress) if p in VOWELS else p,) for p in phones]
+def _english_choices(sound: IpaSound) -> list[Pronunciation]:
+    choices: list[Pronunciation] = [(_with_stress(phone, sound.stress),) for phone in _nearest_english(sound.symbol)]
     if sound.marks == NASAL:
-        return [plain[0], (*plain[0], "N"), *plain[1:]]
-    if sound.marks == PALATAL or sound.symbol == "ɲ":
-        return [plain[0], (*plain[0], "Y"), *plain[1:]]
-    return plain
+        choices.insert(1, (*choices[0], "N"))
+    elif sound.marks == PALATAL or sound.symbol == "ɲ":
+        choices.insert(1, (*choices[0], "Y"))
+    return choices
 
 
-def in_phone_set(sounds: Sequence[Sound], phones: tuple[str, ...]) -> Pronunciation:
+def _nearest_english(symbol: str) -> list[str]:
+    """Return the English phones that are the same sound, or else the nearest. There are at most two."""
+    distances: dict[str, float] = {}
+    for other_symbol, features in feature_table().items():
+        if features.english:  # a phone is measured by the first of its rows
+            distances.setdefault(features.english, distance(symbol, other_symbol))
+    least = min(distances.values())
+    greatest = least + _AS_GOOD if least > 0 else 0.0
+    nearest_first = sorted(distances, key=lambda phone: (distances[phone], phone))
+    return [phone for phone in nearest_first[:2] if distances[phone] <= greatest]
+
+
+def _with_stress(phone: str, stress: str) -> str:
+    if phone == "AH":  # unstressed, it would be a schwa, which is another sound
+        return "AH1"
+    return phone + stress if phone in VOWELS else phone
+
+
+def in_phone_set(sounds: Sequence[IpaSound], phones: tuple[str, ...]) -> Pronunciation:
     """Return the nearest of a model's own IPA phones to each sound."""
     return tuple(_nearest(sound.symbol, sound.marks, phones) for sound in sounds)
 
 
 @functools.cache
 def _nearest(symbol: str, marks: str, phones: tuple[str, ...]) -> str:
-    def apart(phone: str) -> float:
-        own = parse([phone]) or []
-        return distance(symbol, own[0].symbol) + 0.3 * (marks != own[0].marks) if len(own) == 1 else 100.0
+    def distance_to(phone: str) -> float:
+        sounds = parse([phone]) or []
+        if len(sounds) != 1:
+            return _NEVER_NEAREST
+        for_marks = 0.0 if marks == sounds[0].marks else _MARKS_APART
+        return distance(symbol, sounds[0].symbol) + for_marks
 
-    return min(phones, key=apart)
+    return min(phones, key=distance_to)

@@ -8,20 +8,21 @@ from recognizer.language.phones import VOWELS, Pronunciation, is_english, is_vow
 
 def one_phone_away(phones: Pronunciation, inventory: tuple[str, ...]) -> list[Pronunciation]:
     """Change, drop or add each phone. In English a vowel gives way only to a vowel, which takes over its stress."""
-    vowels = [phone for phone in inventory if phone in VOWELS and is_english(inventory)]
+    vowels = [phone for phone in inventory if phone in VOWELS] if is_english(inventory) else []
     others = [phone for phone in inventory if phone not in vowels]
     found = []
     for place, phone in enumerate(phones):
-        before, after = phones[:place], phones[place + 1 :]
+        before = phones[:place]
+        after = phones[place + 1 :]
         stress = phone.removeprefix(plain(phone))
         rivals = [vowel + stress for vowel in vowels] if vowels and is_vowel(phone) else others
         found += [(*before, rival, *after) for rival in rivals if rival != phone]
         if before or after:
             found.append(before + after)
-    extras = [*others, *(vowel + "0" for vowel in vowels)]
+    insertions = [*others, *(vowel + "0" for vowel in vowels)]
     for place in range(len(phones) + 1):
         beside = unstressed(phones[max(0, place - 1) : place + 1])  # a doubled phone is only a long one
-        found += [(*phones[:place], extra, *phones[place:]) for extra in extras if plain(extra) not in beside]
+        found += [(*phones[:place], added, *phones[place:]) for added in insertions if plain(added) not in beside]
     return list(dict.fromkeys(found))
 
 
@@ -34,5 +35,6 @@ def in_place_of(expected: Sequence[str], heard: Sequence[str]) -> list[str]:
     for _, start, end, heard_start, heard_end in matcher.get_opcodes():
         for offset, phone in enumerate(heard[heard_start:heard_end]):
             # An added phone goes with the one before it, or at the start with the first.
-            parts[max(0, min(start + offset, end - 1))].append(phone)
+            place = max(0, min(start + offset, end - 1))
+            parts[place].append(phone)
     return [" ".join(part) for part in parts]

@@ -1,12 +1,13 @@
 """Words for a new speaker to read: some to train on, and the papers' two kinds of test, which have none of those."""
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Sequence
 
 from recognizer.errors import ConfigError
 from recognizer.language.lexicon import Lexicon
-from recognizer.language.phones import EDGE, unstressed
+from recognizer.language.phones import EDGE, Pronunciation, unstressed
 from recognizer.resources import LEXICON
 
 _PHONE_WORTH = 4  # of a phone that has not been heard, where a new pair of phones is worth 1
@@ -18,28 +19,36 @@ def choose_prompts(count: int, words: Sequence[str] | None = None, lexicon: Lexi
 
     Without `words`, they are everyday English ones.
     """
-    lexicon = Lexicon() if lexicon is None else lexicon
-    sounds = {}  # each word's phones and pairs of phones, all as tuples
-    for word in (LEXICON / "everyday.txt").read_text().split() if words is None else words:
-        phones = (EDGE, *unstressed(lexicon[word][0]), EDGE)
-        sounds[word] = [*((phone,) for phone in phones[1:-1]), *zip(phones, phones[1:])]
-    if count > len(sounds):
-        raise ConfigError(f"there are {len(sounds)} prompts, not {count}")
-    heard: Counter[tuple[str, ...]] = Counter()
+    if lexicon is None:
+        lexicon = Lexicon()
+    if words is None:
+        words = (LEXICON / "everyday.txt").read_text().split()
+    remaining = {word: _phones_and_pairs(lexicon[word][0]) for word in words}
+    if count > len(remaining):
+        raise ConfigError(f"there are {len(remaining)} prompts, not {count}")
+    covered: Counter[tuple[str, ...]] = Counter()
 
-    def gain(sound: tuple[str, ...]) -> float:
-        if len(sound) == 1:
-            return _PHONE_WORTH / (1 + heard[sound])
-        return 1 / (1 + heard[sound]) ** 2
+    def gain(unit: tuple[str, ...]) -> float:
+        if len(unit) == 1:
+            return _PHONE_WORTH / (1 + covered[unit])
+        return 1 / (1 + covered[unit]) ** 2
 
     def worth(word: str) -> float:
-        return sum(map(gain, sounds[word])) / len(sounds[word]) ** _LENGTH_POWER
+        return sum(map(gain, remaining[word])) / len(remaining[word]) ** _LENGTH_POWER
 
     chosen = []
     for _ in range(count):
-        chosen.append(max(sounds, key=worth))
-        heard.update(sounds.pop(chosen[-1]))
+        best = max(remaining, key=worth)
+        chosen.append(best)
+        covered.update(remaining.pop(best))
     return chosen
+
+
+def _phones_and_pairs(pronunciation: Pronunciation) -> list[tuple[str, ...]]:
+    phones = unstressed(pronunciation)
+    singles = [(phone,) for phone in phones]
+    pairs = itertools.pairwise((EDGE, *phones, EDGE))
+    return [*singles, *pairs]
 
 
 def held_out_words(kind: str, count: int | None = None) -> list[str]:

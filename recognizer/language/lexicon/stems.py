@@ -5,19 +5,20 @@ from collections.abc import Iterator, Mapping
 from recognizer.language.lexicon.frequencies import zipf_frequencies
 from recognizer.language.phones import ENGLISH, Pronunciation, plain, read_table
 
-Known = Mapping[str, list[Pronunciation]]
+KnownWords = Mapping[str, list[Pronunciation]]
 
 _AFFIXES = {row["affix"]: tuple(row["phones"].split()) for row in read_table("affixes.tsv")}
 _SUFFIXES = {affix[1:]: phones for affix, phones in _AFFIXES.items() if affix.startswith("-")}
 _PREFIXES = {affix[:-1]: phones for affix, phones in _AFFIXES.items() if affix.endswith("-")}
-_HISSES = {"S", "Z", "SH", "ZH", "CH", "JH"}
+_SIBILANTS = {"S", "Z", "SH", "ZH", "CH", "JH"}
+_VOICELESS_ENDINGS: dict[Pronunciation, Pronunciation] = {("Z",): ("S",), ("D",): ("T",)}
 _SHORTEST_PART = 3  # letters
 _RAREST_PART = 2.5  # on the Zipf scale; most rarer entries are names, which turn up inside other words by chance
 _LONGEST_BY_CHANCE = 5  # letters; a longer part counts however rare it is
 _MOST_STEPS = 2  # as in "space-bar-s"
 
 
-def from_parts(word: str, known: Known, steps: int = _MOST_STEPS) -> list[Pronunciation]:
+def from_parts(word: str, known: KnownWords, steps: int = _MOST_STEPS) -> list[Pronunciation]:
     """Return the pronunciations that a word's parts suggest, those that take the fewest steps first."""
     for allowed in range(1, steps + 1):
         found = [*_with_suffix(word, known, allowed), *_with_prefix(word, known, allowed), *_compounds(word, known)]
@@ -26,7 +27,8 @@ def from_parts(word: str, known: Known, steps: int = _MOST_STEPS) -> list[Pronun
     return []
 
 
-def _part(word: str, known: Known, steps: int) -> list[Pronunciation]:
+def _part(word: str, known: KnownWords, steps: int) -> list[Pronunciation]:
+    """Return the pronunciations of a piece of a word, unless it could well be there by chance."""
     if len(word) < _SHORTEST_PART:
         return []
     if word in known:
@@ -35,19 +37,19 @@ def _part(word: str, known: Known, steps: int) -> list[Pronunciation]:
     return from_parts(word, known, steps)
 
 
-def _with_suffix(word: str, known: Known, steps: int) -> Iterator[Pronunciation]:
+def _with_suffix(word: str, known: KnownWords, steps: int) -> Iterator[Pronunciation]:
     for suffix, ending in _SUFFIXES.items():
         if not word.endswith(suffix):
             continue
         rest = word.removesuffix(suffix)
-        if suffix.startswith("'") and rest in known:
+        if suffix.startswith("'") and rest in known:  # before an apostrophe, even a short or rare word is the stem
             stems = known[rest]
         else:
             stems = _first_part(_stem_spellings(rest, suffix), known, steps - 1)
         yield from (_joined(stem, ending) for stem in stems)
 
 
-def _first_part(spellings: list[str], known: Known, steps: int) -> list[Pronunciation]:
+def _first_part(spellings: list[str], known: KnownWords, steps: int) -> list[Pronunciation]:
     """Return the pronunciations of the first spelling that has any."""
     for spelling in spellings:
         if found := _part(spelling, known, steps):
@@ -75,22 +77,23 @@ def _stem_spellings(rest: str, suffix: str) -> list[str]:
 def _joined(stem: Pronunciation, ending: Pronunciation) -> Pronunciation:
     """An ending of one consonant takes on the voicing of the stem, or a vowel if the two sounds are too alike."""
     last = plain(stem[-1])
-    if (ending == ("Z",) and last in _HISSES) or (ending == ("D",) and last in ("T", "D")):
+    if (ending == ("Z",) and last in _SIBILANTS) or (ending == ("D",) and last in ("T", "D")):
         return (*stem, "IH0", *ending)
-    if ending in (("Z",), ("D",)) and not ENGLISH[last].voiced:
-        return (*stem, "S" if ending == ("Z",) else "T")
+    if ending in _VOICELESS_ENDINGS and not ENGLISH[last].voiced:
+        return stem + _VOICELESS_ENDINGS[ending]
     if last == ending[0] == "L":  # "cool-ly" has one L
         return stem + ending[1:]
     return stem + ending
 
 
-def _with_prefix(word: str, known: Known, steps: int) -> Iterator[Pronunciation]:
+def _with_prefix(word: str, known: KnownWords, steps: int) -> Iterator[Pronunciation]:
     for prefix, beginning in _PREFIXES.items():
         if word.startswith(prefix):
-            yield from (beginning + stem for stem in _part(word.removeprefix(prefix), known, steps - 1))
+            for stem in _part(word.removeprefix(prefix), known, steps - 1):
+                yield beginning + stem
 
 
-def _compounds(word: str, known: Known) -> Iterator[Pronunciation]:
+def _compounds(word: str, known: KnownWords) -> Iterator[Pronunciation]:
     """Take the split whose rarer half is commonest. The first half has the main stress."""
     zipf = zipf_frequencies()
     splits = [(word[:at], word[at:]) for at in range(2, len(word) - 1)]
@@ -98,5 +101,6 @@ def _compounds(word: str, known: Known) -> Iterator[Pronunciation]:
     for rarer, first, second in sorted(rated, reverse=True):
         long_enough = all(len(half) >= _SHORTEST_PART or half == "up" for half in (first, second))
         if rarer >= _RAREST_PART and long_enough and first in known and second in known:
-            yield known[first][0] + tuple(phone.replace("1", "2") for phone in known[second][0])
+            with_secondary_stress = tuple(phone.replace("1", "2") for phone in known[second][0])
+            yield known[first][0] + with_secondary_stress
             return

@@ -20,12 +20,13 @@ def syllabify(phones: Pronunciation) -> list[Syllable]:
     if not vowels:
         return [Syllable((), (), phones)]
     starts = [0]
-    for before, vowel in zip(vowels, vowels[1:]):
-        start = before + 1
+    for previous_vowel, vowel in zip(vowels, vowels[1:]):
+        start = previous_vowel + 1
         while start < vowel and phones[start:vowel] not in _ONSETS:
             start += 1
         starts.append(start)
+    ends = [*starts[1:], len(phones)]
     return [
         Syllable(phones[start:vowel], phones[vowel : vowel + 1], phones[vowel + 1 : end])
-        for start, vowel, end in zip(starts, vowels, [*starts[1:], len(phones)])
+        for start, vowel, end in zip(starts, vowels, ends)
     ]

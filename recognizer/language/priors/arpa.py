@@ -10,7 +10,9 @@ from recognizer.errors import InputError
 from recognizer.language.spelling import fold
 from recognizer.text import TextFile
 
-START, END, UNKNOWN = "<s>", "</s>", "<unk>"
+SENTENCE_START = "<s>"
+SENTENCE_END = "</s>"
+UNKNOWN = "<unk>"
 _LN_10 = math.log(10)
 _NEVER = -99.0  # how ARPA files write the log of zero
 _SECTION = re.compile(r"\\(\d{1,2})-grams:")
@@ -18,8 +20,8 @@ _COUNT = re.compile(r"ngram\s+(\d{1,2})\s*=\s*(\d{1,12})")
 _FIELD = re.compile(r"[^ \t]+")  # any other space is part of a word
 
 
-class Grams(NamedTuple):
-    """Natural logs."""
+class NgramTables(NamedTuple):
+    """Natural logs, by n-gram and by history."""
 
     probabilities: dict[tuple[str, ...], float]
     backoffs: dict[tuple[str, ...], float]  # 0 for a history that is not here
@@ -44,21 +46,22 @@ def find_start(text: TextFile) -> int | None:
     return start
 
 
-def read_arpa(text: TextFile, start: int) -> Grams:
-    grams = Grams({}, {})
+def read_arpa(text: TextFile, start: int) -> NgramTables:
+    tables = NgramTables({}, {})
     try:
-        _read_into(grams, text, start)
+        _read_into(tables, text, start)
     except MemoryError:
-        count = len(grams.probabilities)
-        grams.probabilities.clear()
+        count = len(tables.probabilities)
+        tables.probabilities.clear()
         raise InputError(f"{text.path}: out of memory after {count:,} n-grams; prune the model") from None
-    return grams
+    return tables
 
 
-def _read_into(grams: Grams, text: TextFile, start: int) -> None:
+def _read_into(tables: NgramTables, text: TextFile, start: int) -> None:
     spelling = functools.cache(fold)  # which also makes all the n-grams of a word share one string
     missing: dict[int, int] = {}  # for each order, the n-grams that were declared less those that were read
-    order = number = 0
+    order = 0  # of the section that is being read
+    number = 0
     for number, line in text.lines():
         if number <= start:
             continue
@@ -75,31 +78,39 @@ def _read_into(grams: Grams, text: TextFile, start: int) -> None:
                     f"{text.path}:{number}: expected a log probability, {order} words and perhaps a back-off weight"
                 )
             words, probability, backoff = entry
-            _add(grams, tuple(map(spelling, words)), probability, backoff)
+            _add(tables, tuple(map(spelling, words)), probability, backoff)
             missing[order] = missing.get(order, 0) - 1
-            _check_size(len(grams.probabilities), text)
+            _check_size(len(tables.probabilities), text)
         elif declared := _COUNT.fullmatch(line):
             missing[int(declared[1])] = int(declared[2])
             _check_size(sum(missing.values()), text)
-    if short := [size for size, count in missing.items() if count > 0]:
-        raise InputError(f"{text.path}:{number}: truncated: {missing[short[0]]} of its {short[0]}-grams are missing")
-    if not any(len(key) == 1 for key in grams.probabilities):
+    for order, count in missing.items():
+        if count > 0:
+            raise InputError(f"{text.path}:{number}: truncated: {count} of its {order}-grams are missing")
+    if not any(len(key) == 1 for key in tables.probabilities):
         raise InputError(f"{text.path}: not an ARPA language model: it has no `\\1-grams:` section with entries")
 
 
 def _entry(fields: list[str], order: int) -> tuple[list[str], float, float] | None:
+    """Return the words, log probability and back-off weight of a line, or None if it is malformed."""
     if not order < len(fields) <= order + 2:
         return None
     try:
-        probability = _LN_10 * max(float(fields[0]), _NEVER)
-        backoff = _LN_10 * max(float(fields[-1]), _NEVER) if len(fields) == order + 2 else 0.0
+        probability = _natural_log(fields[0])
+        backoff = _natural_log(fields[-1]) if len(fields) == order + 2 else 0.0
     except ValueError:
         return None
-    return (fields[1 : order + 1], probability, backoff) if math.isfinite(probability + backoff) else None
+    if not math.isfinite(probability + backoff):
+        return None
+    return fields[1 : order + 1], probability, backoff
 
 
-def _add(grams: Grams, key: tuple[str, ...], probability: float, backoff: float) -> None:
-    probabilities, backoffs = grams
+def _natural_log(log10: str) -> float:
+    return _LN_10 * max(float(log10), _NEVER)
+
+
+def _add(tables: NgramTables, key: tuple[str, ...], probability: float, backoff: float) -> None:
+    probabilities, backoffs = tables
     # "The" and "the" are one word here, with the figures of the likelier.
     if key in probabilities and (probability, backoff) <= (probabilities[key], backoffs.get(key, 0.0)):
         return

@@ -4,7 +4,6 @@ import json
 import os
 import re
 from collections.abc import Iterable
-from contextlib import suppress
 
 from recognizer.errors import InputError
 from recognizer.files import PathLike
@@ -22,6 +21,7 @@ _GRAMMAR = re.compile(
     """,
     re.VERBOSE,
 )
+_LONGEST_CHECKED_LINE = 1000  # characters; the search for a grammar's marks is slow on a longer one
 
 
 def is_file(listing: Listing | None) -> bool:
@@ -32,23 +32,37 @@ def list_lines(listing: Listing | None) -> list[str]:
     """Return a list's lines. In a file, `#` starts a comment."""
     if not isinstance(listing, str | os.PathLike):
         return [_checked(line, "") for line in listing or ()]
-    lines = list(read_lines(listing))
-    if lines and re.match(r'\s*\[\s*("|$)', lines[0][1]):
-        with suppress(ValueError, RecursionError):
-            entries = json.loads("".join(line for _, line in lines))
-            if all(isinstance(each, str) for each in entries):
-                return [
-                    _checked(each, f"{listing}: ") for text in entries if (each := text.replace("[unk]", "").strip())
-                ]
-    plain = [(number, without_comment(line)) for number, line in lines]
-    # A lone `#` beside a comment line is an empty one. Elsewhere it is a key of a telephone.
-    comments = {number for number, line in plain if not line}
-    plain = [(n, line) for n, line in plain if line != "#" or comments.isdisjoint((n - 1, n + 1))]
-    return [_checked(_THRESHOLD.sub("", line), f"{listing}:{number}: ") for number, line in plain]
+    lines = dict(read_lines(listing))
+    vosk_entries = _as_vosk_list(list(lines.values()))
+    if vosk_entries is not None:
+        return [_checked(entry, f"{listing}: ") for entry in vosk_entries]
+
+    lines = {number: without_comment(line) for number, line in lines.items()}
+    checked = []
+    for number, line in lines.items():
+        # A lone `#` beside a comment line is an empty one. Elsewhere it is a key of a telephone.
+        is_empty_comment = line == "#" and "" in (lines.get(number - 1), lines.get(number + 1))
+        if not is_empty_comment:
+            checked.append(_checked(_THRESHOLD.sub("", line), f"{listing}:{number}: "))
+    return checked
+
+
+def _as_vosk_list(lines: list[str]) -> list[str] | None:
+    """Return the entries without Vosk's `[unk]`, or None if the lines are not a JSON list of strings."""
+    if not lines or not re.match(r'\s*\[\s*("|$)', lines[0]):
+        return None
+    try:
+        items = json.loads("".join(lines))
+    except (ValueError, RecursionError):
+        return None
+    if not all(isinstance(item, str) for item in items):
+        return None
+    entries = [item.replace("[unk]", "").strip() for item in items]
+    return [entry for entry in entries if entry]
 
 
 def _checked(line: str, where: str) -> str:
-    if len(line) < 1000 and _GRAMMAR.search(line):
+    if len(line) < _LONGEST_CHECKED_LINE and _GRAMMAR.search(line):
         raise InputError(
             f"{where}'{line.strip()}' looks like a line of a grammar, and a list would take it for words to say; "
             "give the file to --grammar instead"

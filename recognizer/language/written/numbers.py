@@ -2,6 +2,7 @@
 
 import functools
 import re
+from typing import NamedTuple
 
 from recognizer.language.phones import read_table
 
@@ -17,11 +18,20 @@ NUMBER = rf"""
     | \d+ (?:\.\d+){{2,}}                       # 1.2.3
     | {_AMOUNT}                                 # 1,000.5
 """
+
+
+class _Currency(NamedTuple):
+    unit: str
+    units: str
+    cent: str
+    cents: str
+
+
 _CURRENCIES = {
-    "$": ("dollar", "dollars", "cent", "cents"),
-    "£": ("pound", "pounds", "penny", "pence"),
-    "€": ("euro", "euros", "cent", "cents"),
-    "¥": ("yen", "yen", "sen", "sen"),
+    "$": _Currency("dollar", "dollars", "cent", "cents"),
+    "£": _Currency("pound", "pounds", "penny", "pence"),
+    "€": _Currency("euro", "euros", "cent", "cents"),
+    "¥": _Currency("yen", "yen", "sen", "sen"),
 }
 _MONTHS = [row["short"] for row in read_table("abbreviations.tsv") if row["kind"] == "month" and not row["readings"]]
 _FRACTIONS = {2: ("half", "halves"), 4: ("quarter", "quarters")}
@@ -31,7 +41,7 @@ _MOST_DIGITS = 15  # a longer number is read digit by digit
 def read_number(text: str) -> list[str]:
     """Return the readings of something that matches `NUMBER`, the likeliest first."""
     if text[0] in _CURRENCIES:
-        readings = _money(text[1:], *_CURRENCIES[text[0]])
+        readings = _money(text[1:], _CURRENCIES[text[0]])
     elif text.endswith(("st", "nd", "rd", "th")):
         readings = _spelled_out(text[:-2], "ordinal")
     elif text.endswith("s"):
@@ -50,26 +60,41 @@ def read_number(text: str) -> list[str]:
 
 def currency_of(text: str) -> str:
     """Return the plural name of the currency of an amount, or nothing for any other text."""
-    return _CURRENCIES[text[0]][1] if re.fullmatch(rf"[$£€¥]{_AMOUNT}", text) else ""
+    return _CURRENCIES[text[0]].units if re.fullmatch(rf"[$£€¥]{_AMOUNT}", text) else ""
 
 
 def read_digit_groups(text: str) -> list[str]:
     """Return the readings of a date or a telephone number, if the text may be one."""
-    dates = []
+    if dates := _possible_dates(text):
+        return [reading for month, day, year in dates for reading in _date(int(month), int(day), year)]
+    if len(text) > 7 and re.fullmatch(r"\+?(\d{1,4}[-.)]-?){1,4}\d{3,4}", text, re.ASCII):
+        prefix = "plus " if text.startswith("+") else ""
+        return [prefix + reading for reading in _digit_by_digit(re.sub(r"\D", "", text))]
+    return []
+
+
+def _possible_dates(text: str) -> list[tuple[str, str, str]]:
+    """Return (month, day, year) for each order that the text may be in, the American first. The year may be empty."""
     if iso := re.fullmatch(r"(\d{4})-(\d\d)-(\d\d)", text, re.ASCII):
-        dates = [(iso[2], iso[3], iso[1])]
-    elif slashed := re.fullmatch(r"(\d\d?)([/.])(\d\d?)\2(\d{4})", text, re.ASCII):
-        dates = [(slashed[1], slashed[3], slashed[4]), (slashed[3], slashed[1], slashed[4])]
-    elif (short := re.fullmatch(r"(\d\d?)/(\d\d?)(?:/(\d\d))?", text, re.ASCII)) and (short[3] or len(text) > 3):
-        dates = [(short[1], short[2], short[3]), (short[2], short[1], short[3])]  # but 3/4 is a fraction
-    readings = []
-    for month, day, year in dates:
-        if 1 <= int(month) <= 12 and 1 <= int(day) <= 31:
-            name, nth, when = _MONTHS[int(month) - 1], _words(int(day), "ordinal"), _whole(year)[0] if year else ""
-            readings += [f"{name} {nth} {when}".strip(), f"the {nth} of {name} {when}".strip()]
-    if not dates and re.fullmatch(r"\+?(\d{1,4}[-.)]-?){1,4}\d{3,4}", text, re.ASCII) and len(text) > 7:
-        readings = ["plus " * text.startswith("+") + each for each in _digit_by_digit(re.sub(r"\D", "", text))]
-    return readings
+        year, month, day = iso.groups()
+        return [(month, day, year)]
+    if full := re.fullmatch(r"(\d\d?)([/.])(\d\d?)\2(\d{4})", text, re.ASCII):
+        first, _, second, year = full.groups()
+        return [(first, second, year), (second, first, year)]
+    short = re.fullmatch(r"(\d\d?)/(\d\d?)(?:/(\d\d))?", text, re.ASCII)
+    if short and len(text) > len("3/4"):  # which is a fraction
+        first, second, year = short.groups(default="")
+        return [(first, second, year), (second, first, year)]
+    return []
+
+
+def _date(month: int, day: int, year: str) -> list[str]:
+    if not (1 <= month <= 12 and 1 <= day <= 31):
+        return []
+    name = _MONTHS[month - 1]
+    ordinal = _words(day, "ordinal")
+    ending = f" {_whole(year)[0]}" if year else ""
+    return [f"{name} {ordinal}{ending}", f"the {ordinal} of {name}{ending}"]
 
 
 @functools.lru_cache(4096)
@@ -86,7 +111,8 @@ def _spelled_out(digits: str, form: str = "cardinal") -> list[str]:
         return _digit_by_digit(digits)
     british = _words(int(digits), form)
     readings = [british.replace(" and ", " "), british]
-    return readings + ["a" + reading.removeprefix("one") for reading in readings if reading.startswith("one ")]
+    with_a = ["a" + reading.removeprefix("one") for reading in readings if reading.startswith("one ")]
+    return readings + with_a
 
 
 def _digit_by_digit(digits: str) -> list[str]:
@@ -118,39 +144,51 @@ def _amount(text: str) -> list[str]:
     return [f"{first} point {second}".strip() for first in before for second in after]
 
 
-def _money(amount: str, unit: str, units: str, cent: str, cents: str) -> list[str]:
+def _money(amount: str, currency: _Currency) -> list[str]:
     whole, _, decimals = amount.partition(".")
     if len(decimals) not in (0, 2):
-        return [f"{reading} {units}" for reading in _amount(amount)]
+        return [f"{reading} {currency.units}" for reading in _amount(amount)]
     counts = _spelled_out(whole or "0")
-    large = [f"one {unit}", f"a {unit}"] if whole == "1" else [f"{count} {units}" for count in counts]
+    if whole == "1":
+        in_units = [f"one {currency.unit}", f"a {currency.unit}"]
+    else:
+        in_units = [f"{count} {currency.units}" for count in counts]
     if not decimals.strip("0"):
-        return large
-    change = _words(int(decimals))
-    small = f"{change} {cent if decimals == '01' else cents}"
+        return in_units
+    cent_count = _words(int(decimals))
+    cent_name = currency.cent if decimals == "01" else currency.cents
+    in_cents = f"{cent_count} {cent_name}"
     if not whole.strip("0"):
-        return [small]
-    endings = [f"and {small}", small, change]
-    return [f"{first} {ending}" for first in large for ending in endings] + [f"{counts[0]} {_minutes(decimals)}"]
+        return [in_cents]
+    endings = [f"and {in_cents}", in_cents, cent_count]
+    readings = [f"{start} {ending}" for start in in_units for ending in endings]
+    return [*readings, f"{counts[0]} {_two_digits(decimals)}"]
 
 
-def _minutes(digits: str) -> str:
-    return ("oh " if digits.startswith("0") else "") + _words(int(digits))
+def _two_digits(digits: str) -> str:
+    """Read the end of a time or a price, as in "three oh five"."""
+    number = _words(int(digits))
+    return f"oh {number}" if digits.startswith("0") else number
 
 
 def _time(hours: str, minutes: str) -> list[str]:
     hour = _words(int(hours))
-    return [f"{hour} o'clock", hour, f"{hour} hundred"] if minutes == "00" else [f"{hour} {_minutes(minutes)}"]
+    if minutes == "00":
+        return [f"{hour} o'clock", hour, f"{hour} hundred"]
+    return [f"{hour} {_two_digits(minutes)}"]
 
 
-def _fraction(above: str, below: str) -> list[str]:
-    top, bottom = _words(int(above)), _words(int(below))
-    plain = [f"{top} over {bottom}", f"{top} slash {bottom}", f"{top} {bottom}"]
-    if not 0 < int(above) < int(below):
-        return plain
-    ordinal = _words(int(below), "ordinal")
-    part, parts = _FRACTIONS.get(int(below), (ordinal, ordinal + "s"))
-    return [f"one {part}", f"a {part}", *plain] if top == "one" else [f"{top} {parts}", *plain]
+def _fraction(numerator: str, denominator: str) -> list[str]:
+    top = _words(int(numerator))
+    bottom = _words(int(denominator))
+    literal = [f"{top} over {bottom}", f"{top} slash {bottom}", f"{top} {bottom}"]
+    if not 0 < int(numerator) < int(denominator):
+        return literal
+    ordinal = _words(int(denominator), "ordinal")
+    singular, plural = _FRACTIONS.get(int(denominator), (ordinal, ordinal + "s"))
+    if top == "one":
+        return [f"one {singular}", f"a {singular}", *literal]
+    return [f"{top} {plural}", *literal]
 
 
 def _plural(reading: str) -> str:

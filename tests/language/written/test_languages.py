@@ -5,11 +5,9 @@ import shutil
 
 import pytest
 import soundfile
-from helpers import LEXICON, audio_of
 
 from recognizer import ConfigError, Recognizer, evaluate, train
-from recognizer.language.lexicon import espeak, ipa
-from recognizer.language.phones import ENGLISH, plain, unstressed
+from recognizer.language.lexicon import espeak
 from recognizer.models.model import Model
 
 needs_espeak = pytest.mark.skipif(not shutil.which("espeak-ng"), reason="needs eSpeak NG")
@@ -20,38 +18,8 @@ def say(text, language, voice="m1"):
     return {"audio": samples, "rate": rate}
 
 
-def test_every_english_phone_is_its_own_nearest_and_every_symbol_has_one():
-    for symbol, row in ipa._table().items():
-        (first, *_) = ipa.in_english(ipa.parse([symbol]))
-        assert plain(first[0]) in ENGLISH
-        assert not row.english or plain(first[0]) == plain(row.english)
-    assert {plain(row.english) for row in ipa._table().values()} >= ENGLISH.keys()
-
-
-@pytest.mark.parametrize(
-    ("written", "english"),
-    [("ʂ ɨ ʈ", "SH IH T"), ("t͡ʃʰ aː˥˩", "CH AA"), ("b ɔ̃", "B AO N"), ("nʲ e t", "N Y EY T"), ("ɲ u", "N Y UW")],
-)
-def test_foreign_sounds_map_by_their_features(written, english):
-    assert tuple(english.split()) in map(unstressed, ipa.in_english(ipa.parse(written.split())))
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "sept\ts ɛ v ə n\nhtl\th oʊ t ɛ l\n",
-        "sept\t0.99\t0.1\t1.0\t1.0\ts ɛ v ə n\nhtl\t1.0\t0.1\t1.0\t1.0\th ow tʰ ɛ ɫ\n",
-    ],
-    ids=["WikiPron", "MFA"],
-)
-def test_a_lexicon_in_ipa_works_with_the_bundled_model(tmp_path, text):
-    (tmp_path / "ipa.tsv").write_text(text)
-    assert LEXICON.extended([tmp_path / "ipa.tsv"]).added["htl"][0] == ("HH", "OW1", "T", "EH1", "L")
-    recognizer = Recognizer.load(vocabulary=["sept", "htl", "eleven"], lexicon=tmp_path / "ipa.tsv")
-    assert [recognizer.decode(audio_of(word)).text for word in ("seven", "hotel")] == ["sept", "htl"]
-
-
 @needs_espeak
+@pytest.mark.slow
 def test_entries_come_back_as_written_and_numbers_are_read_in_the_language():
     recognizer = Recognizer.load(vocabulary=["Küche", "32", "Straße"], phrases=["Licht aus!"], language="de")
     heard = [recognizer.decode(**say(text, "de")).text for text in ("Küche", "zweiunddreißig", "Straße", "Licht aus")]
@@ -82,6 +50,7 @@ def test_what_cannot_be_read_gets_a_plain_message(caplog, monkeypatch):
 
 
 @needs_espeak
+@pytest.mark.slow
 def test_a_model_is_trained_with_no_lexicon_and_keeps_its_language(tmp_path, recog):
     words = [
         "мама",

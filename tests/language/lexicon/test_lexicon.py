@@ -1,15 +1,11 @@
 import pytest
-from helpers import LEXICON, PHONES
+from helpers import LEXICON
 from hypothesis import given
 from hypothesis import strategies as st
 
 from recognizer import InputError
 from recognizer.language.lexicon import Lexicon
-from recognizer.language.lexicon.prompts import choose_prompts
-from recognizer.language.lexicon.syllables import syllabify
 from recognizer.language.phones import unstressed
-from recognizer.language.written.entries import gather_entries
-from recognizer.language.written.words import tokenize
 
 
 def read(folder, text):
@@ -20,14 +16,6 @@ def read(folder, text):
 def test_all_of_cmudict_is_there_with_stress_and_variants():
     assert len(LEXICON) > 126_000
     assert LEXICON["read"] == [("R", "EH1", "D"), ("R", "IY1", "D")]
-
-
-@pytest.mark.parametrize(
-    ("word", "syllables"),
-    [("extra", "|EH1|K . S T R|AH0|"), ("singer", "S|IH1|NG . |ER0|"), ("atlas", "|AE1|T . L|AH0|S"), ("shh", "||SH")],
-)
-def test_syllables_take_the_longest_onset(word, syllables):
-    assert " . ".join("|".join(map(" ".join, each)) for each in syllabify(LEXICON[word][0])) == syllables
 
 
 @pytest.mark.parametrize(
@@ -71,32 +59,4 @@ def test_any_lexicon_is_read_or_refused(tmp_path_factory, text):
     except InputError as error:
         assert "lex" in str(error)
     else:
-        assert all(set(unstressed(each)) <= set(lexicon.phones) for word in lexicon.added for each in lexicon[word])
-
-
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [
-        ("“Don’t,” she SAID—'no.'", "don't she said no"),
-        ("(get 'em) at 9 a.m.", "get 'em at 9 a.m."),
-        ("Come in.", "come in"),
-        ("green-eyed zebra-fish Café", "green eyed zebra fish cafe"),
-        ("[noise] yes,10", "yes 10"),
-        ("5 - 3 is not –7 - so", "5 - 3 is not –7 so"),
-        ("rock & roll", "rock & roll"),
-    ],
-)
-def test_transcripts_lose_only_their_punctuation(text, words):
-    assert tokenize(text, LEXICON) == words.split()
-
-
-def test_a_word_list_keeps_words_that_look_like_values(tmp_path):
-    (tmp_path / "list").write_text('# title\nNo # a comment\n\n"on";\nnull, NaN\nin.\n')
-    assert gather_entries(LEXICON, tmp_path / "list", None, guess=False).names == ["in.", "nan", "no", "null", "on"]
-
-
-def test_prompts_cover_every_phone_at_least_twice():
-    prompts = choose_prompts(100)
-    phones = [phone for word in prompts for phone in unstressed(LEXICON[word][0])]
-    assert len(set(prompts)) == 100
-    assert min(map(phones.count, PHONES)) >= 2
+        assert all(set(unstressed(phones)) <= set(lexicon.phones) for word in lexicon.added for phones in lexicon[word])

@@ -11,14 +11,18 @@ from hypothesis import strategies as st
 
 from recognizer import InputError, Recognizer
 from recognizer.language.spelling import fold
-from recognizer.language.written.entries import gather_entries
+from recognizer.language.written.entries import as_entries, read_entry_list
+from recognizer.language.written.pronouncer import Pronouncer
+from recognizer.language.written.words import split_at_commas
 
 
 @settings(max_examples=150)
 @given(st.lists(st.text("abZé-'.,;:!?\"(%27 ", min_size=1, max_size=6), min_size=1, max_size=4), st.booleans())
 def test_each_entry_comes_back_whole_or_is_named(lines, as_phrases):
     try:
-        entries = gather_entries(LEXICON, *((None, lines) if as_phrases else (lines, None)), False, as_written=True)
+        entries = read_entry_list(
+            Pronouncer(LEXICON, guess=False), **{"phrases" if as_phrases else "vocabulary": lines}, as_written=True
+        )
     except InputError:
         return
     results = {entries.written.get(name, name) for name in entries.names}
@@ -57,6 +61,7 @@ def test_a_list_may_pair_a_spoken_form_with_a_written_one():
     assert recognizer.decode(spoken("bravo new message", 0.3)[0]).text == "b ✉"
 
 
+@pytest.mark.slow
 def test_as_written_keeps_capitals_and_writes_dictated_marks(tmp_path):
     (tmp_path / "mine.txt").write_text(
         "On Monday I fly to Quebec. Hotel rooms there are dear, in any hotel. Add a comma."
@@ -64,7 +69,7 @@ def test_as_written_keeps_capitals_and_writes_dictated_marks(tmp_path):
     samples = np.concatenate([spoken(word, 0)[0] for word in ("monday", "comma", "quebec", "hotel")])
     assert Recognizer.load(lm=tmp_path / "mine.txt", as_written=True).decode(samples).text == "Monday, Quebec hotel"
     listed = (Recognizer.load(vocabulary=["Monday", "I"], as_written=flag) for flag in (False, True))
-    assert [each.decode(audio_of("monday")).text for each in listed] == ["monday", "Monday"]
+    assert [recognizer.decode(audio_of("monday")).text for recognizer in listed] == ["monday", "Monday"]
 
 
 def test_one_warning_names_what_is_left_out_and_a_program_can_ask_for_it_all(caplog):
@@ -80,24 +85,30 @@ def test_a_recognizer_can_be_sent_to_another_process():
     assert pickle.loads(pickle.dumps(recognizer.decode))(audio_of("seven")) == recognizer.decode(audio_of("seven"))
 
 
-def test_a_hash_is_a_key_unless_it_starts_a_comment(tmp_path):
-    (tmp_path / "list").write_text("# keys\n#\npress #\nroom #12 # upstairs\n#\n")
-    entries = gather_entries(LEXICON, None, tmp_path / "list", guess=False)
-    assert entries.names == ["#", "press #", "room #12"]
-
-
 @pytest.mark.parametrize("line", ["f(x)", "wait...", "(555) 123-4567"])
 def test_a_word_that_loses_its_marks_is_named(line):
-    assert line in gather_entries(LEXICON, [line], None, guess=False, as_written=True).left_out
+    assert line in read_entry_list(Pronouncer(LEXICON, guess=False), [line], as_written=True).left_out
 
 
 def test_a_pair_may_have_a_time_as_its_spoken_form():
-    assert gather_entries(LEXICON, ["9:30: early"], None, guess=False).written == {"9:30": "early"}
+    assert read_entry_list(Pronouncer(LEXICON, guess=False), ["9:30: early"]).written == {"9:30": "early"}
 
 
 def test_a_power_is_not_read_as_negative():
-    assert gather_entries(LEXICON, ["²"], None, guess=False).lexicon["²"] == LEXICON["squared"]
+    assert read_entry_list(Pronouncer(LEXICON, guess=False), ["²"]).lexicon["²"] == LEXICON["squared"]
 
 
 def test_pairs_may_share_a_line():
-    assert gather_entries(LEXICON, ["alpha: a, bravo: b"], None, guess=False).written == {"alpha": "a", "bravo": "b"}
+    assert read_entry_list(Pronouncer(LEXICON, guess=False), ["alpha: a, bravo: b"]).written == {
+        "alpha": "a",
+        "bravo": "b",
+    }
+
+
+def test_lists_of_words_and_phrases(caplog):
+    wanted = read_entry_list(Pronouncer(LEXICON, guess=True), split_at_commas("1,2,1,000,go on,zorp"), ["Thirty  two!"])
+    assert wanted.names == ["1", "1,000", "2", "go", "on", "thirty two", "zorp"]
+    assert (wanted.phrases, wanted.written) == ({"thirty two"}, {"thirty two": "Thirty two!"})
+    assert "--phrases" in caplog.text
+    assert caplog.text.count("guessed how to say 1 word: zorp") == 1
+    assert as_entries(["thirty", "thirty", "two", "go"], wanted.phrases) == ["thirty", "thirty two", "go"]

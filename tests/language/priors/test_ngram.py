@@ -66,9 +66,9 @@ def test_context_gives_the_posteriors_of_a_sum_over_sentences(tmp_path):
         prior = sum(ngram.log_probability(tuple(known[max(0, i - 2) : i]), sentence[i]) for i in range(1, 6))
         posteriors[range(4), choice] += math.exp(prior + acoustic[range(4), choice].sum() / 2)
     lists = [Decoded(None, [Hypothesis(w, (), s, s) for w, s in zip(words, row)], None, 0, 0, 0) for row in acoustic]
-    ranked = Context(ngram, 2.0, lookahead=4)([Heard(each, (0, 0), 0) for each in lists], last=True)
+    ranked = Context(ngram, 2.0, lookahead=4)([Heard(decoded, (0, 0), 0) for decoded in lists], last=True)
     for expected, (decoded, *_) in zip(posteriors, ranked, strict=True):
-        found = np.exp([each.score / 2 for each in sorted(decoded.hypotheses)])
+        found = np.exp([hypothesis.score / 2 for hypothesis in sorted(decoded.hypotheses)])
         np.testing.assert_allclose(found / found.sum(), expected / expected.sum(), rtol=1e-3)
 
 
