@@ -11,7 +11,8 @@ from collections import defaultdict
 from pathlib import Path
 
 LEXICON = Path(__file__).resolve().parents[2] / "lexicon"
-SCOWL, SCOWL_LICENCE = Path("/usr/share/dict/american-english"), Path("/usr/share/doc/wamerican/copyright")
+SCOWL = Path("/usr/share/dict/american-english")
+SCOWL_LICENCE = Path("/usr/share/doc/wamerican/copyright")
 
 # On the Zipf scale:
 _WELL_KNOWN = 4.5  # a name that is this common counts as a headword
@@ -37,10 +38,12 @@ def is_inflected(word: str, sounds: dict[str, list[str]], zipf: dict[str, float]
 
 def write_headwords() -> None:
     sounds: dict[str, list[str]] = {}
-    sayers: dict[str, list[str]] = {}
-    for word, phones in (line.split("\t") for line in (LEXICON / "cmudict.txt").read_text().splitlines()):
-        sounds.setdefault(word, []).append(unstressed := re.sub(r"\d", "", phones))
-        sayers.setdefault(unstressed, []).append(word)
+    homophones: dict[str, list[str]] = {}
+    for line in (LEXICON / "cmudict.txt").read_text().splitlines():
+        word, phones = line.split("\t")
+        unstressed = re.sub(r"\d", "", phones)
+        sounds.setdefault(word, []).append(unstressed)
+        homophones.setdefault(unstressed, []).append(word)
     rows = map(str.split, (LEXICON / "frequencies.txt").read_text().splitlines())
     zipf = defaultdict(float, {word: float(value) for word, value in rows})
     # SCOWL has names and most abbreviations with capitals. The other abbreviations have no vowel.
@@ -51,7 +54,9 @@ def write_headwords() -> None:
         if re.search(r"[aeiouy]|^.$", word) and not word.endswith("'s") and not is_inflected(word, sounds, zipf)
     }
     # Or "knows" would be written "nose".
-    kept |= {other for word in kept for sound in sounds[word] for other in sayers[sound] if zipf[other] > zipf[word]}
+    kept |= {
+        other for word in kept for sound in sounds[word] for other in homophones[sound] if zipf[other] > zipf[word]
+    }
     (LEXICON / "headwords.txt").write_text("".join(f"{word}\n" for word in sorted(kept)))
     (LEXICON / "LICENSE.scowl").write_text(SCOWL_LICENCE.read_text())
 

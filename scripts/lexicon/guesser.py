@@ -11,10 +11,11 @@ from pathlib import Path
 from typing import Any
 
 import click
+import kaldialign
 import numba
 import numpy as np
 
-from recognizer.language.lexicon import Entries, Lexicon
+from recognizer.language.lexicon import Lexicon, Pronunciations
 from recognizer.language.lexicon.analogy import BOUNDARY, MOST_PAIRS
 from recognizer.language.lexicon.guessing import guess_words
 from recognizer.language.lexicon.letters import ALPHABET, WEIGHTS, LetterNetwork, letter_codes
@@ -40,9 +41,10 @@ def stem(word: str) -> str:
     return re.sub(r"(.)\1$", r"\1", re.sub("i$", "y", word))
 
 
-def split_lexicon() -> tuple[Entries, Entries]:
+def split_lexicon() -> tuple[Pronunciations, Pronunciations]:
     """Return the words to train on and the tenth that is held out; no stem is in both."""
-    training, held_out = {}, {}
+    training = {}
+    held_out = {}
     for word, variants in Lexicon().items():
         if set(word) <= set(ALPHABET):
             if zlib.crc32(stem(word).encode()) % 10 == 0:
@@ -58,9 +60,13 @@ def _share_out(letters: np.ndarray, phones: np.ndarray, odds: np.ndarray, counts
 
     `odds` and `counts` are indexed by letter, first phone and second phone, where phone 0 is none.
     """
-    rows, columns = len(letters), len(phones)
-    forward, backward = np.zeros((rows + 1, columns + 1)), np.zeros((rows + 1, columns + 1))
-    best, taken = np.zeros((rows + 1, columns + 1)), np.zeros((rows + 1, columns + 1), np.int64)
+    rows = len(letters)
+    columns = len(phones)
+    shape = (rows + 1, columns + 1)
+    forward = np.zeros(shape)
+    backward = np.zeros(shape)
+    best = np.zeros(shape)
+    taken = np.zeros(shape, np.int64)
     forward[0, 0] = best[0, 0] = backward[rows, columns] = 1.0
     for i in range(rows):
         for j in range(columns + 1):
@@ -68,7 +74,8 @@ def _share_out(letters: np.ndarray, phones: np.ndarray, odds: np.ndarray, counts
                 chance = odds[letters[i], phones[j] if size else 0, phones[j + 1] if size == 2 else 0]
                 forward[i + 1, j + size] += forward[i, j] * chance
                 if best[i, j] * chance > best[i + 1, j + size] * 1.000001:  # ties, as in "ll", always fall one way
-                    best[i + 1, j + size], taken[i + 1, j + size] = best[i, j] * chance, size
+                    best[i + 1, j + size] = best[i, j] * chance
+                    taken[i + 1, j + size] = size
     sizes = np.zeros(rows, np.int64)
     if forward[rows, columns] == 0:
         return sizes
@@ -83,7 +90,7 @@ def _share_out(letters: np.ndarray, phones: np.ndarray, odds: np.ndarray, counts
     return sizes
 
 
-def align_letters(entries: Entries) -> list[Spelled]:
+def align_letters(entries: Pronunciations) -> list[Spelled]:
     """Give each letter its phones, by expectation-maximization over the whole lexicon."""
     code = {phone: index + 1 for index, phone in enumerate(ENGLISH)}
     pairs = [(word, phones) for word, variants in entries.items() for phones in variants]
@@ -189,22 +196,21 @@ def save(path: Path, weights: dict[str, np.ndarray], sounds: list[Pronunciation]
         arrays[name] = values
         if values.ndim == 2 and values.dtype == np.float32:
             scale = np.abs(values).max(axis=1, keepdims=True) / 127
-            arrays[name], arrays[name + ".scale"] = np.round(values / scale).astype(np.int8), scale
+            arrays[name] = np.round(values / scale).astype(np.int8)
+            arrays[name + ".scale"] = scale
     np.savez_compressed(path, **arrays)
 
 
 def edit_distance(first: Pronunciation, second: Pronunciation) -> int:
-    row = list(range(len(second) + 1))
-    for i, phone in enumerate(first, 1):
-        above, row = row, [i]
-        for j, other in enumerate(second, 1):
-            row.append(min(above[j] + 1, row[-1] + 1, above[j - 1] + (phone != other)))
-    return row[-1]
+    return kaldialign.edit_distance(first, second)["total"]
 
 
-def report(guesses: list[list[Pronunciation]], held_out: Entries, seconds: float) -> None:
+def report(guesses: list[list[Pronunciation]], held_out: Pronunciations, seconds: float) -> None:
     """Print the errors of each word's first guess against the nearest of its pronunciations, stress aside."""
-    wrong = edits = phones = missed = 0
+    wrong = 0
+    edits = 0
+    phones = 0
+    missed = 0
     for guessed, variants in zip(guesses, held_out.values()):
         truths = [unstressed(variant) for variant in variants]
         distance, length = min((edit_distance(unstressed(guessed[0]), truth), len(truth)) for truth in truths)

@@ -32,24 +32,30 @@ class Quotations:
     @torch.inference_mode()
     def chances(self, opening: str, words: list[str]) -> list[float]:
         """Return the probability that the opening is followed by each word and then a closing."""
-        start, spelled = self.tokens(opening), [self.tokens(word.capitalize()) for word in words]
+        start = self.tokens(opening)
+        spelled = [self.tokens(word.capitalize()) for word in words]
         longest = max(map(len, spelled))
-        rows = torch.tensor([start + each + [0] * (longest - len(each)) for each in spelled])
+        rows = torch.tensor([start + tokens + [0] * (longest - len(tokens)) for tokens in spelled])
         following = self.model(rows, logits_to_keep=longest + 1).logits.softmax(-1)
-        return [
-            float(after[range(len(each)), each].prod() * after[len(each), self.closings].sum())
-            for each, after in zip(spelled, following)
-        ]
+        chances = []
+        for tokens, next_token in zip(spelled, following):
+            of_word = next_token[range(len(tokens)), tokens].prod()
+            of_closing = next_token[len(tokens), self.closings].sum()
+            chances.append(float(of_word * of_closing))
+        return chances
 
 
 def main() -> None:
-    zipf, quotations = zipf_frequencies(), Quotations()
+    zipf = zipf_frequencies()
+    quotations = Quotations()
     words = sorted(zipf, key=lambda word: -zipf[word])[:COMMONEST]
     words.sort(key=lambda word: len(quotations.tokens(word.capitalize())))  # so that a batch needs little padding
     chances: dict[str, float] = {}
     for start in progress(range(0, len(words), _AT_ONCE), "asking"):
-        some = words[start : start + _AT_ONCE]
-        chances |= zip(some, map(sum, zip(*(quotations.chances(opening, some) for opening in OPENINGS))))
+        batch = words[start : start + _AT_ONCE]
+        for opening in OPENINGS:
+            for word, chance in zip(batch, quotations.chances(opening, batch)):
+                chances[word] = chances.get(word, 0.0) + chance
     total = sum(chances.values())
     shares = {word: chance / total for word, chance in sorted(chances.items()) if chance / total >= LEAST_SHARE}
     rows = (f"{word}\t{9 + math.log10(share):.2f}\n" for word, share in shares.items())
