@@ -5,6 +5,7 @@ Import this module inside the function that needs it, so that a command that rea
 
 import io
 import re
+import sys
 from typing import Any
 
 from ruamel.yaml import YAML
@@ -14,6 +15,7 @@ from ruamel.yaml.error import MarkedYAMLError
 from ruamel.yaml.events import AliasEvent
 from ruamel.yaml.nodes import ScalarNode
 from ruamel.yaml.reader import ReaderError
+from ruamel.yaml.representer import SafeRepresenter
 from ruamel.yaml.resolver import VersionedResolver
 
 from recognizer.errors import InputError
@@ -51,13 +53,13 @@ def load_yaml(
     raise InputError(f"{source}:{line + 1}: bad YAML: {cause}")
 
 
-def dump_yaml(tree: Any, *, width: int = 80) -> str:
-    """Return YAML with the keys in their order, and the innermost lists and mappings in brackets."""
+def dump_yaml(tree: Any) -> str:
+    """Return YAML with a key a line, in their order, and the innermost lists in brackets."""
     yaml = YAML(typ="safe", pure=True)
+    yaml.Representer = _Representer
     yaml.default_flow_style = None
-    yaml.width = width
-    yaml.representer.sort_base_mapping_type_on_output = False
-    yaml.representer.ignore_aliases = lambda value: True  # a config may have none
+    yaml.sort_base_mapping_type_on_output = False  # type: ignore[assignment]
+    yaml.width = sys.maxsize  # it would wrap between a key and its value
     text = io.StringIO()
     yaml.dump(tree, text)
     return text.getvalue()
@@ -133,3 +135,11 @@ class _Constructor(SafeConstructor):
         except (ValueError, LookupError, TypeError, AttributeError):
             raise unreadable from None
         return value
+
+
+class _Representer(SafeRepresenter):
+    def represent_mapping(self, tag: Any, mapping: Any, flow_style: Any = None) -> Any:
+        return super().represent_mapping(tag, mapping, flow_style=False)
+
+    def ignore_aliases(self, data: Any) -> bool:
+        return True  # a config may have none
