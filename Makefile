@@ -8,9 +8,9 @@ FROM_CLONES = $(if $(CLONES),--clones $(CLONES))
 NEED = $(if $(filter build/corpora,$(CORPORA)),$(BIN)/python -m scripts.corpora $(FROM_CLONES),true)
 COMPARED = baseline microsegments-cd inrs-best default
 STRANGERS = many-voices second-voice rhymes telephone commands
-MEASURED = words $(STRANGERS) phrases strings home taught languages talk sounds music rooms
+MEASURED = words $(STRANGERS) phrases strings home orders kitchen taught languages talk sounds music rooms
 
-.PHONY: install demo test test-lowest lint corpora experiment tables bench benchmarks measured-sets whisper-small accuracy model detector
+.PHONY: install demo test test-quick test-lowest lint corpora experiment tables bench benchmarks measured-sets whisper-small accuracy model detector
 
 install: $(READY)
 
@@ -33,6 +33,9 @@ demo: $(READY)
 
 test: $(READY)
 	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+
+test-quick: $(READY)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "not slow"
 
 test-lowest:
 	PYTHON=$(PYTHON) .ci/check-lowest
@@ -85,6 +88,7 @@ accuracy: measured-sets
 	$(BIN)/recog eval --lm unigram --format tsv $(foreach set,$(STRANGERS),$(set)=$(CORPORA)/$(set)/dev.tsv)
 	$(BIN)/python -m scripts.benchmarks.lists $(CORPORA)
 	$(BIN)/python -m scripts.benchmarks.listening $(CORPORA)
+	$(BIN)/python -m scripts.benchmarks.orders $(CORPORA)
 	$(BIN)/python -m scripts.benchmarks.own_words $(CORPORA)
 	$(BIN)/python -m scripts.benchmarks.entries --corpora $(CORPORA)
 	$(BIN)/python -m scripts.lexicon.guesser --test-only

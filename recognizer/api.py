@@ -7,6 +7,7 @@ from recognizer.errors import AudioError, ConfigError
 from recognizer.evaluation.measures import Measures, measure
 from recognizer.evaluation.trials import run_trials
 from recognizer.files import PathLike, paths
+from recognizer.inputs import noting_inputs
 from recognizer.models.config_files import load_config
 from recognizer.models.model import Model
 from recognizer.parallel import cores
@@ -34,9 +35,9 @@ def train(
     so are those with a word that no lexicon has.
     """
     settings = [settings] if isinstance(settings, str) else settings
-    train_model(
-        paths(corpus), output, load_config(config, settings), paths(lexicon), _cores(jobs), guess, None, language
-    )
+    with noting_inputs():
+        loaded = load_config(config, settings)
+        train_model(paths(corpus), output, loaded, paths(lexicon), _cores(jobs), guess, language=language)
 
 
 def adapt(
@@ -53,7 +54,8 @@ def adapt(
 
     The accuracy before and after goes to the `recognizer` logger.
     """
-    adapt_model(Model.load(model), paths(corpus), output, paths(lexicon), _cores(jobs), guess, language)
+    with noting_inputs():
+        adapt_model(Model.load(model), paths(corpus), output, paths(lexicon), _cores(jobs), guess, language)
 
 
 def evaluate(

@@ -13,11 +13,12 @@ import numpy as np
 
 from recognizer import limits
 from recognizer.errors import ModelError, OutputError
-from recognizer.files import PathLike, cache_folder, replacing
+from recognizer.files import PathLike, cache_folder, clear_leftovers, replacing
 
 Arrays = dict[str, np.ndarray]
 
 _HEADER = "header.json"
+_LONGEST_WRITE_SECONDS = 600
 _STEP = ".step"  # an array of this ending multiplies its namesake, which is stored in 8 bits
 
 
@@ -78,6 +79,7 @@ def cached_arrays(kind: str, key: str, make: Callable[[], Arrays], most: int = 1
     arrays = make()
     with suppress(OSError, OutputError):
         path.parent.mkdir(parents=True, exist_ok=True)
+        clear_leftovers(path.parent, "*", _LONGEST_WRITE_SECONDS)  # another process may be writing now
         write_archive(path, {"key": key, "arrays": sorted(arrays)}, arrays)
         for stale in sorted(path.parent.glob(f"{kind}-*.zip"), key=lambda each: each.stat().st_mtime)[:-most]:
             stale.unlink()

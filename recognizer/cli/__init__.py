@@ -28,6 +28,7 @@ from recognizer.cli import (
     verify,
 )
 from recognizer.errors import AudioError, RecogError
+from recognizer.inputs import noting_inputs
 from recognizer.text import printable
 
 _INTERRUPTED = 130
@@ -39,9 +40,12 @@ def recog() -> None:
     """Recognize single words and paused dictation, offline."""
 
 
-for _module in (adapt, align, check, configs, decode, evaluate, info, listen, prompts, pronounce, synth, train, verify):
-    recog.add_command(_module.command)
-for _module in (sentences, serve, teach):
+_COMMANDS = (
+    *(decode, listen, serve, teach, sentences),
+    *(train, adapt, prompts, check, evaluate),
+    *(align, verify, pronounce, info, configs, synth),
+)
+for _module in _COMMANDS:
     recog.add_command(_module.command)
 
 
@@ -75,7 +79,8 @@ def run(arguments: list[str] | None) -> int:
     log.handlers = [_Messages()]
     log.setLevel(logging.INFO)
     try:
-        return recog.main(arguments, "recog", standalone_mode=False) or 0
+        with noting_inputs():
+            return recog.main(arguments, "recog", standalone_mode=False) or 0
     except click.ClickException as error:
         with suppress(OSError):
             error.show()

@@ -49,7 +49,8 @@ def command(
     check_writable(output, ".recog", b"PK")  # a model starts as any zip file does
     if record:
         corpora += (_record(count, device, output),)
-    summary = adapt_model(loaded, corpora, output, lexicons, jobs, guess, language).summary["adaptations"][-1]
+    adapted = adapt_model(loaded, corpora, output, lexicons, jobs, guess, language)
+    summary = adapted.summary["adaptations"][-1]
     log.info("wrote %s: adapted to %d words, %d left out", output, summary["words"], summary["words_left_out"])
     return int(summary["skipped"] > 0)
 

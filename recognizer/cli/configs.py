@@ -11,5 +11,5 @@ def command(name: str | None) -> None:
         click.echo(dump_config(load_config(name)), nl=False)
         return
     width = max(map(len, shipped_names()))
-    for each in shipped_names():
-        click.echo(f"{each:{width}}  {load_config(each).description}")
+    for shipped in shipped_names():
+        click.echo(f"{shipped:{width}}  {load_config(shipped).description}")

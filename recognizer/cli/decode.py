@@ -32,13 +32,13 @@ def command(
     from recognizer.recognition.options import DecodeOptions
     from recognizer.recognition.output import TSV_HEADER, Printer, in_ctm_order, utterance_ids
 
+    names = with_folders_opened(inputs)
     picture = None
     if plot:
         from recognizer.evaluation.overview import DecodingPicture
 
         picture = DecodingPicture(plot)
     recognizer = chosen.load()
-    names = with_folders_opened(inputs)
     ids = utterance_ids(names) if form in ("ctm", "trn") else {}
     if form == "ctm":
         names = in_ctm_order(names, ids)

@@ -35,7 +35,7 @@ def command(
     from recognizer.errors import some
     from recognizer.language.lexicon import Lexicon
     from recognizer.language.written.lists import list_lines
-    from recognizer.language.written.pronouncing import advice, with_words
+    from recognizer.language.written.pronouncer import Pronouncer, advice
     from recognizer.language.written.words import entry_words, split_at_commas
 
     if not (given or vocab or words or phrases or corpora):
@@ -43,7 +43,7 @@ def command(
     if model:
         from recognizer.models.model import Model
 
-        lexicon = Model.load(model).lexicon.in_language(language).extended(lexicons)
+        lexicon = Model.load(model, encoder=False).lexicon.in_language(language).extended(lexicons)
     else:
         lexicon = Lexicon().in_language(language).extended(lexicons)
     texts = list(given)
@@ -52,7 +52,7 @@ def command(
     texts += [line for path in (vocab, phrases) if path for line in list_lines(path)]
     texts += [row.text for corpus in corpora for row in read_corpus(corpus)]
     wanted = list(dict.fromkeys(word for text in texts for word in entry_words(text, lexicon)))
-    lexicon = with_words(lexicon, wanted, texts, guess)
+    lexicon = Pronouncer(lexicon, guess=guess).pronounce_words(wanted, texts)
 
     guessed = set(lexicon.guessed)
     shown = lexicon.guessed if only_guessed else wanted

@@ -20,18 +20,15 @@ def command(
 
     from recognizer.language.grammars import read_rules
     from recognizer.language.grammars.grammar import Grammar
-    from recognizer.language.grammars.network import Network
+    from recognizer.language.grammars.written_graph import WrittenGraph
     from recognizer.language.lexicon import Lexicon
     from recognizer.text import printable
 
-    compiled = Grammar(Network(read_rules(grammar)), Lexicon().in_language(language).extended(lexicons), guess)
-    chooser, seen = random.Random(seed), set[str]()
-    for _ in range(10 * count):
-        text, intent, slots, _ = compiled.sample(chooser)
-        if text not in seen and len(seen) < count:
-            seen.add(text)
-            if form == "jsonl":
-                click.echo(json.dumps({"word": text, "intent": intent, "slots": slots}))
-            else:
-                cells = [text, intent or "", json.dumps(slots, ensure_ascii=False) if slots else ""]
-                click.echo("\t".join(map(printable, cells)).rstrip())
+    lexicon = Lexicon().in_language(language).extended(lexicons)
+    compiled = Grammar(WrittenGraph(read_rules(grammar)), lexicon, guess)
+    for sentence in compiled.distinct_samples(count, random.Random(seed)):
+        if form == "jsonl":
+            click.echo(json.dumps({"word": sentence.text, "intent": sentence.intent, "slots": sentence.slots}))
+        else:
+            slots = json.dumps(sentence.slots, ensure_ascii=False) if sentence.slots else ""
+            click.echo("\t".join(map(printable, [sentence.text, sentence.intent or "", slots])).rstrip())

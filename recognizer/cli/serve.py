@@ -24,7 +24,7 @@ def command(
     from recognizer.recognition.options import DecodeOptions
 
     try:
-        from recognizer.server import Server
+        from recognizer.server.wyoming_server import Server
     except ModuleNotFoundError as error:
         raise ConfigError(f"serve needs {error.name}: install recog with its `home` extra") from None
 

@@ -25,22 +25,22 @@ def command(
     from recognizer.evaluation import plots
     from recognizer.language.phones import unstressed
     from recognizer.language.spelling import fold
-    from recognizer.language.written.pronouncing import advice, with_transcripts
+    from recognizer.language.written.pronouncer import Pronouncer, advice
     from recognizer.models.model import Model
     from recognizer.models.targets import TargetModel
 
-    loaded, word = Model.load(model), fold(word)
-    targets = next((each for each in loaded.rescorers if isinstance(each, TargetModel)), None)
+    loaded = Model.load(model)
+    word = fold(word)
+    targets = next((rescorer for rescorer in loaded.rescorers if isinstance(rescorer, TargetModel)), None)
     if targets is None:
         raise ModelError(f"{model}: it has no target model; train one with `-c targets`")
-    lexicon = with_transcripts(loaded.lexicon.extended(lexicons), [word], guess)
+    lexicon = Pronouncer(loaded.lexicon.extended(lexicons), guess=guess).pronounce_transcripts([word])
     if not (variants := lexicon.get(word)):
         raise InputError(f"no pronunciation for '{word}'; {advice([word], lexicon)}")
     output = output or f"{word}.png"
     plots.check_picture(output)
     random = np.random.default_rng(seed)
     labels = ["sil", *unstressed(variants[0]), "sil"]
-    plots.draw_samples(
-        f"{word}: {samples} samples", labels, [targets.sample(variants[0], random) for _ in range(samples)], output
-    )
+    drawn = [targets.sample(variants[0], random) for _ in range(samples)]
+    plots.draw_samples(f"{word}: {samples} samples", labels, drawn, output)
     log.info("wrote %s", output)

@@ -18,16 +18,18 @@ def command(words: tuple[str, ...], examples: str, takes: int, model: str | None
     from pathlib import Path
 
     from recognizer.audio import microphone
+    from recognizer.corpus import read_examples
     from recognizer.models.model import Model
     from recognizer.recognition import teaching
     from recognizer.training.prompting import record_takes
 
-    if not all(labels := [" ".join(word.split()) for word in words]):
+    labels = [" ".join(word.split()) for word in words]
+    if not all(labels):
         raise click.UsageError("a WORD is empty")
     loaded = Model.load(model)
     microphone.check(device)
     record_takes(device, labels, takes, Path(examples), lambda line: click.echo(line, err=True))
-    rows = teaching.read_examples(examples)
+    rows = read_examples(examples)
     for doubt in teaching.doubts(rows, teaching.recorded_steps(loaded, rows), labels):
         log.warning("%s", doubt)
     log.info("%s has %d takes; try `recog listen --examples %s`", examples, len(rows), examples)

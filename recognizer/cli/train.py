@@ -35,9 +35,8 @@ def command(
     from recognizer.models.config_files import load_config
     from recognizer.training.stages import train_model
 
-    summary = train_model(
-        corpora, output, load_config(config, settings), lexicons, jobs, guess, language=language
-    ).summary
+    model = train_model(corpora, output, load_config(config, settings), lexicons, jobs, guess, language=language)
+    summary = model.summary
     log.info(
         "wrote %s: %d words, %.1f minutes, %d recordings skipped",
         output,

@@ -12,6 +12,7 @@ from recognizer.corpus.manifest import read_manifest
 from recognizer.corpus.recording import Recording
 from recognizer.errors import InputError
 from recognizer.files import PathLike
+from recognizer.inputs import note_input
 
 __all__ = ["Recording", "read_corpora", "read_corpus", "read_examples"]
 
@@ -36,7 +37,7 @@ def read_corpus(location: PathLike, keep_columns: bool = False) -> list[Recordin
         recordings = _read_file(path, keep_columns)
     if not recordings:
         raise InputError(f"{path}: the corpus has no recordings")
-    return recordings
+    return _noted(recordings)
 
 
 def read_examples(location: PathLike) -> list[Recording]:
@@ -45,11 +46,18 @@ def read_examples(location: PathLike) -> list[Recording]:
     audio = audio_files(path) if path.is_dir() else []
     has_folder_for_each_label = bool(audio) and all(file.parent.parent == path for file in audio)
     if has_folder_for_each_label and not states_its_words(path):
-        return [Recording(file, word_sets.folder_label(file), str(file)) for file in audio]
+        return _noted([Recording(file, word_sets.folder_label(file), str(file)) for file in audio])
     labelled = [row._replace(text=row.text.replace("\n", " ")) for row in read_corpus(path) if row.text.strip()]
     if not labelled:
         raise InputError(f"{location}: no recording in it has a label")
     return labelled
+
+
+def _noted(recordings: list[Recording]) -> list[Recording]:
+    """Their audio may be read later, by other threads and processes, which keep no note of it."""
+    for recording in recordings:
+        note_input(recording.audio)
+    return recordings
 
 
 def _read_file(path: Path, keep_columns: bool) -> list[Recording]:

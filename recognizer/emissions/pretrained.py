@@ -10,6 +10,7 @@ import numpy as np
 
 from recognizer.archive import Arrays, cached_arrays
 from recognizer.errors import ModelError
+from recognizer.inputs import note_input
 from recognizer.nn import transformer
 
 log = logging.getLogger(__name__)
@@ -26,6 +27,7 @@ def read_encoder(name: str, layers: int, expected: np.ndarray | None = None) -> 
     except ImportError:
         raise _needs_extra(name) from None
     path = _in_folder(Path(folder), name) if (folder := os.environ.get(FOLDER_VARIABLE)) else _from_hub(name)
+    note_input(path)
     try:
         with safetensors.safe_open(path, "numpy") as file:
             keys = [key for key in sorted(file.keys()) if key.startswith(_PREFIXES)]

@@ -8,7 +8,6 @@ from typing import Any
 
 import msgspec
 import msgspec.inspect as schema
-import yaml
 
 from recognizer import limits
 from recognizer.emissions import EMISSIONS
@@ -20,6 +19,7 @@ from recognizer.models.yaml_text import parse_yaml
 from recognizer.resources import CONFIGS
 from recognizer.text import read_text
 from recognizer.units import UNITS
+from recognizer.yaml_text import dump_yaml
 
 log = logging.getLogger(__name__)
 
@@ -67,7 +67,7 @@ def _changed(tree: dict[str, Any], settings: Iterable[str], name: str) -> Config
 
 def dump_config(config: Config) -> str:
     """Return YAML with every key, which loads again."""
-    return yaml.safe_dump(msgspec.json.decode(msgspec.json.encode(config)), sort_keys=False, default_flow_style=None)
+    return dump_yaml(msgspec.json.decode(msgspec.json.encode(config)))
 
 
 def _load(name: str, folder: Path, inside: tuple[Path, ...]) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from recognizer.archive import Arrays, nest, read_archive, unnest, write_archive
 from recognizer.errors import ModelError
 from recognizer.files import PathLike
 from recognizer.frontend.spectrum import BINS
+from recognizer.inputs import note_input
 from recognizer.language.lexicon import Lexicon
 from recognizer.models.config import Config
 from recognizer.models.durations import Durations
@@ -84,6 +85,7 @@ class Model:
         """
         if path is None or (path in _SHIPPED and not isfile(path)):
             path = _SHIPPED[str(path or "bundled")]
+        note_input(path)
         header, arrays = read_archive(path)
         if header.get("format") != FORMAT:
             raise ModelError(f"{path}: not a recog model")

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Iterable
 from typing import Self
 
-from recognizer.language.priors.ngram import END, START, Ngram
+from recognizer.language.priors.ngram import SENTENCE_END, SENTENCE_START, Ngram
 from recognizer.recognition.graph import DecodingGraph
 from recognizer.search.arcs import Detection
 from recognizer.search.hypotheses import Hypothesis
@@ -24,7 +24,7 @@ class Context:
         self.ngram = ngram
         self.prior_weight = prior_weight
         self.lookahead = lookahead
-        self.histories = {ngram.advance((), START): 0.0}  # with their log probabilities
+        self.histories = {ngram.advance((), SENTENCE_START): 0.0}  # with their log probabilities
         self.waiting: deque[Detection] = deque()
 
     @classmethod
@@ -82,7 +82,7 @@ class _Future:
     def after(self, history: History, first: int = 0) -> float:
         """Return the log of the sum over all that the words from `first` on may be."""
         if first == len(self.words):
-            return self.ngram.log_probability(history, END) if self.ends else 0.0
+            return self.ngram.log_probability(history, SENTENCE_END) if self.ends else 0.0
         if (history, first) not in self.known:
             totals = []
             for hypothesis in self.words[first]:

@@ -11,6 +11,7 @@ from typing import Protocol
 from recognizer import audio
 from recognizer.audio import Source
 from recognizer.errors import AudioError, some
+from recognizer.inputs import note_input
 from recognizer.interruption import Interruption
 from recognizer.models.model import Model
 from recognizer.parallel import map_processes, progress
@@ -48,6 +49,8 @@ def with_folders_opened(inputs: Iterable[str]) -> list[str]:
     for name in inputs:
         inside = audio.audio_files(Path(name)) if isdir(name) else []
         names += [str(path) for path in inside] or [name]
+    for name in names:
+        note_input(name)
     return names
 
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recognizer.inputs import InputFiles, noting_inputs
 from recognizer.language.priors.ngram import Ngram
 from recognizer.language.priors.writing import usual_capitals
 from recognizer.language.spelling import DICTATED_MARKS
@@ -23,12 +24,15 @@ class GraphInputs(NamedTuple):
     options: VocabularyOptions
     forms: SpokenForms
     ngram: Ngram | None
+    files: InputFiles
 
 
 class DecodingGraph:
     def __init__(self, model: Model, inputs: GraphInputs, vocabulary: Vocabulary | None = None) -> None:
         """`vocabulary` saves compiling it again."""
-        options, forms, self.ngram = inputs
+        options = inputs.options
+        forms = inputs.forms
+        self.ngram = inputs.ngram
         self.model = model
         self.inputs = inputs
         self.entries = forms.entries
@@ -50,17 +54,18 @@ class DecodingGraph:
 
     @classmethod
     def read(cls, model: Model, options: VocabularyOptions) -> "DecodingGraph":
-        forms = read_spoken_forms(model, options)
-        if options.connected:
-            check_size(forms.entries.names)
-        vocabulary = _compile(model, forms)
-        ngram = None
-        if options.lm and options.lm not in ("none", "unigram"):
-            ngram = Ngram(options.lm, vocabulary.words, vocabulary.log_frequency)
-        if options.as_written and forms.entries.names is None:
-            capitals = usual_capitals(options.lm) if options.lm and ngram else {"i": "I"}
-            forms = forms._replace(entries=forms.entries._replace(written=capitals | DICTATED_MARKS))
-        return cls(model, GraphInputs(options, forms, ngram), vocabulary)
+        with noting_inputs() as files:
+            forms = read_spoken_forms(model, options)
+            if options.connected:
+                check_size(forms.entries.names)
+            vocabulary = _compile(model, forms)
+            ngram = None
+            if options.lm and options.lm not in ("none", "unigram"):
+                ngram = Ngram(options.lm, vocabulary.words, vocabulary.log_frequency)
+            if options.as_written and forms.entries.names is None:
+                capitals = usual_capitals(options.lm) if options.lm and ngram else {"i": "I"}
+                forms = forms._replace(entries=forms.entries._replace(written=capitals | DICTATED_MARKS))
+        return cls(model, GraphInputs(options, forms, ngram, files), vocabulary)
 
     @property
     def options(self) -> VocabularyOptions:

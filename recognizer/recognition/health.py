@@ -23,7 +23,7 @@ _USUAL_RATES = (8000, 16000, 22050, 48000)
 _SIMILAR_RATES = (0.55, 1.8)  # a rate between these multiples of the stated one is not tried
 _TRIAL_SAMPLES, _MOST_TRIALS = 96_000, 5
 _UNSTEADY = 5  # a stretch is more than steady noise if its loudest block has this many times the level of its quietest
-_CLEAR_LEAD = 4  # another rate must find this many times as much speech as the stated one
+_CLEARLY_MORE = 4  # another rate must find this many times as much speech as the stated one
 _CLEAR_WORD = 4.0  # the detector's log odds
 _LEAST_STEPS = 20  # of a clear word, to judge by
 
@@ -48,7 +48,8 @@ def noting_clipping(source: Source, clipped: set[str]) -> Source:
 
 def check_header_rate(source: Source) -> None:
     """For a file that gave no word: warn if it sounds like speech at another rate than its header's."""
-    if (block := next(iter(source.blocks), None)) is not None:
+    block = next(iter(source.blocks), None)
+    if block is not None:
         _judge_rate(block[: _MOST_TRIALS * _TRIAL_SAMPLES, 0], source, "the rate in its header,")
 
 
@@ -62,7 +63,9 @@ def _is_clipped(block: np.ndarray, rate: int) -> bool:
 
 
 def _check_levels(source: Source) -> Iterator[np.ndarray]:
-    seconds, silent, next_warning = 0.0, True, 0.0
+    seconds = 0.0
+    silent = True
+    next_warning = 0.0
     for block in source.blocks:
         seconds += len(block) / source.rate
         silent = silent and np.ptp(block) < 2 * _SILENT
@@ -86,7 +89,7 @@ def _check_rate(source: Source) -> Iterator[np.ndarray]:
         if trials < _MOST_TRIALS:
             held.append(block[:, 0])
         if sum(map(len, held)) >= _TRIAL_SAMPLES:
-            levels = [float(each.std()) for each in held]
+            levels = [float(samples.std()) for samples in held]
             if max(levels) > _UNSTEADY * min(levels):
                 settled = _judge_rate(np.concatenate(held), source)
                 trials = _MOST_TRIALS if settled else trials + 1
@@ -107,7 +110,7 @@ def _judge_rate(samples: np.ndarray, source: Source, origin: str = "--rate") -> 
     others = {rate: clear_steps(rate) for rate in _USUAL_RATES if not low < rate / source.rate < high}
     # A step covers more samples at a higher rate, so rates are compared by steps times rate.
     best = max(others, key=lambda rate: others[rate] * rate)
-    if others[best] >= _LEAST_STEPS and others[best] * best > _CLEAR_LEAD * stated * source.rate:
+    if others[best] >= _LEAST_STEPS and others[best] * best > _CLEARLY_MORE * stated * source.rate:
         log.warning(
             "%s: this does not sound like speech at %s %d; is it nearer %d?", source.name, origin, source.rate, best
         )

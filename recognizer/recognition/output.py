@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from recognizer.language.spelling import in_running_text
 from recognizer.recognition.results import Word, as_plain
@@ -40,51 +41,65 @@ def in_ctm_order(paths: Iterable[str], ids: dict[str, str]) -> list[str]:
 
 
 def ctm_row(name: str, start: float, end: float, label: str, confidence: float | None = None, channel: int = 0) -> str:
-    row = f"{name} {channel + 1} {start:.3f} {end - start:.3f} {label.replace(' ', '_')}"
+    one_field = re.sub(r"\s", "_", printable(label))
+    row = f"{name} {channel + 1} {start:.3f} {end - start:.3f} {one_field}"
     return row if confidence is None else f"{row} {confidence:.3f}"
 
 
 def as_json(result: object) -> str:
-    return json.dumps(result, default=lambda each: as_plain(each) if isinstance(each, Word) else vars(each))
+    return json.dumps(result, default=_fields)
+
+
+def _fields(result: object) -> dict[str, Any]:
+    return as_plain(result) if isinstance(result, Word) else vars(result)
 
 
 @dataclasses.dataclass(frozen=True)
 class Printer:
     form: str
-    ids: dict[str, str]
+    ids: dict[str, str]  # of the files, for CTM and TRN
     named: bool  # whether text output starts with the file's name
     alternatives: bool  # whether text and TSV show the runners-up
 
     def lines(self, audio: str, words: Iterable[Word]) -> Iterator[str]:
         """Yield each line as soon as the format allows."""
-        prefix = f"{printable(audio)}\t" if self.named else ""
-        if self.form == "ctm":
-            yield from (ctm_row(self.ids[audio], word.start, word.end, word.word, word.confidence) for word in words)
-        elif self.form == "tsv":
+        is_word_by_word = self.alternatives or audio == "-"
+        if self.form in ("ctm", "tsv") or (self.form == "text" and is_word_by_word):
             for word in words:
-                shown = word.nbest if self.alternatives else word.nbest[:1]
-                for rank, each in enumerate(shown, 1):
-                    label = word.word if rank == 1 else each.word  # the result may be <unk>, which no candidate is
-                    yield tsv_row([audio, label, word.start, word.end, word.confidence, rank, each.phones, each.score])
-        elif self.form == "text" and self.alternatives:
-            for word in words:
-                times = f"{word.start:.2f}-{word.end:.2f} s"
-                yield f"{prefix}{printable(word.word)}\t{times}\tconfidence {word.confidence:.2f}"
-                yield from (f"  {each.score:9.1f}  {printable(each.word)}  /{each.phones}/" for each in word.nbest)
-        elif self.form == "text" and audio == "-":
-            yield from (prefix + printable(word.word) for word in words)
+                yield from self._of_a_word(audio, word)
         else:
-            words = list(words)
-            text = in_running_text(word.word for word in words)
-            if self.form == "jsonl":
-                yield as_json({"audio": audio, "text": text, "words": words})
-            elif self.form == "trn":
-                yield f"{text} ({self.ids[audio]})".lstrip()
-            else:
-                yield prefix + printable(text)
+            yield self._of_a_file(audio, list(words))
 
     def failure(self, audio: str, message: str) -> list[str]:
         if self.form == "trn":  # an empty line, so that sclite counts the words as lost
             return [f"({self.ids[audio]})"]
-        cause = message.removeprefix(f"{audio}: ")
-        return [json.dumps({"audio": audio, "error": cause})] if self.form == "jsonl" else []
+        if self.form == "jsonl":
+            return [json.dumps({"audio": audio, "error": message.removeprefix(f"{audio}: ")})]
+        return []
+
+    def _of_a_word(self, audio: str, word: Word) -> Iterator[str]:
+        if self.form == "ctm":
+            yield ctm_row(self.ids[audio], word.start, word.end, word.word, word.confidence)
+        elif self.form == "tsv":
+            shown = word.nbest if self.alternatives else word.nbest[:1]
+            for rank, choice in enumerate(shown, 1):
+                label = word.word if rank == 1 else choice.word  # the result may be <unk>, which no candidate is
+                yield tsv_row([audio, label, word.start, word.end, word.confidence, rank, choice.phones, choice.score])
+        elif self.alternatives:
+            times = f"{word.start:.2f}-{word.end:.2f} s"
+            yield f"{self._prefix(audio)}{printable(word.word)}\t{times}\tconfidence {word.confidence:.2f}"
+            for choice in word.nbest:
+                yield f"  {choice.score:9.1f}  {printable(choice.word)}  /{choice.phones}/"
+        else:
+            yield self._prefix(audio) + printable(word.word)
+
+    def _of_a_file(self, audio: str, words: list[Word]) -> str:
+        text = in_running_text(word.word for word in words)
+        if self.form == "jsonl":
+            return as_json({"audio": audio, "text": text, "words": words})
+        if self.form == "trn":
+            return f"{printable(text)} ({self.ids[audio]})".lstrip()
+        return self._prefix(audio) + printable(text)
+
+    def _prefix(self, audio: str) -> str:
+        return f"{printable(audio)}\t" if self.named else ""

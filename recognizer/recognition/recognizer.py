@@ -13,7 +13,7 @@ from recognizer.audio import RATE, Audio, Source, open_audio, resample
 from recognizer.endpointing.endpointer import propose_one
 from recognizer.files import PathLike
 from recognizer.frontend.spectrum import power_spectrum
-from recognizer.language.written.pronouncing import with_transcripts
+from recognizer.language.written.pronouncer import Pronouncer
 from recognizer.models.model import Model
 from recognizer.recognition.decision import Recognized
 from recognizer.recognition.graph import DecodingGraph
@@ -101,7 +101,9 @@ class Recognizer:
         from recognizer.alignment.responses import judge
 
         accept = [accept] if isinstance(accept, str) else list(accept)
-        lexicon = with_transcripts(self.graph.entries.lexicon, [text, *accept], self.graph.options.guess)
+        lexicon = Pronouncer(self.graph.entries.lexicon, guess=self.graph.options.guess).pronounce_transcripts(
+            [text, *accept]
+        )
         with open_audio(audio, rate) as source:
             return judge(self._verifier, source, text, accept, lexicon)[0]
 

@@ -27,7 +27,9 @@ class Word:
 def as_plain(word: Word) -> dict[str, Any]:
     """Return a word as JSON has it. Only a grammar's command has an intent and slots there."""
     fields = vars(word) | {"nbest": list(map(vars, word.nbest))}
-    return {name: value for name, value in fields.items() if word.slots is not None or name not in ("intent", "slots")}
+    if word.slots is None:
+        del fields["intent"], fields["slots"]
+    return fields
 
 
 @dataclass(frozen=True)

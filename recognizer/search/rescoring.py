@@ -33,7 +33,7 @@ class Rescorer:
         if not candidates:
             return []
         pronunciations = [candidate.pronunciation for candidate in candidates]
-        scored = self._score(observed, pronunciations, self._phones_charged(pronunciations))
+        scored = self._score(observed, pronunciations, _phones_charged(pronunciations))
         scores = scored.scores
         if self.model.durations:
             priors = [max(spelling.prior for spelling in candidate.spellings) for candidate in candidates]
@@ -43,9 +43,6 @@ class Rescorer:
     def acoustic_scores(self, observed: Observed, pronunciations: Sequence[Pronunciation]) -> np.ndarray:
         """Score any pronunciations, in the vocabulary or not, with no prior and no durations."""
         return self._score(observed, pronunciations, list(map(len, pronunciations))).scores
-
-    def _phones_charged(self, pronunciations: Sequence[Pronunciation]) -> list[int]:
-        return list(map(len, pronunciations))
 
     def _score(self, observed: Observed, pronunciations: Sequence[Pronunciation], phones_charged: list[int]) -> _Scored:
         main = self.model.main
@@ -89,6 +86,10 @@ class Rescorer:
         for index, score in scores.items():
             added[index] = score - sum(scores.values()) / len(scores)
         return added
+
+
+def _phones_charged(pronunciations: Sequence[Pronunciation]) -> list[int]:
+    return list(map(len, pronunciations))
 
 
 def _rank(candidates: Sequence[Candidate], scores: list[float]) -> list[Hypothesis]:

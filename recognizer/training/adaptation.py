@@ -18,9 +18,10 @@ from recognizer.emissions.neural import Neural
 from recognizer.errors import ModelError
 from recognizer.files import PathLike, check_writable
 from recognizer.frontend.spectrum import power_spectrum
+from recognizer.inputs import check_not_an_input
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import unstressed
-from recognizer.language.written.pronouncing import with_transcripts
+from recognizer.language.written.pronouncer import Pronouncer
 from recognizer.models.config import AdaptationOptions
 from recognizer.models.hmm import Hmm
 from recognizer.models.model import Model
@@ -55,7 +56,8 @@ def adapt_model(
     frontends = [hmm.frontend for hmm in adaptable_parts(model)]
     recordings = without_noise(read_corpora(corpora))
     known = model.lexicon.in_language(language).extended(lexicons)
-    lexicon = with_transcripts(known, [recording.text for recording in recordings], guess)
+    lexicon = Pronouncer(known, guess=guess).pronounce_transcripts([recording.text for recording in recordings])
+    check_not_an_input(output)
     check_folder_names(recordings, lexicon)
     if lexicon.language:  # no other words of that language are known, so these become the model's lexicon
         lexicon = Lexicon(lexicon.phones, lexicon.added | lexicon.derived, lexicon.language)

@@ -9,8 +9,7 @@ from recognizer.errors import ConfigError
 from recognizer.files import PathLike
 from recognizer.frontend.features import Frontend
 from recognizer.language.lexicon import Lexicon
-from recognizer.language.written.languages import lexicon_for_training
-from recognizer.language.written.pronouncing import with_transcripts
+from recognizer.language.written.pronouncer import Pronouncer
 from recognizer.models.config import Config
 from recognizer.models.model import Model
 from recognizer.training.data import bandwidth
@@ -59,15 +58,12 @@ def training_lexicon(
     config: Config, recordings: Sequence[Recording], lexicons: Sequence[PathLike], guess: bool, language: str | None
 ) -> Lexicon:
     texts = [recording.text for recording in recordings]
-    if code := Lexicon().in_language(language).language:
-        lexicon = lexicon_for_training(texts, code).extended(lexicons)
-    else:
-        lexicon = Lexicon.for_training(lexicons)
+    pronouncer = Pronouncer.for_new_model(texts, language, lexicons, guess=guess)
     for hmm in config.hmms():
         table = UNITS[hmm.units.kind].needs_english
-        if table and not lexicon.english:
+        if table and not pronouncer.lexicon.english:
             raise ConfigError(f"'{hmm.units.kind}' units need {table}, which exists only for CMUdict's phones")
-    return with_transcripts(lexicon, texts, guess)
+    return pronouncer.pronounce_transcripts(texts)
 
 
 def training_frontends(

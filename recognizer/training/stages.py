@@ -17,6 +17,7 @@ from recognizer.emissions.base import Reestimated
 from recognizer.errors import some
 from recognizer.files import PathLike, check_writable
 from recognizer.frontend.features import Frontend
+from recognizer.inputs import check_not_an_input
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import plain
 from recognizer.models.config import Config, HmmOptions
@@ -66,6 +67,7 @@ def train_model(
     device = training_device(config)
     recordings = without_noise(read_corpora(corpora))
     lexicon = training_lexicon(config, recordings, lexicons, guess, language)
+    check_not_an_input(output)
     check_folder_names(recordings, lexicon)
     frontends = training_frontends(config, recordings, start, aligner)
     augmentations = [hmm.emissions.augmentation for hmm in config.hmms() if hmm.emissions.kind == "neural"]

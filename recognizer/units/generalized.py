@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from typing import Any, Literal
 
 from recognizer.hmm.graph import Graph
-from recognizer.language.phones import EDGE, ENGLISH, is_vowel, neighbours, plain
+from recognizer.language.phones import EDGE, ENGLISH, is_vowel, phones_in_context, plain
 from recognizer.options import Count
 from recognizer.units.base import Token
 from recognizer.units.phones import Allophones, PhoneOptions, Phones
@@ -30,7 +30,7 @@ class Generalized(Phones):
         allophones = Allophones(options.split, phones)
         unclaimed = []  # for each token that no kept context covers yet: its contexts, narrowest first
         for token in tokens:
-            before, _, after = neighbours(token.pronunciation)[token.place]
+            before, _, after = phones_in_context(token.pronunciation)[token.place]
             name = allophones(token.pronunciation)[token.place]
             unclaimed.append([(name, context) for context in _contexts(before, after, options.sides)])
         kept: set[tuple[str, str]] = set()

@@ -21,7 +21,7 @@ from recognizer.language.phones import (
     Pronunciation,
     is_english,
     is_vowel,
-    neighbours,
+    phones_in_context,
     plain,
 )
 from recognizer.options import Choice, Small
@@ -69,7 +69,7 @@ class Allophones:
             self.phone_of |= {phone + kind + place: phone for kind, place in itertools.product(kinds, places)}
 
     def __call__(self, pronunciation: Pronunciation) -> list[str]:
-        return [self.name(*context) for context in neighbours(pronunciation)]
+        return [self.name(*context) for context in phones_in_context(pronunciation)]
 
     def name(self, left: str, symbol: str, right: str) -> str:
         name = phone = plain(symbol)

@@ -14,7 +14,7 @@ from recognizer.units.base import Units
 PAUSE = -1
 
 
-class Slot(NamedTuple):
+class PhoneSlot(NamedTuple):
     """A phone of one pronunciation of a word, or, with `place` PAUSE, silence before that word or within a phrase."""
 
     word: int
@@ -28,29 +28,29 @@ class TranscriptGraph:
     def __init__(self, units: Units, words: Sequence[Sequence[Pronunciation]], inner_pauses: bool = False) -> None:
         """With `inner_pauses`, there is optional silence between the words of a phrase too."""
         self.words = words
-        self.slots: list[Slot] = []
+        self.slots: list[PhoneSlot] = []
         parts, slot_of = [], [NULL]
 
-        def add(slot: Slot, part: Graph) -> Graph:
+        def add(slot: PhoneSlot, part: Graph) -> Graph:
             slot_of.extend([len(self.slots)] * len(part.labels))
             self.slots.append(slot)
             return part
 
         for word, variants in enumerate(words):
-            parts.append(add(Slot(word, 0, PAUSE), units.pause if word else units.opening))
+            parts.append(add(PhoneSlot(word, 0, PAUSE), units.pause if word else units.opening))
             branches = []
             has_choice = len(variants) > 1
             for variant, pronunciation in enumerate(variants):
                 if has_choice:
                     slot_of.append(NULL)  # the node that `either` puts before each branch
                 phones = _phones_and_pauses(units, words_of(pronunciation) if inner_pauses else [pronunciation])
-                branches.append(graph.sequence([add(Slot(word, variant, place), part) for place, part in phones]))
+                branches.append(graph.sequence([add(PhoneSlot(word, variant, place), part) for place, part in phones]))
             if has_choice:
                 slot_of.append(NULL)  # and the one that joins them
                 parts.append(graph.either(branches))
             else:
                 parts.append(branches[0])
-        whole = graph.sequence([*parts, add(Slot(len(words), 0, PAUSE), units.closing)])
+        whole = graph.sequence([*parts, add(PhoneSlot(len(words), 0, PAUSE), units.closing)])
 
         self.arcs, self.states, self.labels = whole.arcs, whole.states, ("", *whole.labels)
         self.slot_of = np.array(slot_of)
@@ -90,7 +90,7 @@ class Alignment(NamedTuple):
     def states(self) -> np.ndarray:
         return self.graph.states[self.nodes]
 
-    def phones(self) -> list[tuple[Slot, int, int]]:
+    def phones(self) -> list[tuple[PhoneSlot, int, int]]:
         """Return each phone and pause that was passed through, with its first frame and the one after its last."""
         slots = self.graph.slot_of[self.nodes]
         return [(self.graph.slots[slots[start]], start, end) for start, end in runs(slots)]

@@ -21,7 +21,7 @@ from recognizer.evaluation.edits import edit_path
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.lexicon.neighbours import one_phone_away
 from recognizer.language.phones import unstressed
-from recognizer.language.written.pronouncing import with_transcripts
+from recognizer.language.written.pronouncer import Pronouncer
 from recognizer.models.model import Model
 from recognizer.resources import LEXICON
 from scripts.corpora.mixing import quiet, read_set, trimmed, with_hiss
@@ -135,7 +135,7 @@ def fit(model: str | None, corpora: Path) -> None:
     judge = FitJudge(loaded)
     for name in ("second-voice/dev", "strings/dev"):
         rows = read_corpus(corpora / f"{name}.tsv")[:100]
-        lexicon = with_transcripts(loaded.lexicon, [row.text for row in rows], guess=True)
+        lexicon = Pronouncer(loaded.lexicon, guess=True).pronounce_transcripts([row.text for row in rows])
         pieces = [SpeechReader(lexicon)(row).pieces[0] for row in rows]
         warned = [
             np.mean(

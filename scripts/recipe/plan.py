@@ -4,6 +4,8 @@ from pathlib import Path
 
 import msgspec
 
+from recognizer.yaml_text import load_yaml
+
 
 class Round(msgspec.Struct, forbid_unknown_fields=True):
     config: str
@@ -20,4 +22,5 @@ class Plan(msgspec.Struct, forbid_unknown_fields=True):
     large: str  # a round
 
 
-PLAN = msgspec.yaml.decode(Path(__file__).with_suffix(".yaml").read_bytes(), type=Plan)
+_FILE = Path(__file__).with_suffix(".yaml")
+PLAN = msgspec.convert(load_yaml(_FILE.read_text(), str(_FILE), most_depth=6), Plan)

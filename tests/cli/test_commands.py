@@ -4,12 +4,12 @@ from html.parser import HTMLParser
 
 import pytest
 import soundfile
-import yaml
 from helpers import EXAMPLES, audio_of, dictation
 from matplotlib.image import imread
 from praatio import textgrid
 
 from recognizer.models.config_files import load_config, shipped_names
+from recognizer.yaml_text import load_yaml
 
 VOCAB = ("--vocab", EXAMPLES / "vocab.txt")
 TEST = EXAMPLES / "test.tsv"
@@ -38,7 +38,7 @@ def test_train_names_and_counts_what_it_skips(recog, flawed, tmp_path):
         "no training word has",
     ):
         assert part in err
-    assert yaml.safe_load(recog("info", tmp_path / "m").out)["training"]["words"] == 170
+    assert load_yaml(recog("info", tmp_path / "m").out, "", most_depth=9)["training"]["words"] == 170
 
 
 def test_check_finds_each_flaw(recog, flawed):

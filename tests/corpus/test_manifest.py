@@ -64,7 +64,9 @@ def test_a_stray_quote_in_tsv_does_not_swallow_the_next_row(tmp_path):
 
 
 @given(
-    st.lists(st.text("ab é,;'\"", max_size=8).map(str.strip), min_size=1, max_size=4),
+    st.lists(
+        st.lists(st.sampled_from([*"ab ,;'\"", "café"]), max_size=8).map("".join).map(str.strip), min_size=1, max_size=4
+    ),
     st.sampled_from("\t,;"),
     st.sampled_from(["utf-8-sig", "utf-16", "cp1252"]),
     st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),

@@ -3,14 +3,17 @@
 import functools
 import itertools
 import json
+import os
+import pickle
 import shutil
 
 import numpy as np
 import pytest
+import soundfile
 import soxr
 from helpers import audio_of, samples_of, spoken
 
-from recognizer import InputError, ModelError, Recognizer, evaluate
+from recognizer import ConfigError, InputError, ModelError, Recognizer, evaluate
 from recognizer.recognition import teaching
 from recognizer.search.warping import Examples, warp
 
@@ -48,7 +51,7 @@ def test_among_a_thousand_examples_only_a_few_are_warped_and_the_nearest_is_one(
     steps = [
         each / np.linalg.norm(each, axis=1, keepdims=True) for each in random.standard_normal((1000, 8, 24), np.float32)
     ]
-    costs = Examples(list(map(str, range(1000))), steps).costs(steps[617].repeat(2, axis=0))
+    costs = Examples([(str(number), each) for number, each in enumerate(steps)]).costs(steps[617].repeat(2, axis=0))
     assert (min(costs, key=costs.get), len(costs)) == ("617", 100)
 
 
@@ -116,3 +119,41 @@ def test_adapt_points_to_examples_when_recordings_do_not_fit_their_spellings(rec
     pairs = zip(("november", "tango", "password", "zulu"), ("cheese", "fish", "money", "basket"))
     (tmp_path / "a.tsv").write_text("audio\ttext\n" + "".join(f"{audio_of(said)}\t{text}\n" for said, text in pairs))
     assert "--examples" in recog("adapt", tmp_path / "a.tsv", "-o", tmp_path / "m.recog").err
+
+
+def test_takes_of_one_size_and_date_that_are_swapped_take_their_new_labels(tmp_path):
+    for label, word in (("hotel", "seven"), ("seven", "hotel")):
+        (tmp_path / label).mkdir()
+        soundfile.write(tmp_path / label / "1.wav", np.pad(samples_of(word), (0, 16000))[:16000], 16000)
+        os.utime(tmp_path / label / "1.wav", (0, 0))
+    assert Recognizer.load(examples=tmp_path).decode(audio_of("seven")).text == "hotel"
+    for old, new in (("hotel", "x"), ("seven", "hotel"), ("x", "seven")):
+        (tmp_path / old).rename(tmp_path / new)
+    assert Recognizer.load(examples=tmp_path).decode(audio_of("seven")).text == "seven"
+
+
+def test_a_note_beside_the_takes_changes_no_label(folder):
+    (folder / "Yes/notes.txt").write_text("recorded in the kitchen")
+    assert Recognizer.load(examples=folder).decode(audio_of("password")).text == "a/b: C?"
+
+
+@pytest.mark.parametrize(("form", "expected"), [("ctm", " a\\nb\\x1b "), ("trn", "a\\nb\\x1b (seven)")])
+def test_a_labels_control_characters_are_spelled_out(recog, tmp_path, form, expected):
+    (place := tmp_path / teaching.folder_name("a\nb\x1b")).mkdir()
+    shutil.copy(audio_of("seven"), place)
+    (line,) = recog("decode", "--examples", tmp_path, "--format", form, audio_of("seven")).out.splitlines()
+    assert expected in line
+
+
+def test_an_n_gram_needs_a_list_beside_the_examples(folder, tmp_path):
+    (tmp_path / "notes.txt").write_text("The seven hotel is here.")
+    with pytest.raises(ConfigError, match="--lm FILE ranks the words of a list"):
+        Recognizer.load(examples=folder, lm=tmp_path / "notes.txt")
+
+
+def test_a_pickled_recognizer_does_not_read_its_files_again(folder, tmp_path):
+    (tmp_path / "words.txt").write_text("seven\nnew york\n")
+    stored = pickle.dumps(Recognizer.load(vocabulary=tmp_path / "words.txt", examples=folder, wake="hotel"))
+    (tmp_path / "words.txt").write_text("golf\n")
+    shutil.rmtree(folder)
+    assert pickle.loads(stored).decode(spoken("hotel seven hotel zulu", 0.6)[0]).text == "seven Yes"

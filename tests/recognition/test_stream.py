@@ -87,3 +87,21 @@ def test_the_start_of_a_phrase_that_was_waited_for_goes_to_the_new_vocabulary():
     assert stream.feed(dictation(["monday"], pause=0.6)[0]) == []
     stream.switch(phrases.with_vocabulary(WORDS))
     assert [each.word for each in stream.feed(b"")] == ["monday"]
+
+
+def test_a_second_switch_keeps_the_speech_that_the_first_left_waiting():
+    phrases = Recognizer.load(phrases=["monday seven", "hotel friday"])
+    stream = phrases.stream()
+    stream.feed(dictation(["monday"], pause=0.6)[0])
+    for _ in range(2):
+        stream.switch(phrases.with_vocabulary(WORDS))
+    assert [each.word for each in stream.feed(b"") + stream.finish()] == ["monday"]
+
+
+@pytest.mark.parametrize(("wake", "heard"), [("hotel", ["seven"]), ("november", [])])
+def test_a_switch_stays_awake_only_for_the_same_wake_phrase(wake, heard):
+    recognizer = Recognizer.load(vocabulary=["seven", "two"], wake="hotel")
+    stream = recognizer.stream()
+    assert stream.feed(dictation(["hotel"], pause=1.5)[0]) == []
+    stream.switch(recognizer.with_vocabulary(["seven", "golf"], wake=wake))
+    assert [each.word for each in stream.feed(dictation(["seven"])[0]) + stream.finish()] == heard

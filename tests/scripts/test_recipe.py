@@ -3,13 +3,13 @@ import dataclasses
 import click
 import numpy as np
 import pytest
-from scripts.recipe.plans import PLANS
 
 from recognizer.models.config_files import load_config
 from recognizer.models.model import Model
 from recognizer.resources import BUNDLED_MODEL
 from scripts.recipe.confidence import fit
-from scripts.recipe.rounds import CONFIG, averaged
+from scripts.recipe.plan import PLAN
+from scripts.recipe.rounds import averaged
 
 
 def changed(model, change):
@@ -34,12 +34,13 @@ def test_another_network_is_not_averaged():
         averaged([model, changed(model, lambda values: values[:1]), model], [1, 1, 1])
 
 
-@pytest.mark.parametrize("plan", PLANS.values(), ids=PLANS)
-def test_a_plan_names_only_earlier_rounds_and_real_keys(plan):
-    for place, each in enumerate(plan.rounds.values()):
-        assert set(each.start) <= set(list(plan.rounds)[:place])
-        load_config(CONFIG, each.settings)
-    assert plan.mean.keys() <= plan.rounds.keys()
+def test_the_plan_starts_from_no_weights_and_names_only_earlier_rounds_and_real_keys():
+    earlier = {""}
+    for name, round_ in PLAN.rounds.items():
+        assert {round_.start, round_.aligner} <= earlier
+        load_config(round_.config, round_.settings)
+        earlier.add(name)
+    assert {*PLAN.bundled, PLAN.large} <= PLAN.rounds.keys()
 
 
 def test_the_confidence_recovers_planted_probabilities():

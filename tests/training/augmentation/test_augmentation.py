@@ -1,24 +1,29 @@
 import io
 from types import SimpleNamespace
 
+import msgspec
 import numpy as np
 import pytest
 import soundfile
-from helpers import EXAMPLES, LEXICON, samples_of
-from recognizer.training.network.augmentation import Labelled, Splicer, cut_into_words
+from helpers import EXAMPLES, LEXICON, samples_of, tied_network
 
 import recognizer
 from recognizer import InputError
 from recognizer.corpus import read_corpus
-from recognizer.emissions.neural import NeuralOptions
-from recognizer.emissions.training_options import Degradation
+from recognizer.emissions.neural import Neural, NeuralOptions
+from recognizer.emissions.training_options import Augmentation, Degradation
 from recognizer.hmm import trellis
 from recognizer.models.model import Model
 from recognizer.training.augmentation.degradation import Degrader, by_telephone
+from recognizer.training.augmentation.examples import Labelled, Waveform
+from recognizer.training.augmentation.perturbation import PhonePerturbation
+from recognizer.training.augmentation.pieces import cut_into_words
+from recognizer.training.augmentation.splicing import Splicer
+from recognizer.training.augmentation.waveforms import WaveformAugmenter
 from recognizer.training.data import Utterance, load_dataset
 from recognizer.training.disk_list import DiskList
 from recognizer.training.network.batches import BatchMaker
-from recognizer.training.network.labels import Labels, align, weights_used
+from recognizer.training.network.labels import Labels, align, taught_targets, weights_used
 from recognizer.training.network.sampling import SamplingWeights
 from recognizer.units.base import SILENCE_STATES
 from recognizer.units.phones import PhoneOptions, Phones
@@ -28,7 +33,7 @@ from recognizer.units.transcript import TranscriptGraph
 def labelled(*states):
     """Frames whose one band is their state's number, so that a wrong label shows."""
     states = np.repeat(states, 10)
-    return Labelled(states[:, None].astype(np.float32), states)
+    return Labelled(states[:, None].astype(np.float32), states[:, None])
 
 
 def test_a_splice_joins_two_words_at_a_shared_state():
@@ -65,14 +70,22 @@ def test_an_epoch_takes_only_so_many_copies_of_a_word_from_sentences():
 
 
 def test_a_sentences_word_is_heard_by_its_chance_and_never_if_it_fits_badly():
-    network, random = Model.load().main.emissions, np.random.default_rng(0)
+    network, random = tied_network(augmentation=Augmentation()), np.random.default_rng(0)
+    network = Neural(network.options, network.units, Model.load().main.frontend, {})
     bands, states = labelled(0, 5, 5, 5, 0, 6, 6, 6, 0, 7, 7, 7, 0)[:2]
     misfits, chances = np.array([0, 0, 2]), np.array([1, 0.5, 1])
     labels = Labels(states, [(10, 40), (50, 80), (90, 120)], misfits, chances, None)
     sentence = Utterance("", [], np.zeros(0), {network.frontend.options: bands})
     portions = BatchMaker(network, [sentence], SimpleNamespace(labels=[labels], worst_ratio=1), 0)
-    heard = [piece.states.max() for _ in range(400) for piece in portions._examples(0, random)]
+    heard = [piece.states.max() for _ in range(400) for piece in portions.examples(0, random)]
     assert np.bincount(heard, minlength=8)[5:].tolist() == [400, pytest.approx(200, abs=30), 0]
+
+
+def test_taught_targets_have_the_teachers_posteriors_as_their_shares():
+    posteriors = np.array([[0.5, 0.25, 0.25, 0], [0.005, 0, 0, 0.995], [0.005, 0.005, 0, 0]])
+    targets = taught_targets(np.array([3, 1, 2]), posteriors, share=0.75)
+    assert targets[:, 0].tolist() == [3, 1, 2]
+    assert [np.bincount(row, minlength=4).tolist() for row in targets] == [[6, 3, 3, 4], [0, 4, 0, 12], [0, 0, 16, 0]]
 
 
 def test_the_arcs_of_a_path_add_up_to_its_score():
@@ -115,13 +128,12 @@ def test_degraded_words_keep_their_labels_in_time(tmp_path):
     utterances = load_dataset(read_corpus(EXAMPLES / "test.tsv"), LEXICON, [model.main.frontend], 1, keep_samples=True)
     network = model.main.emissions
     labelling = align(model.main, utterances.utterances, SamplingWeights(utterances.utterances, network.options), 1)
-    portions = BatchMaker(network, utterances.utterances, labelling, 0)
-    portions.degrade = Degrader(Degradation(share=1.0))
+    options = msgspec.structs.replace(network.options.augmentation, waveform=Degradation(share=1.0))
+    degrade = WaveformAugmenter(options, network.frontend, PhonePerturbation(options, network.units.states))
     agreeing = []
-    for place, utterance in enumerate(utterances.utterances):
-        example, _ = portions._degraded(
-            utterance.samples, portions.labelling.labels[place], np.random.default_rng(place)
-        )
+    for place, (utterance, labels) in enumerate(zip(utterances.utterances, labelling.labels)):
+        speech = Waveform(utterance.samples.astype(np.float32), labels.targets, labels.words)
+        example, _ = degrade(speech, lambda: samples_of("seven"), np.random.default_rng(place))
         heard = network.search_scores(network.observe(network.frontend.standardize(example.bands)), 0).argmax(axis=0)
         agreeing.append(np.mean((heard < SILENCE_STATES) == (example.states < SILENCE_STATES)))
     assert np.mean(agreeing) > 0.85

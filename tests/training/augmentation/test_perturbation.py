@@ -2,13 +2,15 @@ import msgspec
 import numpy as np
 import pytest
 from helpers import LEXICON
-from recognizer.training.network.augmentation import Augmenter, Labelled, cut_into_words
 
 from recognizer.emissions.neural import Neural, NeuralOptions
 from recognizer.emissions.training_options import Augmentation
 from recognizer.frontend.features import FeatureOptions, Frontend
-from recognizer.training.augmentation.edges import Cuts, Edges, floor_of
+from recognizer.training.augmentation.bands import Augmenter
+from recognizer.training.augmentation.edges import Edges, floor_of
+from recognizer.training.augmentation.examples import Cuts, Labelled
 from recognizer.training.augmentation.perturbation import PhonePerturbation
+from recognizer.training.augmentation.pieces import cut_into_words
 from recognizer.training.network.batches import BatchMaker
 from recognizer.units.base import SILENCE_STATES
 from recognizer.units.phones import PhoneOptions, Phones
@@ -52,10 +54,11 @@ def test_only_the_burst_of_a_final_stop_is_a_release(phones, changed):
 
 def test_labels_follow_their_frames_when_each_phone_has_its_own_length():
     augmenter, states, random = Augmenter(network(phone_stretch=0.3)), said("S AE N D"), np.random.default_rng(0)
-    example = Labelled(np.arange(len(states), dtype=np.float32)[:, None], states)
+    example = Labelled(np.arange(len(states), dtype=np.float32)[:, None], states[:, None])
     vowels = set()
     for _ in range(20):
-        times, labels = augmenter._retime(example, 80, False, random)
+        times, labels = augmenter.retime(example, 80, False, random)
+        labels = labels[:, 0]
         assert (states[np.round(times[:, 0]).astype(int)] == labels).all()
         assert times[[0, -1], 0] == pytest.approx([0, len(states) - 1], abs=1e-3)
         vowels.add(sum(UNITS.states[state].phone == "AE" for state in labels))
@@ -64,10 +67,10 @@ def test_labels_follow_their_frames_when_each_phone_has_its_own_length():
 
 def test_hurried_pieces_are_dropped_first_and_words_said_alone_never():
     hurried, slow = (said("K AE T", frames) for frames in (1, 6))
-    examples = [Labelled(np.zeros(0), states, True) for states in [hurried, slow] * 20] + [
-        Labelled(np.zeros(0), hurried)
+    examples = [Labelled(np.zeros(0), states[:, None], True) for states in [hurried, slow] * 20] + [
+        Labelled(np.zeros(0), hurried[:, None])
     ]
-    kept = BatchMaker(network(clearest=0.5), [], None, 0)._clearest(examples, np.random.default_rng(0))
+    kept = BatchMaker(network(clearest=0.5), [], None, 0).clearest(examples, np.random.default_rng(0))
     assert [(len(each.states), each.from_sentence) for each in kept] == [(15, False)] + [(90, True)] * 20
 
 
@@ -87,7 +90,7 @@ def decibels(phones, cuts):
 def test_a_piece_knows_where_the_speech_ran_on():
     states = np.full(200, SILENCE_STATES)
     words = [(10, 70), (70, 125), (140, 195)]
-    pieces = cut_into_words(Labelled(np.zeros((200, 40)), states), words, np.random.default_rng(1))
+    pieces = cut_into_words(Labelled(np.zeros((200, 40)), states[:, None]), words, np.random.default_rng(1))
     assert [each.cuts for each in pieces] == [(False, True), (True, False), (False, False)]
 
 
@@ -132,7 +135,10 @@ def test_the_floor_hides_the_silence_but_not_the_speech():
 
 def test_the_silence_round_a_piece_varies_and_holds_no_speech():
     states, random = said("S IY")[10:], np.random.default_rng(0)  # as after a splice, one end has almost none
-    piece, augment = Labelled(np.log(power_of(states)), states, from_sentence=True), Augmenter(network(edges=1))
+    piece, augment = (
+        Labelled(np.log(power_of(states)), states[:, None], from_sentence=True),
+        Augmenter(network(edges=1)),
+    )
     examples = [augment.choose_length(piece, random)[0] for _ in range(100)]
     assert max(len(each.states) for each in examples) > len(states) + 10
     for each in examples:
@@ -142,7 +148,7 @@ def test_the_silence_round_a_piece_varies_and_holds_no_speech():
 @pytest.mark.parametrize(("edges", "share"), [(0, 0), (1, 0.05)])
 def test_a_few_words_are_cut_off_in_their_second_half(edges, share):
     states, random = said("S T AA P"), np.random.default_rng(0)
-    word, augment = Labelled(np.log(power_of(states)), states), Augmenter(network(edges=edges))
+    word, augment = Labelled(np.log(power_of(states)), states[:, None]), Augmenter(network(edges=edges))
     kept = np.array([(augment.choose_length(word, random)[0].states >= SILENCE_STATES).sum() for _ in range(2000)])
     assert (kept < 48).mean() == pytest.approx(share, abs=0.015)
     assert kept.min() >= 24

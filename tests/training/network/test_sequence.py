@@ -61,16 +61,17 @@ def test_the_gradient_is_that_of_the_loss_over_every_path(boost, monkeypatch):
     monkeypatch.setattr(sequence, "_NEGLIGIBLE", 0.0)
     model = tied_network(dropout=0.0, sequence=SequenceOptions(weight=3, scale=0.4, boost=boost))
     random, criterion = np.random.default_rng(1), SequenceLoss(model, LABELS)
-    batch = [(random.normal(size=(len(states), 3)), states) for states in LABELS]
+    labels = [np.pad(states, (0, 9 - len(states)), "edge") for states in LABELS]  # a batch's are equally long
+    batch = [(random.normal(size=(9, 3)), states[:, None]) for states in labels]
     phones = np.array([state.phone for state in model.units.states])
-    graph = [every_path(criterion.denominator, len(states[::2])) for states in LABELS]
+    graph = [every_path(criterion.denominator, len(states[::2])) for states in labels]
 
     def string(path):
         return [state for state, _ in itertools.groupby(path.tolist())]
 
     def loss():
         total = loss_and_gradients(model, batch, random)[0]
-        for (features, states), (paths, chances) in zip(batch, graph):
+        for (features, _), states, (paths, chances) in zip(batch, labels, graph):
             hidden = model.forward(Autograd(model.arrays, 0.0, random), features[None])[0]
             scores = model.mix(model.softmax(model.logits(hidden))[0] - model.arrays["log_priors"])
             logs = np.log(chances) + 2 * 0.4 * scores[np.arange(len(scores)), paths].sum(axis=1)

@@ -153,3 +153,13 @@ def test_a_port_that_is_taken_or_a_wrong_uri_gets_a_plain_error(port, recog):
     for uri, cause in ((f"tcp://127.0.0.1:{port}", "cannot listen there"), ("http://127.0.0.1", "expected tcp://")):
         status, _, err = recog("serve", "--words", "a", "--uri", uri)
         assert (status, cause in err) == (2, True)
+
+
+@pytest.mark.skipif(not hasattr(socket, "AF_UNIX"), reason="needs Unix sockets")
+def test_the_socket_of_a_running_server_is_not_taken_over(recog, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with socket.socket(socket.AF_UNIX) as other:
+        other.bind("s.sock")
+        other.listen()
+        status, _, err = recog("serve", "--words", "a", "--uri", "unix://s.sock")
+    assert (status, "in use" in err, (tmp_path / "s.sock").exists()) == (2, True, True)
