@@ -93,7 +93,9 @@ class SearchOptions(Options, frozen=True):
     # Multiplies it again in the fast search, so that rare words do not crowd out common ones; that calls for a wider
     # beam.
     prior_emphasis: Positive = 1.0
-    phone_cost: Amount = 0.0  # taken off for each phone, so that a breath or a release is not heard as one more
+    # Taken off for each phone of a word, so that a breath or a release is not heard as one more. Phrases and commands
+    # are all charged as the shortest among the candidates is.
+    phone_cost: Amount = 0.0
     # `--lm unigram` lowers a word's share of running text to at most this, since "the" is seldom said alone.
     unigram_ceiling: Positive = 0.001
     # It then multiplies by this the share of each word that you added, and of each headword, which leaves out most

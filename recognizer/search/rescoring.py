@@ -89,7 +89,12 @@ class Rescorer:
 
 
 def _phones_charged(pronunciations: Sequence[Pronunciation]) -> list[int]:
-    return list(map(len, pronunciations))
+    """`search.phone_cost` keeps a breath from being heard as one more phone of a word.
+
+    Between phrases it would favour the one that drops a word, so they are all charged as the shortest is.
+    """
+    shortest = min((len(phones) for phones in pronunciations if isinstance(phones, Phrase)), default=0)
+    return [shortest if isinstance(phones, Phrase) else len(phones) for phones in pronunciations]
 
 
 def _rank(candidates: Sequence[Candidate], scores: list[float]) -> list[Hypothesis]:
