@@ -65,6 +65,27 @@ class _ArcTable(NamedTuple):
     first_token: np.ndarray  # it has one for each node of its model
 
 
+class _Lattice(NamedTuple):
+    """What the search leaves. Arrivals are numbered in the order of their frames."""
+
+    first_at_end: int  # the first arrival at the last frame
+    # For each arrival:
+    state: np.ndarray
+    score: np.ndarray  # of its best link
+    newest_link: np.ndarray
+    links: np.ndarray  # `_LINK` records
+
+
+class _Partial(NamedTuple):
+    """A path that has been followed back from its end as far as `arrival`. The first two fields order a heap."""
+
+    cost: float  # the negative of the best score that the whole path can have
+    age: int  # among equals the newest comes first, so that a path gets finished
+    arrival: int
+    is_complete: bool  # it has been followed to its start, and waits its turn like any other
+    arcs: tuple[int, ...]  # after the arrival; only those with a word, a weight or a mark
+
+
 class GraphSearch:
     """Holds nothing that an utterance could change."""
 
@@ -74,23 +95,25 @@ class GraphSearch:
         """`unfinished` has the states in which speech that has stopped may yet go on."""
         variants = {word: distinct(graph.lexicon[word]) for word in graph.words()}
         self.pronunciations: list[Pronunciation] = [(), *dict.fromkeys(itertools.chain(*variants.values()))]
-        numbers = {phones: number for number, phones in enumerate(self.pronunciations)}
-        models_of = {word: [numbers[phones] for phones in each] for word, each in variants.items()} | {"": [_NONE]}
-        pairs = [(Arc(_NONE, _NONE, "", 0.0, None), _OPENING)]
-        pairs += [
-            (arc, model) for arc in sorted(graph.arcs, key=lambda arc: arc.source) for model in models_of[arc.word]
-        ]
-        self.arcs = [arc for arc, _ in pairs]
-
         self.models, self.states = _build_models(units, weights, self.pronunciations[1:])
-        model = np.array([model for _, model in pairs])
-        sizes = np.where(model == _NONE, 0, np.diff(self.models.first_node)[model])
-        self.network = _ArcTable(
+
+        # An arc is repeated for each pronunciation of its word.
+        model_of = {phones: number for number, phones in enumerate(self.pronunciations)}
+        self.arcs = [Arc(_NONE, _NONE, "", 0.0, None)]
+        models = [_OPENING]
+        for arc in sorted(graph.arcs, key=lambda arc: arc.source):
+            its_models = [model_of[phones] for phones in variants[arc.word]] if arc.word else [_NONE]
+            self.arcs += [arc] * len(its_models)
+            models += its_models
+
+        model = np.array(models)
+        tokens = np.where(model == _NONE, 0, np.diff(self.models.first_node)[model])
+        self.table = _ArcTable(
             first_arc=np.searchsorted([arc.source for arc in self.arcs], np.arange(graph.states + 1)),
             target=np.array([arc.target for arc in self.arcs]),
             model=model,
             weight=prior_weight * np.array([arc.weight for arc in self.arcs]),
-            first_token=np.append(0, np.cumsum(sizes)),
+            first_token=np.append(0, np.cumsum(tokens)),
         )
         self.beam = BEAM * prior_weight
         self.is_unfinished = np.isin(np.arange(graph.states), list(unfinished))
@@ -102,44 +125,60 @@ class GraphSearch:
 
         `scores` is (`self.states`, frames). `starts` and `ends` have the score of starting and stopping in each state.
         """
-        by_frame, states, chances = np.ascontiguousarray(scores.T), np.array(list(starts)), np.array([*starts.values()])
-        pruned = [(self.beam, MOST_ACTIVE), (4 * self.beam, 2 * MOST_ACTIVE)]
-        for beam, most_active in [(math.inf, len(self.arcs))] if exhaustive else pruned:
-            lattice = _search(self.network, self.models, by_frame, states, chances, beam, most_active)
-            last, state, score = lattice[:3]
-            totals = score[last:] + ends[state[last:]]
-            if totals.max(initial=-math.inf) > -math.inf or len(self.arcs) <= _FEWEST_ACTIVE:
+        by_frame = np.ascontiguousarray(scores.T)
+        start_states = np.array(list(starts))
+        start_scores = np.array(list(starts.values()))
+        if exhaustive:
+            widths = [(math.inf, len(self.arcs))]
+        else:
+            widths = [(self.beam, MOST_ACTIVE), (4 * self.beam, 2 * MOST_ACTIVE)]
+        for beam, most_active in widths:
+            arrays = _search(self.table, self.models, by_frame, start_states, start_scores, beam, most_active)
+            lattice = _Lattice(*arrays)
+            last_states = lattice.state[lattice.first_at_end :]
+            last_scores = lattice.score[lattice.first_at_end :]
+            totals = last_scores + ends[last_states]
+            nothing_was_pruned = len(self.arcs) <= _FEWEST_ACTIVE
+            if totals.max(initial=-math.inf) > -math.inf or nothing_was_pruned:
                 break
-        unfinished = score[last:][self.is_unfinished[state[last:]]].max(initial=-math.inf)
-        return list(itertools.islice(self._paths(totals, *lattice), count)), float(unfinished)
+        best_unfinished = last_scores[self.is_unfinished[last_states]].max(initial=-math.inf)
+        return list(itertools.islice(self._paths(lattice, totals), count)), float(best_unfinished)
 
-    def _paths(
-        self, totals: np.ndarray, last: int, state: np.ndarray, best: np.ndarray, newest: np.ndarray, links: np.ndarray
-    ) -> Iterator[WordPath]:
+    def _paths(self, lattice: _Lattice, totals: np.ndarray) -> Iterator[WordPath]:
         """An arrival's own score is exactly the best that a path back from it can earn, so paths come in order."""
         ends = np.flatnonzero(totals > -math.inf).tolist()
-        # An entry is (-score, -order, arrival, the arcs after it). Among equals the newest is first, to finish a path.
-        # A path that has been followed to its start has ~arrival, and waits its turn like any other.
-        stack: list[tuple[float, int, int, tuple[int, ...]]] = [(-totals.item(at), at, last + at, ()) for at in ends]
+        stack = [_Partial(-totals.item(end), end, lattice.first_at_end + end, False, ()) for end in ends]
         heapq.heapify(stack)
+        ages = itertools.count(-1, -1)
         seen: set[tuple[int, tuple]] = set()
-        order = itertools.count(1)
         while stack and len(seen) < _MOST_STEPS:
-            cost, _, arrival, after = heapq.heappop(stack)
-            meaning = max(arrival, _NONE), tuple(self.arcs[arc][2:] for arc in after)
-            if meaning in seen:
+            partial = heapq.heappop(stack)
+            said = tuple((self.arcs[arc].word, self.arcs[arc].weight, self.arcs[arc].mark) for arc in partial.arcs)
+            key = _NONE if partial.is_complete else partial.arrival, said
+            if key in seen:
                 continue
-            seen.add(meaning)
-            if arrival < 0:
-                said = [self.pronunciations[self.network.model[arc]] for arc in after if self.arcs[arc].word]
-                yield WordPath(-cost, state.item(~arrival), tuple(self.arcs[arc] for arc in after), tuple(said))
+            seen.add(key)
+            if partial.is_complete:
+                yield self._path(partial, lattice)
                 continue
-            link = newest.item(arrival)
-            while link != _NONE:
-                arc, source, link, score = links[link].item()
-                longer = (arc, *after) if any(self.arcs[arc][2:4]) or self.arcs[arc].mark is not None else after
-                before = ~arrival if source == _NONE else source
-                heapq.heappush(stack, (cost + best.item(arrival) - score, -next(order), before, longer))
+            for longer in self._one_link_back(partial, lattice, ages):
+                heapq.heappush(stack, longer)
+
+    def _one_link_back(self, partial: _Partial, lattice: _Lattice, ages: Iterator[int]) -> Iterator[_Partial]:
+        link = lattice.newest_link.item(partial.arrival)
+        while link != _NONE:
+            number, source, link, score = lattice.links[link].item()
+            arc = self.arcs[number]
+            matters = arc.word or arc.weight or arc.mark is not None
+            arcs = (number, *partial.arcs) if matters else partial.arcs
+            cost = partial.cost + lattice.score.item(partial.arrival) - score
+            is_complete = source == _NONE
+            yield _Partial(cost, next(ages), partial.arrival if is_complete else source, is_complete, arcs)
+
+    def _path(self, complete: _Partial, lattice: _Lattice) -> WordPath:
+        phones = [self.pronunciations[self.table.model[arc]] for arc in complete.arcs if self.arcs[arc].word]
+        arcs = tuple(self.arcs[arc] for arc in complete.arcs)
+        return WordPath(-complete.cost, lattice.state.item(complete.arrival), arcs, tuple(phones))
 
 
 def _build_models(units: Units, weights: np.ndarray, words: list[Pronunciation]) -> tuple[_Models, np.ndarray]:
@@ -152,7 +191,8 @@ def _build_models(units: Units, weights: np.ndarray, words: list[Pronunciation])
     row = np.full(target[-1] + 1, NULL)
     row[target] = batch.rows[batch.arcs[:, STATE]]
     first_node = np.append(target[batch.bounds[:-1]] - 1, len(row))
-    first_arc, back = np.searchsorted(target, np.arange(len(row) + 1)), batch.arcs[:, BACK].astype(np.int64)
+    first_arc = np.searchsorted(target, np.arange(len(row) + 1))
+    back = batch.arcs[:, BACK].astype(np.int64)
     return _Models(first_node, first_arc, row, back, weights[batch.arcs[:, WEIGHT]].astype(float)), batch.states
 
 
@@ -161,22 +201,28 @@ _LINK = np.dtype([("arc", np.int32), ("source", np.int32), ("older", np.int32), 
 
 @kernel
 def _search(
-    network: _ArcTable,
+    arcs: _ArcTable,
     models: _Models,
     scores: np.ndarray,
     starts: np.ndarray,
-    chances: np.ndarray,
+    start_scores: np.ndarray,
     beam: float,
     most_active: int,
 ) -> tuple[int, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Return the last frame's first arrival; each arrival's state, score and newest link; and the links.
+    """Return the fields of a `_Lattice`.
 
     A link has its arc, the arrival that it comes from, the link before it to the same arrival, and its score.
     """
-    first_arc, target, model, weight, first_token = network
-    tokens, origins = np.empty(first_token[-1]), np.empty(first_token[-1], np.int64)  # scores, and their arrivals
-    is_active, arrival_at = np.zeros(len(model), np.bool_), np.full(len(first_arc), _NONE)
-    state, best, newest, links = [0][:0], [0.0][:0], [0][:0], [(0, 0, 0, 0.0)][:0]  # empty, with types to tell
+    first_arc, target, model, weight, first_token = arcs
+    tokens = np.empty(first_token[-1])  # their scores
+    origins = np.empty(first_token[-1], np.int64)  # and the arrivals that they set out from
+    is_active = np.zeros(len(model), np.bool_)
+    arrival_at = np.full(len(first_arc), _NONE)  # each state's latest
+    # The lattice. numba takes an empty list's type from such a slice.
+    state = [0][:0]
+    best = [0.0][:0]
+    newest = [0][:0]
+    links = [(0, 0, 0, 0.0)][:0]
 
     def arrive(at: int, arc: int, source: int, score: float, fresh: int) -> bool:
         """Add a link, and return whether it is its arrival's best."""
@@ -187,19 +233,25 @@ def _search(
             newest.append(_NONE)
         arrival = arrival_at[at]
         links.append((arc, source, newest[arrival], score))
-        newest[arrival], is_best = len(links) - 1, score > best[arrival]
+        newest[arrival] = len(links) - 1
+        is_best = score > best[arrival]
         best[arrival] = max(best[arrival], score)
         return is_best
 
-    active, least, fresh = [_OPENING], -np.inf, 0
-    tokens[: first_token[1]], origins[: first_token[1]], tokens[0] = -np.inf, _NONE, 0.0
+    active = [_OPENING]
+    least = -np.inf  # any lower score is pruned
+    fresh = 0  # the first arrival of this frame
+    tokens[: first_token[1]] = -np.inf
+    tokens[0] = 0.0
+    origins[: first_token[1]] = _NONE
     for t in range(len(scores) + 1):
+        # Tokens at the end of a word arrive at its arc's target.
         fresh = len(state)
         for arc in active:
             end = first_token[arc + 1] - 1
             if arc == _OPENING and (t == 0 or tokens[end] > least):
                 for k in range(len(starts)):
-                    arrive(starts[k], arc, _NONE, chances[k] + (tokens[end] if t else 0.0), fresh)
+                    arrive(starts[k], arc, _NONE, start_scores[k] + (tokens[end] if t else 0.0), fresh)
             elif tokens[end] > least:
                 arrive(target[arc], arc, int(origins[end]), tokens[end], fresh)
         waiting = list(range(fresh, len(state)))
@@ -212,25 +264,35 @@ def _search(
         if t == len(scores):
             break
 
+        # Each new arrival starts the words that leave its state.
         for arrival in range(fresh, len(state)):
             for arc in range(first_arc[state[arrival]], first_arc[state[arrival] + 1]):
                 if model[arc] != _NONE and best[arrival] + weight[arc] > least:
                     if not is_active[arc]:
-                        is_active[arc], tokens[first_token[arc] : first_token[arc + 1]] = True, -np.inf
+                        is_active[arc] = True
+                        tokens[first_token[arc] : first_token[arc + 1]] = -np.inf
                         active.append(arc)
-                    tokens[first_token[arc]], origins[first_token[arc]] = best[arrival] + weight[arc], arrival
+                    tokens[first_token[arc]] = best[arrival] + weight[arc]
+                    origins[first_token[arc]] = arrival
+
+        # Every active word takes the frame, and the worst are pruned.
         tops = np.empty(len(active))
         for place, arc in enumerate(active):
             tops[place] = _advance(models, model[arc], scores[t], tokens, origins, first_token[arc])
-        least = max(_threshold(tops, most_active), min(tops.max() - beam, _threshold(tops, _FEWEST_ACTIVE)))
-        least = least if t + 1 < len(scores) else -np.inf
+        by_beam = min(tops.max() - beam, _threshold(tops, _FEWEST_ACTIVE))
+        least = max(_threshold(tops, most_active), by_beam)
+        if t + 1 == len(scores):
+            least = -np.inf
         for place, arc in enumerate(active):
             is_active[arc] = tops[place] > least
         active = [arc for arc in active if is_active[arc]]
 
     table = np.empty(len(links), _LINK)
     for number, (arc, source, older, score) in enumerate(links):
-        table[number].arc, table[number].source, table[number].older, table[number].score = arc, source, older, score
+        table[number].arc = arc
+        table[number].source = source
+        table[number].older = older
+        table[number].score = score
     return fresh, np.array(state), np.array(best), np.array(newest), table
 
 
@@ -244,10 +306,14 @@ def _threshold(scores: np.ndarray, most: int) -> float:
         low = min(low, score) if score > -np.inf else low
     low -= 1.0
     for _ in range(12):
-        middle, above = (low + high) / 2, 0
+        middle = (low + high) / 2
+        above = 0
         for score in scores:
             above += score > middle
-        low, high = (middle, high) if above > most else (low, middle)
+        if above > most:
+            low = middle
+        else:
+            high = middle
     return low
 
 
@@ -257,15 +323,20 @@ def _advance(
 ) -> float:
     """Take one arc's tokens through one frame, in place, and return the best."""
     first_node, first_arc, row, back, weight = models
-    start, size, top = first_node[model], first_node[model + 1] - first_node[model], -np.inf
+    start = first_node[model]
+    size = first_node[model + 1] - start
+    top = -np.inf
 
     def gather(place: int) -> None:
-        best, origin = -np.inf, 0
+        best = -np.inf
+        origin = 0
         for arc in range(first_arc[start + place], first_arc[start + place + 1]):
             source = first + place - back[arc]
             if tokens[source] + weight[arc] > best:
-                best, origin = tokens[source] + weight[arc], origins[source]
-        tokens[first + place], origins[first + place] = best, origin
+                best = tokens[source] + weight[arc]
+                origin = origins[source]
+        tokens[first + place] = best
+        origins[first + place] = origin
 
     if tokens[first] > -np.inf:  # a token that has just entered may pass null nodes before it emits
         for place in range(1, size):

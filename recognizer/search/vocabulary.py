@@ -92,30 +92,18 @@ def compile_vocabulary(
     """`others` are no entries, but the filler should be able to say them."""
     added = {*lexicon.added, *lexicon.derived, *lexicon.readings}
     frequency = [log_frequency(word, added=word in added) for word in words]
-    sayers: dict[str, list[int]] = {}
+    words_of: dict[str, list[int]] = {}  # each pronunciation, as text; the commonest word first
     for index in sorted(range(len(words)), key=lambda index: -frequency[index]):
-        for pronunciation in () if words[index] in lexicon.readings else lexicon[words[index]]:
-            sayers.setdefault(" ".join(pronunciation), []).append(index)
+        if words[index] not in lexicon.readings:
+            for pronunciation in lexicon[words[index]]:
+                words_of.setdefault(" ".join(pronunciation), []).append(index)
 
     network = _GrowingNetwork(allophones, lexicon.english)
-    paths = sorted((network.path(tuple(text.split())), text) for text in progress(sayers, "vocabulary"))
+    paths = sorted((network.path(tuple(text.split())), text) for text in progress(words_of, "vocabulary"))
     for word in (*others, *lexicon.words_within(words)):
         for pronunciation in lexicon[word]:
             network.path(pronunciation)
-    nodes, subtree_end, first_pronunciation, open_nodes = [ONSET], [0], [0], [0]
-    for index, (path, _) in enumerate(paths):
-        shared = 0
-        while shared < min(len(path), len(open_nodes) - 1) and nodes[open_nodes[shared + 1]] == path[shared]:
-            shared += 1
-        while len(open_nodes) > shared + 1:
-            subtree_end[open_nodes.pop()] = len(nodes)
-        for node in path[shared:]:
-            open_nodes.append(len(nodes))
-            nodes.append(node)
-            subtree_end.append(0)
-            first_pronunciation.append(index)
-    for node in open_nodes:
-        subtree_end[node] = len(nodes)
+    nodes, subtree_end, first_pronunciation = _prefix_tree([path for path, _ in paths])
 
     integers = functools.partial(np.array, dtype=np.int32)
     spelled = [text.encode() for _, text in paths]
@@ -128,24 +116,54 @@ def compile_vocabulary(
         first_pronunciation=integers([*first_pronunciation, len(paths)]),
         spelled=np.frombuffer(b"".join(spelled), np.uint8),
         spelled_at=integers(np.cumsum([0, *map(len, spelled)])),
-        homophones=integers([word for _, text in paths for word in sayers[text]]),
-        homophones_at=integers(np.cumsum([0, *(len(sayers[text]) for _, text in paths)])),
+        homophones=integers([word for _, text in paths for word in words_of[text]]),
+        homophones_at=integers(np.cumsum([0, *(len(words_of[text]) for _, text in paths)])),
         log_frequency=np.array(frequency),
         is_headword=np.array([word in added or word in headwords() for word in words], bool),
         words=words,
     )
 
 
+def _prefix_tree(paths: list[tuple[int, ...]]) -> tuple[list[int], list[int], list[int]]:
+    """Return, for each node in preorder: its node of the network, the end of its subtree, and its first path.
+
+    The paths are sorted.
+    """
+    nodes = [ONSET]
+    subtree_end = [0]
+    first_path = [0]
+    branch = [0]  # the nodes from the root to the end of the last path
+    for index, path in enumerate(paths):
+        shared = 0
+        while shared < min(len(path), len(branch) - 1) and nodes[branch[shared + 1]] == path[shared]:
+            shared += 1
+        while len(branch) > shared + 1:
+            subtree_end[branch.pop()] = len(nodes)
+        for node in path[shared:]:
+            branch.append(len(nodes))
+            nodes.append(node)
+            subtree_end.append(0)
+            first_path.append(index)
+    for node in branch:
+        subtree_end[node] = len(nodes)
+    return nodes, subtree_end, first_path
+
+
 class _GrowingNetwork:
     """The syllable network while it grows. It starts with every single phone, so that it can say anything."""
 
     def __init__(self, allophones: Allophones, english: bool) -> None:
-        self.allophones, self.english = allophones, english
+        self.allophones = allophones
+        self.english = english
         self.numbers = {name: index for index, name in enumerate(allophones.phone_of)}
-        self.allophone, self.parent, self.exit = [0] * JUNCTIONS, [0] * JUNCTIONS, [NO_EXIT] * JUNCTIONS
+        self.allophone = [0] * JUNCTIONS
+        self.parent = [0] * JUNCTIONS
+        self.exit = [NO_EXIT] * JUNCTIONS
         self.children: dict[tuple[int, str], int] = {}
         for name, phone in allophones.phone_of.items():
-            for junction in (NUCLEUS,) if not english or phone in VOWELS else (ONSET, CODA):
+            is_consonant = english and phone not in VOWELS
+            junctions = (ONSET, CODA) if is_consonant else (NUCLEUS,)
+            for junction in junctions:
                 self._part(junction, [name])
 
     def path(self, pronunciation: Pronunciation) -> tuple[int, ...]:
@@ -160,13 +178,15 @@ class _GrowingNetwork:
         return tuple(path)
 
     def _part(self, junction: int, names: list[str]) -> list[int]:
-        nodes, node = [], junction
+        nodes = []
+        node = junction
         for name in names:
             if (node, name) not in self.children:
                 self.children[node, name] = len(self.parent)
                 self.allophone.append(self.numbers[name])
                 self.parent.append(node)
                 self.exit.append(NO_EXIT)
-            nodes.append(node := self.children[node, name])
+            node = self.children[node, name]
+            nodes.append(node)
         self.exit[node] = (junction + 1) % JUNCTIONS
         return nodes

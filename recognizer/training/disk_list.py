@@ -36,7 +36,8 @@ class DiskList(Sequence[Item]):
     def __init__(self, items: Iterable[Item] = (), folder: Path | None = None) -> None:
         self.folder = folder
         self._file = _File(folder)
-        self._starts, self._sizes = array("q"), array("q")
+        self._starts = array("q")
+        self._sizes = array("q")
         for item in items:
             self.append(item)
 

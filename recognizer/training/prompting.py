@@ -40,8 +40,11 @@ def record_prompts(device: str | None, words: Sequence[str], folder: Path, show:
         heard = _spoken(recognizer, health.watched(source, doubt_rate=False))
         for number, word in enumerate(words, 1):
             path = folder / word / "1.flac"
-            for attempt in range(0 if path.exists() else _TRIES):
-                show(f"{number}/{len(words)}  {'Once more' if attempt else 'Say'}:  {word}")
+            if path.exists():
+                continue
+            for attempt in range(_TRIES):
+                request = "Once more" if attempt else "Say"
+                show(f"{number}/{len(words)}  {request}:  {word}")
                 samples, decoded = next(heard)
                 fitting = decoded.fit.in_vocabulary(decoder.model.config.confidence)
                 if fitting > _LEAST_IN_VOCABULARY and word in near_matches(decoder, decoded):
@@ -62,7 +65,9 @@ def record_takes(
         for label, take in itertools.product(labels, range(1, takes + 1)):
             show(f"{take}/{takes}  Say:  {printable(label)}")
             paths = (folder / folder_name(label) / f"{number}.flac" for number in itertools.count(1))
-            _save(next(path for path in paths if not path.exists()), next(heard)[0])
+            unused = next(path for path in paths if not path.exists())
+            samples, _ = next(heard)
+            _save(unused, samples)
 
 
 def _spoken(recognizer: Recognizer, source: Source, pause: int = 0) -> Iterator[tuple[np.ndarray, Decoded]]:

@@ -61,7 +61,8 @@ def train_targets(
 def _symbol_hmm(
     options: TargetOptions, frontend: Frontend, aligner: Hmm, utterances: Sequence[Utterance], seed: int, jobs: int
 ) -> tuple[Hmm, list[Example]]:
-    kind, phones = UNITS[options.units.kind], aligner.units.phones
+    kind = UNITS[options.units.kind]
+    phones = aligner.units.phones
     if kind.needs_english and not is_english(phones):
         raise ConfigError(
             f"'{options.units.kind}' units need {kind.needs_english}, which exists only for CMUdict's phones"
@@ -83,7 +84,8 @@ def _symbol_hmm(
 
 
 def _searched_statistics(model: SearchedTargets, examples: Sequence[Example]) -> Arrays | None:
-    utterances, paths = [], []
+    utterances = []
+    paths = []
     for features, graph in examples:
         if path := model.best_path(features, graph):
             utterances.append(features)

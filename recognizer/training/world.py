@@ -49,7 +49,8 @@ def joined(device: str) -> Iterator[World]:
     from torch import distributed
 
     distributed.init_process_group("cpu:gloo,cuda:nccl" if device.startswith("cuda") else "gloo", timeout=_PATIENCE)
-    local_rank, local_size = int(os.environ["LOCAL_RANK"]), int(os.environ.get("LOCAL_WORLD_SIZE", 1))
+    local_rank = int(os.environ["LOCAL_RANK"])
+    local_size = int(os.environ.get("LOCAL_WORLD_SIZE", 1))
     try:
         yield World(distributed.get_rank(), distributed.get_world_size(), local_rank, local_size)
     finally:
