@@ -1,45 +1,49 @@
 """The cheapest alignment of two sequences, with sclite's costs."""
 
-from collections.abc import Mapping, Sequence
+import itertools
+from collections.abc import Hashable, Mapping, Sequence
 
-import numpy as np
+import kaldialign
 
-_SUBSTITUTION, _GAP = 4000, 3000  # sclite's 4 and 3, scaled up to leave room for breaking ties
-_HOMOPHONE = _SUBSTITUTION - 1
+Pair = tuple[int | None, int | None]  # an index into what was said, and one into what was heard
+
+_GAP = -1
 
 
-def edit_path(
-    said: Sequence[str], heard: Sequence[str], sounds: Mapping[str, int] | None = None
-) -> list[tuple[int | None, int | None]]:
-    """Return pairs of places; None on the left is an insertion, and on the right a deletion.
+def edit_path(said: Sequence[str], heard: Sequence[str], sounds: Mapping[str, Hashable] | None = None) -> list[Pair]:
+    """Return pairs of indices; None on the left is an insertion, and on the right a deletion.
 
-    Among equally cheap alignments, one that pairs words with equal `sounds` wins.
+    Words with equal `sounds` are homophones. They are paired with each other where that adds no error.
     """
-    heard_words = np.array(heard, object)
-    heard_sounds = np.array([sounds[word] for word in heard] if sounds else [], int)
-    gaps = _GAP * np.arange(len(heard) + 1, dtype=np.int32)
+    path = _align(dict(enumerate(said)), dict(enumerate(heard)))
+    if not sounds:
+        return path
+    matches = {(i, j) for i, j in path if i is not None and j is not None and said[i] == heard[j]}
+    paired = []
+    for is_match, pairs in itertools.groupby(path, matches.__contains__):
+        stretch = list(pairs)
+        if not is_match:
+            said_sounds = {i: sounds[said[i]] for i, _ in stretch if i is not None}
+            heard_sounds = {j: sounds[heard[j]] for _, j in stretch if j is not None}
+            by_sound = _align(said_sounds, heard_sounds)
+            if len(by_sound) == len(stretch):
+                stretch = by_sound
+        paired += stretch
+    return paired
 
-    def pairing(word: str, places: int | slice) -> np.ndarray:
-        """Return the cost of pairing a word that was said with the heard words at `places`."""
-        same_sound = heard_sounds[places] == sounds[word] if sounds else False
-        return np.where(heard_words[places] == word, 0, np.where(same_sound, _HOMOPHONE, _SUBSTITUTION))
 
-    cost = np.empty((len(said) + 1, len(heard) + 1), np.int32)
-    cost[0] = gaps
-    for i, word in enumerate(said, 1):
-        row = cost[i - 1] + _GAP
-        row[1:] = np.minimum(row[1:], cost[i - 1, :-1] + pairing(word, slice(None)))
-        cost[i] = np.minimum.accumulate(row - gaps) + gaps  # allows any run of insertions, in one pass
-    path: list[tuple[int | None, int | None]] = []
-    i, j = len(said), len(heard)
-    while i or j:
-        if i and j and cost[i, j] == cost[i - 1, j - 1] + pairing(said[i - 1], j - 1):
-            i, j = i - 1, j - 1
-            path.append((i, j))
-        elif j and cost[i, j] == cost[i, j - 1] + _GAP:
-            j -= 1
-            path.append((None, j))
-        else:
-            i -= 1
-            path.append((i, None))
-    return path[::-1]
+def _align(said: Mapping[int, Hashable], heard: Mapping[int, Hashable]) -> list[Pair]:
+    """Align the values of two mappings, and return their keys. kaldialign gets numbers, so no word can be its gap."""
+    numbers = {symbol: number for number, symbol in enumerate([*said.values(), *heard.values()])}
+    reference = [numbers[symbol] for symbol in said.values()]
+    hypothesis = [numbers[symbol] for symbol in heard.values()]
+    # Given the sequences backwards, it breaks a tie by putting the gap first: "spit" heard as "bit" has lost its s.
+    backwards = kaldialign.align(reference[::-1], hypothesis[::-1], _GAP, sclite_mode=True)
+    said_indices = iter(said)
+    heard_indices = iter(heard)
+    path = []
+    for left, right in reversed(backwards):
+        i = None if left == _GAP else next(said_indices)
+        j = None if right == _GAP else next(heard_indices)
+        path.append((i, j))
+    return path

@@ -1,4 +1,4 @@
-"""The figures of a test run. `docs/commands.md` defines each."""
+"""The figures of a test run. `docs/commands.md` defines them."""
 
 import math
 from collections import Counter
@@ -8,8 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from recognizer.evaluation.edits import edit_path
-from recognizer.evaluation.trials import Run, Trial, identity
-from recognizer.language.priors.ngram import UNKNOWN
+from recognizer.evaluation.trials import Run, Trial
 
 _RESAMPLES = 2000
 _CALIBRATION_BINS = 10
@@ -23,82 +22,81 @@ class Measures:
     correct: float  # homophones are not errors
     interval: tuple[float, float]  # 95%, of `correct`
     exact: float  # right in spelling too
+    understood: float | None  # a grammar's commands whose intent and slots are right
     rank: float | None  # of the right word, where it was a candidate
     margin: float | None  # its log score less the best wrong one's
-    in_list: float | None
+    in_list: float | None  # the search itself offered the right word
     substitutions: int  # by spelling
     deletions: int
     insertions: int
     word_error: float | None
     false_accepts: float | None
     false_rejects: float | None
+    false_alarms_an_hour: float | None  # words that recordings with no speech gave
     calibration_error: float | None
     ms_a_word: float  # of CPU, from file to result
-    false_alarms_an_hour: float | None = None  # words that recordings with no speech gave
-    understood: float | None = None  # a grammar's commands whose intent and slots are right
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """One model against another on the same test; a recording that is used again counts once."""
+    """A second model against a first on the same test; a recording that is used again counts once."""
 
-    mended: list[tuple[Trial, Trial]]
-    added: list[tuple[Trial, Trial]]
-    p_value: float
+    mended: list[tuple[Trial, Trial]]  # errors of the first only, as the first's trial and the second's
+    added: list[tuple[Trial, Trial]]  # errors of the second only
+
+    @property
+    def p_value(self) -> float:
+        return mcnemar(len(self.mended), len(self.added))
 
 
 def measure(run: Run) -> Measures:
-    tests = tested(run)
-    readable = [each for each in tests if not each.unreadable]
-    words = [each for each in tests if each.said]
-    deletions = sum(not each.heard for each in words)
-    substitutions = sum(each.heard != each.said for each in words) - deletions
-    false_alarms = sum(len(each.heard.split()) for each in tests if not each.said)
-    insertions = len(run.trials) - len(tests) + false_alarms
+    tested = run.tested
+    readable = [trial for trial in tested if not trial.unreadable]
+    spoken = [trial for trial in tested if trial.said]
+    noises = [trial for trial in tested if not trial.said]
+
+    deletions = sum(not trial.heard for trial in spoken)
+    substitutions = sum(trial.heard not in ("", trial.said) for trial in spoken)
+    false_alarms = sum(len(trial.heard.split()) for trial in noises)
+    insertions = sum(trial.inserted for trial in run.trials) + false_alarms
+    confidences = [(trial.confidence, trial.rank == 1) for trial in run.trials if trial.confidence is not None]
     return Measures(
-        words=len(tests),
-        correct=100 * sum(each.correct for each in tests) / len(tests),
-        interval=interval(tests),
-        exact=100 * sum(each.correct and (each.heard == each.said or refused(each)) for each in tests) / len(tests),
-        rank=_mean(each.rank for each in tests if each.rank),
-        margin=_mean(each.margin for each in tests if each.margin is not None),
-        in_list=_percent(each.listed for each in words),
+        words=len(tested),
+        correct=100 * sum(trial.correct for trial in tested) / len(tested),
+        interval=interval(tested),
+        exact=100 * sum(map(_is_exact, tested)) / len(tested),
+        understood=_percent(trial.understood for trial in tested if trial.understood is not None),
+        rank=_mean(trial.rank for trial in tested if trial.rank),
+        margin=_mean(trial.margin for trial in tested if trial.margin is not None),
+        in_list=_percent(trial.listed for trial in spoken),
         substitutions=substitutions,
         deletions=deletions,
         insertions=insertions,
-        word_error=100 * (substitutions + deletions + insertions) / len(words) if words else None,
-        false_accepts=_percent(not refused(each) for each in readable if not each.inside),
-        false_rejects=_percent(refused(each) for each in readable if each.inside),
-        calibration_error=calibration_error(
-            [(each.confidence, each.rank == 1) for each in run.trials if each.confidence is not None]
-        ),
-        ms_a_word=1000 * run.seconds_a_word,
+        word_error=100 * (substitutions + deletions + insertions) / len(spoken) if spoken else None,
+        false_accepts=_percent(not trial.refused for trial in readable if not trial.inside),
+        false_rejects=_percent(trial.refused for trial in readable if trial.inside),
         false_alarms_an_hour=false_alarms / run.hours_of_noise if run.hours_of_noise else None,
-        understood=_percent(each.understood for each in tests if each.understood is not None),
+        calibration_error=calibration_error(confidences),
+        ms_a_word=1000 * run.seconds_a_word,
     )
-
-
-def tested(run: Run) -> list[Trial]:
-    return [each for each in run.trials if not each.inserted]
-
-
-def refused(trial: Trial) -> bool:
-    return trial.heard in ("", UNKNOWN)
 
 
 def interval(trials: Sequence[Trial]) -> tuple[float, float]:
     """Return the 95% percentile bootstrap interval, resampling recordings with all their repeats."""
-    recordings: dict[tuple, list[bool]] = {}
-    for each in trials:
-        recordings.setdefault((identity(each.recording), each.span), []).append(each.correct)
+    outcomes: dict[tuple, list[bool]] = {}
+    for trial in trials:
+        outcomes.setdefault(trial.token, []).append(trial.correct)
+    recordings = len(outcomes)
+
     # Recordings with the same (right, total) are alike, so a resample need only say how many it has of each kind.
-    kinds = Counter((sum(results), len(results)) for results in recordings.values())
-    shares = np.array(list(kinds.values())) / len(recordings)
-    resamples = np.random.default_rng(0).multinomial(len(recordings), shares, _RESAMPLES)
+    kinds = Counter((sum(repeats), len(repeats)) for repeats in outcomes.values())
+    shares = np.array(list(kinds.values())) / recordings
+    resamples = np.random.default_rng(0).multinomial(recordings, shares, _RESAMPLES)
     right, total = (resamples @ np.array(list(kinds))).T
     low, high = np.percentile(100 * right / total, [2.5, 97.5]).tolist()
+
     # If a test is all right or all wrong, so is every resample. The exact binomial bound then gives the other end.
-    bound = 100 * 0.025 ** (1 / len(recordings))
+    bound = 100 * 0.025 ** (1 / recordings)
     if low == 100:
         return bound, high
     if high == 0:
@@ -112,28 +110,35 @@ def calibration_error(outcomes: Sequence[tuple[float, bool]]) -> float | None:
         return None
     confidence, right = np.array(outcomes, float).T
     bins = np.minimum((confidence * _CALIBRATION_BINS).astype(int), _CALIBRATION_BINS - 1)
-    return 100 * float(np.abs(np.bincount(bins, confidence - right)).sum()) / len(outcomes)
+    gaps = np.bincount(bins, confidence - right)
+    return 100 * float(np.abs(gaps).sum()) / len(outcomes)
 
 
 def compare(first: Run, second: Run) -> Comparison:
-    pairs = {(identity(a.recording), a.span, a.said): (a, b) for a, b in zip(tested(first), tested(second))}.values()
-    mended = [(a, b) for a, b in pairs if b.correct and not a.correct]
-    added = [(a, b) for a, b in pairs if a.correct and not b.correct]
-    return Comparison(mended, added, mcnemar(len(mended), len(added)))
+    pairs = {}
+    for before, after in zip(first.tested, second.tested):
+        pairs[before.token, before.said] = before, after
+    mended = [(before, after) for before, after in pairs.values() if after.correct and not before.correct]
+    added = [(before, after) for before, after in pairs.values() if before.correct and not after.correct]
+    return Comparison(mended, added)
 
 
 def mcnemar(mended: int, added: int) -> float:
     """Return the p-value of McNemar's exact test, two-sided."""
     from scipy.special import bdtr
 
-    return min(1.0, 2 * float(bdtr(min(mended, added), mended + added, 0.5)))
+    one_tail = float(bdtr(min(mended, added), mended + added, 0.5))
+    return min(1.0, 2 * one_tail)
 
 
 def confusions(run: Run) -> list[tuple[Trial, int]]:
-    """Return a trial for each different error, with how often it was made, commonest first."""
-    errors = [each for each in run.trials if not each.correct]
-    examples = {(each.said, each.heard): each for each in reversed(errors)}
-    return [(examples[key], count) for key, count in Counter((each.said, each.heard) for each in errors).most_common()]
+    """Return the first trial of every different error, with how often it was made, commonest first."""
+    errors: dict[tuple[str, str], list[Trial]] = {}
+    for trial in run.trials:
+        if not trial.correct:
+            errors.setdefault((trial.said, trial.heard), []).append(trial)
+    commonest_first = sorted(errors.values(), key=len, reverse=True)
+    return [(repeats[0], len(repeats)) for repeats in commonest_first]
 
 
 def phone_confusions(run: Run) -> Counter[tuple[str, str]]:
@@ -148,6 +153,10 @@ def phone_confusions(run: Run) -> Counter[tuple[str, str]]:
             if said != heard:
                 counts[said, heard] += 1
     return counts
+
+
+def _is_exact(trial: Trial) -> bool:
+    return trial.correct and (trial.heard == trial.said or trial.refused)
 
 
 def _percent(outcomes: Iterable[bool]) -> float | None:

@@ -16,7 +16,6 @@ from recognizer.language.priors.ngram import UNKNOWN
 from recognizer.models.model import Model
 from recognizer.recognition.decision import Recognized
 from recognizer.recognition.results import Word
-from recognizer.search.arcs import Detection
 from recognizer.text import printable
 
 log = logging.getLogger(__name__)
@@ -27,7 +26,8 @@ _LINE_SECONDS = 15  # an overview runs on in lines, as text does
 _MOST_SECONDS = 20 * _LINE_SECONDS
 _RANGE_DB = 60
 _DOUBTFUL = 0.5  # a word with less confidence is drawn in orange
-_WIDTH, _LINE_HEIGHT = 13.0, 1.9  # inches
+_WIDTH = 13.0  # inches
+_LINE_HEIGHT = 1.9
 
 
 @dataclass
@@ -42,12 +42,21 @@ class _Sketch:
     first_word: plots.Panel | None = None
 
     @property
+    def drawn_seconds(self) -> float:
+        return min(self.seconds, _MOST_SECONDS)
+
+    @property
     def lines(self) -> int:
-        return math.ceil(min(self.seconds, _MOST_SECONDS) / _LINE_SECONDS)
+        return math.ceil(self.drawn_seconds / _LINE_SECONDS)
+
+    @property
+    def panel(self) -> plots.Panel | None:
+        """A recording of one word is drawn as a panel, and any other as an overview."""
+        return self.first_word if len(self.words) == 1 else None
 
     @property
     def height(self) -> float:
-        return plots.PANEL_HEIGHT if len(self.words) == 1 else 0.6 + _LINE_HEIGHT * self.lines
+        return plots.PANEL_HEIGHT if self.panel else 0.6 + _LINE_HEIGHT * self.lines
 
 
 class DecodingPicture:
@@ -67,62 +76,80 @@ class DecodingPicture:
         return source._replace(blocks=_measured(source, self.sketches[-1]))
 
     def add(self, result: Recognized, model: Model) -> None:
-        word, heard = result
         sketch = self.sketches[-1]
-        sketch.words.append(word)
+        sketch.words.append(result.word)
         if len(sketch.words) == 1 and len(self.sketches) <= plots.MOST_PANELS:
-            best, speech = heard.decoded.hypotheses[0], heard.decoded.observed.segment()._replace(spoken=heard.spoken)
-            tiers = {"words": [Interval(word.start, word.end, best.word)]}  # a taught word has no phones
-            if best.pronunciation:
-                tiers = align(model.main, speech, [best.word], [[best.pronunciation]], sketch.name)
-            sketch.first_word = plots.Panel(sketch.name, speech, tiers, _candidates(model, word, heard))
+            sketch.first_word = _panel(sketch.name, result, model)
 
     def save(self) -> None:
-        sketches = [each for each in self.sketches if each.words]
-        if all(len(each.words) == 1 for each in sketches) and len(sketches) <= plots.MOST_PANELS:
-            plots.draw_segments([each.first_word for each in sketches if each.first_word], self.path)
+        sketches = [sketch for sketch in self.sketches if sketch.words]
+        panels = [sketch.panel for sketch in sketches if sketch.panel]
+        if len(panels) == len(sketches):
+            plots.draw_segments(panels, self.path)
             return
         if len(sketches) > plots.MOST_PANELS:
             log.warning("%s: only the first %d recordings are drawn", self.path, plots.MOST_PANELS)
             sketches = sketches[: plots.MOST_PANELS]
-        heights = [each.height for each in sketches]
+        heights = [sketch.height for sketch in sketches]
         figure = plots.new_figure(_WIDTH, sum(heights))
-        parts = figure.subfigures(len(sketches), squeeze=False, height_ratios=heights)[:, 0]
-        for sketch, part in zip(sketches, parts):
-            if len(sketch.words) == 1 and sketch.first_word:
-                plots.draw_panels(part, [sketch.first_word])
+        subfigures = figure.subfigures(len(sketches), squeeze=False, height_ratios=heights)[:, 0]
+        for sketch, subfigure in zip(sketches, subfigures):
+            if sketch.panel:
+                plots.draw_panels(subfigure, [sketch.panel])
             else:
-                _draw_overview(part, sketch)
+                _draw_overview(subfigure, sketch)
         plots.save(figure, self.path)
 
 
-def _candidates(model: Model, word: Word, heard: Detection) -> list[tuple[str, float]]:
+def _panel(name: str, result: Recognized, model: Model) -> plots.Panel:
+    decoded = result.detection.decoded
+    best = decoded.hypotheses[0]
+    speech = decoded.observed.segment()._replace(spoken=result.detection.spoken)
+    if best.pronunciation:
+        tiers = align(model.main, speech, [best.word], [[best.pronunciation]], name)
+    else:  # a taught word has no phones
+        tiers = {"words": [Interval(result.word.start, result.word.end, best.word)]}
+    return plots.Panel(name, speech, tiers, candidate_probabilities(result, model))
+
+
+def candidate_probabilities(result: Recognized, model: Model) -> list[tuple[str, float]]:
     """Return the likeliest words with their probabilities. The winner's is its confidence, which homophones share in.
 
     The others keep their odds against it, as far as there is room. What is left is `<unk>`.
     """
-    best, *others = heard.decoded.hypotheses
-    others = [each for each in others if each.sound != best.sound]
+    confidence = result.word.confidence
+    best, *others = result.detection.decoded.hypotheses
+    rivals = [hypothesis for hypothesis in others if hypothesis.sound != best.sound]
     scale = model.config.search.prior_weight * model.config.confidence.temperature
-    shares = word.confidence * np.exp([(each.score - best.score) / scale for each in others])
-    shares *= min(1.0, (1 - word.confidence) / max(shares.sum(), 1e-9))
-    candidates = [(each.word, float(share)) for each, share in zip(others[: _CANDIDATES - 1], shares)]
-    if (left := 1 - word.confidence - shares.sum()) > 0.01:
-        candidates.append((UNKNOWN, left))
-    return [(best.word, word.confidence), *sorted(candidates, key=lambda each: -each[1])]
+    odds = np.exp([(rival.score - best.score) / scale for rival in rivals])
+    probabilities = confidence * odds
+    room = 1 - confidence
+    if probabilities.sum() > room:
+        probabilities *= room / probabilities.sum()
+
+    shown = rivals[: _CANDIDATES - 1]
+    runners_up = [(rival.word, float(probability)) for rival, probability in zip(shown, probabilities)]
+    unexplained = room - probabilities.sum()
+    if unexplained > 0.01:
+        runners_up.append((UNKNOWN, unexplained))
+    runners_up.sort(key=lambda candidate: candidate[1], reverse=True)
+    return [(best.word, confidence), *runners_up]
 
 
 def _measured(source: Source, sketch: _Sketch) -> Iterator[np.ndarray]:
     """Pass the blocks on, and note the power of each frame."""
-    size = max(1, source.rate // _LEVELS_A_SECOND)
-    sketch.frame_seconds = size / source.rate
-    rest = None
+    frame_length = max(1, source.rate // _LEVELS_A_SECOND)
+    sketch.frame_seconds = frame_length / source.rate
+    left_over = None
     for block in source.blocks:
         yield block
         if sketch.seconds < _MOST_SECONDS:
-            rest = block if rest is None else np.concatenate([rest, block])
-            frames, rest = np.split(rest, [len(rest) - len(rest) % size])
-            sketch.powers.append(frames.reshape(-1, size, block.shape[1]).var(axis=1).sum(axis=1))
+            samples = block if left_over is None else np.concatenate([left_over, block])
+            whole = len(samples) - len(samples) % frame_length
+            frames = samples[:whole].reshape(-1, frame_length, block.shape[1])
+            left_over = samples[whole:]
+            power_by_channel = frames.var(axis=1)
+            sketch.powers.append(power_by_channel.sum(axis=1))
         sketch.seconds += len(block) / source.rate
 
 
@@ -130,10 +157,11 @@ def _draw_overview(figure: Any, sketch: _Sketch) -> None:
     level = 10 * np.log10(np.concatenate(sketch.powers) + 1e-20)
     level = np.maximum(level - level.max(), -_RANGE_DB)
     times = (np.arange(len(level)) + 0.5) * sketch.frame_seconds
-    line_seconds = min(sketch.seconds, _MOST_SECONDS) / sketch.lines
+    line_seconds = sketch.drawn_seconds / sketch.lines
     lines = figure.subplots(sketch.lines, squeeze=False)[:, 0]
     for number, axes in enumerate(lines):
-        left, right = number * line_seconds, (number + 1) * line_seconds
+        left = number * line_seconds
+        right = left + line_seconds
         inside = (times > left - 0.1) & (times < right + 0.1)
         axes.fill_between(times[inside], -_RANGE_DB, level[inside], color="#555", linewidth=0, zorder=2)
         for index, word in enumerate(sketch.words):

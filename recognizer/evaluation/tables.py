@@ -1,12 +1,10 @@
-"""Every model's results on every set, and their tables in Markdown, TSV and JSON."""
+"""Every model's results on every test set, and their tables in Markdown, TSV and JSON."""
 
 import dataclasses
 import functools
 import json
 import re
-from collections.abc import Iterator, Sequence
-from os.path import exists, join, splitext
-from pathlib import PurePath
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from recognizer.evaluation.measures import Comparison, compare, confusions, measure
@@ -41,142 +39,186 @@ COLUMNS = {
 
 
 class Results:
-    """Every model's run on every set."""
-
-    def __init__(self, runs: dict[tuple[str, str], Run]) -> None:
+    def __init__(self, runs: dict[tuple[str, str], Run], prior: str) -> None:
+        """The keys of `runs` are the names of a model and a test set. `prior` describes the word prior."""
         self.runs = runs
-        self.models, self.sets = (list(dict.fromkeys(names)) for names in zip(*runs))
+        self.prior = prior
+        self.models = list(dict.fromkeys(model for model, _ in runs))
+        self.sets = list(dict.fromkeys(test_set for _, test_set in runs))
         self.measures = {key: measure(run) for key, run in runs.items()}
-        self.columns = list(_ALWAYS_SHOWN)
-        if any(trial.span for run in runs.values() for trial in run.trials):
-            self.columns.append("word_error")
-        if any(run.reject for run in runs.values()):
-            self.columns += ["false_accepts", "false_rejects", "calibration_error"]
-        if any(each.understood is not None for each in self.measures.values()):
-            self.columns.insert(1, "understood")
-        if any(run.hours_of_noise for run in runs.values()):
-            self.columns.append("false_alarms_an_hour")
+        self.columns = self._columns()
 
-    def briefly(self) -> "Results":
-        """Return the same with short names, for people to read."""
-        models, sets = _brief_names(self.models), _brief_names(self.sets)
-        return Results({(models[model], sets[name]): run for (model, name), run in self.runs.items()})
+    @property
+    def failures(self) -> list[str]:
+        """A message for each recording that could not be read."""
+        return list(dict.fromkeys(failure for run in self.runs.values() for failure in run.failures))
 
     @functools.cached_property
     def comparisons(self) -> dict[tuple[str, str], Comparison]:
+        """Every later model against the first."""
         first = self.models[0]
         return {
-            (model, name): compare(self.runs[first, name], run)
-            for (model, name), run in self.runs.items()
+            (model, test_set): compare(self.runs[first, test_set], run)
+            for (model, test_set), run in self.runs.items()
             if model != first
         }
 
     def headings(self) -> list[str]:
         return [COLUMNS[column].heading for column in self.columns]
 
-    def titles(self) -> list[str]:
-        return [f"{name} ({self.measures[self.models[0], name].words} words)" for name in self.sets]
+    def title(self, test_set: str) -> str:
+        words = self.measures[self.models[0], test_set].words
+        return f"{test_set} ({words} words)"
 
-    def cell(self, model: str, name: str, column: str) -> str:
-        value = getattr(self.measures[model, name], column)
-        if column == "interval":
-            return f"{value[0]:.1f}-{value[1]:.1f}"
-        return "-" if value is None else format(value, COLUMNS[column].format)
+    def cell(self, model: str, test_set: str, column: str) -> str:
+        return format_measure(column, getattr(self.measures[model, test_set], column))
+
+    def cells(self, model: str, test_set: str) -> list[str]:
+        return [self.cell(model, test_set, column) for column in self.columns]
 
     def rows(self) -> Rows:
-        return [
-            [model, *(self.cell(model, name, column) for name in self.sets for column in self.columns)]
-            for model in self.models
-        ]
+        """Return a row for each model, with the test sets side by side."""
+        rows = []
+        for model in self.models:
+            row = [model]
+            for test_set in self.sets:
+                row += self.cells(model, test_set)
+            rows.append(row)
+        return rows
 
     def notes(self) -> list[str]:
-        forced = any(run.force_include for run in self.runs.values())
-        lost = "was added to every list (--force-include)" if forced else "cannot be chosen unless it is “in list”"
-        return [f"Homophones count as correct, but not as exact. The right word {lost}."] + [
-            f"{model} against {self.models[0]} on {name}: "
-            f"mends {len(each.mended)}, adds {len(each.added)}, p = {each.p_value:.2g}"
-            for (model, name), each in self.comparisons.items()
-        ]
+        """Return the sentences that go under the table."""
+        if any(run.force_include for run in self.runs.values()):
+            candidates = "The right word was added to every list (--force-include)."
+        else:
+            candidates = "The right word cannot be chosen unless it is “in list”."
+        notes = [f"Word prior: {self.prior}.", f"Homophones count as correct, but not as exact. {candidates}"]
+        for (model, test_set), comparison in self.comparisons.items():
+            counts = f"mends {len(comparison.mended)}, adds {len(comparison.added)}"
+            notes.append(f"{self._comparison_title(model, test_set)}: {counts}, p = {comparison.p_value:.2g}")
+        return notes
 
     def lists(self, errors: bool) -> Iterator[tuple[str, Rows]]:
         """Yield a titled table for each comparison, and with `errors` for each run's confusions."""
-        for (model, name), each in self.comparisons.items():
-            changes = [("mended", pair) for pair in each.mended] + [("added", pair) for pair in each.added]
-            rows = [[_said(a), _heard(a), _heard(b), change] for change, (a, b) in changes]
+        for (model, test_set), comparison in self.comparisons.items():
+            rows = _change_rows(comparison.mended, "mended") + _change_rows(comparison.added, "added")
             if rows:
-                yield (f"{model} against {self.models[0]} on {name}", [["said", self.models[0], model, "error"], *rows])
+                yield self._comparison_title(model, test_set), [["said", self.models[0], model, "error"], *rows]
         if not errors:
             return
-        for (model, name), run in self.runs.items():
-            rows = [
-                [_said(trial), _heard(trial), str(trial.rank or "-"), str(count)] for trial, count in confusions(run)
-            ]
+        for (model, test_set), run in self.runs.items():
+            rows = [_confusion_row(trial, times) for trial, times in confusions(run)]
             if rows:
-                yield f"Errors of {model} on {name}", [["said", "heard", "rank", "times"], *rows]
+                yield f"Errors of {model} on {test_set}", [["said", "heard", "rank", "times"], *rows]
+
+    def _comparison_title(self, model: str, test_set: str) -> str:
+        return f"{model} against {self.models[0]} on {test_set}"
+
+    def _columns(self) -> list[str]:
+        """Choose the measures that this test bears on."""
+        runs = self.runs.values()
+        columns = list(_ALWAYS_SHOWN)
+        if any(measures.understood is not None for measures in self.measures.values()):
+            columns.insert(1, "understood")
+        if any(trial.span for run in runs for trial in run.trials):
+            columns.append("word_error")
+        if any(run.reject for run in runs):
+            columns += ["false_accepts", "false_rejects", "calibration_error"]
+        if any(run.hours_of_noise for run in runs):
+            columns.append("false_alarms_an_hour")
+        return columns
+
+
+def format_measure(column: str, value: Any) -> str:
+    if value is None:
+        return "-"
+    if column == "interval":
+        low, high = value
+        return f"{low:.1f}-{high:.1f}"
+    return format(value, COLUMNS[column].format)
 
 
 def as_markdown(results: Results, errors: bool) -> str:
-    headings = [f"{name} {heading}" for name in results.sets for heading in results.headings()]
-    parts = [markdown_table([["model", *headings], *results.rows()]), *map(_escaped, results.notes())]
-    return "\n\n".join(
-        parts + [f"**{_escaped(title)}**\n\n{markdown_table(table)}" for title, table in results.lists(errors)]
-    )
+    headings = [f"{test_set} {heading}" for test_set in results.sets for heading in results.headings()]
+    parts = [markdown_table([["model", *headings], *results.rows()])]
+    parts += map(_escaped, results.notes())
+    for title, rows in results.lists(errors):
+        parts += [f"**{_escaped(title)}**", markdown_table(rows)]
+    return "\n\n".join(parts)
 
 
 def as_tsv(results: Results, errors: bool) -> str:
-    """A row for each model and set, with every measure."""
-    rows = []
-    for record in _records(results, errors=False):
-        record["interval_low"], record["interval_high"] = record.pop("interval")
-        for newer in ("false_alarms_an_hour", "understood"):  # last, so that no released column moves
-            record[newer] = record.pop(newer)
-        rows.append(record)
-    tables: list[Sequence[Sequence[Any]]] = [[list(rows[0]), *(list(row.values()) for row in rows)]]
+    """A row for each model and test set, with every measure."""
+    records = [_with_flat_interval(_record(results, model, test_set)) for model, test_set in results.runs]
+    tables = [_tsv_table([records[0].keys(), *(record.values() for record in records)])]
     if errors:
-        tables += [[[title], *table] for title, table in results.lists(errors)]
-    return "\n\n".join("\n".join(map(tsv_row, table)) for table in tables)
+        tables += [_tsv_table([[title], *rows]) for title, rows in results.lists(errors)]
+    return "\n\n".join(tables)
 
 
 def as_json(results: Results, errors: bool) -> str:
-    def changes(pairs: list[tuple[Trial, Trial]]) -> list[dict[str, str]]:
-        return [{"audio": str(a.recording.audio), "said": a.said, "first": a.heard, "heard": b.heard} for a, b in pairs]
-
-    comparisons = [
-        {"model": model, "set": name, "against": results.models[0], "p_value": each.p_value}
-        | {"mended": changes(each.mended), "added": changes(each.added)}
-        for (model, name), each in results.comparisons.items()
-    ]
-    return json.dumps({"results": _records(results, errors), "comparisons": comparisons}, indent=1)
-
-
-def markdown_table(rows: Rows) -> str:
-    lines = ["| " + " | ".join(map(_escaped, row)) + " |" for row in rows]
-    return "\n".join([lines[0], "|" + "---|" * len(rows[0]), *lines[1:]])
-
-
-def _records(results: Results, errors: bool) -> list[dict[str, Any]]:
     records = []
-    for (model, name), run in results.runs.items():
-        record = {"model": model, "set": name} | dataclasses.asdict(results.measures[model, name])
-        record |= {"force_include": run.force_include, "reject": run.reject}
+    for (model, test_set), run in results.runs.items():
+        record = _record(results, model, test_set)
         if errors:
             record["errors"] = [
                 {"said": trial.said, "heard": trial.heard, "rank": trial.rank, "times": times}
                 for trial, times in confusions(run)
             ]
         records.append(record)
-    return records
+    comparisons = [
+        {
+            "model": model,
+            "set": test_set,
+            "against": results.models[0],
+            "p_value": comparison.p_value,
+            "mended": _change_records(comparison.mended),
+            "added": _change_records(comparison.added),
+        }
+        for (model, test_set), comparison in results.comparisons.items()
+    ]
+    return json.dumps({"results": records, "comparisons": comparisons}, indent=1)
 
 
-def _brief_names(names: list[str]) -> dict[str, str]:
-    """Cut the names that are paths to as few of their last parts as keep them all apart."""
-    paths = {name: PurePath(name).parts for name in names if len(PurePath(name).parts) > 1 and exists(name)}
-    most_parts = max(map(len, paths.values()), default=0)
-    for count in range(2, most_parts + 1):
-        brief = {name: splitext(join(*paths[name][-count:]))[0] if name in paths else name for name in names}
-        if len(set(brief.values())) == len(names):
-            return brief
-    return {name: name for name in names}
+def markdown_table(rows: Rows) -> str:
+    heading, *body = ["| " + " | ".join(map(_escaped, row)) + " |" for row in rows]
+    rule = "|" + "---|" * len(rows[0])
+    return "\n".join([heading, rule, *body])
+
+
+def _record(results: Results, model: str, test_set: str) -> dict[str, Any]:
+    run = results.runs[model, test_set]
+    measures = dataclasses.asdict(results.measures[model, test_set])
+    return {"model": model, "set": test_set, **measures, "force_include": run.force_include, "reject": run.reject}
+
+
+def _with_flat_interval(record: dict[str, Any]) -> dict[str, Any]:
+    flat = {}
+    for field, value in record.items():
+        if field == "interval":
+            flat["interval_low"], flat["interval_high"] = value
+        else:
+            flat[field] = value
+    return flat
+
+
+def _tsv_table(rows: Iterable[Iterable[object]]) -> str:
+    return "\n".join(map(tsv_row, rows))
+
+
+def _change_records(pairs: list[tuple[Trial, Trial]]) -> list[dict[str, str]]:
+    return [
+        {"audio": str(before.recording.audio), "said": before.said, "first": before.heard, "heard": after.heard}
+        for before, after in pairs
+    ]
+
+
+def _change_rows(pairs: list[tuple[Trial, Trial]], change: str) -> Rows:
+    return [[_said(before), _heard(before), _heard(after), change] for before, after in pairs]
+
+
+def _confusion_row(trial: Trial, times: int) -> list[str]:
+    return [_said(trial), _heard(trial), str(trial.rank or "-"), str(times)]
 
 
 def _said(trial: Trial) -> str:

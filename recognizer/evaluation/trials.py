@@ -15,7 +15,6 @@ from recognizer.corpus.recording import fingerprinted
 from recognizer.errors import AudioError, some
 from recognizer.evaluation.edits import edit_path
 from recognizer.language.grammars.grammar import Command
-from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import Pronunciation, unstressed
 from recognizer.language.priors.ngram import UNKNOWN
 from recognizer.language.spelling import fold
@@ -24,13 +23,12 @@ from recognizer.language.written.pronouncing import with_transcripts
 from recognizer.language.written.words import tokenize
 from recognizer.parallel import map_processes, progress
 from recognizer.recognition.context import Context
-from recognizer.recognition.decision import Decision
+from recognizer.recognition.decision import Decision, Recognized
+from recognizer.recognition.graph import DecodingGraph
 from recognizer.recognition.options import DecodeOptions
 from recognizer.recognition.recognizer import Recognizer
-from recognizer.recognition.results import Word
 from recognizer.search.arcs import Detection
 from recognizer.search.decoder import Decoded
-from recognizer.units.base import number
 
 log = logging.getLogger(__name__)
 
@@ -43,7 +41,7 @@ class Trial(NamedTuple):
     inside: bool = False  # the word said is in the vocabulary
     listed: bool = False  # the search itself offered the word, with no help from --force-include
     rank: int | None = None  # None if the word is not among the candidates
-    margin: float | None = None
+    margin: float | None = None  # the right word's log score less the best wrong one's
     confidence: float | None = None
     said_phones: Pronunciation = ()
     heard_phones: Pronunciation = ()
@@ -53,8 +51,19 @@ class Trial(NamedTuple):
     noise_confidence: float | None = None  # of the surest word that was heard where nothing was said
     understood: bool | None = None  # of a grammar's command: its intent and slots are right
 
+    @property
+    def refused(self) -> bool:
+        return self.heard in ("", UNKNOWN)
+
+    @property
+    def token(self) -> tuple:
+        """Equal for trials of the same stretch of audio, which a corpus may use in several rows."""
+        return _identity(self.recording), self.span
+
 
 class Run(NamedTuple):
+    """One model on one test set."""
+
     trials: list[Trial]
     failures: list[str]  # recordings that could not be read; their words count as errors
     seconds_a_word: float
@@ -62,105 +71,223 @@ class Run(NamedTuple):
     reject: bool
     hours_of_noise: float = 0.0  # the length of the recordings in which nothing is said
 
-
-class _Result(NamedTuple):
-    """What one recording gave."""
-
-    heard: list[Detection]
-    cpu_seconds: float = 0.0
-    fingerprint: int = 0
-    failure: str = ""
-    samples: int = 0
+    @property
+    def tested(self) -> list[Trial]:
+        """The trials of what was said, which are the same for every model."""
+        return [trial for trial in self.trials if not trial.inserted]
 
 
 def run_trials(
     recognizer: Recognizer,
     recordings: Sequence[Recording],
-    reporting: DecodeOptions,
+    options: DecodeOptions,
     *,
     force_include: bool = False,
     plain: bool = False,
     jobs: int = 1,
 ) -> Run:
     """A recording of one entry is decoded as a single one, unless `plain` is set."""
-    entries, texts = recognizer.graph.entries, [each.text for each in recordings]
-    lexicon = with_transcripts(entries.lexicon, texts, guess=False)  # so that 7 is "seven"
-    transcripts = {text: _entries_in(text, recognizer, lexicon) for text in texts}
-    first_rows: dict[tuple, Recording] = {}
-    for each in recordings:
-        first_rows.setdefault(identity(each), each)
+    graph = recognizer.graph
+    references = _References(graph, [recording.text for recording in recordings])
+    outputs = _SetDecoder(recognizer, references, options, force_include, plain).decode_all(recordings, jobs)
 
-    def hear(recording: Recording) -> _Result:
-        said, started, sizes = transcripts[recording.text], time.thread_time(), []
-        is_one = len(said) == 1 and not recognizer.graph.strings
+    scorer = _Scorer(graph, references, options.rejects)
+    decision = Decision(graph, options)
+    trials = []
+    for sentence in _sentences(recordings, references):
+        sentence_outputs = [outputs[_identity(recording)] for recording in sentence]
+        detections = iter(_in_context(graph, sentence_outputs, options.lookahead))
+        for recording, output in zip(sentence, sentence_outputs):
+            its_detections = islice(detections, len(output.detections))
+            results = [Recognized(decision.word(detection), detection) for detection in its_detections]
+            scored = scorer.score(recording, results)
+            if output.failure:
+                scored = [trial._replace(correct=False, unreadable=True) for trial in scored]
+            trials += scored
 
-        def counted(blocks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
-            for block in blocks:
-                sizes.append(len(block))
-                yield block
+    _warn_of_training_data(recognizer, outputs.values())
+    if not options.rejects:
+        _warn_of_outside_words(trials)
+    words = sum(max(1, len(output.detections)) for output in outputs.values())
+    noises = [recording for recording in recordings if not references.entries[recording.text]]
+    samples_of_noise = sum(outputs[_identity(recording)].samples for recording in noises)
+    return Run(
+        trials=trials,
+        failures=[output.failure for output in outputs.values() if output.failure],
+        seconds_a_word=sum(output.cpu_seconds for output in outputs.values()) / words,
+        force_include=force_include,
+        reject=options.rejects,
+        hours_of_noise=samples_of_noise / audio.RATE / 3600,
+    )
 
+
+class _References:
+    """The transcripts of a test set, in terms of what the recognizer listens for."""
+
+    def __init__(self, graph: DecodingGraph, texts: list[str]) -> None:
+        self.graph = graph
+        self.lexicon = with_transcripts(graph.entries.lexicon, texts, guess=False)  # so that 7 is "seven"
+        self.entries = {text: self._entries_in(text) for text in texts}
+
+    def commands(self, entry: str) -> list[Command]:
+        """Return what an entry can mean under the grammar, if there is one."""
+        if not self.graph.grammar:
+            return []
+        spoken: list[str] = []
+        for word in entry.split():
+            readings = self.lexicon.readings.get(word, [(word,)])
+            spoken += readings[0]
+        return self.graph.grammar.parse(spoken)
+
+    def sound(self, entry: str) -> Pronunciation:
+        """Equal for homophones. A word with no pronunciation sounds only like itself."""
+        pronunciations = self.lexicon.get(entry, [(entry,)])
+        return unstressed(pronunciations[0])
+
+    def _entries_in(self, text: str) -> list[str]:
+        """Under a grammar a transcript is one command, and a taught label is one entry however it is written."""
+        label = fold(" ".join(text.split()))
+        if self.graph.decoder.is_taught(label):
+            return [label]
+        words = tokenize(text, self.lexicon)
+        if not self.graph.grammar:
+            return as_entries(words, self.graph.entries.phrases)
+        command = " ".join(words).removeprefix(f"{self.graph.wake} ")
+        return [command] if command else []
+
+
+class _Output(NamedTuple):
+    """What the pipeline gave for one recording."""
+
+    detections: list[Detection]
+    cpu_seconds: float = 0.0
+    fingerprint: int = 0
+    samples: int = 0
+    failure: str = ""
+
+
+class _CountedBlocks:
+    def __init__(self, blocks: Iterable[np.ndarray]) -> None:
+        self.blocks = blocks
+        self.samples = 0
+
+    def __iter__(self) -> Iterator[np.ndarray]:
+        for block in self.blocks:
+            self.samples += len(block)
+            yield block
+
+
+class _SetDecoder(NamedTuple):
+    recognizer: Recognizer
+    references: _References
+    options: DecodeOptions
+    force_include: bool
+    plain: bool
+
+    def decode_all(self, recordings: Sequence[Recording], jobs: int) -> dict[tuple, _Output]:
+        """Decode each recording once, however many rows use it."""
+        first_rows: dict[tuple, Recording] = {}
+        for recording in recordings:
+            first_rows.setdefault(_identity(recording), recording)
+        distinct = list(first_rows.values())
+        self.decode(distinct[0])  # so that loading the kernels is not timed
+        outputs = map_processes(self.decode, distinct, jobs)
+        return dict(zip(first_rows, progress(outputs, "decoding", len(distinct))))
+
+    def decode(self, recording: Recording) -> _Output:
+        started = time.thread_time()
         try:
             with recording.open() as source:
                 fingerprint, blocks = fingerprinted(audio.resample(source))
-                include = tuple(said) if is_one and force_include else ()
-                options = replace(reporting, single=is_one and not plain, lookahead=None, include=include)
-                results = recognizer.pipeline(options, source.name).run(counted(blocks))
-                heard = [result.detection.without_spectra() for result in results]
+                counted = _CountedBlocks(blocks)
+                pipeline = self.recognizer.pipeline(self._options_for(recording), source.name)
+                detections = [result.detection.without_spectra() for result in pipeline.run(counted)]
         except AudioError as error:
-            return _Result([], failure=str(error))
-        return _Result(heard, time.thread_time() - started, fingerprint, samples=sum(sizes))
+            return _Output([], failure=str(error))
+        return _Output(detections, time.thread_time() - started, fingerprint, counted.samples)
 
-    distinct = list(first_rows.values())
-    hear(distinct[0])  # so that loading the kernels is not timed
-    results = dict(zip(first_rows, progress(map_processes(hear, distinct, jobs), "decoding", len(distinct))))
-
-    trials = []
-    decision = Decision(recognizer.graph, reporting)
-    for group in _sentences(recordings, transcripts):
-        heard = [each for recording in group for each in results[identity(recording)].heard]
-        context = Context.of(recognizer.graph, reporting.lookahead)
-        ranked = iter(context(heard, last=True) if context else heard)
-        for recording in group:
-            result = results[identity(recording)]
-            found = [(each.decoded, decision.word(each)) for each in islice(ranked, len(result.heard))]
-            compared = _compare(recognizer, lexicon, recording, transcripts[recording.text], found, reporting.rejects)
-            if result.failure:
-                compared = [each._replace(correct=False, unreadable=True) for each in compared]
-            trials += compared
-
-    _warn(recognizer, trials, results.values(), reporting.rejects)
-    words = sum(max(1, len(each.heard)) for each in results.values())
-    failures = [each.failure for each in results.values() if each.failure]
-    seconds_a_word = sum(each.cpu_seconds for each in results.values()) / words
-    noise = sum(results[identity(each)].samples for each in recordings if not transcripts[each.text])
-    return Run(trials, failures, seconds_a_word, force_include, reporting.rejects, noise / audio.RATE / 3600)
+    def _options_for(self, recording: Recording) -> DecodeOptions:
+        """The n-gram is left for later, since a sentence may run over several recordings."""
+        said = self.references.entries[recording.text]
+        is_one_entry = len(said) == 1 and not self.recognizer.graph.strings
+        include = tuple(said) if is_one_entry and self.force_include else ()
+        return replace(self.options, single=is_one_entry and not self.plain, lookahead=None, include=include)
 
 
-def _entries_in(text: str, recognizer: Recognizer, lexicon: Lexicon) -> list[str]:
-    """Under a grammar a transcript is one command, and a taught label is one entry however it is written."""
-    label = fold(" ".join(text.split()))
-    if recognizer.graph.decoder.is_taught(label):
-        return [label]
-    words = tokenize(text, lexicon)
-    if recognizer.graph.grammar:
-        wake = recognizer.graph.wake
-        return [command] if (command := " ".join(words).removeprefix(f"{wake} ")) else []
-    return as_entries(words, recognizer.graph.entries.phrases)
+class _Scorer(NamedTuple):
+    graph: DecodingGraph
+    references: _References
+    rejects: bool
+
+    def score(self, recording: Recording, results: list[Recognized]) -> list[Trial]:
+        """Align what was heard in a recording with its transcript, and return a trial for each pair."""
+        said = self.references.entries[recording.text]
+        if not said:
+            return [_noise_trial(recording, results)]
+        heard = [_entry_of(result) for result in results]
+        sounds = {entry: self.references.sound(entry) for entry in (*said, *heard)}
+        trials = []
+        for i, j in edit_path(said, heard, sounds):
+            entry = "" if i is None else said[i]
+            result = None if j is None else results[j]
+            trial = self._trial(recording, entry, result)
+            if result and len(said) > 1:
+                trial = trial._replace(span=(result.word.start, result.word.end))
+            if self.rejects and trial.refused and not trial.inside and not trial.inserted:
+                trial = trial._replace(correct=True)
+            trials.append(trial)
+        return trials
+
+    def _trial(self, recording: Recording, entry: str, result: Recognized | None) -> Trial:
+        """`entry` is empty for an insertion, and `result` is None for a deletion."""
+        commands = self.references.commands(entry)
+        decoder = self.graph.decoder
+        inside = bool(commands) or decoder.lists(entry) or decoder.is_taught(entry)
+        trial = Trial(recording, entry, inside=inside, inserted=not entry)
+        if commands and self.graph.options.grammar:
+            trial = trial._replace(understood=_is_understood(result, commands))
+        if not result:
+            return trial
+        trial = trial._replace(heard=_entry_of(result), confidence=result.word.confidence)
+        return self._ranked(trial, result.detection.decoded, commands)
+
+    def _ranked(self, trial: Trial, decoded: Decoded, commands: list[Command]) -> Trial:
+        """Find the right word among the hypotheses. Homophones take one place in the ranking."""
+        spellings = {trial.said, *(command.text for command in commands)}
+        right_sounds = [unstressed(phones) for phones in self.references.lexicon.get(trial.said, [])]
+        scores: dict[Pronunciation, float] = {}
+        for hypothesis in decoded.hypotheses:
+            scores.setdefault(hypothesis.sound, hypothesis.score)
+            if hypothesis.word in spellings:
+                right_sounds.append(hypothesis.sound)
+        ranking = list(scores)
+        right = [sound for sound in ranking if sound in right_sounds]
+        wrong = [sound for sound in ranking if sound not in right_sounds]
+        if not right:
+            return trial._replace(said_phones=right_sounds[0] if right_sounds else (), heard_phones=ranking[0])
+        rank = ranking.index(right[0]) + 1
+        return trial._replace(
+            correct=rank == 1 and not trial.refused,
+            listed=trial.said not in decoded.forced,
+            rank=rank,
+            margin=scores[right[0]] - scores[wrong[0]] if wrong else None,
+            said_phones=right[0],
+            heard_phones=ranking[0],
+        )
 
 
-def _commands(said: str, recognizer: Recognizer, lexicon: Lexicon) -> list[Command]:
-    """Return what a transcript can mean under the grammar, if there is one."""
-    grammar = recognizer.graph.grammar
-    spoken = [each for word in said.split() for each in lexicon.readings.get(word, [(word,)])[0]]
-    return grammar.parse(spoken) if grammar else []
+def _identity(recording: Recording) -> tuple:
+    """Rows with the same identity are one recording used again."""
+    return recording.audio, recording.span, recording.channel, recording.text
 
 
-def _sentences(recordings: Sequence[Recording], transcripts: dict[str, list[str]]) -> list[list[Recording]]:
-    """Group one-word rows in a run that have the same `sentence`. Any other row stands alone."""
+def _sentences(recordings: Sequence[Recording], references: _References) -> list[list[Recording]]:
+    """Group consecutive one-word rows that have the same `sentence`. Any other row stands alone."""
     groups: list[list[Recording]] = []
     last_sentence = ""
     for recording in recordings:
-        sentence = recording.sentence if len(transcripts[recording.text]) == 1 else ""
+        is_one_entry = len(references.entries[recording.text]) == 1
+        sentence = recording.sentence if is_one_entry else ""
         if not sentence or sentence != last_sentence:
             groups.append([])
         groups[-1].append(recording)
@@ -168,71 +295,40 @@ def _sentences(recordings: Sequence[Recording], transcripts: dict[str, list[str]
     return groups
 
 
-def identity(recording: Recording) -> tuple:
-    """Rows with the same identity are one recording used again."""
-    return recording.audio, recording.span, recording.channel, recording.text
+def _in_context(graph: DecodingGraph, sentence: list[_Output], lookahead: int | None) -> list[Detection]:
+    """Return the detections of a sentence's recordings, reranked by the n-gram if there is one."""
+    detections = [detection for output in sentence for detection in output.detections]
+    context = Context.of(graph, lookahead)
+    return context(detections, last=True) if context else detections
 
 
-def _compare(
-    recognizer: Recognizer,
-    lexicon: Lexicon,
-    recording: Recording,
-    said: list[str],
-    found: list[tuple[Decoded, Word]],
-    rejects: bool,
-) -> list[Trial]:
-    heard = [UNKNOWN if word.word == UNKNOWN else fold(decoded.hypotheses[0].word) for decoded, word in found]
-    if not said:
-        words = " ".join(word for word in heard if word != UNKNOWN)
-        surest = max((word.confidence for _, word in found), default=None)
-        return [Trial(recording, "", words, correct=not words, noise_confidence=surest)]
-    trials = []
-    # Homophones get the same number. A word with no pronunciation sounds only like itself.
-    phones = {word: unstressed(lexicon.get(word, [(word,)])[0]) for word in (*said, *heard)}
-    sounds = dict(zip(phones, number(phones.values()).tolist()))
-    for i, j in edit_path(said, heard, sounds):
-        entry = "" if i is None else said[i]
-        meant = _commands(entry, recognizer, lexicon)
-        inside = bool(meant) or recognizer.graph.decoder.lists(entry) or recognizer.graph.decoder.is_taught(entry)
-        understood = False if meant and recognizer.graph.options.grammar else None
-        trial = Trial(recording, entry, inside=inside, inserted=i is None, understood=understood)
-        if j is not None:
-            decoded, word = found[j]
-            span = (word.start, word.end) if len(said) > 1 else None
-            trial = _judge(
-                lexicon, trial._replace(heard=heard[j], span=span, confidence=word.confidence), decoded, meant
-            )
-            if understood is not None:
-                trial = trial._replace(understood=any((word.intent, word.slots) == each[1:3] for each in meant))
-        if rejects and not trial.inside and not trial.inserted:
-            trial = trial._replace(correct=trial.correct or trial.heard in ("", UNKNOWN))
-        trials.append(trial)
-    return trials
+def _entry_of(result: Recognized) -> str:
+    if result.word.word == UNKNOWN:
+        return UNKNOWN
+    return fold(result.detection.decoded.hypotheses[0].word)
 
 
-def _judge(lexicon: Lexicon, trial: Trial, decoded: Decoded, meant: list[Command]) -> Trial:
-    right = list(map(unstressed, lexicon.get(trial.said, [])))
-    right += [each.sound for each in decoded.hypotheses if each.word in (trial.said, *(one.text for one in meant))]
-    scores: dict[Pronunciation, float] = {}  # homophones take one place in the ranking
-    for each in decoded.hypotheses:
-        scores.setdefault(each.sound, each.score)
-    sounds = list(scores)
-    rank = next((place for place, sound in enumerate(sounds, 1) if sound in right), None)
-    rival = next((sound for sound in sounds if sound not in right), None)
-    return trial._replace(
-        correct=rank == 1 and trial.heard != UNKNOWN,
-        listed=bool(rank) and trial.said not in decoded.forced,
-        rank=rank,
-        margin=scores[sounds[rank - 1]] - scores[rival] if rank and rival else None,
-        said_phones=sounds[rank - 1] if rank else next(iter(right), ()),
-        heard_phones=sounds[0],
-    )
+def _is_understood(result: Recognized | None, commands: list[Command]) -> bool:
+    if not result:
+        return False
+    meanings = [(command.intent, command.slots) for command in commands]
+    return (result.word.intent, result.word.slots) in meanings
 
 
-def _warn(recognizer: Recognizer, trials: list[Trial], results: Iterable[_Result], reject: bool) -> None:
-    trained = set(recognizer.model.recordings.tolist())
-    if seen := sum(each.fingerprint in trained for each in results):
+def _noise_trial(recording: Recording, results: list[Recognized]) -> Trial:
+    accepted = [entry for entry in map(_entry_of, results) if entry != UNKNOWN]
+    surest = max((result.word.confidence for result in results), default=None)
+    return Trial(recording, "", " ".join(accepted), correct=not accepted, noise_confidence=surest)
+
+
+def _warn_of_training_data(recognizer: Recognizer, outputs: Iterable[_Output]) -> None:
+    trained_on = set(recognizer.model.recordings.tolist())
+    seen = sum(output.fingerprint in trained_on for output in outputs)
+    if seen:
         log.warning("the model was trained on %d of the test recordings, so its figures are too good", seen)
+
+
+def _warn_of_outside_words(trials: list[Trial]) -> None:
     outside = dict.fromkeys(trial.said for trial in trials if trial.said and not trial.inside)
-    if outside and not reject:
+    if outside:
         log.warning("%d test words are not in the vocabulary, and count as errors: %s", len(outside), some(outside))

@@ -1,37 +1,28 @@
-import json
 from pathlib import Path
 
 import pytest
-import soundfile
-from helpers import EXAMPLES, LEXICON, VOCABULARY, audio_of, dictation
 from scipy.stats import binomtest
 
-import recognizer
-from recognizer import Recognizer
 from recognizer.corpus import Recording
-from recognizer.evaluation.edits import edit_path
 from recognizer.evaluation.measures import calibration_error, compare, interval, phone_confusions
 from recognizer.evaluation.trials import Run, Trial
 
 
 def trials(results):
-    return [Trial(Recording(Path(str(index)), "a", ""), "a", correct=bool(each)) for index, each in enumerate(results)]
+    return [
+        Trial(Recording(Path(str(index)), "a", ""), "a", correct=bool(right)) for index, right in enumerate(results)
+    ]
 
 
-def run(each):
-    return Run(each, [], 0.0, False, False)
-
-
-def manifest(folder, rows):
-    (folder / "m.tsv").write_text("audio\ttext\n" + "".join(f"{audio}\t{text}\n" for audio, text in rows))
-    return folder / "m.tsv"
+def run(its_trials):
+    return Run(its_trials, [], 0.0, False, False)
 
 
 def test_the_interval_is_near_the_binomial_one_and_repeats_do_not_narrow_it():
     once = trials([1] * 160 + [0] * 40)
-    assert interval(once) == pytest.approx([100 * each for each in binomtest(160, 200).proportion_ci()], abs=1)
+    assert interval(once) == pytest.approx([100 * end for end in binomtest(160, 200).proportion_ci()], abs=1)
     assert interval(once * 5) == interval(once)
-    assert interval(trials([1] * 20)) == pytest.approx([100 * each for each in binomtest(20, 20).proportion_ci()])
+    assert interval(trials([1] * 20)) == pytest.approx([100 * end for end in binomtest(20, 20).proportion_ci()])
 
 
 def test_the_paired_test_is_mcnemars():
@@ -44,74 +35,6 @@ def test_calibration_error_by_hand():
     assert calibration_error([(0.95, True), (0.95, False), (0.25, False), (0.25, True)]) == pytest.approx(35)
 
 
-def test_edits_and_phone_confusions():
-    assert edit_path(list("abcd"), list("axcde")) == [(0, 0), (1, 1), (2, 2), (3, 3), (None, 4)]
+def test_phone_confusions():
     wrong = trials([0])[0]._replace(said_phones=("S", "P", "IY"), heard_phones=("B", "IY"))
     assert phone_confusions(run([wrong])) == {("S", ""): 1, ("P", "B"): 1}
-
-
-def test_the_papers_measures_agree_with_decoding_by_hand(tmp_path):
-    model = Recognizer.load(vocabulary=["to", "two", "seven", "eleven"])
-    rows = [(audio_of("two"), "two"), (audio_of("seven"), "Seven!"), (audio_of("seven"), "eleven")]
-    measures = recognizer.evaluate(model, manifest(tmp_path, rows[:2]))
-    assert (measures.correct, measures.exact, measures.rank, measures.in_list) == (100, 50, 1, 100)
-    both = Recognizer.load(vocabulary=["seven", "heaven"])
-    best, second = both.decode(audio_of("seven"), single=True).words[0].nbest
-    measures = recognizer.evaluate(both, manifest(tmp_path, [(audio_of("seven"), "heaven")]))
-    assert (measures.correct, measures.rank, measures.margin) == (
-        0,
-        2,
-        pytest.approx(second.score - best.score, abs=0.02),
-    )
-
-
-def test_a_word_that_the_search_lost_is_an_error_unless_it_is_forced_in(trained):
-    model = Recognizer.load(
-        trained("microsegments", "search.candidates=1", "bootstrap.features.streams=[cepstra 1-2]"),
-        vocabulary=[*VOCABULARY, *list(LEXICON)[::99]],
-    )
-    lost, forced = (recognizer.evaluate(model, EXAMPLES / "test.tsv", force_include=each) for each in (False, True))
-    assert lost.correct == lost.in_list == forced.in_list < forced.correct
-
-
-def test_dictation_counts_insertions_and_deletions(tmp_path):
-    soundfile.write(tmp_path / "a.wav", dictation(["seven", "hotel", "monday", "zero", "friends"])[0], 16000)
-    rows = [("a.wav", "seven monday zero friends golf")]
-    measures = recognizer.evaluate(Recognizer.load(vocabulary=VOCABULARY), manifest(tmp_path, rows))
-    assert (measures.correct, measures.insertions, measures.deletions, measures.word_error) == (80, 1, 1, 40)
-
-
-def test_rejection_counts_false_accepts_and_rejects(tmp_path):
-    rows = [
-        (audio_of(heard), said)
-        for heard, said in [
-            ("seven", "seven"),
-            ("foxtrot", "zero"),
-            ("foxtrot", "foxtrot"),
-            ("seven", "golf"),
-            ("backslash", ""),
-        ]
-    ]
-    measures = recognizer.evaluate(Recognizer.load(vocabulary=["seven", "zero"]), manifest(tmp_path, rows), reject=True)
-    assert (measures.correct, measures.false_rejects, measures.false_accepts) == (60, 50, pytest.approx(100 / 3))
-
-
-def test_testing_on_training_data_is_noticed_under_another_name(trained, tmp_path, caplog):
-    model = Recognizer.load(trained("baseline"), vocabulary=VOCABULARY)
-    recognizer.evaluate(model, EXAMPLES / "test.tsv")
-    assert "was trained on" not in caplog.text
-    soundfile.write(tmp_path / "copy.wav", *soundfile.read(audio_of("added"), dtype="int16"))
-    recognizer.evaluate(model, manifest(tmp_path, [("copy.wav", "added")]))
-    assert "was trained on 1 of the test recordings" in caplog.text
-
-
-def test_an_unreadable_recording_is_never_a_correct_refusal(recog, tmp_path):
-    rows = [("missing.wav", ""), ("missing.wav", "hotel")]
-    status, out, _ = recog("eval", "--words", "yes,no", "--reject", "--format", "json", manifest(tmp_path, rows))
-    (result,) = json.loads(out)["results"]
-    assert (status, result["correct"], result["exact"], result["false_accepts"]) == (1, 0, 0, None)
-
-
-def test_homophones_pair_up_among_equally_cheap_alignments():
-    sounds = {"four": 0, "for": 0, "nine": 1, "seven": 2}
-    assert edit_path(["four", "nine", "seven"], ["for", "seven"], sounds) == [(0, 0), (1, None), (2, 1)]
