@@ -1,5 +1,6 @@
 """How models are tested, and how to say so to a reader. No description holds a file's folder."""
 
+import os
 import shlex
 from dataclasses import dataclass
 
@@ -76,4 +77,6 @@ class EvaluationOptions:
 
 
 def _listing(listing: Listing) -> str:
-    return path_end(listing) if is_file(listing) else ",".join(listing)
+    if isinstance(listing, str | os.PathLike):
+        return path_end(listing)
+    return ",".join(listing)
