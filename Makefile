@@ -6,7 +6,7 @@ READY = .venv/installed
 FROM_CLONES = $(if $(CLONES),--clones $(CLONES))
 # Make the sets that are named, unless the corpora are somewhere else already.
 NEED = $(if $(filter build/corpora,$(CORPORA)),$(BIN)/python -m scripts.corpora $(FROM_CLONES),true)
-COMPARED = baseline microsegments-cd inrs-best default
+COMPARED = baseline baseline-arcs microsegments-cd inrs-best default
 STRANGERS = many-voices second-voice rhymes telephone commands
 MEASURED = words $(STRANGERS) phrases strings home orders kitchen taught languages talk sounds music rooms
 

@@ -61,11 +61,12 @@ def command(
 
 
 def _check_examples(corpus: str, model: str | None) -> int:
+    from recognizer.corpus import read_examples
     from recognizer.models.model import Model
     from recognizer.recognition import teaching
     from recognizer.text import printable
 
-    rows = teaching.read_examples(corpus)
+    rows = read_examples(corpus)
     steps = teaching.recorded_steps(Model.load(model), rows)
     usable = sum(bool(len(each)) for each in steps)
     click.echo(f"{usable} of {len(rows)} examples can be used, for {len({row.text for row in rows})} labels")

@@ -19,7 +19,7 @@ from recognizer.language.phones import Pronunciation, unstressed
 from recognizer.language.priors.ngram import UNKNOWN
 from recognizer.language.spelling import fold
 from recognizer.language.written.entries import as_entries
-from recognizer.language.written.pronouncing import with_transcripts
+from recognizer.language.written.pronouncer import Pronouncer
 from recognizer.language.written.words import tokenize
 from recognizer.parallel import map_processes, progress
 from recognizer.recognition.context import Context
@@ -126,7 +126,9 @@ class _References:
 
     def __init__(self, graph: DecodingGraph, texts: list[str]) -> None:
         self.graph = graph
-        self.lexicon = with_transcripts(graph.entries.lexicon, texts, guess=False)  # so that 7 is "seven"
+        self.lexicon = Pronouncer(graph.entries.lexicon, guess=False).pronounce_transcripts(
+            texts
+        )  # so that 7 is "seven"
         self.entries = {text: self._entries_in(text) for text in texts}
 
     def commands(self, entry: str) -> list[Command]:

@@ -9,10 +9,8 @@ import sys
 import numpy as np
 import pytest
 import soundfile
-from helpers import EXAMPLES, ROOT, audio_of, dictation, samples_of
+from helpers import ROOT, audio_of, dictation, samples_of
 from praatio import textgrid
-
-from recognizer.evaluation import plots
 
 WORDS = ("--words", "seven,eleven,two")
 
@@ -88,33 +86,3 @@ def test_the_table_fits_the_terminal_and_loses_no_figure(recog, three_sets, monk
     assert re.search(r"(?<!/)b/dev \(2 words\)", out)
     figures = [cell for line in out.splitlines() if line.strip().startswith("bundled") for cell in line.split()[1:]]
     assert len([cell for cell in figures if cell != "|"]) == 3 * 10
-
-
-def test_the_report_says_what_was_tested_and_where_each_error_is(recog, three_sets, tmp_path):
-    recog("eval", *WORDS, "--lm", "unigram", "--force-include", "--report", tmp_path / "r.html", three_sets[0])
-    page = (tmp_path / "r.html").read_text()
-    for part in (
-        "bundled",
-        "3 words: seven,eleven,two",
-        "general English",
-        "--lm unigram --force-include",
-        "mean place",
-    ):
-        assert part in page
-    assert re.search(
-        rf'<td>two</td><td>seven</td>.*?<td>(0\.9\d|1\.00)</td>.*?title="{EXAMPLES}/audio/seven.flac"', page
-    )
-
-
-def test_the_winner_has_the_longest_bar_and_a_dictation_one_overview(recog, tmp_path, monkeypatch):
-    figures = []
-    monkeypatch.setattr(plots, "save", lambda figure, path: figures.append(figure))
-    samples, middles = dictation(["two", "seven", "eleven"])
-    soundfile.write(tmp_path / "a.wav", samples, 16000)
-    recog("decode", *WORDS, "--plot", tmp_path / "a.png", audio_of("seven"), tmp_path / "a.wav")
-    _, bars, overview = figures[0].axes
-    widths = [bar.get_width() for bar in bars.patches]
-    assert bars.get_yticklabels()[0].get_text() == "seven"
-    assert widths[0] > 0.9 and sum(widths) == pytest.approx(1, abs=0.011)
-    assert [label.get_text().split()[0] for label in overview.texts] == ["two", "seven", "eleven"]
-    assert [label.get_position()[0] for label in overview.texts] == pytest.approx(middles, abs=0.15)

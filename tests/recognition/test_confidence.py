@@ -8,8 +8,9 @@ from helpers import VOCABULARY, audio_of, dictation, samples_of
 
 from recognizer import ConfigError, ModelError, Recognizer
 from recognizer.archive import pack_json
-from recognizer.evaluation.overview import _candidates
+from recognizer.evaluation.overview import candidate_probabilities
 from recognizer.models.model import Model
+from recognizer.recognition.decision import Recognized
 from recognizer.recognition.evidence import Evidence, gather_evidence
 from recognizer.recognition.options import DecodeOptions
 from recognizer.search.hypotheses import Hypothesis
@@ -74,7 +75,7 @@ def test_reject_and_the_picture_read_the_confidence():
     least = recognizer.model.config.confidence.reject_below
     for word in ("golf", "b", "tick", "zed", "tomorrow"):
         (result,), (heard,) = recognizer.decode(audio_of(word)).words, heard_in(recognizer, samples_of(word))
-        bars = _candidates(recognizer.model, result, heard)
+        bars = candidate_probabilities(Recognized(result, heard), recognizer.model)
         assert bars[0] == (result.word, result.confidence)
         assert sum(share for _, share in bars) <= 1.0001
         assert (recognizer.decode(audio_of(word), reject=True).text == "<unk>") == (result.confidence < least)
