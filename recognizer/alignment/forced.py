@@ -1,18 +1,16 @@
 """Forced alignment: the times of a known transcript's words, phones and microsegments."""
 
-import tempfile
 from collections.abc import Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.endpointing.loudness import Segment
+from recognizer.endpointing.loudness import MARGIN, Segment, audible
 from recognizer.errors import AudioError
 from recognizer.frontend.spectrum import seconds
 from recognizer.language.phones import Pronunciation, plain
 from recognizer.models.hmm import Hmm
-from recognizer.units.transcript import PAUSE, TranscriptGraph, runs
+from recognizer.units.transcript import PAUSE, Alignment, TranscriptGraph, runs
 
 TIERS = ("words", "phones", "microsegments")
 
@@ -23,42 +21,56 @@ class Interval(NamedTuple):
     label: str
 
 
+Tiers = dict[str, list[Interval]]
+
+
+class AlignedPhone(NamedTuple):
+    phone: str
+    start: int  # frames
+    end: int
+
+
 def align(
     hmm: Hmm, speech: Segment, words: Sequence[str], pronunciations: Sequence[Sequence[Pronunciation]], name: str
-) -> dict[str, list[Interval]]:
+) -> Tiers:
     """Return each tier's intervals. `microsegments` has the units of the model, which for most are allophones."""
     graph = TranscriptGraph(hmm.units, pronunciations, inner_pauses=True)
-    if not (alignment := hmm.align(hmm.observe(speech.power), graph)):
+    alignment = hmm.align(hmm.observe(speech.power), graph)
+    if not alignment:
         raise AudioError(f"{name}: the speech is too short for its transcript")
 
     def interval(start: int, end: int, label: str) -> Interval:
         return Interval(seconds(speech.start + start), seconds(speech.start + end), label)
 
-    tiers: dict[str, list[Interval]] = {tier: [] for tier in TIERS}
-    tiers["words"] = [interval(start, end, word) for word, (_, start, end) in zip(words, alignment.words())]
+    tiers: Tiers = {tier: [] for tier in TIERS}
     labels = np.array(graph.labels)[alignment.nodes]
-    for slot, start, end in alignment.phones():
-        if slot.place != PAUSE:
-            tiers["phones"].append(interval(start, end, plain(pronunciations[slot.word][slot.variant][slot.place])))
+    for word, phones in zip(words, phones_by_word(alignment, speech.power)):
+        tiers["words"].append(interval(phones[0].start, phones[-1].end, word))
+        for phone, start, end in phones:
+            tiers["phones"].append(interval(start, end, phone))
             for first, last in runs(labels[start:end]):
                 tiers["microsegments"].append(interval(start + first, start + last, str(labels[start + first])))
     return tiers
 
 
-def as_textgrid(tiers: dict[str, list[Interval]], end: float) -> str:
-    """Return the text of a Praat TextGrid. Where two segments of a recording overlap, the earlier gives way."""
-    from praatio import textgrid
+def phones_by_word(alignment: Alignment, power: np.ndarray) -> list[list[AlignedPhone]]:
+    """Return each word's phones.
 
-    grid = textgrid.Textgrid()
-    for name, intervals in tiers.items():
-        next_starts = [*(each.start for each in intervals[1:]), end]
-        apart = [
-            (each.start, min(each.end, next_start, end), each.label)
-            for each, next_start in zip(intervals, next_starts)
-            if each.start < min(next_start, end)
-        ]
-        grid.addTier(textgrid.IntervalTier(name, apart, 0, end))
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "grid")
-        grid.save(str(path), "long_textgrid", includeBlankSpaces=True)
-        return path.read_text(encoding="utf-8")
+    Nothing shows where a stop's closure begins in a pause, so there a word starts at its first sound, as in decoding.
+    """
+    pronunciations = alignment.graph.words
+    words: list[list[AlignedPhone]] = [[] for _ in pronunciations]
+    for slot, start, end in alignment.phones():
+        if slot.place != PAUSE:
+            phone = pronunciations[slot.word][slot.variant][slot.place]
+            words[slot.word].append(AlignedPhone(plain(phone), start, end))
+
+    previous_end = -1
+    for phones, (low, high) in zip(words, alignment.windows(MARGIN)):
+        first = phones[0]
+        if first.start > previous_end:
+            is_sound = audible(power[low:high])[first.start - low : phones[-1].end - low]
+            onset = first.start + int(is_sound.argmax())
+            phones[0] = first._replace(start=min(onset, first.end - 1))
+        previous_end = phones[-1].end
+    return words

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer import audio
-from recognizer.alignment.passages import check_length, find_passages
+from recognizer.alignment.passages import check_length, find_passages, whole_passage
+from recognizer.alignment.phone_spelling import words_in
 from recognizer.alignment.takes import TakeReader
 from recognizer.corpus import Recording
 from recognizer.corpus.recording import fingerprinted
@@ -16,12 +17,15 @@ from recognizer.errors import AudioError, InputError, some
 from recognizer.frontend.spectrum import spectra
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.written.pronouncing import advice
-from recognizer.language.written.words import tokenize
 from recognizer.models.model import Model
 
+_FEWEST_FRAMES_A_PHONE = 2
 
-class Reading(NamedTuple):
-    pieces: list[tuple[list[str], Segment]]  # one, or one for each word of a take or each passage of a long recording
+Piece = tuple[list[str], Segment]
+
+
+class TranscribedSpeech(NamedTuple):
+    pieces: list[Piece]  # one, or one for each word of a take or each passage of a longer recording
     fingerprint: int
     samples: np.ndarray | None  # all of them, if the reader keeps them
 
@@ -34,33 +38,41 @@ class UnknownWords(InputError):
 
 class SpeechReader:
     def __init__(self, lexicon: Lexicon, model: Model | None = None, keep_samples: bool = False) -> None:
-        """With a `model` to cut them up, recordings may be longer than one utterance."""
-        self.lexicon, self.model, self.keep_samples = lexicon, model, keep_samples
+        """With a `model`, recordings may be longer than one utterance, and words that were not read are left out."""
+        self.lexicon = lexicon
+        self.model = model
+        self.keep_samples = keep_samples
         self.takes = TakeReader(lexicon)
 
-    def __call__(self, recording: Recording) -> Reading:
-        if not (words := tokenize(recording.text, self.lexicon)):
+    def __call__(self, recording: Recording) -> TranscribedSpeech:
+        words = words_in(recording.text, self.lexicon)
+        if not words:
             raise InputError(f"{recording.source}: the transcript is empty")
-        if not recording.take and (unknown := [word for word in words if word not in self.lexicon]):
+        unknown = [word for word in words if word not in self.lexicon]
+        if unknown and not recording.take:
             raise UnknownWords(recording, unknown, self.lexicon)
         with recording.open() as source:
             check_length(source)
             fingerprint, blocks = fingerprinted(audio.resample(source))
             if not self.keep_samples:
-                return Reading(self._pieces(recording, words, blocks, source.name), fingerprint, None)
+                return TranscribedSpeech(self._pieces(recording, words, blocks, source.name), fingerprint, None)
             blocks, kept = itertools.tee(blocks)
             pieces = self._pieces(recording, words, blocks, source.name)
-            return Reading(pieces, fingerprint, np.concatenate(list(kept)))
+            return TranscribedSpeech(pieces, fingerprint, np.concatenate(list(kept)))
 
-    def _pieces(
-        self, recording: Recording, words: list[str], blocks: Iterable[np.ndarray], name: str
-    ) -> list[tuple[list[str], Segment]]:
+    def _pieces(self, recording: Recording, words: list[str], blocks: Iterable[np.ndarray], name: str) -> list[Piece]:
         if recording.take:
             return [([word], speech) for word, speech in self.takes.match(recording, words, spectra(blocks))]
-        if not (pieces := find_passages(self.model, spectra(blocks), words, self.lexicon, name)):
+        if self.model:
+            passages = find_passages(self.model, spectra(blocks), words, self.lexicon, name)
+        else:
+            passages = whole_passage(spectra(blocks), words, name)
+        if not passages:
             raise AudioError(f"{name}: no speech was found in it")
+
+        pieces = [(words[numbers.start : numbers.stop], speech) for numbers, speech in passages]
         frames = sum(len(speech.power) for _, speech in pieces)
-        phones = sum(min(map(len, self.lexicon[word])) for passage, _ in pieces for word in passage)
-        if frames < 2 * phones:
+        phones = sum(min(map(len, self.lexicon[word])) for its_words, _ in pieces for word in its_words)
+        if frames < _FEWEST_FRAMES_A_PHONE * phones:
             raise AudioError(f"{name}: the speech is too short for its transcript ({recording.source})")
         return pieces

@@ -1,33 +1,24 @@
-"""A trial of an experiment: which of its right answers was given, and what was said first."""
+"""The verdict on a trial or a list's item: what its responses were, and whether the one that counts is right."""
 
-import itertools
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
 
-import numpy as np
+from recognizer.alignment.attempts import LEAST_CONFIDENCE, Attempt
+from recognizer.alignment.phone_edits import Pair, differences, pair_phones
+from recognizer.alignment.spoken import SpokenWord, runs_of, text_of
+from recognizer.alignment.verification import PhoneCheck, WordCheck
+from recognizer.frontend.spectrum import seconds
 
-from recognizer import limits
-from recognizer.alignment.passages import check_length, topped_up
-from recognizer.alignment.verification import Checked, PhoneCheck, Verifier
-from recognizer.audio import Source, resample
-from recognizer.endpointing.endpointer import propose_all
-from recognizer.endpointing.loudness import PAUSE_FRAMES
-from recognizer.errors import AudioError, InputError, some
-from recognizer.frontend.spectrum import FRAMES_A_SECOND, NO_FRAMES, seconds, spectra
-from recognizer.language.lexicon import Lexicon
-from recognizer.language.written.abbreviations import further_readings
-from recognizer.language.written.pronouncing import advice, with_entries
-from recognizer.language.written.words import entry_words, tokenize
-from recognizer.search.arcs import ArcScorer, Detection
-from recognizer.search.decoder import Decoded
-from recognizer.search.filler import probability
-from recognizer.search.lattice import SegmentSearch
+ResponseRule = Literal["first", "last", "any"]  # which response counts
 
-YES_FROM = 0.5  # the least confidence of a right answer
-_HESITATIONS = frozenset({"um", "umm", "uh", "uhh", "uhm", "er", "erm", "ah", "hm", "hmm", "mm"})
-_FALSE_STARTS = 3  # responses that may come before an answer of several words
-_SHORT_ANSWER = 4  # words; only such a one is also tried without the responses after it
+
+@dataclass(frozen=True)
+class Response:
+    text: str  # a right answer as it was written, or else what was heard
+    start: float
+    end: float
+    correct: bool = False
 
 
 @dataclass(frozen=True)
@@ -42,165 +33,194 @@ class Verification:
     first: str = ""  # the first response, right or wrong; a hesitation is none
     first_start: float | None = None
     first_end: float | None = None
-    corrected: bool = False  # a right answer came after another response
+    corrected: bool = False  # a right answer counted, and it came after a wrong response
+    verdict: Literal["right", "wrong", "skipped"] = "skipped"
+    differences: str = ""  # between the expected phones and the heard ones, as in "M for K, no T"
+    phones_right: int = 0
+    phones_expected: int = 0
+    responses: tuple[Response, ...] = ()
+    faint_speech: tuple[Response, ...] = ()  # what was passed over as a prompt or another voice
 
 
-class _Said(NamedTuple):
-    text: str
-    start: float | None = None
-    end: float | None = None
+class Judgement(NamedTuple):
+    verification: Verification
+    words: list[WordCheck]  # that it rests on, for a picture
 
 
-class _Try(NamedTuple):
-    """One right answer, checked in one place."""
+class _Candidate(NamedTuple):
+    """A response, with the evidence about it."""
 
-    answer: str
-    words: list[Checked]
-
-    @property
-    def phones(self) -> tuple[PhoneCheck, ...]:
-        return tuple(phone for word in self.words for phone in word.phones)
-
-    @property
-    def confidence(self) -> float:
-        return probability(min(word.log_odds for word in self.words))
+    response: Response
+    attempt: Attempt | None  # the one that suits it best
+    confidence: float
+    spoken: Sequence[SpokenWord] = ()
 
 
 def judge(
-    verifier: Verifier, source: Source, text: str, accept: Sequence[str], lexicon: Lexicon, delay: float = 0.0
-) -> tuple[Verification, list[Checked]]:
-    """Return the verdict on `text` and the other answers to `accept`, and the words that it rests on.
+    unheard: Attempt,
+    attempts: Sequence[Attempt],
+    spoken: Sequence[SpokenWord],
+    faint: Sequence[SpokenWord],
+    rule: ResponseRule,
+) -> Judgement:
+    """`unheard` is the expected text with no speech. `spoken` has the main voice's words, without hesitations."""
+    right = _right_responses(attempts)
+    candidates = right + _wrong_responses(attempts, spoken, right)
+    candidates.sort(key=lambda candidate: candidate.response.start)
+    if not candidates:
+        candidates = _undecoded_response(attempts)
 
-    `delay` is where the source starts within its file, in seconds.
-    """
-    answers = {}
-    for answer in (text, *accept):
-        answers[answer], lexicon = _words(answer, lexicon, source.name)
-    if any(len(words) > 1 for words in answers.values()):
-        check_length(source)
-    blocks = spectra(resample(source))
-    power, is_whole = topped_up(NO_FRAMES, blocks, limits.UTTERANCE_SECONDS * FRAMES_A_SECOND)
-    if len(answers) > 1 and not is_whole:
-        raise AudioError(f"{source.name}: with several right answers, the limit is {limits.UTTERANCE_SECONDS} s")
-    offset = round(delay * FRAMES_A_SECOND)
-    responses = list(_responses(verifier, power, offset))
-    tries: list[_Try] = []
-    if alone := {answer: words[0] for answer, words in answers.items() if len(words) == 1}:
-        pieces = [each.decoded.observed for each in responses if _ends_a_run(each)]
-        checked = verifier.single_words(itertools.chain([power], blocks), pieces, list(alone.values()), lexicon, delay)
-        tries += [_Try(answer, [each]) for each in checked for answer, word in alone.items() if word == each.word]
-    for answer, words in answers.items():
-        if answer in alone:
+    faint_speech = tuple(_as_decoded(run) for run in runs_of(faint))
+    expected = sum(len(word.expected_phones) for word in unheard.words)
+    skipped = Verification(unheard.answer, 0.0, "", None, None, (), phones_expected=expected, faint_speech=faint_speech)
+    if not candidates:
+        return Judgement(skipped, [])
+
+    counted = _counted(candidates, rule)
+    first = candidates[0].response
+    with_responses = replace(
+        skipped,
+        first=first.text,
+        first_start=first.start,
+        first_end=first.end,
+        corrected=counted.response.correct and not first.correct,
+        responses=tuple(candidate.response for candidate in candidates),
+    )
+    return Judgement(_scored(with_responses, counted, unheard), counted.attempt.words if counted.attempt else [])
+
+
+def _right_responses(attempts: Sequence[Attempt]) -> list[_Candidate]:
+    """Of the likely answers in one place, the longest is taken: "new message" is a better account than "message"."""
+    placed = [attempt for attempt in attempts if attempt.phones]
+    answer_count = len({attempt.answer for attempt in attempts})
+    likely = [attempt for attempt in placed if attempt.confidence >= LEAST_CONFIDENCE]
+    unlikely = [attempt for attempt in placed if attempt.confidence < LEAST_CONFIDENCE]
+    likely.sort(key=lambda attempt: (len(attempt.phones), attempt.confidence), reverse=True)
+    unlikely.sort(key=lambda attempt: attempt.confidence, reverse=True)
+
+    right: list[_Candidate] = []
+    for attempt in likely + unlikely:
+        if any(attempt.overlaps(taken.response.start, taken.response.end) for taken in right):
             continue
-        own = [_Try(answer, verifier.sentence(itertools.chain([power], blocks), words, lexicon, source.name, delay))]
-        if is_whole and (own[0].confidence < YES_FROM or len(responses) > len(words)):
-            for start, end in _parts(responses, len(words), offset, len(power)):
-                later = delay + start / FRAMES_A_SECOND
-                own.append(_Try(answer, verifier.sentence([power[start:end]], words, lexicon, source.name, later)))
-                if own[-1].confidence >= YES_FROM:
-                    own = own[-1:]
-                    break
-        tries += own
-    return _verdict(text, tries or [_Try(text, [Checked(text)])], responses)
+        in_its_place = [other for other in placed if other.overlaps(attempt.start, attempt.end)]
+        confidence = _joint_confidence(in_its_place, answer_count)
+        is_likeliest = attempt.confidence >= min(LEAST_CONFIDENCE, max(other.confidence for other in in_its_place))
+        if is_likeliest and confidence >= LEAST_CONFIDENCE:
+            response = Response(attempt.answer, attempt.start, attempt.end, correct=True)
+            right.append(_Candidate(response, attempt, confidence))
+    return right
 
 
-def _words(answer: str, lexicon: Lexicon, name: str) -> tuple[list[str], Lexicon]:
-    """Return an answer's words, and a lexicon that has them. A symbol, a date or a measure counts as one word."""
-    words = tokenize(answer, lexicon)
-    is_short = len(words) <= _SHORT_ANSWER and not lexicon.language
-    if not words or (is_short and any(further_readings(words, place, answer) for place in range(len(words)))):
-        whole = entry_words(answer, lexicon)
-        larger = with_entries(lexicon, [(whole, answer)], guess=False)
-        if " ".join(whole) in larger:
-            return [" ".join(whole)], larger
-    if not words:
-        raise InputError(f"{name}: the expected text {f'{answer!r} has no word' if answer.strip() else 'is empty'}")
-    if unknown := [word for word in words if word not in lexicon]:
-        raise InputError(f"{name}: no pronunciation for {some(map(repr, unknown))}; {advice(unknown, lexicon)}")
-    return words, lexicon
-
-
-def _ends_a_run(heard: Detection) -> bool:
-    """The "hotel" of a quick "golf, hotel" may be the answer, but not the "twenty" of "twenty one"."""
-    start = heard.decoded.observed.times[0]
-    return bool(heard.neighbours) and all(each.observed.times[0] < start for each in heard.neighbours)
-
-
-def _parts(responses: Sequence[Detection], words: int, offset: int, frames: int) -> Iterator[tuple[int, int]]:
-    """Yield the frames of each run of responses that an answer of several words may be, the earliest first."""
-    pauses = [(one.spoken[1], other.spoken[0]) for one, other in itertools.pairwise(responses)]
-    cuts = [0, *((start + end) // 2 - offset for start, end in pauses), frames]
-    stops = [place for place, (start, end) in enumerate(pauses, 1) if end - start >= PAUSE_FRAMES]
-    for first in range(min(_FALSE_STARTS + 1, len(responses))):
-        early = [place for place in stops if first < place <= first + 2 * words] if words <= _SHORT_ANSWER else []
-        yield from ((cuts[first], cuts[last]) for last in (*early, len(responses)) if first or last < len(responses))
-
-
-def _responses(verifier: Verifier, power: np.ndarray, offset: int) -> Iterator[Detection]:
-    """Yield the words that plain decoding finds, `offset` frames later."""
-
-    def later(decoded: Decoded) -> Decoded:
-        return decoded._replace(observed=decoded.observed._replace(times=decoded.observed.times + offset))
-
-    for heard in SegmentSearch(ArcScorer(verifier.decoder)).run(propose_all([power])):
-        if heard.decoded.hypotheses[0].word not in _HESITATIONS:
-            spoken = heard.spoken[0] + offset, heard.spoken[1] + offset
-            yield Detection(later(heard.decoded), spoken, heard.log_odds, tuple(map(later, heard.neighbours)))
-
-
-def _verdict(text: str, tries: Sequence[_Try], responses: Sequence[Detection]) -> tuple[Verification, list[Checked]]:
-    placed = sorted((each for each in tries if each.phones), key=lambda each: each.phones[0].start)
-    chosen = _earliest_likely(placed) or max(tries, key=lambda each: each.confidence)
-    confidence = _joint_confidence(_overlapping(placed, chosen), len({each.answer for each in tries}))
-    answer = chosen.answer if confidence >= YES_FROM else None
-    said = _what_was_said(chosen, bool(answer), responses)
-    before = _response_before(said.start, placed, responses) if said.start is not None else None
-    first = before or said._replace(text=answer or said.text)
-    corrected = bool(answer) and first.start != said.start
-    return Verification(text, confidence, *said, chosen.phones, answer, *first, corrected), chosen.words
-
-
-def _earliest_likely(placed: Sequence[_Try]) -> _Try | None:
-    """Of the likely answers in that place, take the longest: "new message" is a better account than "message"."""
-    if not (likely := [each for each in placed if each.confidence >= YES_FROM]):
-        return None
-    return max(_overlapping(likely, likely[0]), key=lambda each: (len(each.phones), each.confidence))
-
-
-def _joint_confidence(tries: Iterable[_Try], answers: int) -> float:
+def _joint_confidence(attempts: Sequence[Attempt], answer_count: int) -> float:
     """Answers such as "color" and "colors" are each other's rivals, so their shares add. Homophones count once."""
     by_sound: dict[tuple[str, ...], float] = {}
-    for each in tries:
-        sound = tuple(phone.phone for phone in each.phones)
-        by_sound[sound] = max(by_sound.get(sound, 0.0), each.confidence)
-    return round(min(1.0, sum(sorted(by_sound.values(), reverse=True)[:answers])), 4)
+    for attempt in attempts:
+        sound = tuple(phone.phone for phone in attempt.phones)
+        by_sound[sound] = max(by_sound.get(sound, 0.0), attempt.confidence)
+    return min(1.0, sum(sorted(by_sound.values(), reverse=True)[:answer_count]))
 
 
-def _what_was_said(chosen: _Try, is_accepted: bool, responses: Sequence[Detection]) -> _Said:
-    heard = " ".join(word.word if is_accepted else word.heard for word in chosen.words if word.heard)
-    if chosen.phones:
-        return _Said(heard, chosen.phones[0].start, chosen.phones[-1].end)
-    if responses:  # too short for the answer
-        return _decoded(responses)
-    speech = chosen.words[0].speech
-    return _Said(heard, *map(seconds, speech.spoken)) if speech else _Said(heard)
+def _wrong_responses(
+    attempts: Sequence[Attempt], spoken: Sequence[SpokenWord], right: Sequence[_Candidate]
+) -> list[_Candidate]:
+    """Each run of words that no right answer covers is a response. One rejected attempt may join several runs."""
+    uncovered = [word for word in spoken if not any(_covers(taken.response, word) for taken in right)]
+    rejected = [
+        attempt
+        for attempt in attempts
+        if attempt.phones and not any(attempt.overlaps(taken.response.start, taken.response.end) for taken in right)
+    ]
+    answer_count = len({attempt.answer for attempt in attempts})
+    runs = runs_of(uncovered)
+    wrong = []
+    while runs:
+        decoded = _as_decoded(runs[0])
+        in_its_place = [attempt for attempt in rejected if attempt.overlaps(decoded.start, decoded.end)]
+        if not in_its_place:
+            wrong.append(_Candidate(decoded, None, 0.0, runs.pop(0)))
+            continue
+        best = max(in_its_place, key=_nearness)
+        response = _as_heard(best)
+        wrong.append(_Candidate(response, best, _joint_confidence(in_its_place, answer_count)))
+        runs = [run for run in runs[1:] if seconds(run[0].start) >= response.end]
+        rejected = [attempt for attempt in rejected if not attempt.overlaps(response.start, response.end)]
+    return wrong
 
 
-def _response_before(start: float, placed: Sequence[_Try], responses: Sequence[Detection]) -> _Said | None:
-    if responses:
-        return _decoded(responses[:1]) if seconds(sum(responses[0].spoken) // 2) < start else None
-    if placed and placed[0].phones[-1].end <= start:  # a language with no whole lexicon
-        return _Said(placed[0].words[0].heard, placed[0].phones[0].start, placed[0].phones[-1].end)
-    return None
-
-
-def _decoded(responses: Sequence[Detection]) -> _Said:
-    words = " ".join(each.decoded.hypotheses[0].word for each in responses)
-    return _Said(words, seconds(responses[0].spoken[0]), seconds(responses[-1].spoken[1]))
-
-
-def _overlapping(tries: Iterable[_Try], other: _Try) -> list[_Try]:
-    if not other.phones:
+def _undecoded_response(attempts: Sequence[Attempt]) -> list[_Candidate]:
+    """Decoding may take a wrong answer for noise or a hesitation. It is then known only from the attempts."""
+    placed = [attempt for attempt in attempts if attempt.phones]
+    if not placed:
         return []
-    start, end = other.phones[0].start, other.phones[-1].end
-    return [each for each in tries if each.phones[0].start < end and each.phones[-1].end > start]
+    best = max(placed, key=_nearness)
+    return [_Candidate(_as_heard(best), best, best.confidence)]
+
+
+def _nearness(attempt: Attempt) -> tuple[int, float]:
+    """Rank rejected attempts by how many of their words were said, and then by the least likely word."""
+    log_odds = [word.log_odds for word in attempt.words]
+    return sum(odds >= 0 for odds in log_odds), min(log_odds)
+
+
+def _covers(response: Response, word: SpokenWord) -> bool:
+    is_inside = response.start <= word.middle_seconds <= response.end
+    return is_inside or seconds(word.start) <= (response.start + response.end) / 2 <= seconds(word.end)
+
+
+def _as_decoded(words: Sequence[SpokenWord]) -> Response:
+    return Response(text_of(words), seconds(words[0].start), seconds(words[-1].end))
+
+
+def _as_heard(attempt: Attempt) -> Response:
+    return Response(" ".join(word.heard for word in attempt.words if word.heard), attempt.start, attempt.end)
+
+
+def _counted(candidates: Sequence[_Candidate], rule: ResponseRule) -> _Candidate:
+    """With "any", that is the first right response, or else the wrong one that came nearest."""
+    if rule == "first":
+        return candidates[0]
+    if rule == "last":
+        return candidates[-1]
+    for candidate in candidates:
+        if candidate.response.correct:
+            return candidate
+    checked = [(_nearness(candidate.attempt), candidate) for candidate in candidates if candidate.attempt]
+    if not checked:
+        return candidates[0]
+    return max(checked, key=lambda pair: pair[0])[1]
+
+
+def _scored(verification: Verification, counted: _Candidate, unheard: Attempt) -> Verification:
+    response = counted.response
+    attempt = counted.attempt or unheard
+    pairs = _phone_pairs(counted, attempt)
+    scored = replace(
+        verification,
+        confidence=round(counted.confidence, 4),
+        heard=response.text,
+        start=response.start,
+        end=response.end,
+        phones=attempt.phones,
+        verdict="wrong",
+        differences=differences(pairs),
+        phones_right=sum(expected == heard for expected, heard in pairs),
+        phones_expected=sum(len(word.expected_phones) for word in attempt.words),
+    )
+    if not response.correct:
+        return scored
+    return replace(
+        scored,
+        heard=" ".join(word.word for word in attempt.words),
+        phones=tuple(replace(phone, heard=phone.phone) for phone in attempt.phones),
+        answer=attempt.answer,
+        verdict="right",
+    )
+
+
+def _phone_pairs(counted: _Candidate, attempt: Attempt) -> list[Pair]:
+    expected = [phone for word in attempt.words for phone in word.expected_phones]
+    if counted.response.correct:
+        return [(phone, phone) for phone in expected]
+    if not counted.attempt:
+        return pair_phones(expected, [phone for word in counted.spoken for phone in word.phones])
+    return [pair for word in attempt.words for pair in pair_phones(word.expected_phones, word.heard_phones)]

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.language.lexicon.neighbours import in_place_of, one_phone_away
+from recognizer.alignment.phone_edits import in_place_of
+from recognizer.language.lexicon.neighbours import one_phone_away
 from recognizer.language.phones import Pronunciation, in_a_row, unstressed, words_of
 from recognizer.search.decoder import Decoder
 from recognizer.search.filler import probability
@@ -42,46 +43,55 @@ class Rival(NamedTuple):
 class Contest(NamedTuple):
     pronunciation: Pronunciation  # the expected word's that fits best
     log_odds: float  # that the expected word was said
-    rivals: list[Rival]  # the likeliest first
+    rivals: list[Rival]  # the likeliest first, which is always there
 
-    def phones(self) -> list[tuple[float, str]]:
-        """Return the probability that each expected phone was said, and the likeliest thing in its place."""
+    def phone_confidences(self) -> list[float]:
+        """Return the probability that each expected phone was said: in the word itself, or in a rival that has it."""
         expected = unstressed(self.pronunciation)
-        votes = [{phone: probability(self.log_odds)} for phone in expected]
+        confidences = [probability(self.log_odds)] * len(expected)
         for rival in self.rivals:
-            for vote, heard in zip(votes, in_place_of(expected, unstressed(rival.pronunciation))):
-                vote[heard] = vote.get(heard, 0.0) + rival.probability
-        return [(vote[phone], max(vote, key=vote.__getitem__)) for phone, vote in zip(expected, votes)]
+            for place, heard in enumerate(in_place_of(expected, unstressed(rival.pronunciation))):
+                if heard == expected[place]:
+                    confidences[place] += rival.probability
+        return confidences
 
 
 def contest(decoder: Decoder, observed: Observed, variants: Sequence[Pronunciation]) -> Contest | None:
     """`decoder` has the whole lexicon. Return None if the speech is too short for the expected word."""
-    own = decoder.rescorer.acoustic_scores(observed, variants)
-    if own.max() == -math.inf:
+    own_scores = decoder.rescorer.acoustic_scores(observed, variants)
+    if own_scores.max() == -math.inf:
         return None
-    best = variants[int(own.argmax())]
-    found = decoder.first_pass(observed)
-    priors, spellings = _rivals(decoder, found, best)
+    expected = variants[int(own_scores.argmax())]
+    first_pass = decoder.first_pass(observed)
+    priors, spellings = _rivals(decoder, first_pass, expected)
     right = set(map(unstressed, variants))
     # Sorted, so that the forward pass can reuse the prefix that each shares with the one before.
-    rivals = sorted(phones for phones in priors if unstressed(phones) not in right)
-    scale = SHARPNESS / decoder.options.prior_weight
-    log_odds = scale * (decoder.rescorer.acoustic_scores(observed, rivals) - own.max()) + [
-        priors[phones] for phones in rivals
-    ]
-    fit = decoder.filler.fit(best, found)
-    ratio = fit.frame_ratio / decoder.model.config.confidence.ratio_threshold if fit else math.inf
-    log_odds += RATIO_WEIGHT * (min(ratio, _WORST_RATIO) - USUAL_RATIO)
-    against = float(np.logaddexp.reduce(log_odds))
-    shares = np.exp(log_odds - np.logaddexp(0.0, against))
-    likely = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares > _NEGLIGIBLE)].tolist()
-    return Contest(
-        best, -against, [Rival(rivals[i], spellings.get(unstressed(rivals[i]), ""), shares.item(i)) for i in likely]
-    )
+    candidates = sorted(phones for phones in priors if unstressed(phones) not in right)
+
+    margins = decoder.rescorer.acoustic_scores(observed, candidates) - own_scores.max()
+    log_odds = SHARPNESS / decoder.options.prior_weight * margins
+    log_odds += [priors[phones] for phones in candidates]
+    log_odds += RATIO_WEIGHT * (_ratio_to_filler(decoder, first_pass, expected) - USUAL_RATIO)
+    log_odds_against = float(np.logaddexp.reduce(log_odds))
+    shares = np.exp(log_odds - np.logaddexp(0.0, log_odds_against))
+
+    count = max(1, int(np.count_nonzero(shares > _NEGLIGIBLE)))
+    rivals = []
+    for place in np.argsort(-shares, kind="stable")[:count].tolist():
+        phones = candidates[place]
+        rivals.append(Rival(phones, spellings.get(unstressed(phones), ""), shares.item(place)))
+    return Contest(expected, -log_odds_against, rivals)
+
+
+def _ratio_to_filler(decoder: Decoder, first_pass: FirstPass, expected: Pronunciation) -> float:
+    fit = decoder.filler.fit(expected, first_pass)
+    if not fit:
+        return _WORST_RATIO
+    return min(fit.frame_ratio / decoder.model.config.confidence.ratio_threshold, _WORST_RATIO)
 
 
 def _rivals(
-    decoder: Decoder, found: FirstPass, expected: Pronunciation
+    decoder: Decoder, first_pass: FirstPass, expected: Pronunciation
 ) -> tuple[dict[Pronunciation, float], dict[Pronunciation, str]]:
     """Return each rival's log prior, and the spelling of those that are words, by their unstressed phones."""
     vocabulary = decoder.vocabulary
@@ -90,7 +100,7 @@ def _rivals(
         for phones in _neighbours(expected, decoder.model.lexicon.phones)
     }
     spellings: dict[Pronunciation, str] = {}
-    commonest = {index: vocabulary.words_of(index)[0] for index in found.pronunciations.tolist()}
+    commonest = {index: vocabulary.words_of(index)[0] for index in first_pass.pronunciations.tolist()}
     for index, word in sorted(commonest.items(), key=lambda pair: -vocabulary.log_frequency[pair[1]]):
         phones = vocabulary.pronunciation(index)
         rarity = max(0.0, _COMMON - vocabulary.log_frequency.item(word))

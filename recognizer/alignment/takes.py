@@ -1,7 +1,6 @@
-"""Matching a take, a list of words read with pauses, to its list.
+"""Finding the words of a take, a list that was read with pauses, in order to train on them or align them.
 
-The bundled model scores each segment against the list's words, and an edit distance lines the two
-up, so that a skipped or repeated word costs only itself.
+The bundled model scores each segment against the list's words. Only a segment that fits its word is kept.
 """
 
 import functools
@@ -11,6 +10,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from recognizer import limits
+from recognizer.alignment.lining_up import Match, line_up
 from recognizer.corpus import Recording
 from recognizer.endpointing.endpointer import Proposal, propose_all
 from recognizer.endpointing.loudness import Segment
@@ -40,72 +40,77 @@ class TakeReader:
 
     def match(self, take: Recording, words: list[str], spectra: Iterable[np.ndarray]) -> list[tuple[str, Segment]]:
         """Return each word that was heard, with its speech, and report the rest."""
-        proposals = []
-        for proposal in propose_all(spectra):
-            if proposal.segment.start > limits.TAKE_SECONDS * FRAMES_A_SECOND:
-                raise AudioError(
-                    f"{take.audio}: longer than the limit of {limits.TAKE_SECONDS // 3600} hours for a take"
-                )
-            proposals.append(proposal)
-        heard = [each.segment for each in proposals]
+        proposals = propose_take(spectra, str(take.audio))
         if self.lexicon.english:
-            heard, rewards = self._rewards(proposals, words)
-            pairs = line_up(rewards)
-        elif len(heard) == len(words):  # no model knows this phone set, so there is only the count to go by
-            pairs = [(index, index) for index, word in enumerate(words) if word in self.lexicon]
+            sounds, matches = self._match_by_sound(proposals, words)
         else:
-            raise InputError(f"{take.audio}: it has {len(heard)} words, but {take.source} lists {len(words)}")
-        if 2 * len(pairs) < min(len(heard), len(words)) or not pairs:
+            sounds = [proposal.segment for proposal in proposals]
+            matches = self._match_by_count(take, sounds, words)
+        if not matches or 2 * len(matches) < min(len(sounds), len(words)):
             raise InputError(
-                f"{take.audio}: only {len(pairs)} of the {len(words)} words of {take.source} were found; "
+                f"{take.audio}: only {len(matches)} of the {len(words)} words of {take.source} were found; "
                 "read that list in order, with half a second between words"
             )
-        for index in sorted(set(range(len(words))).difference(word for _, word in pairs)):
-            cause = "was not heard"
-            if words[index] not in self.lexicon:
-                cause = f"has no pronunciation ({advice([words[index]], self.lexicon)})"
-            log.warning("%s: word %d, '%s', %s; left out", take.audio, index + 1, words[index], cause)
-        for index in sorted(set(range(len(heard))).difference(speech for speech, _ in pairs)):
-            at = seconds(heard[index].spoken[0])
-            log.warning("%s: the sound at %.1f s is a repeat or is not on the list; left out", take.audio, at)
-        return [(words[word], heard[speech]) for speech, word in pairs]
+        self._warn_of_the_rest(take, sounds, words, matches)
+        return [(words[match.word], sounds[match.sounds.start]) for match in matches]
 
-    def _rewards(self, proposals: list[Proposal], words: list[str]) -> tuple[list[Segment], np.ndarray]:
-        """Return what was heard, and (heard, words): above 0 where it may be the word, and higher if likelier."""
-        if not (known := sorted({word for word in words if word in self.lexicon})):
-            return [each.segment for each in proposals], np.zeros((len(proposals), len(words)), np.float32)
-        decoder = Decoder(
-            self.model, compile_vocabulary(self.lexicon, known, self.model.allophones), lexicon=self.lexicon
-        )
-        found = list(SegmentSearch(ArcScorer(decoder)).run(proposals))
-        rewards, listed = np.zeros((len(found), len(words)), np.float32), np.array(words)
-        for row, each in zip(rewards, found):
-            if (fitting := each.decoded.fit.in_vocabulary(self.model.config.confidence)) > _LEAST_IN_VOCABULARY:
-                for word, nearness in near_matches(decoder, each.decoded).items():
-                    row[listed == word] = nearness * (1 + fitting)
-        return [each.decoded.observed.segment()._replace(spoken=each.spoken) for each in found], rewards
+    def _match_by_sound(self, proposals: list[Proposal], words: list[str]) -> tuple[list[Segment], list[Match]]:
+        known = sorted({word for word in words if word in self.lexicon})
+        if not known:
+            return [], []
+        vocabulary = compile_vocabulary(self.lexicon, known, self.model.allophones)
+        decoder = Decoder(self.model, vocabulary, lexicon=self.lexicon)
+        detections = list(SegmentSearch(ArcScorer(decoder)).run(proposals))
+
+        listed = np.array(words)
+        rewards = np.zeros((len(detections), 1, len(words)), np.float32)
+        sounds = []
+        for place, detection in enumerate(detections):
+            sounds.append(detection.decoded.observed.segment()._replace(spoken=detection.spoken))
+            in_vocabulary = detection.decoded.fit.in_vocabulary(self.model.config.confidence)
+            if in_vocabulary > _LEAST_IN_VOCABULARY:
+                for word, nearness in near_matches(decoder, detection.decoded).items():
+                    rewards[place, 0, listed == word] = nearness * (1 + in_vocabulary)
+        return sounds, line_up(rewards)
+
+    def _match_by_count(self, take: Recording, sounds: list[Segment], words: list[str]) -> list[Match]:
+        """No model knows this phone set, so there is only the count to go by."""
+        if len(sounds) != len(words):
+            raise InputError(f"{take.audio}: it has {len(sounds)} words, but {take.source} lists {len(words)}")
+        return [Match(range(place, place + 1), place) for place, word in enumerate(words) if word in self.lexicon]
+
+    def _warn_of_the_rest(self, take: Recording, sounds: list[Segment], words: list[str], matches: list[Match]) -> None:
+        matched_words = {match.word for match in matches}
+        for place, word in enumerate(words):
+            if place in matched_words:
+                continue
+            cause = "was not heard"
+            if word not in self.lexicon:
+                cause = f"has no pronunciation ({advice([word], self.lexicon)})"
+            log.warning("%s: word %d, '%s', %s; left out", take.audio, place + 1, word, cause)
+
+        matched_sounds = {match.sounds.start for match in matches}
+        for place, sound in enumerate(sounds):
+            if place not in matched_sounds:
+                start = seconds(sound.spoken[0])
+                log.warning("%s: the sound at %.1f s is a repeat or is not on the list; left out", take.audio, start)
+
+
+def propose_take(spectra: Iterable[np.ndarray], name: str) -> list[Proposal]:
+    proposals = []
+    for proposal in propose_all(spectra):
+        if proposal.segment.start > limits.TAKE_SECONDS * FRAMES_A_SECOND:
+            raise AudioError(f"{name}: longer than the limit of {limits.TAKE_SECONDS // 3600} hours for a take")
+        proposals.append(proposal)
+    return proposals
 
 
 def near_matches(decoder: Decoder, decoded: Decoded) -> dict[str, float]:
     """Return the words that may have been said, each with a positive number that is higher for a likelier one."""
-    best, weight = decoded.hypotheses[0].score, decoder.options.prior_weight
-    nearness = {each.word: _WORST_MATCH - (best - each.score) / weight for each in decoded.hypotheses}
-    return {word: value for word, value in nearness.items() if value > 0}
-
-
-def line_up(rewards: np.ndarray) -> list[tuple[int, int]]:
-    """Return the (row, column) pairs, rising in both, whose positive rewards have the greatest sum."""
-    best = np.zeros((rewards.shape[0] + 1, rewards.shape[1] + 1), np.float32)
-    for row, gains in enumerate(rewards):
-        best[row + 1, 1:] = np.maximum.accumulate(np.maximum(best[row, 1:], best[row, :-1] + gains))
-    pairs = []
-    row, column = rewards.shape
-    while row and column:
-        if best[row, column] == best[row, column - 1]:
-            column -= 1
-        elif best[row, column] == best[row - 1, column]:
-            row -= 1
-        else:
-            row, column = row - 1, column - 1
-            pairs.append((row, column))
-    return pairs[::-1]
+    best_score = decoded.hypotheses[0].score
+    nearness = {}
+    for hypothesis in decoded.hypotheses:
+        behind = (best_score - hypothesis.score) / decoder.options.prior_weight
+        if behind < _WORST_MATCH:
+            nearness[hypothesis.word] = _WORST_MATCH - behind
+    return nearness

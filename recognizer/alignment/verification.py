@@ -1,27 +1,25 @@
-"""Whether the expected words were said, when, and which of their sounds were off."""
+"""Whether an expected word was said in a given stretch of speech, and which of its sounds were off."""
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
-import numpy as np
-
-from recognizer.alignment.passages import find_passages
+from recognizer.alignment.forced import phones_by_word
+from recognizer.alignment.passages import Passage
+from recognizer.alignment.phone_edits import in_place_of
 from recognizer.alignment.rivals import contest
-from recognizer.endpointing.endpointer import propose_all
-from recognizer.endpointing.loudness import MARGIN, Segment, audible
+from recognizer.endpointing.loudness import MARGIN, PAUSE_FRAMES, Segment, padded
 from recognizer.frontend.spectrum import seconds
 from recognizer.language.lexicon import Lexicon
-from recognizer.language.phones import Pronunciation, unstressed, words_of
+from recognizer.language.phones import Pronunciation, unstressed
 from recognizer.models.model import Model
 from recognizer.search.decoder import Decoder
-from recognizer.search.observed import Observed, end_to_end, observe
+from recognizer.search.observed import Observed, observe
 from recognizer.search.priors import log_priors
 from recognizer.search.vocabulary import load_vocabulary
-from recognizer.units.transcript import PAUSE, TranscriptGraph
-
-Variants = list[Pronunciation]
+from recognizer.units.transcript import Alignment, TranscriptGraph
 
 
 @dataclass(frozen=True)
@@ -30,17 +28,21 @@ class PhoneCheck:
     start: float
     end: float
     confidence: float  # the probability that it was said
-    heard: str  # the likeliest sound there: empty if it was left out, and two phones if one was added
+    heard: str  # what the heard word has there: nothing if it was left out, and two phones if one was added
 
 
-class Checked(NamedTuple):
-    """One expected word."""
-
+class WordCheck(NamedTuple):
     word: str
+    expected_phones: Pronunciation  # without stress, as are the heard ones
     log_odds: float = -math.inf  # that it was said
-    heard: str = ""
+    heard: str = ""  # the word itself, or else its likeliest rival
+    heard_phones: Pronunciation = ()
     phones: Sequence[PhoneCheck] = ()  # none if no speech could hold the word
     speech: Segment | None = None
+
+    @classmethod
+    def unheard(cls, word: str, lexicon: Lexicon) -> Self:
+        return cls(word, unstressed(lexicon[word][0]))
 
 
 class Verifier:
@@ -48,104 +50,77 @@ class Verifier:
 
     def __init__(self, decoder: Decoder) -> None:
         """`decoder` has the whole lexicon, whose words are the rivals that have a spelling."""
-        self.decoder, self.model = decoder, decoder.model
+        self.decoder = decoder
+        self.model = decoder.model
 
     @classmethod
-    def of(cls, model: Model, lexicon: Lexicon) -> "Verifier":
+    def of(cls, model: Model, lexicon: Lexicon) -> Self:
         """A language that eSpeak reads has no whole lexicon, so its rivals are only strings of phones."""
         vocabulary = load_vocabulary(lexicon, [] if lexicon.language else None, model.allophones)
-        return cls(
-            Decoder(model, vocabulary, log_priors(vocabulary, model.config.search) if vocabulary.words else None)
-        )
+        priors = log_priors(vocabulary, model.config.search) if vocabulary.words else None
+        return cls(Decoder(model, vocabulary, priors))
 
-    def single_words(
-        self,
-        spectra: Iterable[np.ndarray],
-        pieces: Iterable[Observed],
-        words: list[str],
-        lexicon: Lexicon,
-        delay: float,
-    ) -> Iterator[Checked]:
-        """Try each word in each stretch of speech, and in `pieces` of them. The spectra start at `delay` seconds.
+    def check_word(self, observed: Observed, word: str, lexicon: Lexicon) -> WordCheck:
+        result = contest(self.decoder, observed, lexicon[word])
+        alignment = self._align(observed, [[result.pronunciation]]) if result else None
+        if not result or not alignment:
+            return self._too_short(observed, word, lexicon)
 
-        So an "um" or a false start does no harm. "1984" may span several stretches. Of the runs that end with one, only
-        that which the word fits best is tried.
-        """
-        most_parts = {word: max(len(words_of(phones)) for phones in lexicon[word]) for word in words}
-        segments = (each.segment.delayed(delay) for each in propose_all(spectra))
-        for recent in self._with_earlier(segments, max(most_parts.values())):
-            for word, most in most_parts.items():
-                yield self._check(self._best_run(recent[-most:], lexicon[word]), word, lexicon[word])
-        yield from (self._check(observed, word, lexicon[word]) for observed in pieces for word in most_parts)
-
-    def sentence(
-        self, spectra: Iterable[np.ndarray], words: list[str], lexicon: Lexicon, name: str, delay: float
-    ) -> list[Checked]:
-        checked: list[Checked] = []
-        for passage, speech in find_passages(self.model, spectra, words, lexicon, name):
-            checked += self._each_word(speech.delayed(delay), passage, [lexicon[word] for word in passage])
-        return checked + [Checked(word) for word in words[len(checked) :]]
-
-    def _with_earlier(self, segments: Iterable[Segment], most: int) -> Iterator[list[Observed]]:
-        """Yield each segment that is not only noise, after those that lead up to it with short pauses."""
-        recent: list[Observed] = []
-        end = 0
-        options = self.decoder.options.segments
-        for speech in segments:
-            observed = observe(self.model, speech.power, speech.start)
-            found = self.decoder.first_pass(observed)
-            if found.filler_score - found.silence_score > options.entry_cost * self.decoder.options.prior_weight:
-                earlier = recent if speech.spoken[0] - end <= options.longest_pause else []
-                recent, end = [*earlier, observed][-most:], speech.spoken[1]
-                yield recent
-
-    def _best_run(self, recent: list[Observed], variants: Variants) -> Observed:
-        if len(recent) == 1:
-            return recent[0]
-        runs = (end_to_end(recent[first:]) for first in range(len(recent)))
-        return min(runs, key=lambda run: self._ratio(run, variants))
-
-    def _ratio(self, observed: Observed, variants: Variants) -> float:
-        """Return by how much the filler beats the word."""
-        return (
-            self.decoder.first_pass(observed).filler_score
-            - self.decoder.rescorer.acoustic_scores(observed, variants).max()
-        )
-
-    def _each_word(self, speech: Segment, words: list[str], variants: list[Variants]) -> Iterator[Checked]:
-        """Align words to the speech, and check each in its own frames."""
-        hmm, observed = self.model.main, observe(self.model, speech.power, speech.start)
-        if not (alignment := hmm.align(observed.main, TranscriptGraph(hmm.units, variants, inner_pauses=True))):
-            yield from (Checked(word, speech=speech) for word in words)
-            return
-        for word, its_variants, window in zip(words, variants, alignment.windows(MARGIN)):
-            yield self._check(observed.frames(slice(*window)), word, its_variants)
-
-    def _check(self, observed: Observed, word: str, variants: Variants) -> Checked:
-        hmm, speech, frames = self.model.main, observed.segment(), observed.times.tolist()
-        result = contest(self.decoder, observed, variants)
-        alignment = None
-        if result:
-            graph = TranscriptGraph(hmm.units, [[result.pronunciation]], inner_pauses=True)
-            alignment = hmm.align(observed.main, graph)
-        if not result or not alignment:  # too short for the word
-            decoded = self.decoder(observed)
-            return Checked(word, heard=decoded.hypotheses[0].word if decoded else "", speech=speech)
-
-        rows = [(start, end) for slot, start, end in alignment.phones() if slot.place != PAUSE]
-        # A stop's closure is silent, so the word starts at its first sound, as it does in decoding.
-        first, end = rows[0]
-        sounds = audible(observed.power)[first : rows[-1][1]]
-        rows[0] = min(first + int(sounds.argmax()), end - 1), end
-        times = [(seconds(frames[start]), seconds(frames[end - 1] + 1)) for start, end in rows]
-        phones = [
-            PhoneCheck(phone, start, end, round(confidence, 4), heard)
-            for phone, (start, end), (confidence, heard) in zip(
-                unstressed(result.pronunciation), times, result.phones()
-            )
-        ]
+        expected_phones = unstressed(result.pronunciation)
         heard = word
+        heard_phones = expected_phones
         if result.log_odds < 0:
             rival = result.rivals[0]
-            heard = rival.spelling or f"/{' '.join(unstressed(rival.pronunciation))}/"
-        return Checked(word, result.log_odds, heard, phones, speech)
+            heard_phones = unstressed(rival.pronunciation)
+            heard = rival.spelling or f"/{' '.join(heard_phones)}/"
+
+        (aligned,) = phones_by_word(alignment, observed.power)
+        in_place = in_place_of(expected_phones, heard_phones)
+        phones = []
+        for (phone, first_row, end_row), confidence, other in zip(aligned, result.phone_confidences(), in_place):
+            start = seconds(observed.times.item(first_row))
+            end = seconds(observed.times.item(end_row - 1) + observed.pace)
+            phones.append(PhoneCheck(phone, start, end, round(confidence, 4), other))
+        return WordCheck(word, expected_phones, result.log_odds, heard, heard_phones, phones, observed.segment())
+
+    def check_passages(self, passages: Iterable[Passage], words: Sequence[str], lexicon: Lexicon) -> list[WordCheck]:
+        """Check each word of a transcript in its own frames. One that is in no passage was not said."""
+        checks = [WordCheck.unheard(word, lexicon) for word in words]
+        for passage in passages:
+            for number, observed in self._frames_of_words(passage, words, lexicon):
+                checks[number] = self.check_word(observed, words[number], lexicon)
+        return checks
+
+    def _frames_of_words(
+        self, passage: Passage, words: Sequence[str], lexicon: Lexicon
+    ) -> Iterator[tuple[int, Observed]]:
+        """A network hears a word differently among long pauses, so each run of words is observed again by itself."""
+        numbers, speech = passage
+        observed = observe(self.model, speech.power, speech.start)
+        alignment = self._align(observed, [lexicon[words[number]] for number in numbers])
+        if not alignment:
+            return
+        windows = alignment.windows(MARGIN)
+        _, starts, ends = zip(*alignment.words())
+        breaks = [place for place in range(1, len(numbers)) if starts[place] - ends[place - 1] >= PAUSE_FRAMES]
+        if not breaks:
+            for number, (low, high) in zip(numbers, windows):
+                yield number, observed.frames(slice(low, high))
+            return
+        for first, end in itertools.pairwise([0, *breaks, len(numbers)]):
+            low = windows[first][0]
+            high = windows[end - 1][1]
+            run = padded(low, speech.power[low:high], (starts[first], ends[end - 1])).shifted(speech.start)
+            yield from self._frames_of_words(Passage(numbers[first:end], run), words, lexicon)
+
+    def _align(self, observed: Observed, words: Sequence[Sequence[Pronunciation]]) -> Alignment | None:
+        hmm = self.model.main
+        return hmm.align(observed.main, TranscriptGraph(hmm.units, words, inner_pauses=True))
+
+    def _too_short(self, observed: Observed, word: str, lexicon: Lexicon) -> WordCheck:
+        check = WordCheck.unheard(word, lexicon)._replace(speech=observed.segment())
+        decoded = self.decoder(observed)
+        if not decoded:
+            return check
+        best = decoded.hypotheses[0]
+        return check._replace(heard=best.word, heard_phones=unstressed(best.pronunciation))

@@ -1,4 +1,5 @@
 import logging
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -8,9 +9,12 @@ from recognizer.cli import options
 from recognizer.errors import OutputError
 
 if TYPE_CHECKING:
-    from recognizer.evaluation.plots import Panel
+    from recognizer.alignment.tracks import AlignedTrack, Track
+    from recognizer.corpus import Recording
 
 log = logging.getLogger(__name__)
+
+_SUFFIXES = {"ctm": ".ctm", "textgrid": ".TextGrid"}
 
 
 @click.command("align")
@@ -39,72 +43,104 @@ def command(
     jobs: int,
 ) -> int:
     """Find the times of a transcript's words, phones and microsegments."""
-    from recognizer.alignment.fit import FitJudge
-    from recognizer.alignment.forced import as_textgrid
-    from recognizer.alignment.reading import SpeechReader
-    from recognizer.alignment.tracks import AlignedTrack, Track, align_track, tracks_by_file
-    from recognizer.corpus import Recording, read_corpora
-    from recognizer.evaluation import plots
-    from recognizer.files import write_text
-    from recognizer.language.written.pronouncing import with_transcripts
+    from recognizer.alignment.tracks import align_tracks
     from recognizer.models.model import Model
-    from recognizer.parallel import map_threads, progress
-    from recognizer.recognition.output import ctm_row, in_ctm_order, utterance_ids
 
-    if form is None:
-        form = "textgrid" if output else "ctm"
-    if text is not None and len(corpora) > 1:
-        raise click.UsageError("--text goes with one recording")
-    recordings = read_corpora(corpora) if text is None else [Recording(Path(corpora[0]), text, "--text")]
-    by_file = tracks_by_file(recordings)
-    ids = utterance_ids(list(by_file))
-    tracks = [track for name in in_ctm_order(by_file, ids) for track in by_file[name]]
-    if form == "textgrid" and not output and len(tracks) > 1:
-        raise click.UsageError("TextGrids of several recordings need -o FOLDER")
-    if plot:
-        plots.check_picture(plot)
-    if output:
-        _make_folder(output)
+    writer = _Writer(recordings_of(corpora, text), form, tier, output, plot)
     loaded = Model.load(model)
-    lexicon = with_transcripts(
-        loaded.lexicon.in_language(language).extended(lexicons), [row.text for row in recordings], guess
-    )
-    read, judge = SpeechReader(lexicon, loaded), FitJudge(loaded)
+    lexicon = loaded.lexicon.in_language(language).extended(lexicons)
+    writer.check_outputs()
+    return writer.write(align_tracks(writer.tracks, loaded, lexicon, guess, jobs))
 
-    def align(track: Track) -> tuple[AlignedTrack, list[str]]:
-        found = align_track(loaded.main, read, track)
-        return found, judge.doubts(((speech, tiers["words"]) for speech, tiers in found.pieces), lexicon)
 
-    failed = False
-    panels: list[Panel] = []
-    for track, (found, doubts) in zip(tracks, progress(map_threads(align, tracks, jobs), "aligning", len(tracks))):
-        for failure in found.failures:
-            log.error("%s", failure)
-            failed = True
-        for doubt in doubts:
-            log.warning("%s: %s", track.name, doubt)
-        if not found.pieces:
-            continue
-        room = plots.MOST_PANELS + 1 - len(panels)  # one too many, so that drawing warns of those left out
-        for speech, tiers in found.pieces[:room]:
-            panels.append(plots.Panel(track.name, speech, tiers, ()))
-        name, channel = ids[track.name], track.channel or 0
-        if form == "ctm":
-            result = "".join(ctm_row(name, *interval, channel=channel) + "\n" for interval in found.tiers()[tier])
+def recordings_of(corpora: Sequence[str], text: str | None, keep_columns: bool = False) -> "list[Recording]":
+    """Read the corpora, or take the one recording that `--text` is about."""
+    from recognizer.corpus import Recording, read_corpora
+
+    if text is None:
+        return read_corpora(corpora, keep_columns)
+    if len(corpora) > 1:
+        raise click.UsageError("--text goes with one recording")
+    return [Recording(Path(corpora[0]), text, "--text")]
+
+
+class _Writer:
+    """Puts alignments on standard output, or in a folder, and in a picture."""
+
+    def __init__(
+        self, recordings: "list[Recording]", form: str | None, tier: str, folder: str | None, plot: str | None
+    ) -> None:
+        from recognizer.alignment.tracks import tracks_by_file
+        from recognizer.recognition.output import in_ctm_order, utterance_ids
+
+        usual_form = "textgrid" if folder else "ctm"
+        self.form = form or usual_form
+        self.tier = tier
+        self.folder = folder
+        self.plot = plot
+        self.by_file = tracks_by_file(recordings)
+        self.ids = utterance_ids(list(self.by_file))
+        self.tracks = [track for name in in_ctm_order(self.by_file, self.ids) for track in self.by_file[name]]
+
+    def check_outputs(self) -> None:
+        """Fail before anything is written if any file could not be."""
+        from recognizer import files
+        from recognizer.evaluation import plots
+
+        if self.form == "textgrid" and not self.folder and len(self.tracks) > 1:
+            raise click.UsageError("TextGrids of several recordings need -o FOLDER")
+        if self.plot:
+            plots.check_picture(self.plot)
+        if not self.folder:
+            return
+        try:
+            Path(self.folder).mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise OutputError(f"{self.folder}: cannot make the folder: {error.strerror}") from None
+        for track in self.tracks:
+            path = Path(self.folder, self._file_name(track))
+            files.check_writable(path, path.suffix.lower())
+
+    def write(self, results: "Iterable[AlignedTrack]") -> int:
+        """Return the exit status."""
+        from recognizer.evaluation import plots
+
+        status = 0
+        panels: list[plots.Panel] = []
+        for aligned in results:
+            name = aligned.track.name
+            for failure in aligned.failures:
+                log.error("%s", failure)
+                status = 1
+            for warning in aligned.warnings:
+                log.warning("%s: %s", name, warning)
+            if aligned.pieces:
+                self._write_track(aligned)
+            room = plots.MOST_PANELS + 1 - len(panels)  # one too many, so that drawing warns of those left out
+            panels += [plots.Panel(name, speech, tiers, ()) for speech, tiers in aligned.pieces[:room]]
+        if self.plot:
+            plots.draw_segments(panels, self.plot)
+        return status
+
+    def _write_track(self, aligned: "AlignedTrack") -> None:
+        from recognizer import files
+        from recognizer.alignment.textgrids import as_textgrid
+        from recognizer.recognition.output import ctm_row
+
+        track = aligned.track
+        if self.form == "ctm":
+            intervals = aligned.tiers()[self.tier]
+            rows = [ctm_row(self.ids[track.name], *interval, channel=track.channel or 0) for interval in intervals]
+            text = "".join(row + "\n" for row in rows)
         else:
-            result = as_textgrid(found.tiers(), track.seconds() or found.end_seconds())
-        if output:
-            stem = name if len(by_file[track.name]) == 1 else f"{name}-channel-{channel + 1}"
-            write_text(Path(output, stem + (".ctm" if form == "ctm" else ".TextGrid")), result)
+            text = as_textgrid(aligned.tiers(), aligned.seconds())
+        if self.folder:
+            files.write_text(Path(self.folder, self._file_name(track)), text)
         else:
-            click.echo(result, nl=False)
-    if plot:
-        plots.draw_segments(panels, plot)
-    return int(failed)
+            click.echo(text, nl=False)
 
-
-def _make_folder(folder: str) -> None:
-    try:
-        Path(folder).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise OutputError(f"{folder}: cannot make the folder: {error.strerror}") from None
+    def _file_name(self, track: "Track") -> str:
+        stem = self.ids[track.name]
+        if len(self.by_file[track.name]) > 1:
+            stem += f"-channel-{(track.channel or 0) + 1}"
+        return stem + _SUFFIXES[self.form]

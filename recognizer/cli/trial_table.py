@@ -1,87 +1,146 @@
-"""How `verify` reads a trial's right answers, and prints its result beside the user's own columns."""
+"""How `verify` prints its scores beside the user's own columns, or their totals."""
 
 import dataclasses
-import re
-from collections.abc import Sequence
+import logging
+from collections.abc import Iterable, Sequence
+from typing import Any
 
-from recognizer.alignment.responses import Verification
+import click
+
+from recognizer.alignment.responses import Response, Verification
+from recognizer.alignment.scoring import Score
+from recognizer.alignment.summary import TOTALS, Summary
 from recognizer.corpus import Recording
+from recognizer.evaluation import plots, verdicts
 from recognizer.recognition.output import as_json
 from recognizer.text import csv_row, printable, tsv_row
+
+log = logging.getLogger(__name__)
 
 _COLUMNS = (
     *("audio", "text", "confidence", "heard", "start", "end", "differences"),
     *("correct", "answer", "first", "first_start", "first_end", "corrected", "error"),
+    *("verdict", "phones_right", "phones_expected", "responses", "faint_speech", "list_position"),
 )
-_TAKEN = {*_COLUMNS, *(each.name for each in dataclasses.fields(Verification))}
-_BETWEEN_ANSWERS = re.compile(
-    r"[|;]|,(?!\d{3}(?!\d))|(?<!\d),|(?<=[^\W\d])\s*/\s*(?=[^\W\d])"
-)  # but not in 1,250 or 1/2
-_NO_VALUE = ("na", "n/a", "nan", "-", ".")  # as statistics programs and people leave a cell empty
-
-
-def answers_of(row: Recording, otherwise: str | None) -> list[str]:
-    """Return the row's text, and then its other right answers."""
-    cell = next((value for heading, value in row.columns if heading.lower() == "accept"), "")
-    cell = cell if cell and cell.lower() not in _NO_VALUE else otherwise or ""
-    answers = [each.strip() for each in (*re.split(r"(?<=\w)\s*\|\s*(?=\w)", row.text), *_BETWEEN_ANSWERS.split(cell))]
-    return list(dict.fromkeys(filter(None, answers))) or [""]
+_TAKEN = {*_COLUMNS, *(field.name for field in dataclasses.fields(Verification))}
 
 
 class TrialTable:
-    def __init__(self, form: str, rows: Sequence[Recording]) -> None:
+    def __init__(
+        self, rows: Sequence[Recording], form: str, summary_by: Sequence[str], plot: str | None, name: str | None
+    ) -> None:
+        """`name` is that of the one recording, as it was typed, if there is no corpus."""
         self.form = form
+        self.plot = plot
+        self.name = name
+        self.summary = Summary(summary_by, rows) if summary_by else None
         headings = dict.fromkeys(heading for row in rows for heading, _ in row.columns)
-        self.own = {heading: f"given_{heading}" if heading.lower() in _TAKEN else heading for heading in headings}
+        self.own_headings = {heading: _apart_from(_TAKEN, heading) for heading in headings}
+        self.columns = [*_COLUMNS, *self.own_headings.values()]
         self.is_ascii = all(f"{row.audio}{row.text}{row.columns}".isascii() for row in rows)
+        if plot:
+            plots.check_picture(plot)
 
-    def header(self) -> list[str]:
-        if self.form not in ("tsv", "csv"):
-            return []
-        mark = "\ufeff" if self.form == "csv" and not self.is_ascii else ""  # or Excel takes it for a code page
-        return [mark + self._row({name: name for name in (*_COLUMNS, *self.own.values())})]
+    def write(self, scores: Iterable[Score]) -> int:
+        """Print each score as it comes, or else the totals, and draw the picture. Return the exit status."""
+        status = 0
+        panels: list[verdicts.Panel] = []
+        if not self.summary:
+            self._print_header(self.columns)
+        for score in scores:
+            name = self.name or str(score.row.audio)
+            if score.error:
+                log.error("%s", score.error)
+                status = 1
+            if self.summary:
+                self.summary.add(score)
+            elif score.judgement:
+                click.echo(self._line(name, score, score.judgement.verification))
+            else:
+                self._print_failure(name, score)
+            if score.judgement and score.judgement.verification.phones and len(panels) <= verdicts.MOST_PANELS:
+                panels.append(verdicts.Panel(name, *score.judgement))
+        if self.summary:
+            self._print_totals(self.summary)
+        if self.plot:
+            verdicts.draw_verdicts(panels, self.plot)
+        return status
 
-    def line(self, name: str, row: Recording, result: Verification) -> str:
-        fields = {"audio": name, **vars(result)}
-        if self.form == "jsonl":
-            return as_json(fields | self._own(row))
+    def _line(self, name: str, score: Score, result: Verification) -> str:
         if self.form == "text":
-            return "\t".join(map(printable, [name, result.text, *_in_words(result)]))
-        marks = {"correct": int(result.answer is not None), "corrected": int(result.corrected)}
-        return self._row(fields | marks | {"differences": _differences(result)} | self._own(row))
-
-    def failure(self, name: str, row: Recording, cause: str) -> list[str]:
-        fields = {"audio": name, "text": row.text, "error": cause} | self._own(row)
+            cells = [name, result.text, *_in_words(result, is_item=bool(score.list_position))]
+            return "\t".join(map(printable, cells))
+        fields = {"audio": name, **vars(result), "list_position": score.list_position, **self._own_cells(score.row)}
         if self.form == "jsonl":
-            return [as_json(fields)]
-        return [self._row(fields)] if self.form == "csv" else []
+            return as_json(fields)
+        fields["correct"] = int(result.answer is not None)
+        fields["corrected"] = int(result.corrected)
+        fields["responses"] = _listed(result.responses)
+        fields["faint_speech"] = _listed(result.faint_speech)
+        return self._row(map(fields.get, self.columns))
 
-    def _own(self, row: Recording) -> dict[str, str]:
-        return {self.own[heading]: value for heading, value in row.columns}
+    def _print_failure(self, name: str, score: Score) -> None:
+        cause = score.error.removeprefix(f"{score.row.audio}: ")
+        fields = {"audio": name, "text": score.row.text, "error": cause, **self._own_cells(score.row)}
+        if self.form == "jsonl":
+            click.echo(as_json(fields))
+        elif self.form == "csv":
+            click.echo(self._row(map(fields.get, self.columns)))
 
-    def _row(self, fields: dict) -> str:
-        cells = map(fields.get, (*_COLUMNS, *self.own.values()))
+    def _print_totals(self, summary: Summary) -> None:
+        columns = [*(_apart_from(TOTALS, heading) for heading in summary.headings), *TOTALS]
+        rows = [[*group, *(getattr(totals, name) for name in TOTALS)] for group, totals in summary.groups.items()]
+        if self.form == "text":
+            click.echo(_in_columns([columns, *rows]))
+            return
+        self._print_header(columns)
+        for row in rows:
+            click.echo(as_json(dict(zip(columns, row))) if self.form == "jsonl" else self._row(row))
+
+    def _print_header(self, columns: Sequence[str]) -> None:
+        if self.form == "csv" and not self.is_ascii:
+            click.echo("\ufeff", nl=False)  # or Excel takes the table for a code page
+        if self.form in ("tsv", "csv"):
+            click.echo(self._row(columns))
+
+    def _own_cells(self, row: Recording) -> dict[str, str]:
+        return {self.own_headings[heading]: value for heading, value in row.columns}
+
+    def _row(self, cells: Iterable[object]) -> str:
         return csv_row(cells) if self.form == "csv" else tsv_row(cells)
 
 
-def _differences(result: Verification) -> str:
-    return ", ".join(
-        f"{each.heard} for {each.phone}" if each.heard else f"no {each.phone}"
-        for each in result.phones
-        if each.heard != each.phone
-    )
+def _apart_from(taken: Iterable[str], heading: str) -> str:
+    return f"given_{heading}" if heading.lower() in taken else heading
 
 
-def _in_words(result: Verification) -> list[str]:
+def _listed(responses: Sequence[Response]) -> str:
+    return "; ".join(f"{response.text} at {response.start:.2f} s".strip() for response in responses)
+
+
+def _in_words(result: Verification, is_item: bool) -> list[str]:
+    if is_item:
+        cells: list[str] = [result.verdict]
+    else:
+        cells = ["yes" if result.verdict == "right" else "no"]
+    cells.append(f"confidence {result.confidence:.2f}")
     if result.start is None:
-        return ["no", "confidence 0.00", "nothing was heard"]
-    cells = ["no" if result.answer is None else "yes", f"confidence {result.confidence:.2f}"]
+        return [*cells, "nothing was heard"]
+
     cells.append(f"{result.start:.2f}-{result.end:.2f} s")
     if result.answer is None:
-        differences = _differences(result)
-        cells.append(f"heard {result.heard}: {differences}" if differences else f"heard {result.heard}")
+        cells.append(f"heard {result.heard}: {result.differences}")
     elif result.answer != result.text:
         cells.append(f"said {result.answer}")
-    if result.first_start != result.start:
-        cells.append(f"first said {result.first} at {result.first_start:.2f} s")
+    earlier = [response for response in result.responses if response.start < result.start]
+    later = [response for response in result.responses if response.start > result.start]
+    for label, responses in (("first said", earlier), ("then said", later), ("faintly", result.faint_speech)):
+        if responses:
+            cells.append(f"{label} {_listed(responses)}")
     return cells
+
+
+def _in_columns(rows: list[list[Any]]) -> str:
+    texts = [["" if cell is None else printable(str(cell)) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*texts)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in texts)

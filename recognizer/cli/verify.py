@@ -1,26 +1,25 @@
-import logging
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Literal
 
 import click
 
 from recognizer.cli import options
-from recognizer.errors import AudioError, InputError
-
-if TYPE_CHECKING:
-    from recognizer.alignment.responses import Verification
-    from recognizer.alignment.verification import Checked
-    from recognizer.corpus import Recording
-    from recognizer.evaluation.verdicts import Panel
-
-log = logging.getLogger(__name__)
+from recognizer.cli.align import recordings_of
 
 
 @click.command("verify")
 @options.corpora
 @options.model
 @click.option("--text", help="What should have been said, if CORPUS is one recording with no transcript beside it.")
-@click.option("--accept", metavar="A|B", help="Other right answers, for rows that have none in a column `accept`.")
+@click.option("--accept", metavar="A|B", help="Other right answers, for trials that have none in a column `accept`.")
+@click.option("--list", "as_lists", is_flag=True, help="Each text is a list that was read aloud: score every item.")
+@click.option(
+    "--response",
+    type=click.Choice(["first", "last", "any"]),
+    default="any",
+    show_default=True,
+    help="Which response counts, if there are several.",
+)
+@click.option("--summary", metavar="COLUMN", multiple=True, help="Print only totals, for each value of this column.")
 @click.option("--format", "form", type=click.Choice(["text", "jsonl", "tsv", "csv"]), default="text")
 @click.option("--plot", metavar="FILE.png", help="Draw spectrograms with each phone's confidence.")
 @options.language
@@ -32,6 +31,9 @@ def command(
     model: str | None,
     text: str | None,
     accept: str | None,
+    as_lists: bool,
+    response: Literal["first", "last", "any"],
+    summary: tuple[str, ...],
     form: str,
     plot: str | None,
     language: str | None,
@@ -40,51 +42,13 @@ def command(
     jobs: int,
 ) -> int:
     """Check whether the expected word was said, when, and which sound was off."""
-    from recognizer.alignment.responses import judge
-    from recognizer.alignment.verification import Verifier
-    from recognizer.cli.trial_table import TrialTable, answers_of
-    from recognizer.corpus import Recording, read_corpora
-    from recognizer.evaluation import plots, verdicts
-    from recognizer.language.written.pronouncing import with_transcripts
+    from recognizer.alignment.scoring import ScoringOptions, score_corpus
+    from recognizer.cli.trial_table import TrialTable
     from recognizer.models.model import Model
-    from recognizer.parallel import map_processes, progress
 
-    if text is not None and len(corpora) > 1:
-        raise click.UsageError("--text goes with one recording")
-    rows = read_corpora(corpora, keep_columns=True) if text is None else [Recording(Path(corpora[0]), text, "--text")]
-    if plot:
-        plots.check_picture(plot)
+    rows = recordings_of(corpora, text, keep_columns=True)
+    table = TrialTable(rows, form, summary, plot, name=None if text is None else corpora[0])
     loaded = Model.load(model)
-    known = loaded.lexicon.in_language(language).extended(lexicons)
-    lexicon = with_transcripts(known, [each for row in rows for each in answers_of(row, accept)], guess)
-    verifier = Verifier.of(loaded, known)
-
-    def check(row: "Recording") -> "tuple[Verification, list[Checked]] | str":
-        """Return the verdict and what a picture needs, or else the message of an error."""
-        expected, *others = answers_of(row, accept)
-        try:
-            with row.open() as source:
-                result, words = judge(verifier, source, expected, others, lexicon, row.span[0] if row.span else 0.0)
-        except (AudioError, InputError) as error:
-            return str(error)
-        return result, words if plot else []
-
-    failed, table = False, TrialTable(form, rows)
-    panels: list[Panel] = []
-    for line in table.header():
-        click.echo(line)
-    for row, outcome in zip(rows, progress(map_processes(check, rows, jobs), "verifying", len(rows))):
-        name = corpora[0] if text is not None else str(row.audio)
-        if isinstance(outcome, str):
-            log.error("%s", outcome)
-            failed = True
-            for line in table.failure(name, row, outcome.removeprefix(f"{row.audio}: ")):
-                click.echo(line)
-            continue
-        result, words = outcome
-        click.echo(table.line(name, row, result))
-        if result.phones and len(panels) <= verdicts.MOST_PANELS:
-            panels.append((name, result, words))
-    if plot:
-        verdicts.draw_verdicts(panels, plot)
-    return int(failed)
+    lexicon = loaded.lexicon.in_language(language).extended(lexicons)
+    scoring = ScoringOptions(accept, response, as_lists, guess, keep_speech=bool(plot))
+    return table.write(score_corpus(rows, loaded, lexicon, scoring, jobs))

@@ -13,7 +13,6 @@ from recognizer.audio import RATE, Audio, Source, open_audio, resample
 from recognizer.endpointing.endpointer import propose_one
 from recognizer.files import PathLike
 from recognizer.frontend.spectrum import power_spectrum
-from recognizer.language.written.pronouncing import with_transcripts
 from recognizer.models.model import Model
 from recognizer.recognition.decision import Recognized
 from recognizer.recognition.graph import DecodingGraph
@@ -25,7 +24,7 @@ from recognizer.resources import DETECTOR
 from recognizer.search.observed import observe
 
 if TYPE_CHECKING:
-    from recognizer.alignment.responses import Verification
+    from recognizer.alignment.responses import ResponseRule, Verification
     from recognizer.alignment.verification import Verifier
 
 
@@ -93,17 +92,20 @@ class Recognizer:
         self.warm_up()
         return Stream(self.pipeline(options), rate)
 
-    def verify(self, audio: Audio, text: str, *, rate: int = RATE, accept: Iterable[str] = ()) -> "Verification":
+    def verify(
+        self, audio: Audio, text: str, *, rate: int = RATE, accept: Iterable[str] = (), response: "ResponseRule" = "any"
+    ) -> "Verification":
         """Check whether `text` or one of `accept` was said, when, and which sound was off.
 
-        The vocabulary plays no part.
+        `response` says which of several counts: "first", "last" or "any". The vocabulary plays no part.
         """
-        from recognizer.alignment.responses import judge
+        from recognizer.alignment.phone_spelling import with_texts
+        from recognizer.alignment.trials import verify_trial
 
-        accept = [accept] if isinstance(accept, str) else list(accept)
-        lexicon = with_transcripts(self.graph.entries.lexicon, [text, *accept], self.graph.options.guess)
+        answers = [text, accept] if isinstance(accept, str) else [text, *accept]
+        lexicon = with_texts(self.graph.entries.lexicon, answers, self.graph.options.guess)
         with open_audio(audio, rate) as source:
-            return judge(self._verifier, source, text, accept, lexicon)[0]
+            return verify_trial(self._verifier, source, answers, lexicon, response).verification
 
     def recognize(self, source: Source, options: DecodeOptions) -> Iterator[Recognized]:
         """Yield each entry of a recording as soon as it is final."""

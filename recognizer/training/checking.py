@@ -1,91 +1,135 @@
-"""What is wrong with a corpus, found before training. Nothing is changed."""
+"""What is wrong with a corpus, or with the examples of taught words, found before training. Nothing is changed."""
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-import numpy as np
-
+from recognizer.alignment.fit import FitJudge, TranscriptFit
 from recognizer.alignment.reading import SpeechReader, UnknownWords
-from recognizer.corpus import Recording
+from recognizer.corpus import Recording, read_corpora
 from recognizer.errors import AudioError, InputError
+from recognizer.files import PathLike
 from recognizer.frontend.spectrum import FRAMES_A_SECOND
-from recognizer.language.lexicon import Lexicon
-from recognizer.language.phones import plain
+from recognizer.language.lexicon import HOW_TO_ADD, Lexicon
+from recognizer.language.phones import unstressed
+from recognizer.language.written.pronouncing import with_transcripts
 from recognizer.models.model import Model
 from recognizer.parallel import map_threads, progress
-from recognizer.search.decoder import Decoder
-from recognizer.search.vocabulary import compile_vocabulary
-from recognizer.units.transcript import TranscriptGraph
+from recognizer.recognition import teaching
+from recognizer.text import printable
+from recognizer.training.folder_names import check_folder_names, without_noise
 
-THIN = 10  # a phone with fewer tokens is reported
-_DEVIATIONS = 4.0  # a gap this many standard deviations over the median is unusual
-_MAD_TO_DEVIATION = 1.48  # turns a median absolute deviation into a standard deviation
-_LEAST_GAPS = 10  # to tell what is usual
-_LARGEST_GAP = 1e6  # stands for the infinite gap of speech that is too short for its transcript
+_FEWEST_TOKENS = 10  # a phone with fewer is reported
+
+
+class CheckReport(NamedTuple):
+    lines: list[str]
+    all_usable: bool
+
+
+class _Utterance(NamedTuple):
+    words: list[str]
+    frames: int
+    fit: TranscriptFit | None
 
 
 @dataclass
-class Findings:
+class _Findings:
     usable: int = 0
-    minutes: float = 0.0
-    unreadable: list[str] = field(default_factory=list)
-    unknown: list[str] = field(default_factory=list)
-    misfits: list[str] = field(default_factory=list)
-    thin: dict[str, int] = field(default_factory=dict)
+    frames: int = 0
+    unusable: list[str] = field(default_factory=list)
+    unknown_words: list[str] = field(default_factory=list)
+    bad_fits: list[tuple[float, str]] = field(default_factory=list)  # the ratio to the filler, and the recording
+    phone_counts: Counter[str] = field(default_factory=Counter)
 
 
-def check_corpus(recordings: Sequence[Recording], lexicon: Lexicon, model: Model | None, jobs: int) -> Findings:
-    """A recording fits badly if `model` prefers free syllables to its transcript by far more than is usual."""
-    read, findings = SpeechReader(lexicon), Findings()
-    decoder = None
-    if model:  # only its filler is used
-        decoder = Decoder(model, compile_vocabulary(lexicon, [], model.allophones))
+def check_corpora(
+    corpora: Sequence[PathLike],
+    model_path: PathLike | None,
+    language: str | None,
+    lexicon_paths: Sequence[PathLike],
+    guess: bool,
+    jobs: int,
+) -> CheckReport:
+    recordings = without_noise(read_corpora(corpora))
+    model = Model.load(model_path)
+    if model_path or language:
+        lexicon = model.lexicon.in_language(language).extended(lexicon_paths)
+    else:
+        lexicon = Lexicon.for_training(lexicon_paths)
+    lexicon = with_transcripts(lexicon, [recording.text for recording in recordings], guess)
+    check_folder_names(recordings, lexicon)
+    judge = FitJudge(model) if lexicon.phones == model.lexicon.phones else None
+    findings = _examine(recordings, lexicon, judge, jobs)
 
-    def examine(recording: Recording) -> list[tuple[list[str], int, float]] | Exception:
+    minutes = findings.frames / FRAMES_A_SECOND / 60
+    lines = [f"{findings.usable} of {len(recordings)} recordings can be used: {minutes:.1f} minutes of speech"]
+    if not judge:
+        lines.append("Transcripts were not compared with the audio: that needs -m with a model of this phone set.")
+    return CheckReport(lines + _sections(findings, lexicon), findings.usable == len(recordings))
+
+
+def check_examples(corpus: PathLike, model_path: PathLike | None) -> CheckReport:
+    examples = teaching.read_examples(corpus)
+    steps = teaching.recorded_steps(Model.load(model_path), examples)
+    usable = sum(len(its_steps) > 0 for its_steps in steps)
+    labels = {example.text for example in examples}
+    lines = [f"{usable} of {len(examples)} examples can be used, for {len(labels)} labels"]
+    lines += [f"  {printable(doubt)}" for doubt in teaching.doubts(examples, steps)]
+    return CheckReport(lines, usable == len(examples))
+
+
+def _examine(recordings: Sequence[Recording], lexicon: Lexicon, judge: FitJudge | None, jobs: int) -> _Findings:
+    read = SpeechReader(lexicon)
+
+    def utterances_of(recording: Recording) -> list[_Utterance] | Exception:
         try:
             pieces = read(recording).pieces
         except (AudioError, InputError) as error:
             return error
-        return [
-            (words, len(speech.power), _gap(decoder, lexicon, words, speech.power) if decoder else 0.0)
-            for words, speech in pieces
-        ]
+        utterances = []
+        for words, speech in pieces:
+            fit = judge.fit(speech.power, [lexicon[word] for word in words]) if judge else None
+            utterances.append(_Utterance(words, len(speech.power), fit))
+        return utterances
 
-    phones: Counter[str] = Counter()
-    gaps = []
-    for recording, result in zip(
-        recordings, progress(map_threads(examine, recordings, jobs), "checking", len(recordings))
-    ):
+    findings = _Findings()
+    results = progress(map_threads(utterances_of, recordings, jobs), "checking", len(recordings))
+    for recording, result in zip(recordings, results):
         if isinstance(result, UnknownWords):
-            findings.unknown += result.named
+            findings.unknown_words += result.named
         elif isinstance(result, Exception):
-            findings.unreadable.append(str(result))
+            findings.unusable.append(str(result))
         else:
-            findings.usable += 1
-            for words, frames, gap in result:
-                findings.minutes += frames / FRAMES_A_SECOND / 60
-                phones.update(plain(phone) for word in words for phone in lexicon[word][0])
-                gaps.append((gap, f"{recording.audio}: {' '.join(words)!r} ({recording.source})"))
-    findings.thin = {phone: phones[phone] for phone in lexicon.phones if phones[phone] < THIN}
-    if model and gaps:
-        limit = max(_largest_usual([gap for gap, _ in gaps]), model.config.confidence.ratio_threshold)
-        findings.misfits = [name for gap, name in sorted(gaps, reverse=True) if gap > limit]
+            _count(findings, recording, result, lexicon)
     return findings
 
 
-def _largest_usual(gaps: list[float]) -> float:
-    """Return the largest gap that is usual in this corpus, or 0 if the gaps are too few or too alike to tell."""
-    if len(gaps) < _LEAST_GAPS:
-        return 0.0
-    values = np.minimum(gaps, _LARGEST_GAP)
-    median = np.median(values)
-    spread = _MAD_TO_DEVIATION * np.median(np.abs(values - median))
-    return float(median + _DEVIATIONS * spread) if spread else 0.0
+def _count(findings: _Findings, recording: Recording, utterances: list[_Utterance], lexicon: Lexicon) -> None:
+    findings.usable += 1
+    for words, frames, fit in utterances:
+        findings.frames += frames
+        for word in words:
+            findings.phone_counts.update(unstressed(lexicon[word][0]))
+        if fit and fit.bad_words:
+            findings.bad_fits.append((fit.ratio, f"{recording.audio}: {' '.join(words)!r} ({recording.source})"))
 
 
-def _gap(decoder: Decoder, lexicon: Lexicon, words: list[str], power: np.ndarray) -> float:
-    found = decoder.word_tree.first_pass(decoder.model.first_pass.observe(power))
-    graph = TranscriptGraph(decoder.filler.units, [lexicon[word] for word in words])
-    ratios = decoder.filler.frame_ratios(graph.arcs, found)[0]
-    return float(ratios.mean()) if len(ratios) else np.inf
+def _sections(findings: _Findings, lexicon: Lexicon) -> list[str]:
+    counts = findings.phone_counts
+    rare_phones = " ".join(f"{phone}:{counts[phone]}" for phone in lexicon.phones if counts[phone] < _FEWEST_TOKENS)
+    worst_first = [name for _, name in sorted(findings.bad_fits, reverse=True)]
+    sections = {
+        "Unusable": findings.unusable,
+        f"Unknown words ({HOW_TO_ADD})": findings.unknown_words,
+        "Words whose pronunciation is guessed (look for slips of spelling)": lexicon.guessed,
+        "Recordings that fit their transcripts badly, worst first": worst_first,
+        f"Phones heard fewer than {_FEWEST_TOKENS} times": [rare_phones] if rare_phones else [],
+    }
+    lines = []
+    for title, entries in sections.items():
+        if entries:
+            lines += ["", f"{title}:"]
+            lines += [f"  {printable(entry)}" for entry in entries]
+    return lines
