@@ -1,7 +1,8 @@
 """Aligning speech with a transcript that it may depart from: words may be unread, and speech may be untranscribed.
 
-The graph has the words in a row. Before each word is a gap, which may hold a garbage state that matches any speech at
-a cost. Beside the words runs a lane of null nodes, by which a path can skip any number of them for one cost.
+The graph has the words in a row. Before each word is a gap, which may hold a garbage state. At each frame, that
+scores as the state of a fixed rank does, so it loses to the right word and beats a wrong one on any model's scale.
+Beside the words runs a lane of null nodes, by which a path can skip any number of them for one cost.
 """
 
 from collections import Counter
@@ -18,10 +19,12 @@ from recognizer.units.base import SILENCE_STATES
 from recognizer.units.phones import Phones
 from recognizer.units.transcript import runs
 
+_GARBAGE_RANK = 0.05  # the share of the states that beat the garbage state
+
 # Costs, in units of `confidence.ratio_threshold`, so that they follow the scale of the model's scores.
-_GARBAGE_FRAME = 1.5  # of a frame of untranscribed speech, against the best state
-_GARBAGE_ENTRY = 15.0  # of each stretch of it
-_SKIP = 30.0  # of each run of unread words
+_GARBAGE_ENTRY = 15.0  # of each stretch of untranscribed speech
+_SKIP = 15.0  # of each run of unread words
+_LOOP = 0.5  # of staying in a phone's state, or one vague phone could be stretched over any amount of other speech
 
 _SHORTEST_PHONE = 3  # frames
 _NO_WORD = -1
@@ -49,15 +52,20 @@ class LooseAligner:
         self.units = units.independent
         threshold = model.config.confidence.ratio_threshold
 
-        scores = hmm.emissions.search_scores(hmm.observe(power), units.independent_states)
+        # The speech may be single words or running speech, and a network has a way of listening to each.
+        as_words = hmm.emissions.search_scores(hmm.observe(power), units.independent_states).copy()
+        as_running = hmm.emissions.search_scores(hmm.observe(power, running=True), units.independent_states)
+        scores = (as_words + as_running) / 2
         self.best_states = scores.argmax(axis=0)
         as_silence = scores[:SILENCE_STATES].max(axis=0)
-        as_garbage = scores.max(axis=0) - _GARBAGE_FRAME * threshold
+        rank = int(_GARBAGE_RANK * len(scores))
+        as_garbage = -np.partition(-scores, rank, axis=0)[rank]
         self.is_speech = as_garbage > as_silence
         self.scores = np.vstack([scores, np.maximum(as_silence, as_garbage)])
         self.garbage_state = len(scores)
 
         self.weights = np.append(hmm.weights, [-_GARBAGE_ENTRY * threshold, -_SKIP * threshold])
+        self.weights[self.units.loops[SILENCE_STATES:]] -= _LOOP * threshold
         self.garbage_entry = len(hmm.weights)
         self.skip = len(hmm.weights) + 1
         # The garbage state pays for a loop as silence does, or it would be the cheaper way through a pause.

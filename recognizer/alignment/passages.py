@@ -32,7 +32,7 @@ _BREAK = 40  # a pause that ends a passage
 
 # In phones.
 _PHONES_A_WINDOW = 480  # more than the fastest speaker says
-_CONFIRMING_PHONES = 20  # that must be found after unread words, since the window never goes back to those
+_ANCHOR_PHONES = 12
 
 _QUOTED_WORDS = 5
 _MOST_WARNINGS = 20  # about one recording
@@ -114,15 +114,16 @@ def _search(model: Model, blocks: Iterator[np.ndarray], transcript: Sequence[Var
         if origin + len(power) > limits.TAKE_SECONDS * FRAMES_A_SECOND:
             raise too_long(name)
         window = power[:_WINDOW]
-        spans, is_untranscribed = _align_window(LooseAligner(model, window), transcript, next_word, is_last)
-        count = len(spans) if is_last else _settled_count(spans, transcript, next_word)
+        alignment = _align_window(LooseAligner(model, window), transcript, next_word, is_last)
+        spans = alignment.spans
+        count = len(spans) if is_last else _settled_count(alignment, transcript, next_word)
         for numbers, speech in _passages(spans, count, window):
             passages.append(Passage(numbers, speech.shifted(origin)))
         if count:
             next_word = spans[count - 1].number + 1
         used = len(window) if is_last else _frames_used(spans, count)
         found += spans[:count]
-        untranscribed_frames += int(is_untranscribed[:used].sum())
+        untranscribed_frames += int(alignment.is_untranscribed[:used].sum())
         power = power[used:]
         origin += used
 
@@ -156,22 +157,40 @@ def _enough_words(transcript: Sequence[Variants], numbers: range) -> list[int]:
     return chosen
 
 
-def _settled_count(spans: list[WordSpan], transcript: Sequence[Variants], first: int) -> int:
-    """Return how many of a window's words to keep."""
+def _settled_count(alignment: LooseAlignment, transcript: Sequence[Variants], first: int) -> int:
+    """Return how many of a window's words to keep.
+
+    The window never goes back to words that it has skipped, so a skip counts only if an anchor comes after it.
+    """
+    spans = alignment.spans
+    anchored = _end_of_last_anchor(alignment, transcript)
     count = 0
     next_word = first
-    phones_left = sum(len(transcript[span.number][0]) for span in spans)
     for span in spans:
-        is_confirmed = span.number == next_word or phones_left >= _CONFIRMING_PHONES
+        is_confirmed = span.number == next_word or count < anchored
         if span.end > _WINDOW - _UNSETTLED or not is_confirmed:
             break
         count += 1
         next_word = span.number + 1
-        phones_left -= len(transcript[span.number][0])
     if count in (0, len(spans)):
         return count
     later_half = range(count, count // 2, -1)
     return max(later_half, key=lambda place: spans[place].start - spans[place - 1].end)  # cut at the longest pause
+
+
+def _end_of_last_anchor(alignment: LooseAlignment, transcript: Sequence[Variants]) -> int:
+    """An anchor is a run of words, with no skip or other speech in it, that is too long to have matched by chance."""
+    end = 0
+    phones = 0
+    for place, span in enumerate(alignment.spans):
+        previous = alignment.spans[place - 1] if place else span
+        other_speech = alignment.is_untranscribed[previous.end : span.start].sum()
+        if span.number != previous.number + 1 or other_speech >= loudness.SHORTEST_WORD:
+            phones = 0
+        phones += len(transcript[span.number][0])
+        if phones >= _ANCHOR_PHONES:
+            end = place + 1
+    return end
 
 
 def _frames_used(spans: list[WordSpan], count: int) -> int:

@@ -141,8 +141,12 @@ def _wrong_responses(
             continue
         best = max(in_its_place, key=_nearness)
         response = _as_heard(best)
+        joined = runs.pop(0)
+        while runs and seconds(runs[0][0].start) < response.end:
+            joined += runs.pop(0)
+        if len(best.words) > 1 and not _words_said(best):  # its rivals are then only scraps of other words
+            response = replace(response, text=text_of(joined) or response.text)
         wrong.append(_Candidate(response, best, _joint_confidence(in_its_place, answer_count)))
-        runs = [run for run in runs[1:] if seconds(run[0].start) >= response.end]
         rejected = [attempt for attempt in rejected if not attempt.overlaps(response.start, response.end)]
     return wrong
 
@@ -158,8 +162,11 @@ def _undecoded_response(attempts: Sequence[Attempt]) -> list[_Candidate]:
 
 def _nearness(attempt: Attempt) -> tuple[int, float]:
     """Rank rejected attempts by how many of their words were said, and then by the least likely word."""
-    log_odds = [word.log_odds for word in attempt.words]
-    return sum(odds >= 0 for odds in log_odds), min(log_odds)
+    return _words_said(attempt), min(word.log_odds for word in attempt.words)
+
+
+def _words_said(attempt: Attempt) -> int:
+    return sum(word.log_odds >= 0 for word in attempt.words)
 
 
 def _covers(response: Response, word: SpokenWord) -> bool:
@@ -197,7 +204,7 @@ def _scored(verification: Verification, counted: _Candidate, unheard: Attempt) -
     scored = replace(
         verification,
         confidence=round(counted.confidence, 4),
-        heard=response.text,
+        heard=_as_heard(attempt).text if counted.attempt else response.text,
         start=response.start,
         end=response.end,
         phones=attempt.phones,

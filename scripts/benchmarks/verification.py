@@ -11,6 +11,7 @@ import numpy as np
 import soundfile
 
 from recognizer import Recognizer
+from recognizer.alignment.phone_spelling import with_texts
 from recognizer.alignment.scoring import ScoringOptions, score_corpus
 from recognizer.alignment.tracks import Track, TrackAligner
 from recognizer.audio import RATE
@@ -95,15 +96,15 @@ def onsets(model: Model, corpora: Path, folder: Path) -> None:
 
 def unread(model: Model, corpora: Path, folder: Path) -> None:
     """Put words that nobody read into the middle of a transcript, of single words and of running speech."""
-    aligner = TrackAligner(model, model.lexicon)
     vocabulary = (corpora / "vocab-75k.txt").read_text().split()
     random = np.random.default_rng(0)
-    for name, size in (("second-voice", 100), ("talk", 30)):
+    for name, size in (("second-voice", 100), ("home", 30)):
         recordings = read_set(corpora / name)[:size]
         path = folder / "long.wav"
         soundfile.write(path, np.concatenate([at_level(samples) for samples, _ in recordings]), RATE)
         before = [word for _, text in recordings[: size // 2] for word in text.lower().split()]
         after = [word for _, text in recordings[size // 2 :] for word in text.lower().split()]
+        aligner = TrackAligner(model, with_texts(model.lexicon, before + after, guess=True))
         others = sorted(set(vocabulary).difference(before, after))
         for count in (0, 1, 10, 2000):
             added = random.choice(others, count).tolist()
@@ -121,8 +122,8 @@ PARTS = {"lists": lists, "onsets": onsets, "unread": unread}
 
 @click.command(help=__doc__)
 @click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
-@click.option("-m", "--model", help="[default: the bundled model]")
-@click.option("--corpora", type=Path, default="build/corpora", envvar="RECOG_CORPORA", show_default=True)
+@click.option("-m", "--model", help="A model file.  [default: the bundled model]")
+@click.option("--corpora", envvar="RECOG_CORPORA", type=click.Path(exists=True, path_type=Path), required=True)
 def main(parts: tuple[str, ...], model: str | None, corpora: Path) -> None:
     logging.getLogger("recognizer").setLevel(logging.ERROR)
     loaded = Model.load(model)

@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pytest
 import soundfile
 from helpers import VOCABULARY, audio_of, dictation
 
@@ -10,6 +11,7 @@ from recognizer import Recognizer
 from recognizer.audio import RATE
 
 
+@pytest.mark.slow
 def test_verify_names_the_sound_that_was_off(recog, tmp_path):
     rows = [("tick", "tick"), ("tick", "pick"), ("two", "seventeen"), ("seven", "7"), ("missing", "one")]
     (tmp_path / "m.tsv").write_text("audio\ttext\n" + "".join(f"{audio_of(a)}\t{text}\n" for a, text in rows))
@@ -17,8 +19,8 @@ def test_verify_names_the_sound_that_was_off(recog, tmp_path):
     right, near, far, number, missing = map(json.loads, out.splitlines())
     assert list(right)[:7] == ["audio", "text", "confidence", "heard", "start", "end", "phones"]
     assert min(right["confidence"], number["confidence"]) > 0.5 > 0.1 > max(near["confidence"], far["confidence"])
-    assert [each["heard"] for each in (right, near, number)] == ["tick", "tick", "7"]
-    assert [(each["phone"], each["heard"]) for each in near["phones"]] == [("P", "T"), ("IH", "IH"), ("K", "K")]
+    assert [row["heard"] for row in (right, near, number)] == ["tick", "tick", "7"]
+    assert [(phone["phone"], phone["heard"]) for phone in near["phones"]] == [("P", "T"), ("IH", "IH"), ("K", "K")]
     assert near["phones"][0]["confidence"] < 0.5 < near["phones"][2]["confidence"]
     assert (status, "cannot read" in missing["error"], (tmp_path / "p.png").exists()) == (1, True, True)
 
@@ -49,6 +51,7 @@ def test_align_warns_only_of_a_wrong_transcript(recog):
     assert (status, out.split()[-1], "badly" in err) == (0, "17", False)
 
 
+@pytest.mark.slow
 def test_align_takes_a_long_recording_with_an_introduction(recog, tmp_path):
     words = [word for word in VOCABULARY if len(word) > 4][:70]
     samples, middles = dictation(words, pause=0.2)
@@ -68,6 +71,7 @@ def test_verify_starts_a_word_where_decode_does():
         assert abs(recognizer.verify(sound, word).start - recognizer.decode(sound).words[0].start) <= 0.021, word
 
 
+@pytest.mark.slow
 def test_dollar_signs_in_a_picture_stay_text(recog, tmp_path):
     soundfile.write(tmp_path / "a.wav", dictation(["five", "dollars", "fifty", "percent", "ten", "dollars"])[0], RATE)
     assert recog("verify", tmp_path / "a.wav", "--text", "$5, 50%, $10", "--plot", tmp_path / "a.png").status == 0
