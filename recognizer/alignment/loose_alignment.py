@@ -23,7 +23,7 @@ _GARBAGE_RANK = 0.05  # the share of the states that beat the garbage state
 
 # Costs, in units of `confidence.ratio_threshold`, so that they follow the scale of the model's scores.
 _GARBAGE_ENTRY = 15.0  # of each stretch of untranscribed speech
-_SKIP = 15.0  # of each run of unread words
+_SKIP = 10.0  # of each run of unread words
 _LOOP = 0.5  # of staying in a phone's state, or one vague phone could be stretched over any amount of other speech
 
 _SHORTEST_PHONE = 3  # frames

@@ -80,4 +80,4 @@ def _draw_bars(axes: Any, phones: Sequence[PhoneCheck]) -> None:
         axes.bar(phone.start, 1, width, alpha=0.15, **style)
         axes.bar(phone.start, phone.confidence, width, **style)
         axes.text(phone.start + width / 2, 1.04, label, ha="center", va="bottom", color=colour, parse_math=False)
-    axes.set(ylim=(0, 1.9), yticks=(0, 0.5, 1), xlabel="seconds", ylabel="confidence")
+    axes.set(ylim=(0, 2.2), yticks=(0, 0.5, 1), xlabel="seconds", ylabel="confidence")
