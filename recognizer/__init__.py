@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from recognizer.errors import AudioError, ConfigError, InputError, ModelError, OutputError, RecogError
 
 if TYPE_CHECKING:
-    from recognizer.alignment.responses import Verification
+    from recognizer.alignment.responses import Response, Verification
     from recognizer.alignment.verification import PhoneCheck
     from recognizer.api import adapt, evaluate, train
     from recognizer.evaluation.measures import Measures
@@ -29,6 +29,7 @@ __all__ = [
     "PhoneCheck",
     "RecogError",
     "Recognizer",
+    "Response",
     "Stream",
     "Transcription",
     "Verification",
@@ -43,6 +44,7 @@ _HOMES = {
     "Measures": "evaluation.measures",
     "PhoneCheck": "alignment.verification",
     "Recognizer": "recognition.recognizer",
+    "Response": "alignment.responses",
     "Stream": "recognition.stream",
     "Transcription": "recognition.results",
     "Verification": "alignment.responses",

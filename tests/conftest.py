@@ -20,7 +20,7 @@ hypothesis.settings.load_profile("seeded")
 
 def pytest_collection_modifyitems(items):
     """Start the slowest files first, so that neither core is left alone with one at the end."""
-    slow = {"test_accuracy.py", "test_manual.py", "test_pretrained.py", "test_tables.py", "test_training.py"}
+    slow = {"test_accuracy.py", "test_manual.py", "test_pretrained.py", "test_tables.py", "test_stages.py"}
     items.sort(key=lambda item: item.path.name not in slow)
 
 

@@ -60,7 +60,10 @@ def test_a_command_does_not_write_over_what_it_reads(recog, kaldi, command):
     assert contents(kaldi) == before
 
 
-def test_align_keeps_the_textgrid_that_it_read(recog, tmp_path):
+@pytest.mark.parametrize("other_transcript", ["a.txt", None])
+def test_align_keeps_the_textgrid_beside_a_recording(recog, tmp_path, other_transcript):
+    if other_transcript:
+        (tmp_path / other_transcript).write_text("seven")
     shutil.copy(audio_of("seven"), tmp_path / "a.flac")
     grid = 'File type = "ooTextFile"\nObject class = "TextGrid"\n\n0\n0.7\n<exists>\n1\n'
     (tmp_path / "a.TextGrid").write_text(grid + '"IntervalTier"\n"ann"\n0\n0.7\n1\n0\n0.7\n"Seven!"\n')

@@ -1,16 +1,14 @@
-import logging
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from recognizer.cli import options
-from recognizer.errors import OutputError
+from recognizer.inputs import note_input
 
 if TYPE_CHECKING:
-    from recognizer.evaluation.plots import Panel
-
-log = logging.getLogger(__name__)
+    from recognizer.corpus import Recording
 
 
 @click.command("align")
@@ -39,72 +37,24 @@ def command(
     jobs: int,
 ) -> int:
     """Find the times of a transcript's words, phones and microsegments."""
-    from recognizer.alignment.fit import FitJudge
-    from recognizer.alignment.forced import as_textgrid
-    from recognizer.alignment.reading import SpeechReader
-    from recognizer.alignment.tracks import AlignedTrack, Track, align_track, tracks_by_file
-    from recognizer.corpus import Recording, read_corpora
-    from recognizer.evaluation import plots
-    from recognizer.files import write_text
-    from recognizer.language.written.pronouncing import with_transcripts
+    from recognizer.alignment.tracks import align_tracks
+    from recognizer.cli.alignment_writer import AlignmentWriter
     from recognizer.models.model import Model
-    from recognizer.parallel import map_threads, progress
-    from recognizer.recognition.output import ctm_row, in_ctm_order, utterance_ids
 
-    if form is None:
-        form = "textgrid" if output else "ctm"
-    if text is not None and len(corpora) > 1:
-        raise click.UsageError("--text goes with one recording")
-    recordings = read_corpora(corpora) if text is None else [Recording(Path(corpora[0]), text, "--text")]
-    by_file = tracks_by_file(recordings)
-    ids = utterance_ids(list(by_file))
-    tracks = [track for name in in_ctm_order(by_file, ids) for track in by_file[name]]
-    if form == "textgrid" and not output and len(tracks) > 1:
-        raise click.UsageError("TextGrids of several recordings need -o FOLDER")
-    if plot:
-        plots.check_picture(plot)
-    if output:
-        _make_folder(output)
+    writer = AlignmentWriter(recordings_of(corpora, text), form, tier, output, plot)
     loaded = Model.load(model)
-    lexicon = with_transcripts(
-        loaded.lexicon.in_language(language).extended(lexicons), [row.text for row in recordings], guess
-    )
-    read, judge = SpeechReader(lexicon, loaded), FitJudge(loaded)
-
-    def align(track: Track) -> tuple[AlignedTrack, list[str]]:
-        found = align_track(loaded.main, read, track)
-        return found, judge.doubts(((speech, tiers["words"]) for speech, tiers in found.pieces), lexicon)
-
-    failed = False
-    panels: list[Panel] = []
-    for track, (found, doubts) in zip(tracks, progress(map_threads(align, tracks, jobs), "aligning", len(tracks))):
-        for failure in found.failures:
-            log.error("%s", failure)
-            failed = True
-        for doubt in doubts:
-            log.warning("%s: %s", track.name, doubt)
-        if not found.pieces:
-            continue
-        room = plots.MOST_PANELS + 1 - len(panels)  # one too many, so that drawing warns of those left out
-        for speech, tiers in found.pieces[:room]:
-            panels.append(plots.Panel(track.name, speech, tiers, ()))
-        name, channel = ids[track.name], track.channel or 0
-        if form == "ctm":
-            result = "".join(ctm_row(name, *interval, channel=channel) + "\n" for interval in found.tiers()[tier])
-        else:
-            result = as_textgrid(found.tiers(), track.seconds() or found.end_seconds())
-        if output:
-            stem = name if len(by_file[track.name]) == 1 else f"{name}-channel-{channel + 1}"
-            write_text(Path(output, stem + (".ctm" if form == "ctm" else ".TextGrid")), result)
-        else:
-            click.echo(result, nl=False)
-    if plot:
-        plots.draw_segments(panels, plot)
-    return int(failed)
+    lexicon = loaded.lexicon.in_language(language).extended(lexicons)
+    writer.check_outputs()
+    return writer.write(align_tracks(writer.tracks, loaded, lexicon, guess, jobs))
 
 
-def _make_folder(folder: str) -> None:
-    try:
-        Path(folder).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise OutputError(f"{folder}: cannot make the folder: {error.strerror}") from None
+def recordings_of(corpora: Sequence[str], text: str | None, keep_columns: bool = False) -> "list[Recording]":
+    """Read the corpora, or take the one recording that `--text` is about."""
+    from recognizer.corpus import Recording, read_corpora
+
+    if text is None:
+        return read_corpora(corpora, keep_columns)
+    if len(corpora) > 1:
+        raise click.UsageError("--text goes with one recording")
+    note_input(corpora[0])
+    return [Recording(Path(corpora[0]), text, "--text")]

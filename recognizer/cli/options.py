@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable
-from os.path import isfile
 from typing import Any
 
 import click
@@ -17,24 +16,14 @@ def _cores() -> int:
     return cores()
 
 
-def model_file(given: str | None) -> str | None:
-    """Return what `Model.load` takes: "bundled" names the bundled model, unless a file has that name."""
-    return None if given == BUNDLED and not isfile(given) else given
-
-
 def _name_encoder(context: click.Context, option: click.Parameter, folder: str | None) -> None:
     if folder:
         os.environ["RECOG_ENCODER"] = folder
 
 
 def model(command: Callable[..., Any]) -> Callable[..., Any]:
-    return click.option(
-        "-m",
-        "--model",
-        metavar="MODEL",
-        callback=lambda context, option, given: model_file(given),
-        help="A model file, `bundled` or `large`.  [default: bundled]",
-    )(encoder(command))
+    about = "A model file, `bundled` or `large`.  [default: bundled]"
+    return click.option("-m", "--model", metavar="MODEL", help=about)(encoder(command))
 
 
 encoder = click.option(

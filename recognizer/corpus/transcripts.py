@@ -10,6 +10,7 @@ from recognizer.corpus.kaldi import read_table
 from recognizer.corpus.recording import Recording, siblings
 from recognizer.corpus.textgrid import read_textgrid
 from recognizer.errors import InputError
+from recognizer.inputs import note_input
 from recognizer.text import TextFile
 
 log = logging.getLogger(__name__)
@@ -22,8 +23,14 @@ _LIST_SHARE = 0.8  # a transcript is a list of words if more of its lines than t
 
 
 def transcripts_beside(audio: Path) -> list[Path]:
-    """Return the files that are named as a recording's transcript, the preferred one first."""
-    return siblings(audio, _SUFFIXES)
+    """Return the files that are named as a recording's transcript, the preferred one first.
+
+    All of them count as inputs, or `align` could replace a TextGrid that it had passed over for a `.txt`.
+    """
+    paths = siblings(audio, _SUFFIXES)
+    for path in paths:
+        note_input(path)
+    return paths
 
 
 def no_transcript(audio: Path) -> InputError:

@@ -93,7 +93,3 @@ def phones_in_context(pronunciation: Pronunciation) -> list[tuple[str, str, str]
     """Return (left, phone, right) for each phone."""
     padded = (EDGE, *pronunciation, EDGE)
     return list(zip(padded, pronunciation, padded[2:]))
-
-
-# OLD
-neighbours = phones_in_context

@@ -14,7 +14,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from recognizer.archive import Arrays, pack_json, unpack_json
-from recognizer.language.phones import EDGE, ENGLISH, Pronunciation, is_vowel, neighbours, plain
+from recognizer.language.phones import EDGE, ENGLISH, Pronunciation, is_vowel, phones_in_context, plain
 
 _RIDGE = 3.0
 _DEGREES_OF_FREEDOM = 5
@@ -87,7 +87,7 @@ def _places(pronunciation: Pronunciation) -> list[_Place]:
     syllables, last_vowel = min(len(vowels), _MOST_SYLLABLES), max(vowels, default=0)
     return [
         _Place(*context, "last" if place >= last_vowel else "early", syllables)
-        for place, context in enumerate(neighbours(pronunciation))
+        for place, context in enumerate(phones_in_context(pronunciation))
     ]
 
 

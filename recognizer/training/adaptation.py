@@ -82,7 +82,7 @@ def _check_spellings(model: Model, utterances: DiskList[Utterance]) -> None:
     sample = utterances[:: 1 + len(utterances) // _JUDGED]
     bad = 0
     for utterance in sample:
-        bad += bool(judge.misfitting(power_spectrum(cast(np.ndarray, utterance.samples)), utterance.words))
+        bad += judge.fits_badly(power_spectrum(cast(np.ndarray, utterance.samples)), utterance.words)
     if 2 * bad > len(sample) and not model.lexicon.language:
         log.warning(
             "%d%% of the recordings do not fit their spellings, and adapting will not mend that. For another language, "

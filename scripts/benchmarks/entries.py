@@ -140,7 +140,7 @@ def fit(model: str | None, corpora: Path) -> None:
         warned = [
             np.mean(
                 [
-                    bool(judge.misfitting(speech.power, [lexicon[word] for word in pieces[index - shift][0]]))
+                    judge.fits_badly(speech.power, [lexicon[word] for word in pieces[index - shift][0]])
                     for index, (_, speech) in enumerate(pieces)
                 ]
             )

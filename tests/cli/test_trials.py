@@ -65,7 +65,7 @@ def test_speech_that_is_too_short_for_the_text_is_still_reported(recognizer):
 def test_a_length_in_the_header_is_refused_before_any_sample_is_read(recog, tmp_path, monkeypatch, command):
     soundfile.write(tmp_path / "a.wav", np.zeros(3 * RATE), RATE)
     monkeypatch.setattr("recognizer.limits.TAKE_SECONDS", 2)
-    monkeypatch.setattr("recognizer.audio.wav._decoded", None)
+    monkeypatch.setattr("recognizer.audio.decoding._as_floats", None)
     status, _, err = recog(command, tmp_path / "a.wav", "--text", "seven two")
     assert (status, "longer than the limit" in err) == (1, True)
 

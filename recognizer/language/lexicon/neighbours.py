@@ -1,7 +1,4 @@
-"""The pronunciations that are one phone away from a word's, and where two pronunciations differ."""
-
-import difflib
-from collections.abc import Sequence
+"""The pronunciations that are one phone away from a word's."""
 
 from recognizer.language.phones import VOWELS, Pronunciation, is_english, is_vowel, plain, unstressed
 
@@ -24,17 +21,3 @@ def one_phone_away(phones: Pronunciation, inventory: tuple[str, ...]) -> list[Pr
         beside = unstressed(phones[max(0, place - 1) : place + 1])  # a doubled phone is only a long one
         found += [(*phones[:place], added, *phones[place:]) for added in insertions if plain(added) not in beside]
     return list(dict.fromkeys(found))
-
-
-def in_place_of(expected: Sequence[str], heard: Sequence[str]) -> list[str]:
-    """Return what stands for each expected phone: itself, another, none, or several if phones were added."""
-    if len(expected) == len(heard) and sum(a != b for a, b in zip(expected, heard)) == 1:
-        return list(heard)
-    parts: list[list[str]] = [[] for _ in expected]
-    matcher = difflib.SequenceMatcher(None, expected, heard, autojunk=False)
-    for _, start, end, heard_start, heard_end in matcher.get_opcodes():
-        for offset, phone in enumerate(heard[heard_start:heard_end]):
-            # An added phone goes with the one before it, or at the start with the first.
-            place = max(0, min(start + offset, end - 1))
-            parts[place].append(phone)
-    return [" ".join(part) for part in parts]

@@ -73,8 +73,3 @@ def _named_as_model(path: PathLike) -> bool:
     if name.suffix in PACKED_SUFFIXES:
         name = name.with_suffix("")
     return name.suffix in _MODEL_SUFFIXES
-
-
-# OLD
-START = SENTENCE_START
-END = SENTENCE_END

@@ -214,13 +214,3 @@ def _pronounce_arguments(vocabulary: Listing | None, phrases: Listing | None) ->
         elif listing is not None and "WORD..." not in arguments:
             arguments.append("WORD...")
     return " ".join(arguments)
-
-
-# OLD
-Entries = EntryList
-
-
-def gather_entries(
-    lexicon: Lexicon, vocabulary: Listing | None, phrases: Listing | None, guess: bool, as_written: bool = False
-) -> EntryList:
-    return read_entry_list(Pronouncer(lexicon, guess=guess), vocabulary, phrases, as_written=as_written)

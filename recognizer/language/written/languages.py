@@ -79,7 +79,3 @@ def _is_spelled_out(word: str, sound_count: int, in_english: bool) -> bool:
     if letters < 3:
         return sound_count > 2 * letters
     return sound_count >= 2 * letters
-
-
-# OLD
-lexicon_for_training = lexicon_with_own_phones

@@ -1,4 +1,0 @@
-# OLD
-from recognizer.language.grammars.written_graph import WrittenGraph
-
-Network = WrittenGraph
