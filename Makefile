@@ -99,4 +99,4 @@ model: $(READY)
 	$(BIN)/python -m scripts.recipe $(FROM_CLONES) $(if $(INSTALL),--install) $(STAGES)
 
 detector:
-	$(MAKE) --no-print-directory model STAGES="sources synthesis first detector"
+	$(MAKE) --no-print-directory model STAGES="sources synthesis first large detector"
