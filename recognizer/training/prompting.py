@@ -12,7 +12,7 @@ from recognizer.alignment.takes import near_matches
 from recognizer.audio import RATE, Source, resample
 from recognizer.audio.microphone import open_microphone
 from recognizer.errors import AudioError, OutputError
-from recognizer.files import replacing
+from recognizer.files import clear_leftovers, replacing
 from recognizer.frontend.spectrum import HOP
 from recognizer.recognition import health
 from recognizer.recognition.options import DecodeOptions
@@ -94,5 +94,6 @@ def _save(path: Path, samples: np.ndarray) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise OutputError(f"{path.parent}: cannot make the folder: {error.strerror}") from None
+    clear_leftovers(path.parent, "*.flac")
     with replacing(path) as stream:
         soundfile.write(stream, samples.clip(-1, 1), RATE, format="FLAC")
