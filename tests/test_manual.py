@@ -27,6 +27,10 @@ def blocks_of(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M)
 
 
+def outside_fences(page):
+    return re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.S)
+
+
 def commands_of(page):
     """Return each command with the output that the page shows for it."""
     return re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", "".join(blocks_of(page, "console")), re.M)
@@ -34,8 +38,7 @@ def commands_of(page):
 
 def commands_without_output(page):
     """Return the lines of the indented blocks that use the example recordings."""
-    text = re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.S)
-    blocks = re.findall(r"(?:^    \S.*\n)+", text, re.M)
+    blocks = re.findall(r"(?:^    \S.*\n)+", outside_fences(page), re.M)
     return [line.strip() for block in blocks if "examples/" in block for line in block.splitlines()]
 
 
@@ -139,7 +142,7 @@ def test_only_rounding_and_what_is_left_out_may_differ(shown, printed, expected)
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_every_link_has_its_target(page):
-    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", outside_fences(page)):
         target = page.parent / path if path else page
         assert target.exists(), path
         if anchor:
