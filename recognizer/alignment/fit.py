@@ -33,7 +33,7 @@ class FitJudge:
         """`words` has the pronunciations of each word of the transcript."""
         filler = self.decoder.filler
         graph = TranscriptGraph(filler.units, words, inner_pauses=True)
-        first_pass = self.decoder.word_tree.first_pass(self.model.first_pass.observe(power))
+        first_pass = self.decoder.word_tree.search(self.model.first_pass.observe(power))
         ratios, last_nodes = filler.frame_ratios(graph.arcs, first_pass)
         ratio = float(ratios.mean()) if len(ratios) else math.inf
 

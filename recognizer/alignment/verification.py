@@ -115,7 +115,7 @@ class Verifier:
 
     def _align(self, observed: Observed, words: Sequence[Sequence[Pronunciation]]) -> Alignment | None:
         hmm = self.model.main
-        return hmm.align(observed.main, TranscriptGraph(hmm.units, words, inner_pauses=True))
+        return hmm.align(observed.main_input, TranscriptGraph(hmm.units, words, inner_pauses=True))
 
     def _too_short(self, observed: Observed, word: str, lexicon: Lexicon) -> WordCheck:
         check = WordCheck.unheard(word, lexicon)._replace(speech=observed.segment())

@@ -36,7 +36,6 @@ def command(
     Use --record, or read the output of `recog prompts` aloud with pauses, save it as take.wav, and put the list
     beside it as take.txt.
     """
-    from recognizer.files import check_writable
     from recognizer.models.model import Model
     from recognizer.training.adaptation import adapt_model, adaptable_parts
 
@@ -46,7 +45,7 @@ def command(
         raise click.UsageError("--record shows English words; read `recog prompts --language CODE --text FILE` instead")
     loaded = Model.load(model, encoder=False)
     adaptable_parts(loaded)  # so that nobody reads a hundred words in vain
-    check_writable(output, ".recog", b"PK")  # a model starts as any zip file does
+    Model.check_writable(output)
     if record:
         corpora += (_record(count, device, output),)
     adapted = adapt_model(loaded, corpora, output, lexicons, jobs, guess, language)

@@ -12,7 +12,7 @@ from recognizer.cli.recognizer_options import RecognizerOptions, vocabulary_opti
 @click.option("--lm", metavar="none|unigram|FILE", default="none", help="The word prior; FILE is ARPA or plain text.")
 @options.reject
 @options.reject_below
-@click.option("--plain", is_flag=True, help="Hear every recording as plain `decode` does, even if it holds one word.")
+@click.option("--plain", is_flag=True, help="Cut every recording at its pauses, as `decode` does.")
 @click.option("--force-include", is_flag=True, help="Add the right word to the search's candidates.")
 @click.option("--errors", is_flag=True, help="List the confusions.")
 @click.option("--format", "form", type=click.Choice(["text", "json", "markdown", "tsv"]), default="text")

@@ -6,8 +6,9 @@ from typing import Any
 
 import click
 
+from recognizer.recognition.results import NBEST
+
 BUNDLED = "bundled"
-NBEST = 5
 
 
 def _cores() -> int:

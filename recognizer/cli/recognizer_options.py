@@ -19,7 +19,7 @@ class RecognizerOptions:
     vocabulary: "VocabularyOptions"
 
     def load(self) -> "Recognizer":
-        from recognizer.recognition.first_run import load_recognizer
+        from recognizer.recognition.loading import load_recognizer
 
         return load_recognizer(self.model, self.settings, self.vocabulary)
 

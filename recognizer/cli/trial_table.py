@@ -84,7 +84,7 @@ class TrialTable:
         fields = {"audio": name, "text": score.row.text, "error": cause, **self._own_cells(score.row)}
         if self.form == "jsonl":
             click.echo(as_json(fields))
-        elif self.form == "csv":
+        elif self.form != "text":
             click.echo(self._row(map(fields.get, self.columns)))
 
     def _print_totals(self, summary: Summary) -> None:

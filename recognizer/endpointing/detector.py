@@ -2,7 +2,7 @@
 
 It hears the mel bands twice: against the loudest sound of the last few seconds, and against each band's recent floor.
 So level does not matter, and a distant voice can be told from a near one. Residual layers of three taps each reach
-about two seconds back and `LOOKAHEAD` steps ahead. A step's arithmetic is the same however the stream is cut.
+about two seconds back and a quarter of a second ahead. A step's arithmetic is the same however the stream is cut.
 `scripts/recipe/detector.py` trains it.
 """
 
@@ -21,7 +21,6 @@ STEP = 2  # frames
 BANDS = 32
 # Each layer's spacing of its taps, in steps, and how many of them lie ahead.
 LAYERS = ((1, 1), (2, 1), (11, 0), (4, 1), (27, 0), (6, 1), (1, 0))
-LOOKAHEAD = sum(spacing * ahead for spacing, ahead in LAYERS)
 
 # Levels are natural logs of power, and 0.23 is a decibel.
 _PEAK_FALL = 0.0025  # a frame: about 1 dB a second

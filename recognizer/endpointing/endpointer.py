@@ -28,7 +28,8 @@ _MOST_SPLITS = 4
 _GOES_ON = -3.0  # a word begins above 0, and its faint end lasts down to this
 _SURE_PAUSE = -25.0  # summed over a shorter pause
 _DIP = 2.5  # anything under this may be a pause
-_IN_BRIEF, _WHEN_TOLD = 4.0, 10.0  # the least for a brief recording's sound, and for one that is said to be a word
+_IN_BRIEF = 4.0  # the least that a brief recording's sound is given
+_WHEN_TOLD = 10.0  # likewise, for a recording that is said to hold a word
 
 _LONGEST_EDGE_FRAMES = 50  # by which loudness may overrun the detector
 
@@ -60,7 +61,8 @@ class Proposal(NamedTuple):
         start, power, spoken = self.segment
         if (before.end, after.start) == spoken:
             return self.segment
-        low, high = max(before.start, before.end - MARGIN), min(after.end, after.start + MARGIN)
+        low = max(before.start, before.end - MARGIN)
+        high = min(after.end, after.start + MARGIN)
         return loudness.padded(low, power[low - start : high - start], (before.end, after.start))
 
     def log_odds_of(self, start: int, end: int) -> float:
@@ -93,15 +95,22 @@ class Endpointer:
     def feed(self, power: np.ndarray, last: bool = False) -> list[Proposal]:
         """Take the next frames, and return the segments that they complete. `last` says that the stream ends here."""
         stale = max(0, self.settled - MARGIN - self.base) if self.steps > _BRIEF_STEPS else 0
-        self.power, self.base = np.concatenate([self.power[stale:], power]), self.base + stale
+        self.power = np.concatenate([self.power[stale:], power])
+        self.base += stale
         found = self._follow(self.detector.feed(power).tolist()) if len(power) else []
-        if not last:
-            return found
+        return found + self._finish() if last else found
+
+    def _finish(self) -> list[Proposal]:
         rest = self.detector.feed(NO_FRAMES, last=True).tolist()
-        if not self.free_from and 0 < self.steps + len(rest) <= _BRIEF_STEPS:
-            return list(filter(None, [_whole(self.power, np.array(self.opening + rest), _IN_BRIEF, split=True)]))
-        found += self._follow(rest)
-        return found + (self._close(len(self.log_odds) - self.quiet, len(self.log_odds)) if self.log_odds else [])
+        is_brief = 0 < self.steps + len(rest) <= _BRIEF_STEPS
+        nothing_was_proposed = not self.free_from
+        if is_brief and nothing_was_proposed:
+            proposal = _whole(self.power, np.array(self.opening + rest), _IN_BRIEF, split=True)
+            return [proposal] if proposal else []
+        found = self._follow(rest)
+        if self.log_odds:
+            found += self._close_at_pause()
+        return found
 
     def _follow(self, steps: list[float]) -> list[Proposal]:
         self.opening += steps[: _BRIEF_STEPS - len(self.opening)]
@@ -109,23 +118,29 @@ class Endpointer:
         for log_odds in steps:
             is_word = log_odds > (_GOES_ON if self.log_odds and not self.quiet else 0)
             if is_word and self.quiet and sum(self.log_odds[-self.quiet :]) < _SURE_PAUSE:
-                found += self._close(len(self.log_odds) - self.quiet, len(self.log_odds))
+                found += self._close_at_pause()
             self.steps += 1
             if is_word or self.log_odds:
                 self.log_odds.append(log_odds)
                 self.quiet = 0 if is_word else self.quiet + 1
             if self.quiet == _PAUSE_STEPS:
-                found += self._close(len(self.log_odds) - self.quiet, len(self.log_odds))
+                found += self._close_at_pause()
             elif len(self.log_odds) >= _LONGEST_STEPS and not self.quiet:
                 weakest = _LONGEST_STEPS // 2 + int(np.argmin(self.log_odds[_LONGEST_STEPS // 2 : -1]))
-                found += [each._replace(runs_on=True) for each in self._close(weakest, weakest)]
+                found += [proposal._replace(runs_on=True) for proposal in self._close(weakest, weakest)]
         return found
+
+    def _close_at_pause(self) -> list[Proposal]:
+        return self._close(len(self.log_odds) - self.quiet, len(self.log_odds))
 
     def _close(self, spoken: int, used: int) -> list[Proposal]:
         """Propose the first `spoken` steps under way, with a margin up to step `used`."""
-        log_odds, start = np.array(self.log_odds[:spoken]), self.settled
-        end, first = start + spoken * STEP, max(self.free_from, start - MARGIN)
-        self.log_odds, self.quiet = self.log_odds[used:], 0
+        log_odds = np.array(self.log_odds[:spoken])
+        start = self.settled
+        end = start + spoken * STEP
+        first = max(self.free_from, start - MARGIN)
+        self.log_odds = self.log_odds[used:]
+        self.quiet = 0
         if spoken < _SHORTEST_STEPS:
             return []
         self.free_from = end
@@ -154,13 +169,15 @@ class WholeRecording:
 
 def _splits(log_odds: np.ndarray, start: int) -> list[SplitPoint]:
     """Return the likeliest dips that leave room for a word on each side."""
-    low, splits = log_odds < _DIP, []
+    low = log_odds < _DIP
+    splits = []
     for first, end in runs(low):
         if first >= _SHORTEST_STEPS and end <= len(log_odds) - _SHORTEST_STEPS and low[first]:
             dip = log_odds[first:end]
             pause = start + STEP * (first + np.flatnonzero(dip <= max(dip.min(), 0)))
             splits.append(SplitPoint(pause.item(0), pause.item(-1) + STEP, -float(dip.min())))
-    return sorted(sorted(splits, key=lambda each: -each.log_odds)[:_MOST_SPLITS])
+    likeliest = sorted(splits, key=lambda split: -split.log_odds)[:_MOST_SPLITS]
+    return sorted(likeliest)
 
 
 def propose_all(spectra: Iterable[np.ndarray]) -> Iterator[Proposal]:
@@ -177,11 +194,15 @@ def propose_one(spectra: Iterable[np.ndarray], name: str, detector: Path = DETEC
 
 
 def _whole(power: np.ndarray, log_odds: np.ndarray, least: float, split: bool) -> Proposal | None:
-    words = [(a, b) for a, b in runs(log_odds > 0) if b - a >= _SHORTEST_STEPS and log_odds[a:b].max() > _DIP]
+    """Propose a whole recording's sound, found by loudness and by the detector. No log odds stay under `least`."""
+    long_enough = [(start, end) for start, end in runs(log_odds > 0) if end - start >= _SHORTEST_STEPS]
+    words = [(start, end) for start, end in long_enough if log_odds[start:end].max() > _DIP]
     segment = loudness.trim([power], "")
     if words and not (segment and loudness.stands_alone(power, segment)):
         ends = words[0][0] * STEP, words[-1][1] * STEP
-        segment = loudness.with_margins(power, *(_by_loudness(power, segment, *ends) if segment else ends))
+        if segment:
+            ends = _by_loudness(power, segment, *ends)
+        segment = loudness.with_margins(power, *ends)
     if not segment:
         return None
     first, end = (frame // STEP for frame in segment.spoken)
@@ -196,12 +217,13 @@ def _by_loudness(power: np.ndarray, loud: Segment, start: int, end: int) -> tupl
     takes in a breath or a knock, or loses part of the word in noise.
     """
     first, last = loud.spoken
-    if (
-        first <= start + MARGIN // 2
-        and (joined := _after_last_pause(power, first, start)) >= start - _LONGEST_EDGE_FRAMES
-    ):
-        start = joined
-    return start, last if end - MARGIN // 2 <= last <= end + _LONGEST_EDGE_FRAMES else end
+    if first <= start + MARGIN // 2:
+        joined = _after_last_pause(power, first, start)
+        if joined >= start - _LONGEST_EDGE_FRAMES:
+            start = joined
+    if end - MARGIN // 2 <= last <= end + _LONGEST_EDGE_FRAMES:
+        end = last
+    return start, end
 
 
 def _after_last_pause(power: np.ndarray, first: int, end: int) -> int:

@@ -10,7 +10,7 @@ import numpy as np
 
 from recognizer.archive import Arrays, nest, read_archive, unnest, write_archive
 from recognizer.errors import ModelError
-from recognizer.files import PathLike
+from recognizer.files import PathLike, check_writable
 from recognizer.frontend.spectrum import BINS
 from recognizer.inputs import note_input
 from recognizer.language.lexicon import Lexicon
@@ -53,6 +53,11 @@ class Model:
         from recognizer.models.config_files import changed_for_decoding  # YAML slows the start
 
         return replace(self, config=changed_for_decoding(self.config, settings, bool(self.confidence)))
+
+    @staticmethod
+    def check_writable(path: PathLike) -> None:
+        """Fail before long work if a model could not be saved at `path`."""
+        check_writable(path, ".recog", b"PK")  # a model starts as any zip file does
 
     def save(self, path: PathLike) -> None:
         header = {

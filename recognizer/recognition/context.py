@@ -18,7 +18,10 @@ History = tuple[str, ...]
 
 
 class Context:
-    """Ranks each word's candidates by a sum over what came before it and what the next `lookahead` words may be."""
+    """Ranks each word's candidates by a sum over what came before it and what the next `lookahead` words may be.
+
+    A word's times, and its fit to the filler, stay those of the candidate that was best without the context.
+    """
 
     def __init__(self, ngram: Ngram, prior_weight: float, lookahead: int) -> None:
         self.ngram = ngram

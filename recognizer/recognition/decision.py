@@ -53,10 +53,10 @@ class Decision:
         return word
 
     def _is_refused(self, detection: Detection, confidence: float, is_command: bool) -> bool:
+        if self.options.reject and not self.graph.confidence.accepts(detection, confidence):
+            return True
         if self.options.reject_below is not None:
             return confidence < self.options.reject_below
-        if self.options.reject:
-            return not self.graph.confidence.accepts(detection, confidence)
         return is_command and confidence < _LEAST_FOR_A_COMMAND
 
     def _was_called_for(self, detection: Detection) -> bool:

@@ -6,6 +6,7 @@ from typing import Any, Literal, Self, get_args
 from recognizer.errors import ConfigError, suggest
 from recognizer.files import PathLike, paths
 from recognizer.language.written.lists import Listing, is_file
+from recognizer.recognition.results import NBEST
 
 SearchName = Literal["fast", "exhaustive"]
 
@@ -75,9 +76,9 @@ class VocabularyOptions:
 class DecodeOptions:
     """For one recording or stream."""
 
-    nbest: int = 5
+    nbest: int = NBEST
     reject: bool = False  # give "<unk>" if the model takes the speech for something outside the vocabulary
-    reject_below: float | None = None  # instead, if its confidence is under this
+    reject_below: float | None = None  # give it if the confidence is under this
     single: bool = False  # the recording holds one entry, so it is not cut at pauses
     lookahead: int | None = 3  # later words that an n-gram waits for; with None, the n-gram is left to the caller
     include: tuple[str, ...] = ()  # entries that are always candidates

@@ -1,4 +1,4 @@
-"""The one path from sound to result. A file is a stream that ends, so every command runs this.
+"""The one path from sound to result. A file is a stream that ends, so decode, listen, eval and serve all run this.
 
 samples -> framer -> endpointer -> segment search -> context -> decision -> words
 """

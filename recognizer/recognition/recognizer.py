@@ -18,7 +18,7 @@ from recognizer.recognition.decision import Recognized
 from recognizer.recognition.graph import DecodingGraph
 from recognizer.recognition.options import DecodeOptions, VocabularyOptions
 from recognizer.recognition.pipeline import Pipeline
-from recognizer.recognition.results import Transcription
+from recognizer.recognition.results import NBEST, Transcription
 from recognizer.recognition.stream import Stream
 from recognizer.resources import DETECTOR
 from recognizer.search.observed import observe
@@ -71,7 +71,7 @@ class Recognizer:
         *,
         rate: int = RATE,
         single: bool = False,
-        nbest: int = 5,
+        nbest: int = NBEST,
         reject: bool = False,
         reject_below: float | None = None,
     ) -> Transcription:
@@ -85,7 +85,7 @@ class Recognizer:
             return Transcription(tuple(result.word for result in self.recognize(source, options)))
 
     def stream(
-        self, rate: int = RATE, reject: bool = False, *, reject_below: float | None = None, nbest: int = 5
+        self, rate: int = RATE, reject: bool = False, *, reject_below: float | None = None, nbest: int = NBEST
     ) -> Stream:
         """Return an object that takes live audio at `rate` chunk by chunk, and gives each word soon after its end."""
         options = DecodeOptions(nbest, reject, reject_below).live()

@@ -5,6 +5,8 @@ from typing import Any
 
 from recognizer.language.spelling import in_running_text
 
+NBEST = 5  # the alternatives that a word comes with, unless more or fewer are asked for
+
 
 @dataclass(frozen=True)
 class Alternative:

@@ -34,7 +34,8 @@ class Detection(NamedTuple):
 
 def _without_spectra(decoded: Decoded) -> Decoded:
     loudness = decoded.observed.power.sum(axis=1, keepdims=True)
-    return decoded._replace(observed=decoded.observed._replace(power=loudness, first_pass=loudness, main=loudness))
+    observed = decoded.observed._replace(power=loudness, search_input=loudness, main_input=loudness)
+    return decoded._replace(observed=observed)
 
 
 class LatticePath(NamedTuple):
@@ -135,7 +136,8 @@ class ArcScorer:
         """Add one arc over all the pieces, as an entry or as noise. `ended` says that no more speech will come."""
         as_noise = path._replace(cost=path.cost + sum(piece.noise_cost for piece in pieces))
         entries, history, partial_margin = self._decode(pieces, path.history, ended)
-        if not entries:  # too short for any whole entry
+        if not entries:
+            # It is too short for any whole entry. Nothing speaks against its being the start of a phrase, if any exist.
             return Extension(as_noise, path.cost if self.decoder.word_graph else math.inf)
 
         cost = path.cost + self._entry_cost(entries[0], len(pieces))
@@ -148,7 +150,8 @@ class ArcScorer:
             is_silence = not pieces[0].noise_cost
             return Extension(as_noise if is_silence else as_speech, math.inf)
         cheaper = as_speech if as_speech.cost <= as_noise.cost else as_noise
-        return Extension(cheaper, cost + ratio - partial_margin / self.prior_weight)
+        partial_cost = cost + ratio - partial_margin / self.prior_weight
+        return Extension(cheaper, partial_cost)
 
     def _decode(self, pieces: Sequence[Piece], history: History | None, ended: bool) -> DecodedString:
         observed = end_to_end([piece.observed for piece in pieces])
@@ -185,12 +188,15 @@ class ArcScorer:
         return pace * decoded.fit.total + (pace - 1) * self.options.slow_cost * self.prior_weight
 
     def _entry_cost(self, decoded: Decoded, pieces: int) -> float:
-        """In a plain vocabulary a pause parts words, so "30" and "2" beat "32" if all three are entries."""
+        """In a plain list a pause parts words, so "30" and "2" must beat "32" if all three are entries.
+
+        An entry across pauses therefore costs one entry more than its pieces would apart.
+        """
         cost = self.options.entry_cost - decoded.log_prior
         may_hold_pauses = self.strings or self.decoder.grammar or decoded.hypotheses[0].word in self.phrases
         if pieces == 1 or may_hold_pauses:
             return cost
-        return cost + pieces * cost
+        return (pieces + 1) * cost
 
     def _detections(self, entries: list[Decoded], pieces: Sequence[Piece]) -> list[Detection]:
         log_odds = max(piece.log_odds for piece in pieces)

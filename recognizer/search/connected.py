@@ -74,14 +74,14 @@ class StringDecoder:
         """
         nothing = DecodedString([], history, -math.inf)
         endings = self.at_end if ended else self.at_pause
-        scores = self.hmm.emissions.score(observed.main, self.search.states)
+        scores = self.hmm.emissions.score(observed.main_input, self.search.states)
         paths, best_partial_score = self.search(scores, self._starts(history), self.prior_weight * endings, 2)
         path = next((path for path in paths if path.phones), None)
         if not path:
             return nothing
         said = _entries(path)
         graph = TranscriptGraph(self.hmm.units, [[phones] for _, phones in said], inner_pauses=True)
-        alignment = self.hmm.align(observed.main, graph)
+        alignment = self.hmm.align(observed.main_input, graph)
         if not alignment:
             return nothing
 

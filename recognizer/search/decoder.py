@@ -1,4 +1,4 @@
-"""From one segment of speech to its ranked entries: the sources propose candidates, and the rescorer scores them.
+"""From one stretch of speech to its ranked entries: the sources propose candidates, and the rescorer scores them.
 
 Each kind of spoken form has one source: `word_tree.py` for the pronunciations of single words, `phrases.py` for graphs
 of words, and `examples.py` for recordings.
@@ -35,14 +35,16 @@ class CandidateSource(Protocol):
 
 
 class Decoded(NamedTuple):
-    """A segment, taken as one entry."""
+    """A piece of speech, or several joined, taken as one entry."""
 
     observed: Observed
     hypotheses: list[Hypothesis]  # best first, one for each entry
     fit: Fit  # of the best
     log_prior: float  # of the best, with no context
     silence_ratio: float  # by how much the filler beats silence alone
-    partial_margin: float  # by how much the best entry that has only been begun beats the best whole one
+    # By how much the best entry that has only been begun beats the best whole one, on the first pass's scale:
+    # (its score + the best prior that it could have) - (the whole one's score + its prior).
+    partial_margin: float
     forced: frozenset[str] = frozenset()  # entries that were included, and that no source had proposed
     by_example: bool = False  # `fit` comes from comparing with examples
 
@@ -50,7 +52,7 @@ class Decoded(NamedTuple):
 class _Ranking(NamedTuple):
     hypotheses: list[Hypothesis]
     fit: Fit
-    partial_margin: float  # without the priors
+    partial_margin: float  # as in `Decoded`, before the two priors of that formula are added
     by_example: bool = False
 
 
@@ -119,12 +121,12 @@ class Decoder:
         return self._decoded(observed, first_pass, ranking, forced=_not_proposed(include, proposed))
 
     def first_pass(self, observed: Observed) -> FirstPass:
-        return self.word_tree.first_pass(observed.first_pass)
+        return self.word_tree.search(observed.search_input)
 
     def against_silence(self, observed: Observed) -> np.ndarray:
         """Return by how much the best state beats silence at each frame."""
         states = self.word_tree.units.independent_states
-        scores = self.model.first_pass.emissions.search_scores(observed.first_pass, states)
+        scores = self.model.first_pass.emissions.search_scores(observed.search_input, states)
         return scores.max(axis=0) - scores[:SILENCE_STATES].max(axis=0)
 
     def lists(self, entry: str) -> bool:
@@ -155,7 +157,7 @@ class Decoder:
         if not fit:
             return None
         best_partial_score = max(shortlist.best_partial_score for shortlist in shortlists)
-        best_whole_score = first_pass.filler_score - first_pass.offset - fit.total
+        best_whole_score = first_pass.filler_score - first_pass.offset - fit.total  # that of its own alignment
         return _Ranking(hypotheses, fit, best_partial_score - best_whole_score)
 
     def _decoded(self, observed: Observed, first_pass: FirstPass, ranking: _Ranking, forced: frozenset[str]) -> Decoded:

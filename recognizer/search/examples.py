@@ -34,7 +34,7 @@ class _Speech:
     """A segment as it is compared with examples."""
 
     def __init__(self, model: Model, observed: Observed) -> None:
-        self.steps, self.rows = top_layer(model, observed.main)
+        self.steps, self.rows = top_layer(model, observed.main_input)
         self.frames = self.rows[1] - self.rows[0]
         self.ratio_threshold = model.config.confidence.ratio_threshold
 

@@ -11,13 +11,19 @@ from recognizer.models.model import Model
 
 class Observed(NamedTuple):
     power: np.ndarray
-    first_pass: np.ndarray
-    main: np.ndarray  # often the same array as `first_pass`
+    search_input: np.ndarray  # what the first pass's model scores: its features, or its network's last hidden layer
+    main_input: np.ndarray  # likewise for the main model; often the same array
     times: np.ndarray  # the frame of the recording that each row is; pauses may be left out
     pace: int = 1  # frames a row
 
     def frames(self, chosen: slice) -> "Observed":
-        return Observed(self.power[chosen], self.first_pass[chosen], self.main[chosen], self.times[chosen], self.pace)
+        return Observed(
+            power=self.power[chosen],
+            search_input=self.search_input[chosen],
+            main_input=self.main_input[chosen],
+            times=self.times[chosen],
+            pace=self.pace,
+        )
 
     def segment(self) -> Segment:
         """Return the speech with a row for each frame of the recording."""
@@ -31,9 +37,9 @@ def observe(model: Model, power: np.ndarray, start: int = 0, pace: int = 1, runn
     """With a `pace` above 1, so many frames make one row. `running` says that words may run together."""
     if pace > 1:
         power = power[: len(power) // pace * pace].reshape(-1, pace, power.shape[1]).mean(axis=1)
-    first_pass = model.first_pass.observe(power, running)
-    main = first_pass if model.main is model.first_pass else model.main.observe(power, running)
-    return Observed(power, first_pass, main, start + pace * np.arange(len(power)), pace)
+    search_input = model.first_pass.observe(power, running)
+    main_input = search_input if model.main is model.first_pass else model.main.observe(power, running)
+    return Observed(power, search_input, main_input, start + pace * np.arange(len(power)), pace)
 
 
 def end_to_end(parts: Sequence[Observed]) -> Observed:
@@ -42,7 +48,7 @@ def end_to_end(parts: Sequence[Observed]) -> Observed:
         return parts[0]
     return Observed(
         power=np.concatenate([part.power for part in parts]),
-        first_pass=np.concatenate([part.first_pass for part in parts]),
-        main=np.concatenate([part.main for part in parts]),
+        search_input=np.concatenate([part.search_input for part in parts]),
+        main_input=np.concatenate([part.main_input for part in parts]),
         times=np.concatenate([part.times for part in parts]),
     )

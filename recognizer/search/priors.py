@@ -19,11 +19,12 @@ class EntryPriors:
         if log_priors is None:
             self.of_words = np.zeros(len(vocabulary.words))
             self.best = 0.0
-            self.left_out = -math.log(max(len(vocabulary.words) + taught, 1))  # of the scores, being the same for all
+            # Each entry's log prior is the same, so the scores leave it out.
+            self.shared_log_prior = -math.log(max(len(vocabulary.words) + taught, 1))
         else:
             self.of_words = weight * log_priors
             self.best = self.of_words.max()
-            self.left_out = 0.0
+            self.shared_log_prior = 0.0
         # A pronunciation is as likely as its likeliest word.
         by_homophone = self.of_words[vocabulary.homophones]
         self.of_pronunciations = np.maximum.reduceat(by_homophone, vocabulary.homophones_at[:-1])
@@ -34,7 +35,7 @@ class EntryPriors:
         return self.best if number is None else self.of_words.item(number)
 
     def log_probability(self, prior: float) -> float:
-        return prior / self.weight + self.left_out
+        return prior / self.weight + self.shared_log_prior
 
 
 def log_priors(vocabulary: Vocabulary, options: SearchOptions) -> np.ndarray:

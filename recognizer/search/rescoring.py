@@ -33,7 +33,7 @@ class Rescorer:
         if not candidates:
             return []
         pronunciations = [candidate.pronunciation for candidate in candidates]
-        scored = self._score(observed, pronunciations, _phones_charged(pronunciations))
+        scored = self._score(observed, pronunciations, _phones_charged(candidates))
         scores = scored.scores
         if self.model.durations:
             priors = [max(spelling.prior for spelling in candidate.spellings) for candidate in candidates]
@@ -48,7 +48,7 @@ class Rescorer:
         main = self.model.main
         config = self.model.config
         graphs = self.graphs.batch(pronunciations)
-        emissions = main.emissions.score(observed.main, graphs.states)
+        emissions = main.emissions.score(observed.main_input, graphs.states)
         scores = -config.search.phone_cost * np.array(phones_charged, float)
         if config.weight:
             scores += config.weight * graphs.likelihoods(main.weights, emissions)
@@ -59,7 +59,7 @@ class Rescorer:
                 its_graphs = PhraseGraphs(rescorer.units).batch(pronunciations)
                 likelihoods = rescorer.likelihoods(rescorer.observe(observed.power), its_graphs)
             else:
-                likelihoods = rescorer.likelihoods(observed.power, observed.main, pronunciations)
+                likelihoods = rescorer.likelihoods(observed.power, observed.main_input, pronunciations)
             scores += options.weight * likelihoods
         return _Scored(scores, graphs, emissions)
 
@@ -88,13 +88,17 @@ class Rescorer:
         return added
 
 
-def _phones_charged(pronunciations: Sequence[Pronunciation]) -> list[int]:
+def _phones_charged(candidates: Sequence[Candidate]) -> list[int]:
     """`search.phone_cost` keeps a breath from being heard as one more phone of a word.
 
-    Between phrases it would favour the one that drops a word, so they are all charged as the shortest is.
+    Between phrases or commands it would favour the one that drops a word, so they are all charged as the shortest is.
     """
-    shortest = min((len(phones) for phones in pronunciations if isinstance(phones, Phrase)), default=0)
-    return [shortest if isinstance(phones, Phrase) else len(phones) for phones in pronunciations]
+    shortest = min((len(phrase.pronunciation) for phrase in filter(_is_phrase_or_command, candidates)), default=0)
+    return [shortest if _is_phrase_or_command(candidate) else len(candidate.pronunciation) for candidate in candidates]
+
+
+def _is_phrase_or_command(candidate: Candidate) -> bool:
+    return isinstance(candidate.pronunciation, Phrase) or candidate.command is not None
 
 
 def _rank(candidates: Sequence[Candidate], scores: list[float]) -> list[Hypothesis]:

@@ -1,6 +1,7 @@
 """The fast search: an A* stack search through the vocabulary's tree, guided by the syllable network's bounds.
 
-No word can beat those bounds, so words come off the stack in exact order of their Viterbi scores.
+No word can beat those bounds, so words come off the stack in exact order of their Viterbi scores. `search.caution`
+gives up that exactness for speed, and the bundled model uses it.
 """
 
 import heapq

@@ -31,10 +31,10 @@ class WordTreeSource:
         emphasized = self.options.prior_emphasis * priors.of_pronunciations
         self.stack = StackSearch(vocabulary, self.units, model.first_pass.weights, emphasized, pauses)
 
-    def first_pass(self, observed: np.ndarray) -> FirstPass:
+    def search(self, search_input: np.ndarray) -> FirstPass:
         """Search the tree. That also gives the filler's score, which every kind of entry is measured against."""
         options = self.options
-        scores = self.model.first_pass.emissions.search_scores(observed, self.units.independent_states)
+        scores = self.model.first_pass.emissions.search_scores(search_input, self.units.independent_states)
         needs_no_pruning = len(self.vocabulary.network_node) <= options.most_extensions
         if needs_no_pruning:
             return self.stack(scores, options.candidates, math.inf, options.most_extensions)
@@ -43,7 +43,7 @@ class WordTreeSource:
         )
 
     def shortlist(self, observed: Observed, first_pass: FirstPass) -> Shortlist:
-        numbers = self._best_of_all(observed.main) if self.exhaustive else first_pass.pronunciations.tolist()
+        numbers = self._best_of_all(observed.main_input) if self.exhaustive else first_pass.pronunciations.tolist()
         # In the tree's order, neighbours share their beginnings, which the rescorer then scores only once.
         return Shortlist([self._candidate(number) for number in sorted(numbers)])
 
@@ -55,12 +55,12 @@ class WordTreeSource:
         ]
         return Candidate(vocabulary.pronunciation(number), spellings)
 
-    def _best_of_all(self, observed: np.ndarray) -> list[int]:
+    def _best_of_all(self, main_input: np.ndarray) -> list[int]:
         priors = self.priors.of_pronunciations
         if not len(priors):
             return []
         count = self.options.candidates
-        scores = self.model.main.likelihoods(observed, self._every_graph, exact=count) + priors
+        scores = self.model.main.likelihoods(main_input, self._every_graph, exact=count) + priors
         return np.argsort(-scores, kind="stable")[:count].tolist()
 
     @functools.cached_property

@@ -16,7 +16,7 @@ from recognizer.corpus import read_corpora
 from recognizer.emissions.base import Reestimated
 from recognizer.emissions.neural import Neural
 from recognizer.errors import ModelError
-from recognizer.files import PathLike, check_writable
+from recognizer.files import PathLike
 from recognizer.frontend.spectrum import power_spectrum
 from recognizer.inputs import check_not_an_input
 from recognizer.language.lexicon import Lexicon
@@ -40,7 +40,8 @@ from recognizer.training.network.trainer import NetworkTrainer
 log = logging.getLogger(__name__)
 
 _JUDGED = 200  # recordings
-_HELD_BACK, _FEWEST_HELD_BACK = 5, 5  # one word in five is held back, if that makes at least five
+_HOLD_BACK_EVERY = 5  # one word in so many is held back, to measure the gain
+_FEWEST_HELD_BACK = 5
 
 
 def adapt_model(
@@ -52,7 +53,7 @@ def adapt_model(
     guess: bool = True,
     language: str | None = None,
 ) -> Model:
-    check_writable(output, ".recog", b"PK")
+    Model.check_writable(output)
     frontends = [hmm.frontend for hmm in adaptable_parts(model)]
     recordings = without_noise(read_corpora(corpora))
     known = model.lexicon.in_language(language).extended(lexicons)
@@ -118,9 +119,10 @@ def _adapted(model: Model, utterances: DiskList[Utterance], jobs: int) -> Model:
 def _measure_gain(model: Model, utterances: DiskList[Utterance], jobs: int) -> dict[str, int]:
     """Adapt a copy without some of the words, and count how many of those it gets right, before and after."""
     alone = {place: utterance.words[0][0] for place, utterance in enumerate(utterances) if len(utterance.words) == 1}
-    held_back = list(dict.fromkeys(alone.values()))[_HELD_BACK - 1 :: _HELD_BACK]
+    held_back = list(dict.fromkeys(alone.values()))[_HOLD_BACK_EVERY - 1 :: _HOLD_BACK_EVERY]
     if len(held_back) < _FEWEST_HELD_BACK:
-        log.info("the gain was not measured: that takes %d different words said alone", _HELD_BACK * _FEWEST_HELD_BACK)
+        needed = _HOLD_BACK_EVERY * _FEWEST_HELD_BACK
+        log.info("the gain was not measured: that takes %d different words said alone", needed)
         return {}
     tests = [place for place, word in alone.items() if word in held_back]
     others = sorted(set(range(len(utterances))).difference(tests))

@@ -15,7 +15,7 @@ from recognizer.archive import Arrays
 from recognizer.corpus import read_corpora
 from recognizer.emissions.base import Reestimated
 from recognizer.errors import some
-from recognizer.files import PathLike, check_writable
+from recognizer.files import PathLike
 from recognizer.frontend.features import Frontend
 from recognizer.inputs import check_not_an_input
 from recognizer.language.lexicon import Lexicon
@@ -62,7 +62,7 @@ def train_model(
     that gives the first alignment. Without `start`, it takes the bootstrap's place, and a new network
     gets its states.
     """
-    check_writable(output, ".recog", b"PK")
+    Model.check_writable(output)
     check_earlier_models(config, start, aligner)
     device = training_device(config)
     recordings = without_noise(read_corpora(corpora))
@@ -85,11 +85,11 @@ def train_model(
         checkpoint = Checkpoint(Path(f"{output}.resume"), key, world)
         trainer = Trainer(config, lexicon, dataset, frontends, jobs, checkpoint, world)
         if start:
-            model = trainer.further(start, aligner)
+            model = trainer.train_further(start, aligner)
         elif aligner:
-            model = trainer.aligned_by(aligner)
+            model = trainer.train_aligned_by(aligner)
         else:
-            model = trainer.from_nothing()
+            model = trainer.train_from_nothing()
         model = _with_every_share_counted(model, world)
     if not world.rank:
         model.save(output)
@@ -123,7 +123,10 @@ class Trainer:
         checkpoint: Checkpoint,
         world: World = ALONE,
     ) -> None:
-        """In a `world` of several processes, all but a pretrained network is learned from the first one's share."""
+        """The `world` is the processes that `torchrun` started, each with its own share of the recordings.
+
+        All of them train a pretrained network together. Everything else is learned from the first one's share.
+        """
         self.config = config
         self.lexicon = lexicon
         self.dataset = dataset
@@ -137,31 +140,31 @@ class Trainer:
         ]
         self.frontends = {frontend.options: frontend for frontend in world.first(fitted)}
 
-    def from_nothing(self) -> Model:
+    def train_from_nothing(self) -> Model:
         config = self.config
         self._warn_of_unheard_phones()
-        first = self._flat_start(config.bootstrap or config)
+        first = self._train_flat_start(config.bootstrap or config)
         others_follow = config.bootstrap or any(rescorer.hmm for rescorer in config.rescorers)
-        timings = self._align(first) if others_follow else DiskList()
-        main = self._follow("main", config, first, timings) if config.bootstrap else first
+        timings = self._align_and_prune(first) if others_follow else DiskList()
+        main = self._train_from_timings("main", config, first, timings) if config.bootstrap else first
         rescorers: list[Hmm | TargetModel] = []
         for number, rescorer in enumerate(config.rescorers, 1):
             if rescorer.hmm:
-                rescorers.append(self._follow(f"rescorer {number}", rescorer.hmm, first, timings))
+                rescorers.append(self._train_from_timings(f"rescorer {number}", rescorer.hmm, first, timings))
             elif rescorer.targets:
-                rescorers.append(self._targets(f"rescorer {number}", rescorer.targets, main))
+                rescorers.append(self._train_targets(f"rescorer {number}", rescorer.targets, main))
         first_pass = first if config.searches_with_bootstrap else main
         return dataclasses.replace(self._model(main), first_pass=first_pass, rescorers=tuple(rescorers))
 
-    def aligned_by(self, aligner: Model) -> Model:
+    def train_aligned_by(self, aligner: Model) -> Model:
         """Train a new network, with the states of another hybrid and on its alignment."""
         hmm = Hmm.untrained(self.config, self.frontends[self.config.features], aligner.main.units)
-        return self._model(self._hybrid("main", hmm, aligner=aligner.main))
+        return self._model(self._train_hybrid("main", hmm, aligner=aligner.main))
 
-    def further(self, start: Model, aligner: Model | None) -> Model:
+    def train_further(self, start: Model, aligner: Model | None) -> Model:
         """Go on from a hybrid's weights, on the alignment of `aligner` or else on its own."""
         hmm = Hmm.unpack(self.config, self.lexicon.phones, copied(start.main.pack()))
-        model = self._model(self._hybrid("further", hmm, aligner=aligner.main if aligner else None))
+        model = self._model(self._train_hybrid("further", hmm, aligner=aligner.main if aligner else None))
         return dataclasses.replace(model, recordings=np.union1d(start.recordings, model.recordings))
 
     def _model(self, main: Hmm) -> Model:
@@ -171,7 +174,7 @@ class Trainer:
         recordings = np.unique(self.dataset.fingerprints)
         return Model(self.config, self.lexicon, main, main, (), self.dataset.summary(), recordings, durations)
 
-    def _hybrid(
+    def _train_hybrid(
         self, name: str, hmm: Hmm, guide: Callable[[int], guides.Guide] | None = None, aligner: Hmm | None = None
     ) -> Hmm:
         training = HybridTraining(
@@ -186,13 +189,13 @@ class Trainer:
         )
         return training.train(hmm, name)
 
-    def _targets(self, name: str, options: TargetOptions, main: Hmm) -> TargetModel:
+    def _train_targets(self, name: str, options: TargetOptions, main: Hmm) -> TargetModel:
         frontend = self.frontends[options.features]
         utterances = self.dataset.utterances
         run = functools.partial(train_targets, options, frontend, main, utterances, self.config.seed, self.jobs)
         return TargetModel.unpack(options, main, self.checkpoint.stage(name, run))
 
-    def _flat_start(self, options: HmmOptions) -> Hmm:
+    def _train_flat_start(self, options: HmmOptions) -> Hmm:
         utterances = self.dataset.utterances
         if self.config.bootstrap and not self.config.searches_with_bootstrap:
             utterances = self.sample
@@ -204,7 +207,7 @@ class Trainer:
 
         return self._reestimate("flat start", hmm, utterances, guide)
 
-    def _align(self, hmm: Hmm) -> DiskList[guides.Timing]:
+    def _align_and_prune(self, hmm: Hmm) -> DiskList[guides.Timing]:
         """Return the timing of each utterance, and drop those that have none."""
         utterances = self.dataset.utterances
         timings: DiskList[guides.Timing] = DiskList(folder=utterances.folder)
@@ -218,13 +221,15 @@ class Trainer:
                     timings.append(timing)
                 else:
                     short.append(utterances[place].source)
-        if short:
-            log.warning("too short for their transcripts, so skipped: %s", some(short))
-        self.dataset.skipped += len(short)
         self.dataset.utterances = utterances.select(kept)
+        if short:
+            # A take that loses a word is still used.
+            wholly_lost = set(short) - {utterance.source for utterance in self.dataset.utterances}
+            self.dataset.skipped += len(wholly_lost)
+            log.warning("too short for their transcripts, so skipped: %s", some(short))
         return timings
 
-    def _follow(self, name: str, options: HmmOptions, first: Hmm, timings: DiskList[guides.Timing]) -> Hmm:
+    def _train_from_timings(self, name: str, options: HmmOptions, first: Hmm, timings: DiskList[guides.Timing]) -> Hmm:
         """Train a model that starts from `first`'s alignment."""
         utterances = self.dataset.utterances
         kind = UNITS[options.units.kind]
@@ -239,7 +244,7 @@ class Trainer:
 
         if isinstance(hmm.emissions, Reestimated):
             return self._reestimate(name, hmm, utterances, guide)
-        return self._hybrid(name, hmm, guide)
+        return self._train_hybrid(name, hmm, guide)
 
     def _reestimate(
         self, name: str, hmm: Hmm, utterances: Sequence[Utterance], guide: Callable[[int], guides.Guide]

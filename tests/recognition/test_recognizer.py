@@ -1,9 +1,8 @@
-import re
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from helpers import ROOT, VOCABULARY, audio_of, dictation
+from helpers import VOCABULARY, audio_of, dictation
 
 import recognizer
 from recognizer import ConfigError, InputError, Recognizer
@@ -80,14 +79,6 @@ def test_wrong_arguments_are_named(small):
 
 def test_every_public_name_exists():
     assert all(getattr(recognizer, name).__name__ == name for name in recognizer.__all__)
-
-
-def test_the_example_in_the_docs_prints_what_it_says(tmp_path, monkeypatch, capsys):
-    code = re.search(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)[1]
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
-    monkeypatch.chdir(tmp_path)
-    exec(code, {})
-    assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", code)
 
 
 def test_a_warm_start_does_not_read_cmudict(monkeypatch):

@@ -1,4 +1,7 @@
-"""The very first run compiles the kernels. A second process takes the search's half, and a bar shows the progress."""
+"""Loading a recognizer for the command line.
+
+The very first run must also compile the kernels. A second process takes the search's half, and a bar shows progress.
+"""
 
 import logging
 import signal
@@ -25,6 +28,10 @@ def load_recognizer(model_file: PathLike | None, settings: Sequence[str], option
     """Return a recognizer, with its kernels compiled if they never have been."""
     if stack.is_compiled():
         return Recognizer.of(Model.load(model_file).with_settings(settings), options)
+    return _load_and_compile(model_file, settings, options)
+
+
+def _load_and_compile(model_file: PathLike | None, settings: Sequence[str], options: VocabularyOptions) -> Recognizer:
     helper = None
     if cores() > 1 and sys.platform == "linux":
         import multiprocessing
