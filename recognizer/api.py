@@ -63,16 +63,18 @@ def evaluate(
     corpus: PathLike | Iterable[PathLike],
     *,
     force_include: bool = False,
-    reject: bool = False,
+    reject: bool | None = None,
     reject_below: float | None = None,
     plain: bool = False,
 ) -> Measures:
     """Decode a corpus and compare the result with its transcripts. Unreadable audio raises `AudioError`.
 
-    A recording of one entry is decoded with `single`, unless `plain` is set.
+    A recording of one entry is decoded with `single`, and as a forced choice. With `plain`, it is decoded as
+    `Recognizer.decode` does by default.
     """
     options = DecodeOptions(1, reject, reject_below)
-    run = run_trials(recognizer, read_corpora(paths(corpus)), options, force_include=force_include, plain=plain)
+    recordings = read_corpora(paths(corpus), meanings=bool(recognizer.graph.options.grammar))
+    run = run_trials(recognizer, recordings, options, force_include=force_include, plain=plain)
     if run.failures:
         raise AudioError(run.failures[0])
     return measure(run)

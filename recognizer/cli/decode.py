@@ -11,6 +11,7 @@ from recognizer.cli.recognizer_options import RecognizerOptions, recognizer_opti
 @click.option("--single", is_flag=True, help="Each file holds one word: do not split at pauses.")
 @options.reject
 @options.reject_below
+@options.pause
 @click.option("--format", "form", type=click.Choice(["text", "jsonl", "tsv", "ctm", "trn"]), default="text")
 @click.option("--rate", type=click.IntRange(4000, 384000), help="Standard input is raw 16-bit mono at this rate.")
 @options.plot
@@ -20,8 +21,9 @@ def command(
     chosen: RecognizerOptions,
     nbest: int | None,
     single: bool,
-    reject: bool,
+    reject: bool | None,
     reject_below: float | None,
+    pause: float | None,
     form: str,
     rate: int | None,
     plot: str | None,
@@ -44,7 +46,7 @@ def command(
         names = in_ctm_order(names, ids)
     is_one_file = names == [inputs[0]]
     printer = Printer(form, ids, named=not is_one_file, alternatives=(nbest or 1) > 1)
-    decoding = DecodeOptions(nbest or options.NBEST, reject, reject_below, single)
+    decoding = DecodeOptions(nbest or options.NBEST, reject, reject_below, single, pause=pause)
     if form == "tsv":
         click.echo(TSV_HEADER)
     all_read = FileDecoder(recognizer, decoding, printer, rate, picture).run(names, jobs, click.echo)

@@ -10,9 +10,9 @@ from recognizer.cli.recognizer_options import RecognizerOptions, vocabulary_opti
 @options.encoder
 @vocabulary_options
 @click.option("--lm", metavar="none|unigram|FILE", default="none", help="The word prior; FILE is ARPA or plain text.")
-@options.reject
+@click.option("--reject/--no-reject", default=None, help="Give <unk> for other speech.  [default: with --plain]")
 @options.reject_below
-@click.option("--plain", is_flag=True, help="Cut every recording at its pauses, as `decode` does.")
+@click.option("--plain", is_flag=True, help="Cut at pauses and refuse other speech, as `decode` does.")
 @click.option("--force-include", is_flag=True, help="Add the right word to the search's candidates.")
 @click.option("--errors", is_flag=True, help="List the confusions.")
 @click.option("--format", "form", type=click.Choice(["text", "json", "markdown", "tsv"]), default="text")
@@ -22,7 +22,7 @@ def command(
     corpora: tuple[str, ...],
     models: tuple[str, ...],
     chosen: RecognizerOptions,
-    reject: bool,
+    reject: bool | None,
     reject_below: float | None,
     plain: bool,
     force_include: bool,

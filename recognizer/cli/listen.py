@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 @options.nbest
 @options.reject
 @options.reject_below
+@options.pause
 @options.device
 @click.option("--list-devices", is_flag=True, help="Show the microphones, and stop.")
 @click.option("--format", "form", type=click.Choice(["text", "jsonl"]), default="text")
@@ -34,8 +35,9 @@ def command(
     piped: str | None,
     chosen: RecognizerOptions,
     nbest: int | None,
-    reject: bool,
+    reject: bool | None,
     reject_below: float | None,
+    pause: float | None,
     device: str | None,
     list_devices: bool,
     form: str,
@@ -60,7 +62,7 @@ def command(
         microphone.check(device)
     recognizer = chosen.load()
     recognizer.warm_up()
-    decoding = DecodeOptions(nbest or options.NBEST, reject, reject_below)
+    decoding = DecodeOptions(nbest or options.NBEST, reject, reject_below, pause=pause)
     printer = Printer("text", {}, named=False, alternatives=(nbest or 1) > 1)
     with _standard_input(rate) if piped else _microphone(device, rate) as source:
         words = listen(recognizer, source, decoding, doubt_rate=bool(piped) and rate == source.rate)

@@ -57,7 +57,12 @@ guess = click.option("--guess/--no-guess", default=True, help="Guess how words o
 search = click.option(
     "--search", type=click.Choice(["fast", "exhaustive"]), default="fast", help="`exhaustive` scores every word."
 )
-reject = click.option("--reject", is_flag=True, help="Give <unk> for speech that is not in the vocabulary.")
+reject = click.option(
+    "--reject/--no-reject",
+    default=None,
+    help="Give <unk> for speech that is not in the vocabulary.  [default: with a list, a grammar or examples]",
+)
+pause = click.option("--pause", metavar="SECONDS", type=float, help="The longest inside a command.  [default: 1.2]")
 reject_below = click.option(
     "--reject-below", metavar="P", type=click.FloatRange(0, 1), help="Give <unk> for every word of lower confidence."
 )

@@ -13,7 +13,7 @@ from recognizer.errors import ConfigError
 @click.option("--uri", default="tcp://127.0.0.1:10300", help="Where to listen; unix://PATH works too.")
 @options.jobs
 def command(
-    chosen: RecognizerOptions, nbest: int | None, reject: bool, reject_below: float | None, uri: str, jobs: int
+    chosen: RecognizerOptions, nbest: int | None, reject: bool | None, reject_below: float | None, uri: str, jobs: int
 ) -> None:
     """Answer speech-to-text requests in the Wyoming protocol, as Home Assistant makes them.
 
@@ -30,4 +30,5 @@ def command(
 
     recognizer = chosen.load()
     recognizer.warm_up()
-    asyncio.run(Server(recognizer, DecodeOptions(nbest or options.NBEST, reject, reject_below), jobs).run(uri))
+    decoding = DecodeOptions(nbest or options.NBEST, reject, reject_below)
+    asyncio.run(Server(recognizer, decoding, jobs).run(uri))

@@ -17,15 +17,18 @@ from recognizer.inputs import note_input
 __all__ = ["Recording", "read_corpora", "read_corpus", "read_examples"]
 
 
-def read_corpora(locations: Iterable[PathLike], keep_columns: bool = False) -> list[Recording]:
-    recordings = [recording for location in locations for recording in read_corpus(location, keep_columns)]
+def read_corpora(locations: Iterable[PathLike], keep_columns: bool = False, meanings: bool = False) -> list[Recording]:
+    recordings = [recording for location in locations for recording in read_corpus(location, keep_columns, meanings)]
     if not recordings:
         raise InputError("no corpus was given")
     return recordings
 
 
-def read_corpus(location: PathLike, keep_columns: bool = False) -> list[Recording]:
-    """Read a manifest, a Kaldi data folder, a folder of recordings, or one recording with its transcript."""
+def read_corpus(location: PathLike, keep_columns: bool = False, meanings: bool = False) -> list[Recording]:
+    """Read a manifest, a Kaldi data folder, a folder of recordings, or one recording with its transcript.
+
+    With `meanings`, a manifest may have intents and slots in place of transcripts.
+    """
     path = Path(location)
     try:
         path.stat()
@@ -37,6 +40,8 @@ def read_corpus(location: PathLike, keep_columns: bool = False) -> list[Recordin
         recordings = _read_file(path, keep_columns)
     if not recordings:
         raise InputError(f"{path}: the corpus has no recordings")
+    if not meanings and any(recording.meaning for recording in recordings):
+        raise InputError(f"{path}: it has intents but no 'text' column, so only `eval` with --grammar can use it")
     return _noted(recordings)
 
 

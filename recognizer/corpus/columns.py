@@ -1,6 +1,7 @@
 """What the columns of a manifest mean, whether it is a table or JSON lines."""
 
 import itertools
+import json
 import logging
 import re
 import sys
@@ -8,7 +9,7 @@ from collections.abc import Collection, Iterable, Sequence
 from os.path import exists, join, splitext
 from pathlib import Path
 
-from recognizer.corpus.recording import Recording, locate
+from recognizer.corpus.recording import Meaning, Recording, locate
 from recognizer.corpus.times import TimeColumns, is_about_time
 from recognizer.errors import InputError
 
@@ -42,7 +43,9 @@ def role(heading: str, keep_columns: bool = False) -> str | None:
 
 def is_read(heading: str) -> bool:
     """Tell whether a column's cells can bear on what a row means."""
-    return bool(role(heading) or is_about_time(heading) or _EXPECTED.fullmatch(heading))
+    return bool(
+        role(heading) or heading in ("intent", "slots") or is_about_time(heading) or _EXPECTED.fullmatch(heading)
+    )
 
 
 def recordings_of(
@@ -64,6 +67,10 @@ def recordings_of(
         row = {column: cells[heading] for column, heading in columns.items() if heading in cells}
         if keep_columns and "accept" in cells:
             row.setdefault("text", "")
+        meaning = None
+        if "text" not in columns and "intent" in headings:
+            row["text"] = ""
+            meaning = _meaning(cells, source)
         if not row.get("audio"):
             raise InputError(f"{source}: the row has no audio cell")
         if "text" not in row:
@@ -81,6 +88,7 @@ def recordings_of(
             speaker=sys.intern(row.get("speaker", "")),
             sentence=row.get("sentence", ""),
             span=times.span(cells, source),
+            meaning=meaning,
         )
         if keep_columns:
             own = [heading for heading in cells if heading not in (columns["audio"], columns.get("text"))]
@@ -89,6 +97,18 @@ def recordings_of(
     if left_out:
         log.info("%s: rows that are not validated or not transcribed, and so left out: %d", path, left_out)
     return recordings
+
+
+def _meaning(cells: dict[str, str], source: str) -> Meaning | None:
+    """A row with neither an intent nor slots is no command."""
+    try:
+        slots = json.loads(cells.get("slots") or "{}")
+    except (ValueError, RecursionError):
+        slots = None
+    if not isinstance(slots, dict):
+        raise InputError(f"""{source}: 'slots' must be a JSON object, such as {{"minutes": 5}}""")
+    intent = cells.get("intent") or None
+    return Meaning(intent, json.dumps(slots, sort_keys=True, ensure_ascii=False)) if intent or slots else None
 
 
 def _columns(headings: Collection[str], keep_columns: bool) -> dict[str, str]:

@@ -50,8 +50,9 @@ def _clip_folders(table: Path) -> list[Path]:
 
 
 def _has_audio_and_text(headings: Iterable[str], keep_columns: bool) -> bool:
-    roles = {role(heading, keep_columns) for heading in headings}
-    return {"audio", "text"} <= roles
+    """A command's intent may stand in for its text."""
+    roles = {role(heading, keep_columns) or heading for heading in headings}
+    return "audio" in roles and ("text" in roles or "intent" in roles)
 
 
 def _json_rows(text: TextFile, path: Path, keep_columns: bool) -> tuple[dict[str, str], Iterable[Row]]:

@@ -19,6 +19,13 @@ from recognizer.errors import InputError
 _NO_RECORDING_IS_LONGER = 1e9  # seconds
 
 
+class Meaning(NamedTuple):
+    """What a command asks for."""
+
+    intent: str | None
+    slots: str  # a JSON object
+
+
 class Recording(NamedTuple):
     audio: Path
     text: str
@@ -30,6 +37,7 @@ class Recording(NamedTuple):
     channel: int | None = None  # counted from 0; None for all of them together
     named_by_folder: bool = False  # the text is only the name of the folder that the audio is in
     columns: tuple[tuple[str, str], ...] = ()  # a manifest's other headings and cells, if they were asked for
+    meaning: Meaning | None = None  # in place of a text
 
     def open(self) -> AbstractContextManager[Source]:
         """Open the part of the audio that this row is about."""

@@ -32,7 +32,7 @@ class Experiment:
         self.model_files = models
         self.corpora = corpora
         self.options = options
-        self.test_sets = [read_corpus(corpus.path) for corpus in corpora]
+        self.test_sets = [read_corpus(corpus.path, meanings=bool(options.vocabulary.grammar)) for corpus in corpora]
         self.models = [Model.load(model.path) for model in models]
         self.vocabulary_size = 0  # known once a model has run
 

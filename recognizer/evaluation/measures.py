@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from recognizer.evaluation.edits import edit_path
-from recognizer.evaluation.trials import Run, Trial
+from recognizer.evaluation.scoring import Trial
+from recognizer.evaluation.trials import Run
 
 _RESAMPLES = 2000
 _CALIBRATION_BINS = 10
@@ -35,6 +36,10 @@ class Measures:
     false_alarms_an_hour: float | None  # words that recordings with no speech gave
     calibration_error: float | None
     ms_a_word: float  # of CPU, from file to result
+    # What a program that acts on the results would do. These three add up to 100.
+    right: float
+    wrong: float
+    refused: float
 
 
 @dataclass(frozen=True)
@@ -60,6 +65,7 @@ def measure(run: Run) -> Measures:
     false_alarms = sum(len(trial.heard.split()) for trial in noises)
     insertions = sum(trial.inserted for trial in run.trials) + false_alarms
     confidences = [(trial.confidence, trial.rank == 1) for trial in run.trials if trial.confidence is not None]
+    outcomes = _outcomes(run)
     return Measures(
         words=len(tested),
         correct=100 * sum(trial.correct for trial in tested) / len(tested),
@@ -78,6 +84,9 @@ def measure(run: Run) -> Measures:
         false_alarms_an_hour=false_alarms / run.hours_of_noise if run.hours_of_noise else None,
         calibration_error=calibration_error(confidences),
         ms_a_word=1000 * run.seconds_a_word,
+        right=100 * outcomes["right"] / len(tested),
+        wrong=100 * outcomes["wrong"] / len(tested),
+        refused=100 * outcomes["refused"] / len(tested),
     )
 
 
@@ -153,6 +162,21 @@ def phone_confusions(run: Run) -> Counter[tuple[str, str]]:
             if said != heard:
                 counts[said, heard] += 1
     return counts
+
+
+def _outcomes(run: Run) -> Counter[str]:
+    """A recording of one entry is wrong if it gave any other, even beside the right one."""
+    with_another = {trial.recording for trial in run.trials if trial.inserted and not trial.refused}
+    outcomes: Counter[str] = Counter()
+    for trial in run.tested:
+        is_right = trial.correct if trial.understood is None else trial.understood
+        if not trial.span and trial.recording in with_another:
+            outcomes["wrong"] += 1
+        elif trial.refused:
+            outcomes["refused"] += 1
+        else:
+            outcomes["right" if is_right else "wrong"] += 1
+    return outcomes
 
 
 def _is_exact(trial: Trial) -> bool:

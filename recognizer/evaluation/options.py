@@ -13,9 +13,9 @@ from recognizer.recognition.options import DecodeOptions, VocabularyOptions
 class EvaluationOptions:
     vocabulary: VocabularyOptions  # its `lm` must be given, since the tables state it
     settings: tuple[str, ...] = ()  # `key.path=value`, for keys of `search` and `confidence`
-    reject: bool = False
+    reject: bool | None = None
     reject_below: float | None = None
-    plain: bool = False  # a recording of one entry is cut at its pauses too, as by `decode`
+    plain: bool = False  # as by `decode`: a recording of one entry is cut at its pauses too, and may be refused
     force_include: bool = False  # the right word is added to the search's candidates
     jobs: int = 1
 
@@ -62,6 +62,7 @@ class EvaluationOptions:
             "--as-written": vocabulary.as_written,
             "--no-guess": not vocabulary.guess,
             "--reject": self.reject,
+            "--no-reject": self.reject is False,
             "--plain": self.plain,
             "--force-include": self.force_include,
         }

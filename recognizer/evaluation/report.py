@@ -18,8 +18,9 @@ from recognizer.audio.source import Span
 from recognizer.errors import AudioError
 from recognizer.evaluation.measures import phone_confusions
 from recognizer.evaluation.names import path_end
+from recognizer.evaluation.scoring import Trial
 from recognizer.evaluation.tables import COLUMNS, Results
-from recognizer.evaluation.trials import Run, Trial
+from recognizer.evaluation.trials import Run
 
 _MOST_PLAYERS = 60  # for each model and set, or the page would be too large to open
 _MOST_CONFUSIONS = 15

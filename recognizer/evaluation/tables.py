@@ -8,7 +8,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from recognizer.evaluation.measures import Comparison, compare, confusions, measure
-from recognizer.evaluation.trials import Run, Trial
+from recognizer.evaluation.scoring import Trial
+from recognizer.evaluation.trials import Run
 from recognizer.text import tsv_row
 
 Rows = list[list[str]]
@@ -35,6 +36,9 @@ COLUMNS = {
     "calibration_error": Column("calibration error", ".1f", "The mean gap between confidence and accuracy, in points."),
     "false_alarms_an_hour": Column("alarms/h", ".0f", "Words an hour from recordings in which nothing is said."),
     "understood": Column("understood", ".1f", "Percent of a grammar's commands whose intent and slots were right."),
+    "right": Column("right", ".1f", "Percent that gave the entry that was said, or a command with its meaning."),
+    "wrong": Column("wrong", ".1f", "Percent that gave any other entry or command."),
+    "refused": Column("refused", ".1f", "Percent that gave only <unk>, or nothing."),
 }
 
 
@@ -123,6 +127,7 @@ class Results:
         if any(trial.span for run in runs for trial in run.trials):
             columns.append("word_error")
         if any(run.reject for run in runs):
+            columns[1:1] = ["right", "wrong", "refused"]
             columns += ["false_accepts", "false_rejects", "calibration_error"]
         if any(run.hours_of_noise for run in runs):
             columns.append("false_alarms_an_hour")

@@ -79,8 +79,8 @@ class SegmentOptions(Options, frozen=True):
     slow_frames: Count = 80  # a sound so long that nothing fits may be a word at half the pace
     slow_cost: Amount = 6.0  # of taking it so
     partial_beam: Amount = 6.0  # an entry that has only been begun is waited for if it is no further behind the best
-    # In frames, inside an entry: half a second, and the faint sounds on each side that the detector does not find.
-    longest_pause: Annotated[int, msgspec.Meta(ge=22, le=1000)] = 85
+    longest_pause: Annotated[int, msgspec.Meta(ge=22, le=1000)] = 120  # in frames, inside an entry; `--pause` sets it
+    speech_cost: Amount = 22.0  # a sound that costs more to pass over is speech, which a command must explain
 
 
 class SearchOptions(Options, frozen=True):
@@ -128,7 +128,9 @@ class ConfidenceOptions(Options, frozen=True):
     frames_a_phone: Amount = 0.0
     temperature: Positive = 1.0  # above 1, the candidates share the confidence more evenly
     warming: Amount = 0.0  # the share that the temperature gains for each unit of the whole ratio a phone
-    reject_below: Fraction = 0.66  # the threshold of `--reject`
+    reject_below: Fraction = 0.66  # an entry is refused below this, unless `--reject-below` sets another threshold
+    # With the whole lexicon, speech is taken for several words if its whole ratio is over this many `ratio_threshold`s.
+    running_ratio: Positive = 50.0
 
 
 class AdaptationOptions(Options, frozen=True):

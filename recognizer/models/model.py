@@ -28,7 +28,7 @@ FORMAT = "recog-model"
 _SHIPPED = {"bundled": BUNDLED_MODEL, "large": LARGE_MODEL}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Model:
     config: Config
     lexicon: Lexicon

@@ -1,24 +1,22 @@
-"""The probability that an entry was said. Text, JSON, plots and `--reject` all read this one number.
+"""The probability that an entry was said. Text, JSON, plots and the decision all read this one number.
 
 A model may store a small network over named evidence, which the recipe fits. Any other model has a formula, whose
 settings are in its config.
 """
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from recognizer.archive import Arrays, unpack_json
 from recognizer.errors import ModelError
-from recognizer.recognition.evidence import Evidence, best_share, gather_evidence, log_level
+from recognizer.recognition.evidence import Evidence, best_share, gather_evidence
 from recognizer.search.arcs import Detection
 from recognizer.search.decoder import Decoded, Decoder
 from recognizer.search.filler import probability
 
 _EVEN_LOG_ODDS = 2.5  # in the formula: the detector is too sure of itself, so these count as an even chance
 _TRUST_AMID_TALK = 0.4  # what is left of a confidence beside speech that is surely outside the vocabulary
-_BACKGROUND_LEVEL = math.log(0.1)  # of power: a voice that is 10 dB fainter is someone else's
 
 
 class Confidence:
@@ -32,26 +30,31 @@ class Confidence:
         network = self._network_for(detection)
         if network:
             return round(network(gather_evidence(detection, self.decoder)), 4)
-        return round(self._share_of_posterior(detection.decoded) * self._in_vocabulary(detection), 4)
+        return round(self._share_of_posterior(detection) * self._in_vocabulary(detection), 4)
 
     def accepts(self, detection: Detection, confidence: float) -> bool:
-        """Whether `--reject` lets an entry of this confidence stand."""
-        if not self._network_for(detection):
-            return self._in_vocabulary(detection) >= self.options.reject_below
-        # A faint voice in the background is no reason to refuse, but the speaker's own "do not" is.
-        level = log_level(detection.decoded)
-        own_speech = [speech for speech in detection.neighbours if log_level(speech) - level > _BACKGROUND_LEVEL]
-        return min(confidence, self._trust_beside(own_speech)) >= self.options.reject_below
+        """Whether an entry of this confidence is sure enough to act on."""
+        if self._network_for(detection):
+            return confidence >= self.options.reject_below
+        is_inside = self._in_vocabulary(detection) >= self.options.reject_below
+        return is_inside and self._share_of_posterior(detection) > 0.5
+
+    def is_running_speech(self, detection: Detection) -> bool:
+        """Some word of the whole lexicon is near any one word, but none is near a sentence."""
+        return detection.decoded.fit.total > self.options.running_ratio * self.options.ratio_threshold
 
     def _network_for(self, detection: Detection) -> "ConfidenceNetwork | None":
-        """The network was fitted on entries that were scored by their phones."""
-        return None if detection.decoded.by_example else self.network
+        """A network that does not read `is_taught` has never met an entry that was compared with examples."""
+        if self.network and detection.decoded.by_example and "is_taught" not in self.network.names:
+            return None
+        return self.network
 
-    def _share_of_posterior(self, decoded: Decoded) -> float:
+    def _share_of_posterior(self, detection: Detection) -> float:
         """If no candidate fits, their order means less, so the temperature rises."""
-        ratio_a_phone = max(decoded.fit.total / len(decoded.fit.phone_frames), 0)
+        fit = detection.decoded.fit
+        ratio_a_phone = max(fit.total / len(fit.phone_frames), 0)
         temperature = self.options.temperature * (1 + self.options.warming * ratio_a_phone)
-        return best_share(decoded.hypotheses, self.decoder.options.prior_weight * temperature)
+        return best_share(detection, self.decoder.options.prior_weight * temperature)
 
     def _in_vocabulary(self, detection: Detection) -> float:
         """Return the formula's chance that the sound is speech, and is one of the entries."""
@@ -72,11 +75,11 @@ class ConfidenceNetwork:
 
     def __init__(self, arrays: Arrays) -> None:
         self.arrays = arrays
-        names = unpack_json(arrays["evidence"])
-        for name in names:
+        self.names = unpack_json(arrays["evidence"])
+        for name in self.names:
             if name not in Evidence._fields:
                 raise ModelError(f"the model is from a newer recog: its confidence reads '{name}'; upgrade recog")
-        self.columns = [Evidence._fields.index(name) for name in names]
+        self.columns = [Evidence._fields.index(name) for name in self.names]
 
     def __call__(self, evidence: Evidence) -> float:
         inputs = np.array(evidence)[self.columns]

@@ -1,19 +1,26 @@
 """The pipeline's last stage: whether an entry that was found is given, refused as "<unk>", or ignored."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
+from recognizer.endpointing.loudness import PAUSE_FRAMES
 from recognizer.frontend.spectrum import FRAMES_A_SECOND, seconds
 from recognizer.language.phones import unstressed
 from recognizer.language.priors.ngram import UNKNOWN
+from recognizer.recognition.evidence import log_level
 from recognizer.recognition.graph import DecodingGraph
 from recognizer.recognition.options import DecodeOptions
 from recognizer.recognition.results import Alternative, Word
-from recognizer.search.arcs import Detection
+from recognizer.recognition.utterances import Part, stands
+from recognizer.search.arcs import Detection, Found, Piece
+from recognizer.search.observed import Observed
 
 AWAKE_SECONDS = 5  # after a wake phrase, in which a command must begin
-_LEAST_FOR_A_COMMAND = 0.1  # a confidence; even without `reject`, since programs act on commands
+_LONGEST_HELD_FRAMES = 2000  # speech that goes on for longer is answered in parts
+_CARRIED_OVER = 5  # of its sounds, which still bear on what follows
+_SURELY_OTHER = 0.1  # a confidence. A listed word that is only in doubt does not discredit the words beside it
 
 
 class Recognized(NamedTuple):
@@ -22,55 +29,150 @@ class Recognized(NamedTuple):
 
 
 class Decision:
-    """Serves one recording or stream."""
+    """Serves one recording or stream. It holds back what is found until the utterance has ended."""
 
     def __init__(self, graph: DecodingGraph, options: DecodeOptions, awake_until: int = -1) -> None:
         self.graph = graph
         self.options = options
         self.awake_until = awake_until  # a frame
+        self.longest_pause = options.pause_frames(graph.decoder.options.segments)
+        self.utterance: list[Part] = []
+        self.answered = 0  # how many of its parts
+        self.answered_until = 0  # a frame
 
-    def __call__(self, detections: Iterable[Detection]) -> list[Recognized]:
-        if self.graph.wake:
-            detections = filter(self._was_called_for, detections)
-        return [Recognized(self.word(detection), detection) for detection in detections]
+    def __call__(self, found: Iterable[Found], next_start: float) -> list[Recognized]:
+        """Take what the search has made final. Nothing further will start before the frame `next_start`."""
+        results = []
+        for sound in found:
+            part = self._judge_piece(sound) if isinstance(sound, Piece) else self._judge_entry(sound)
+            results += self._answer_before(part.frames[0], is_a_call=self._is_a_call(part))
+            self.utterance.append(part)
+        return results + self._answer_before(next_start)
 
-    def word(self, detection: Detection) -> Word:
+    @property
+    def waiting_from(self) -> float:
+        """The first frame of what is held back."""
+        return self.utterance[self.answered].frames[0] if len(self.utterance) > self.answered else math.inf
+
+    def _answer_before(self, frame: float, is_a_call: bool = False) -> list[Recognized]:
+        """Answer the utterance if it has ended by `frame`. A wake phrase after any real pause begins a new one."""
+        if not self.utterance:
+            return []
+        last = self.utterance[-1]
+        stop = min(last.stop, PAUSE_FRAMES) if is_a_call else last.stop
+        if frame - last.frames[1] >= stop:
+            results = self._answer()
+            self.utterance = []
+            self.answered = 0
+            return results
+        if last.frames[1] - self.waiting_from > _LONGEST_HELD_FRAMES and not self.options.one_utterance:
+            results = self._answer()
+            self.utterance = self.utterance[-_CARRIED_OVER:]
+            self.answered = len(self.utterance)
+            return results
+        return []
+
+    def _answer(self) -> list[Recognized]:
+        self.answered_until = self.utterance[-1].frames[1]
+        has_a_command = any(part.is_sure for part in self.utterance)
+        results = []
+        for part in self.utterance[self.answered :]:
+            if not part.detection or (part.is_hesitation and has_a_command):
+                continue
+            does_stand = stands(part, self.utterance)
+            if self.graph.wake and not self._was_called_for(part.detection, does_stand):
+                continue
+            word = self._word(part.detection, part.confidence, self._is_refused(part, does_stand))
+            results.append(Recognized(word, part.detection))
+        return results
+
+    def _judge_entry(self, detection: Detection) -> Part:
+        graph = self.graph
+        if graph.near_misses:
+            detection = detection._replace(near_misses=graph.near_misses(detection.decoded))
+        confidence = graph.confidence(detection)
+        if self.options.reject_below is None:
+            is_sure = graph.confidence.accepts(detection, confidence)
+        else:
+            is_sure = confidence >= self.options.reject_below
+        decoded = detection.decoded
+        is_hesitation = not is_sure and self._is_hesitation(decoded.observed)
+        is_unexplained = not is_sure and (self._expects_commands or confidence < _SURELY_OTHER)
+        is_other_speech = is_unexplained and not is_hesitation and self._is_speech(detection.noise_cost)
+        return Part(
+            frames=detection.proposed,
+            level=log_level(decoded),
+            stop=self._stop(may_go_on=is_other_speech or detection.may_go_on),
+            detection=detection,
+            confidence=confidence,
+            is_sure=is_sure,
+            is_other_speech=is_other_speech,
+            is_hesitation=is_hesitation,
+        )
+
+    def _judge_piece(self, piece: Piece) -> Part:
+        is_other_speech = self._is_speech(piece.noise_cost) and not self._is_hesitation(piece.observed)
+        return Part(piece.spoken, piece.level, self._stop(is_other_speech), is_other_speech=is_other_speech)
+
+    def _stop(self, may_go_on: bool) -> float:
+        """Other speech might go on in any way, and so might a command that is the start of a longer one."""
+        if not self.graph.options.is_limited:
+            return -math.inf
+        if self.options.one_utterance:
+            return math.inf
+        return self.longest_pause if may_go_on and self._expects_commands else PAUSE_FRAMES
+
+    @property
+    def _expects_commands(self) -> bool:
+        """The words of a plain list stand for themselves, unless the whole recording is known to be one request."""
+        return self.graph.has_commands or self.options.one_utterance
+
+    def _is_speech(self, noise_cost: float) -> bool:
+        return noise_cost > self.graph.decoder.options.segments.speech_cost
+
+    def _is_hesitation(self, observed: Observed) -> bool:
+        return self.graph.options.is_limited and not self.graph.ngram and self.graph.decoder.is_hesitation(observed)
+
+    def _is_refused(self, part: Part, does_stand: bool) -> bool:
+        options = self.options
+        if options.reject is False:
+            return options.reject_below is not None and not part.is_sure
+        if options.rejects(self.graph.options):
+            return not does_stand
+        return bool(part.detection and self.graph.confidence.is_running_speech(part.detection))
+
+    def _word(self, detection: Detection, confidence: float, is_refused: bool) -> Word:
         hypotheses = detection.decoded.hypotheses
         written = self.graph.entries.written
-        nbest = tuple(
-            Alternative(written.get(entry, entry), " ".join(unstressed(pronunciation)), round(score, 2))
-            for entry, pronunciation, _, score, _ in hypotheses[: self.options.nbest]
-        )
-        confidence = self.graph.confidence(detection)
+        nbest = []
+        for hypothesis in hypotheses[: self.options.nbest]:
+            phones = " ".join(unstressed(hypothesis.pronunciation))
+            nbest.append(Alternative(written.get(hypothesis.word, hypothesis.word), phones, round(hypothesis.score, 2)))
         start, end = map(seconds, detection.spoken)
-        word = Word(nbest[0].word, start, end, confidence, nbest)
+        word = Word(UNKNOWN if is_refused else nbest[0].word, start, end, confidence, tuple(nbest))
         # A list with a wake phrase is searched as a grammar too, but its entries have no intents.
         command = hypotheses[0].command if self.graph.options.grammar else None
-        if self._is_refused(detection, confidence, is_command=bool(command)):
-            return replace(word, word=UNKNOWN)
-        if command:
+        if command and not is_refused:
             return replace(word, intent=command.intent, slots=command.slots)
         return word
 
-    def _is_refused(self, detection: Detection, confidence: float, is_command: bool) -> bool:
-        if self.options.reject and not self.graph.confidence.accepts(detection, confidence):
-            return True
-        if self.options.reject_below is not None:
-            return confidence < self.options.reject_below
-        return is_command and confidence < _LEAST_FOR_A_COMMAND
+    def _is_a_call(self, part: Part) -> bool:
+        if not (self.graph.wake and part.detection and part.is_sure):
+            return False
+        best = part.detection.decoded.hypotheses[0]
+        return best.word in ("", self.graph.wake) or bool(best.command and best.command.woken)
 
-    def _was_called_for(self, detection: Detection) -> bool:
-        """Each wake phrase admits one command. Any speech is nearest to some entry, so the phrase must be sure."""
+    def _was_called_for(self, detection: Detection, does_stand: bool) -> bool:
+        """Each wake phrase admits one command. Any speech is nearest to some entry, so the phrase must stand."""
         best = detection.decoded.hypotheses[0]
         start, end = detection.spoken
-        is_sure = self.graph.confidence.accepts(detection, self.graph.confidence(detection))
         if best.word in ("", self.graph.wake):  # the phrase alone, heard by its phones or by its examples
-            if is_sure:
+            if does_stand:
                 self.awake_until = end + AWAKE_SECONDS * FRAMES_A_SECOND
             return False
-        began_with_the_phrase = is_sure and best.command and best.command.woken
+        began_with_the_phrase = does_stand and best.command and best.command.woken
         if start > self.awake_until and not began_with_the_phrase:
             return False
-        if is_sure:  # a cough does not use the call up
+        if does_stand:  # a cough does not use the call up
             self.awake_until = -1
         return True

@@ -1,16 +1,16 @@
 """The named evidence that a fitted confidence reads. A model stores these names, so none may change."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from recognizer.search.arcs import Detection
 from recognizer.search.decoder import Decoded, Decoder
-from recognizer.search.hypotheses import Hypothesis
 
 _NEGLIGIBLE_SHARE = 1e-6
+_OVERWHELMING = 30.0  # in log probability
+_SURELY_NO_NEAR_MISS = -20.0  # likewise
 
 
 class Evidence(NamedTuple):
@@ -32,6 +32,11 @@ class Evidence(NamedTuple):
     entries: float  # the pronunciations in the vocabulary's tree
     neighbour_ratio: float  # a frame, of the worst-fitting speech that no pause parts it from
     neighbour_level: float  # of that speech, against its own
+    near_miss: float  # by how much another word of the lexicon in one word's place fits better
+    is_command: float  # it is a path through a grammar
+    is_foreign: float  # it is in another language than the model
+    is_taught: float  # it was compared with recorded examples
+    is_synthetic: float  # it was compared with eSpeak's speech
 
 
 def gather_evidence(detection: Detection, decoder: Decoder) -> Evidence:
@@ -40,7 +45,9 @@ def gather_evidence(detection: Detection, decoder: Decoder) -> Evidence:
     weight = decoder.options.prior_weight
     phones = len(fit.phone_frames)
     frames = float(fit.phone_frames.sum())
-    share = best_share(decoded.hypotheses, weight * decoder.model.config.confidence.temperature)
+    share = best_share(detection, weight * decoder.model.config.confidence.temperature)
+    near_miss = detection.near_misses.neighbour / weight if detection.near_misses else 0.0
+    is_taught = not decoded.hypotheses[0].pronunciation
     word_ratios = fit.by_word(fit.phone_ratios) / np.sqrt(fit.word_phones)
     neighbour = max(detection.neighbours, key=_ratio_a_frame, default=None)
     return Evidence(
@@ -60,29 +67,37 @@ def gather_evidence(detection: Detection, decoder: Decoder) -> Evidence:
         entries=math.log(1 + len(decoder.priors.of_pronunciations)),
         neighbour_ratio=_compressed(_ratio_a_frame(neighbour)) if neighbour else 0.0,
         neighbour_level=min(0.0, log_level(neighbour) - log_level(decoded)) if neighbour else 0.0,
+        near_miss=math.asinh(max(near_miss, _SURELY_NO_NEAR_MISS) / 3),
+        is_command=bool(decoded.hypotheses[0].command),
+        is_foreign=decoder.lexicon.language != decoder.model.lexicon.language,
+        is_taught=is_taught,
+        is_synthetic=decoded.by_example and not is_taught,
     )
 
 
-def best_share(hypotheses: Sequence[Hypothesis], scale: float) -> float:
-    """Return the best entry's share of the candidates' posterior, with what sounds or means the same."""
+def best_share(detection: Detection, scale: float) -> float:
+    """Return the best entry's share of the posterior, with what sounds or means the same.
+
+    Its rivals are the other candidates, and the same entry with a contrast in the place of one word.
+    """
+    hypotheses = detection.decoded.hypotheses
     best = hypotheses[0]
-    sound = best.sound
-    meaning = best.command.meaning if best.command else None
-    same = total = 0.0
+    contrasts = detection.near_misses.contrasts if detection.near_misses else ()
+    total = sum(math.exp(min(margin / scale, _OVERWHELMING)) for margin in contrasts)
+    same = 0.0
     for hypothesis in hypotheses:
         share = math.exp((hypothesis.score - best.score) / scale)
         if share < _NEGLIGIBLE_SHARE:
             break
         total += share
-        if hypothesis.sound == sound or (hypothesis.command and hypothesis.command.meaning == meaning):
+        if hypothesis.means_the_same_as(best):
             same += share
     return same / total
 
 
 def log_level(decoded: Decoded) -> float:
     """Return the log of an entry's mean power."""
-    start, end = decoded.fit.rows
-    return math.log(decoded.observed.power[start:end].sum(axis=1).mean() + 1e-20)
+    return decoded.observed.log_level(*decoded.fit.rows)
 
 
 def _compressed(ratio: float) -> float:

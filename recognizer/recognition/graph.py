@@ -14,6 +14,7 @@ from recognizer.recognition.entries import SpokenForms, read_spoken_forms
 from recognizer.recognition.options import VocabularyOptions
 from recognizer.search.connected import StringDecoder, check_size
 from recognizer.search.decoder import Decoder
+from recognizer.search.near_misses import NearMissSearch
 from recognizer.search.priors import log_priors
 from recognizer.search.vocabulary import Vocabulary, load_vocabulary
 
@@ -48,7 +49,11 @@ class DecodingGraph:
             grammar=forms.grammar,
             taught=forms.taught,
             synthetic=forms.synthetic,
+            hesitations=self.has_commands and not options.connected,
         )
+        # An n-gram changes the best entry afterwards, and another language has no whole lexicon.
+        has_near_misses = options.is_limited and not self.ngram and not self.entries.lexicon.language
+        self.near_misses = NearMissSearch(self.decoder) if has_near_misses else None
         self.strings = StringDecoder(self.decoder, self.entries.lexicon, self.ngram) if options.connected else None
         self.confidence = Confidence(self.decoder)
 
@@ -70,6 +75,11 @@ class DecodingGraph:
     @property
     def options(self) -> VocabularyOptions:
         return self.inputs.options
+
+    @property
+    def has_commands(self) -> bool:
+        """Whether the entries are whole commands, and not single words."""
+        return bool(self.grammar or self.entries.phrases)
 
     def _log_priors(self, vocabulary: Vocabulary) -> np.ndarray | None:
         """Return None if all the entries are equally likely."""

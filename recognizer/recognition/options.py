@@ -1,14 +1,18 @@
 """What is listened for, and how it is reported. The command line, `Recognizer` and the server all fill these in."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Self, get_args
 
 from recognizer.errors import ConfigError, suggest
 from recognizer.files import PathLike, paths
+from recognizer.frontend.spectrum import FRAMES_A_SECOND
 from recognizer.language.written.lists import Listing, is_file
+from recognizer.models.config import SegmentOptions
 from recognizer.recognition.results import NBEST
 
 SearchName = Literal["fast", "exhaustive"]
+_SHORTEST_PAUSE, _LONGEST_PAUSE = 0.25, 10  # seconds
 
 
 @dataclass(frozen=True)
@@ -77,21 +81,33 @@ class DecodeOptions:
     """For one recording or stream."""
 
     nbest: int = NBEST
-    reject: bool = False  # give "<unk>" if the model takes the speech for something outside the vocabulary
-    reject_below: float | None = None  # give it if the confidence is under this
+    # Give "<unk>" for speech outside the vocabulary. None does so unless that is the whole lexicon.
+    reject: bool | None = None
+    reject_below: float | None = None  # the confidence that an entry needs, in place of the model's own threshold
     single: bool = False  # the recording holds one entry, so it is not cut at pauses
     lookahead: int | None = 3  # later words that an n-gram waits for; with None, the n-gram is left to the caller
     include: tuple[str, ...] = ()  # entries that are always candidates
+    pause: float | None = None  # the longest inside a command, in seconds, in place of the model's own
+    one_utterance: bool = False  # no pause ends it, as in a request to the server
 
     def __post_init__(self) -> None:
         if self.nbest < 1:
             raise ConfigError(f"nbest must be at least 1, not {self.nbest}")
         if self.reject_below is not None and not 0 <= self.reject_below <= 1:
             raise ConfigError(f"reject_below must be from 0 to 1, not {self.reject_below}")
+        if self.pause is not None and not _SHORTEST_PAUSE <= self.pause <= _LONGEST_PAUSE:
+            raise ConfigError(f"pause must be from {_SHORTEST_PAUSE} to {_LONGEST_PAUSE} seconds, not {self.pause}")
 
-    @property
-    def rejects(self) -> bool:
-        return self.reject or self.reject_below is not None
+    def rejects(self, vocabulary: VocabularyOptions) -> bool:
+        """Whether an entry must be sure in order to be given."""
+        if self.reject_below is not None:
+            return True
+        return vocabulary.is_limited if self.reject is None else self.reject
+
+    def pause_frames(self, config: SegmentOptions) -> float:
+        if self.one_utterance:
+            return math.inf
+        return config.longest_pause if self.pause is None else self.pause * FRAMES_A_SECOND
 
     def live(self) -> Self:
         """Someone who is still speaking cannot wait for later words."""

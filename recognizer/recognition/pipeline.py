@@ -3,7 +3,8 @@
 samples -> framer -> endpointer -> segment search -> context -> decision -> words
 """
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Self
 
@@ -15,8 +16,8 @@ from recognizer.recognition.context import Context
 from recognizer.recognition.decision import Decision, Recognized
 from recognizer.recognition.graph import DecodingGraph
 from recognizer.recognition.options import DecodeOptions
-from recognizer.search.arcs import ArcScorer, Detection
-from recognizer.search.lattice import SegmentSearch
+from recognizer.search.arcs import ArcScorer, Found
+from recognizer.search.lattice import SegmentSearch, detections_in
 
 
 class Pipeline:
@@ -40,6 +41,7 @@ class Pipeline:
         self.decision = decision
         self.backlog = list(backlog)
         self.reported_until = reported_until
+        self.unanswered: list[Proposal] = []  # those with speech that has given no word yet
 
     @classmethod
     def of(cls, graph: DecodingGraph, options: DecodeOptions, detector: Path, name: str) -> Self:
@@ -57,21 +59,21 @@ class Pipeline:
     def feed(self, samples: np.ndarray) -> list[Recognized]:
         """Take further samples, and return the entries that have become final."""
         proposals = self.endpointer.feed(self.framer.feed(samples))
-        detections = self._search(proposals)
-        detections += self.search.quiet_until(self.endpointer.settled)
-        return self._decide(detections, last=False)
+        found = self._search(proposals)
+        found += self.search.quiet_until(self.endpointer.settled)
+        return self._decide(found, last=False)
 
     def finish(self) -> list[Recognized]:
         """End the audio, and return the entries that were still under way."""
         proposals = self.endpointer.feed(NO_FRAMES, last=True)
-        detections = self._search(proposals)
-        detections += self.search.finish()
-        return self._decide(detections, last=True)
+        found = self._search(proposals)
+        found += self.search.finish()
+        return self._decide(found, last=True)
 
     @property
     def is_idle(self) -> bool:
         """Whether no speech is waiting for a decision."""
-        return not (self.endpointer.is_in_speech or self.search.unsettled or self.backlog)
+        return not (self.endpointer.is_in_speech or self.unanswered or self.backlog)
 
     def continued_with(self, graph: DecodingGraph) -> Self:
         """Return a pipeline that goes on with this one's audio, and with the speech that has given no word yet."""
@@ -80,25 +82,32 @@ class Pipeline:
         decision = Decision(graph, options, self.decision.awake_until if same_wake else -1)
         search = _segment_search(graph, options)
         context = Context.of(graph, options.lookahead)
-        backlog = [*self.backlog, *self.search.unsettled]
-        reported_until = max([self.reported_until, *(final.spoken[1] for final in self.search.last_final)])
+        backlog = [*self.backlog, *self.unanswered]
+        reported_until = max(self.reported_until, self.decision.answered_until)
         return type(self)(self.framer, self.endpointer, search, context, decision, backlog, reported_until)
 
-    def _search(self, proposals: list[Proposal]) -> list[Detection]:
-        detections = []
+    def _search(self, proposals: list[Proposal]) -> list[Found]:
+        found = []
         for proposal in [*self.backlog, *proposals]:
-            detections += self.search.push(proposal)
+            self.unanswered.append(proposal)
+            found += self.search.push(proposal)
         self.backlog = []
-        return detections
+        return found
 
-    def _decide(self, detections: list[Detection], last: bool) -> list[Recognized]:
-        new = [detection for detection in detections if sum(detection.spoken) / 2 > self.reported_until]
+    def _decide(self, found: list[Found], last: bool) -> list[Recognized]:
+        new: Sequence[Found] = [sound for sound in found if sum(sound.spoken) / 2 > self.reported_until]
+        starts = [self.search.open_from]
         if self.context:
-            new = self.context(new, last)
-        return self.decision(new)
+            new = self.context(detections_in(new), last)
+            starts += [detection.proposed[0] for detection in self.context.waiting]
+        results = self.decision(new, next_start=math.inf if last else min(self.endpointer.settled, *starts))
+        first_unanswered = min(self.decision.waiting_from, *starts)
+        self.unanswered = [proposal for proposal in self.unanswered if proposal.segment.spoken[1] > first_unanswered]
+        return results
 
 
 def _segment_search(graph: DecodingGraph, options: DecodeOptions) -> SegmentSearch:
     listed = filter(graph.decoder.lists, options.include)
     include = [(entry, phones) for entry in listed for phones in graph.entries.lexicon[entry]]
-    return SegmentSearch(ArcScorer(graph.decoder, graph.strings, graph.entries.phrases, include, options.single))
+    arcs = ArcScorer(graph.decoder, graph.strings, graph.entries.phrases, include, options.single)
+    return SegmentSearch(arcs, options.pause_frames(arcs.options))

@@ -72,23 +72,31 @@ class Recognizer:
         rate: int = RATE,
         single: bool = False,
         nbest: int = NBEST,
-        reject: bool = False,
+        reject: bool | None = None,
         reject_below: float | None = None,
+        pause: float | None = None,
     ) -> Transcription:
         """Recognize a file, given as a path, as its bytes or opened in binary mode, or an array of samples at `rate`.
 
-        Words are found by their pauses, unless `single` says that there is only one. With `reject`, speech
-        that is not in the vocabulary becomes "<unk>". With `reject_below`, every word of lower confidence does.
+        Words are found by their pauses, unless `single` says that there is only one. With a list, a grammar or
+        examples, other speech becomes "<unk>", unless `reject` is False. `reject_below` is the confidence that an entry
+        needs, and `pause` the longest pause inside a command, in seconds.
         """
-        options = DecodeOptions(nbest, reject, reject_below, single)
+        options = DecodeOptions(nbest, reject, reject_below, single, pause=pause)
         with open_audio(audio, rate) as source:
             return Transcription(tuple(result.word for result in self.recognize(source, options)))
 
     def stream(
-        self, rate: int = RATE, reject: bool = False, *, reject_below: float | None = None, nbest: int = NBEST
+        self,
+        rate: int = RATE,
+        reject: bool | None = None,
+        *,
+        reject_below: float | None = None,
+        nbest: int = NBEST,
+        pause: float | None = None,
     ) -> Stream:
         """Return an object that takes live audio at `rate` chunk by chunk, and gives each word soon after its end."""
-        options = DecodeOptions(nbest, reject, reject_below).live()
+        options = DecodeOptions(nbest, reject, reject_below, pause=pause).live()
         self.warm_up()
         return Stream(self.pipeline(options), rate)
 
@@ -122,7 +130,9 @@ class Recognizer:
         decoder = self.graph.decoder
         one_phone = self.model.lexicon.phones[:1]  # the entries may all be too long to be fitted
         decoder.filler.fit(one_phone, decoder.first_pass(observed))
-        decoder(observed)
+        decoded = decoder(observed)
+        if decoded and self.graph.near_misses:
+            self.graph.near_misses(decoded)
         if self.graph.strings:
             self.graph.strings(observed, None, ended=True)
 

@@ -12,10 +12,26 @@ import numpy as np
 
 from recognizer.endpointing import loudness
 from recognizer.endpointing.endpointer import Proposal
+from recognizer.language.hesitations import JOINER, joins_commands
 from recognizer.language.priors.automaton import History
 from recognizer.search.connected import DecodedString, StringDecoder
 from recognizer.search.decoder import Decoded, Decoder, Included
+from recognizer.search.near_misses import NearMisses
 from recognizer.search.observed import Observed, end_to_end, observe
+
+
+class Piece(NamedTuple):
+    """The speech between two possible pauses."""
+
+    observed: Observed
+    spoken: tuple[int, int]
+    log_odds: float  # the detector's, that it is speech
+    noise_cost: float
+
+    @property
+    def level(self) -> float:
+        start, end = self.observed.times.searchsorted(self.spoken)
+        return self.observed.log_level(start, end)
 
 
 class Detection(NamedTuple):
@@ -24,7 +40,11 @@ class Detection(NamedTuple):
     decoded: Decoded
     spoken: tuple[int, int]  # frames of the recording
     log_odds: float  # the detector's, that it is speech
+    proposed: tuple[int, int] = (0, 0)  # the frames of its pieces, as the endpointer found them
+    noise_cost: float = 0.0  # of passing over those pieces
+    may_go_on: bool = False  # its speech is also a likely start of a longer entry
     neighbours: tuple[Decoded, ...] = ()  # the speech that no real pause parts it from
+    near_misses: NearMisses | None = None
 
     def without_spectra(self) -> "Detection":
         """For a caller that keeps many. All that the confidence reads stays."""
@@ -38,27 +58,21 @@ def _without_spectra(decoded: Decoded) -> Decoded:
     return decoded._replace(observed=observed)
 
 
+Found = Detection | Piece  # a piece by itself is a sound that was passed over as noise
+
+
 class LatticePath(NamedTuple):
     cost: float = 0.0
-    detections: tuple[Detection, ...] = ()  # those that are not yet final
+    found: tuple[Found, ...] = ()  # what is not yet final
     history: History | None = None  # of connected speech
 
     def without_first(self, count: int) -> "LatticePath":
-        return self._replace(detections=self.detections[count:])
+        return self._replace(found=self.found[count:])
 
 
 class Extension(NamedTuple):
     path: LatticePath  # with one more arc
     partial_cost: float  # of that path if the arc is only the start of an entry
-
-
-class Piece(NamedTuple):
-    """The speech between two possible pauses."""
-
-    observed: Observed
-    spoken: tuple[int, int]
-    log_odds: float  # the detector's, that it is speech
-    noise_cost: float
 
 
 class Pieces:
@@ -134,7 +148,7 @@ class ArcScorer:
 
     def extend(self, path: LatticePath, pieces: Sequence[Piece], ended: bool = False) -> Extension:
         """Add one arc over all the pieces, as an entry or as noise. `ended` says that no more speech will come."""
-        as_noise = path._replace(cost=path.cost + sum(piece.noise_cost for piece in pieces))
+        as_noise = LatticePath(path.cost + _noise_cost(pieces), (*path.found, *pieces), path.history)
         entries, history, partial_margin = self._decode(pieces, path.history, ended)
         if not entries:
             # It is too short for any whole entry. Nothing speaks against its being the start of a phrase, if any exist.
@@ -144,8 +158,9 @@ class ArcScorer:
         ratio = sum(self._ratio(entry) for entry in entries) / self.prior_weight
         frames = sum(piece.spoken[1] - piece.spoken[0] for piece in pieces)
         as_unknown = self.unknown_ratio * frames / self.prior_weight
-        detections = (*path.detections, *self._detections(entries, pieces))
-        as_speech = LatticePath(cost + min(ratio, as_unknown), detections, history)
+        may_go_on = -partial_margin < self.options.partial_beam * self.prior_weight
+        found = (*path.found, *self._detections(entries, pieces, may_go_on))
+        as_speech = LatticePath(cost + min(ratio, as_unknown), found, history)
         if self.single:
             is_silence = not pieces[0].noise_cost
             return Extension(as_noise if is_silence else as_speech, math.inf)
@@ -162,7 +177,20 @@ class ArcScorer:
             return DecodedString([], history, -math.inf)
         if len(pieces) == 1 and self._may_be_slow(decoded):
             decoded = self._at_the_better_pace(decoded)
-        return DecodedString([decoded], history, decoded.partial_margin)
+        return DecodedString(self._parted_at_and(decoded), history, decoded.partial_margin)
+
+    def _parted_at_and(self, decoded: Decoded) -> list[Decoded]:
+        """If the best path is several commands with "and" between them, decode each in its own frames."""
+        words = decoded.hypotheses[0].words
+        if not joins_commands(words):
+            alone = [hypothesis for hypothesis in decoded.hypotheses if not joins_commands(hypothesis.words)]
+            return [decoded._replace(hypotheses=alone)]
+        place = len(words) - 1 - words[::-1].index(JOINER)
+        rows = len(decoded.observed.times)
+        before = decoded.fit.word_window(0, place - 1, rows)
+        after = decoded.fit.word_window(place + 1, len(words) - 1, rows)
+        parts = [self.decoder(decoded.observed.frames(window)) for window in (before, after)]
+        return [command for part in parts if part for command in self._parted_at_and(part)]
 
     def _may_be_slow(self, decoded: Decoded) -> bool:
         """If nothing fits a long sound, it may be a slow word.
@@ -198,11 +226,19 @@ class ArcScorer:
             return cost
         return (pieces + 1) * cost
 
-    def _detections(self, entries: list[Decoded], pieces: Sequence[Piece]) -> list[Detection]:
+    def _detections(self, entries: list[Decoded], pieces: Sequence[Piece], may_go_on: bool) -> list[Detection]:
         log_odds = max(piece.log_odds for piece in pieces)
-        if len(entries) == 1 and entries[0].fit.frame_ratio > self.unknown_ratio:  # so its alignment means nothing
-            return [Detection(entries[0], (pieces[0].spoken[0], pieces[-1].spoken[1]), log_odds)]
-        return [Detection(entry, _aligned_frames(entry), log_odds) for entry in entries]
+        proposed = pieces[0].spoken[0], pieces[-1].spoken[1]
+        alignment_means_nothing = len(entries) == 1 and entries[0].fit.frame_ratio > self.unknown_ratio
+        detections = []
+        for entry in entries:
+            spoken = proposed if alignment_means_nothing else _aligned_frames(entry)
+            detections.append(Detection(entry, spoken, log_odds, proposed, _noise_cost(pieces), may_go_on))
+        return detections
+
+
+def _noise_cost(pieces: Sequence[Piece]) -> float:
+    return sum(piece.noise_cost for piece in pieces)
 
 
 def _aligned_frames(decoded: Decoded) -> tuple[int, int]:

@@ -11,6 +11,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from recognizer.language.grammars.grammar import Grammar
+from recognizer.language.hesitations import PRONUNCIATIONS
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import Pronunciation
 from recognizer.models.model import Model
@@ -18,7 +19,7 @@ from recognizer.search.examples import SyntheticSource, TaughtSource
 from recognizer.search.filler import Filler, Fit
 from recognizer.search.hypotheses import Candidate, Hypothesis, Shortlist, Spelling, ranked
 from recognizer.search.observed import Observed
-from recognizer.search.phrases import WordGraphSource
+from recognizer.search.phrases import WordGraphSource, entry_graph
 from recognizer.search.priors import EntryPriors
 from recognizer.search.rescoring import Rescorer
 from recognizer.search.stack import FirstPass
@@ -28,6 +29,7 @@ from recognizer.search.word_tree import WordTreeSource
 from recognizer.units.base import SILENCE_STATES
 
 Included = Sequence[tuple[str, Pronunciation]]  # entries that are rescored whether or not a source proposes them
+_LEAST_FOR_A_HESITATION = 0.9  # a probability, by the config's curve
 
 
 class CandidateSource(Protocol):
@@ -70,21 +72,24 @@ class Decoder:
         grammar: Grammar | None = None,
         taught: Examples | None = None,
         synthetic: Examples | None = None,
+        hesitations: bool = False,
     ) -> None:
         """`log_priors` has one for each of the vocabulary's entries; without them, all are equally likely.
 
         `lexicon` has the readings of those that are several words. `taught` examples are further ways to say an entry,
-        or entries of their own; `synthetic` ones are heard together with its phones.
+        or entries of their own; `synthetic` ones are heard together with its phones. `hesitations` lets a phrase or a
+        command hold an "um", and lets "and" join two.
         """
         if lexicon is None:
             lexicon = model.lexicon
         self.model = model
+        self.lexicon = lexicon
         self.vocabulary = vocabulary
         self.grammar = grammar
         self.options = model.config.search
         taught_entries = len(taught.of_entry) if taught else 0
         self.priors = EntryPriors(vocabulary, self.options.prior_weight, log_priors, taught_entries)
-        self.word_graph = self._word_graph(lexicon, exhaustive)
+        self.word_graph = self._word_graph(exhaustive, hesitations and lexicon.english)
         self.word_tree = WordTreeSource(model, vocabulary, self.priors, exhaustive, pauses=bool(self.word_graph))
         self.taught = TaughtSource(model, taught, self.priors) if taught else None
         self.synthetic = SyntheticSource(model, synthetic, self.priors, lexicon) if synthetic else None
@@ -129,19 +134,30 @@ class Decoder:
         scores = self.model.first_pass.emissions.search_scores(observed.search_input, states)
         return scores.max(axis=0) - scores[:SILENCE_STATES].max(axis=0)
 
+    def is_hesitation(self, observed: Observed) -> bool:
+        """Whether speech is only an "um" or an "and"."""
+        if not self.lexicon.english:
+            return False
+        first_pass = self.first_pass(observed)
+        fits = [self.filler.fit(phones, first_pass) for variants in PRONUNCIATIONS.values() for phones in variants]
+        return any(fit and fit.in_vocabulary(self.model.config.confidence) > _LEAST_FOR_A_HESITATION for fit in fits)
+
     def lists(self, entry: str) -> bool:
         return self.vocabulary.number_of(entry) is not None
 
     def is_taught(self, entry: str) -> bool:
         return bool(self.taught and entry in self.taught.examples.of_entry)
 
-    def _word_graph(self, lexicon: Lexicon, exhaustive: bool) -> WordGraphSource | None:
-        hmm = self.model.first_pass
+    def _word_graph(self, exhaustive: bool, hesitations: bool) -> WordGraphSource | None:
         weight = self.options.prior_weight
         if self.grammar:
-            return WordGraphSource(self.grammar.graph, hmm, weight, exhaustive, self.grammar)
-        log_priors = {entry: self.priors.of(entry) / weight for entry in lexicon.readings if self.lists(entry)}
-        return WordGraphSource.of_entries(log_priors, lexicon, hmm, weight, exhaustive) if log_priors else None
+            graph = self.grammar.graph
+        else:
+            log_priors = {entry: self.priors.of(entry) / weight for entry in self.lexicon.readings if self.lists(entry)}
+            if not log_priors:
+                return None
+            graph = entry_graph(log_priors, self.lexicon)
+        return WordGraphSource(graph, self.model.first_pass, weight, exhaustive, self.grammar, hesitations)
 
     def _with_prior(self, hypotheses: list[Hypothesis], log_prior: Callable[[str], float]) -> list[Hypothesis]:
         weight = self.options.prior_weight

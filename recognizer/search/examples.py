@@ -45,7 +45,15 @@ class _Speech:
         """Spread a ratio evenly over as many parts as there might be phones."""
         ratio = max(ratio, 0.0)
         parts = 1 + self.frames // _FRAMES_A_PART
-        return Fit(ratio, np.full(parts, ratio / parts), np.full(parts, self.frames / parts), 0.0, (parts,), self.rows)
+        return Fit(
+            total=ratio,
+            phone_ratios=np.full(parts, ratio / parts),
+            phone_frames=np.full(parts, self.frames / parts),
+            phone_starts=np.linspace(*self.rows, parts, endpoint=False),
+            pause_ratio=0.0,
+            word_phones=(parts,),
+            rows=self.rows,
+        )
 
 
 class TaughtSource:

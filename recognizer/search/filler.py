@@ -28,6 +28,7 @@ class Fit(NamedTuple):
     total: float  # the ratio over all the frames
     phone_ratios: np.ndarray  # over each phone's frames
     phone_frames: np.ndarray
+    phone_starts: np.ndarray  # rows
     pause_ratio: float  # over the worst stretch that the entry leaves to silence
     word_phones: tuple[int, ...]  # how many each word has
     rows: tuple[int, int]  # where the entry lies
@@ -49,6 +50,14 @@ class Fit(NamedTuple):
         """Sum a value for each phone over each word."""
         return np.add.reduceat(values, np.cumsum((0, *self.word_phones[:-1])))
 
+    def word_window(self, first: int, last: int, rows: int) -> slice:
+        """Return the rows of some words in a row, with the pauses on each side. There are `rows` in all."""
+        first_phone = sum(self.word_phones[:first])
+        end_phone = sum(self.word_phones[: last + 1])
+        start = int(self.phone_starts[first_phone - 1] + self.phone_frames[first_phone - 1]) if first_phone else 0
+        end = int(self.phone_starts[end_phone]) if end_phone < len(self.phone_starts) else rows
+        return slice(start, end)
+
     def in_vocabulary(self, options: ConfidenceOptions) -> float:
         """Turn the ratio into a probability, by the config's logistic curve."""
         ratio = self.frame_ratio
@@ -66,6 +75,7 @@ class _AlignedPhones(NamedTuple):
     score: float
     ratios: np.ndarray  # of each phone
     frames: np.ndarray
+    starts: np.ndarray
     last_nodes: np.ndarray
     pause_ratio: float  # of the worst pause
     rows: tuple[int, int]  # of all the phones
@@ -89,6 +99,7 @@ class Filler:
             total=first_pass.filler_score - first_pass.offset - aligned.score,
             phone_ratios=aligned.ratios,
             phone_frames=aligned.frames,
+            phone_starts=aligned.starts,
             pause_ratio=aligned.pause_ratio,
             word_phones=tuple(map(len, words_of(pronunciation))),
             rows=aligned.rows,
@@ -131,10 +142,11 @@ def _by_phone(
     weights: np.ndarray,
     emissions: np.ndarray,
     filler_from: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, float, tuple[int, int]]:
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, float, tuple[int, int]]:
     """Return the fields of `_AlignedPhones` after its score."""
     ratios = np.empty(len(path))
     frames = np.empty(len(path))
+    starts = np.empty(len(path), np.int64)
     last_nodes = np.empty(len(path), np.int64)
     phones = 0
     pause_ratio = 0.0
@@ -153,6 +165,7 @@ def _by_phone(
         if state >= SILENCE_STATES:
             ratios[phones] = ratio
             frames[phones] = t + 1 - start
+            starts[phones] = start
             last_nodes[phones] = path[t]
             phones += 1
             first_row = min(first_row, start)
@@ -161,4 +174,4 @@ def _by_phone(
             pause_ratio = max(pause_ratio, ratio)
         start = t + 1
         score = 0.0
-    return ratios[:phones], frames[:phones], last_nodes[:phones], pause_ratio, (first_row, end_row)
+    return ratios[:phones], frames[:phones], starts[:phones], last_nodes[:phones], pause_ratio, (first_row, end_row)

@@ -22,6 +22,7 @@ class Candidate(NamedTuple):
     pronunciation: Pronunciation
     spellings: Sequence[Spelling]  # several for homophones
     command: Command | None = None
+    words: tuple[str, ...] = ()  # as they are spoken, if the candidate is a path through a graph of words
 
 
 class Shortlist(NamedTuple):
@@ -37,11 +38,17 @@ class Hypothesis(NamedTuple):
     acoustic: float
     score: float  # with the weighted prior
     command: Command | None = None
+    words: tuple[str, ...] = ()  # one for each word of the pronunciation; empty if they are not known
 
     @property
     def sound(self) -> Pronunciation:
         """Equal for homophones."""
         return unstressed(self.pronunciation) or (self.word,)
+
+    def means_the_same_as(self, other: "Hypothesis") -> bool:
+        if self.command and other.command and self.command.meaning == other.command.meaning:
+            return True
+        return self.sound == other.sound
 
 
 def ranked(hypotheses: Iterable[Hypothesis]) -> list[Hypothesis]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from recognizer.endpointing.endpointer import Proposal
 from recognizer.endpointing.loudness import PAUSE_FRAMES
-from recognizer.search.arcs import ArcScorer, Detection, LatticePath, Piece, Pieces
+from recognizer.search.arcs import ArcScorer, Detection, Found, LatticePath, Piece, Pieces
 from recognizer.search.decoder import Decoded
 
 _LONGEST_ENTRY_FRAMES = 2000  # speech is settled at the first pause after this, however short
@@ -27,39 +27,48 @@ class _PartialPath(NamedTuple):
 
 
 class SegmentSearch:
-    """Serves one recording or stream. Each method returns the entries that it makes final."""
+    """Serves one recording or stream. Each method returns what it makes final."""
 
-    def __init__(self, arcs: ArcScorer) -> None:
+    def __init__(self, arcs: ArcScorer, longest_pause: float | None = None) -> None:
+        """`longest_pause` is in frames, and takes the place of the config's."""
         self.arcs = arcs
         self.options = arcs.options
+        self.longest_pause = self.options.longest_pause if longest_pause is None else longest_pause
         self.best = LatticePath()  # to the end of the last proposal
         self.partial: list[_PartialPath] = []
-        self.unsettled: list[Proposal] = []  # those with speech that is not yet final
-        self.last_final: tuple[Detection, ...] = ()  # the latest entry that is, if there is one
+        self.speech_end = 0  # the frame at which the last proposal ended
+        self.last_final: tuple[Detection, ...] = ()  # the latest entry that is final, if there is one
+
+    @property
+    def open_from(self) -> float:
+        """The first frame of the speech that is not yet final."""
+        starts = [partial.pieces[0].spoken[0] for partial in self.partial]
+        for path in [self.best, *(partial.path for partial in self.partial)]:
+            starts += [frames_of(found)[0] for found in path.found]
+        return min(starts, default=math.inf)
 
     def run(self, proposals: Iterable[Proposal]) -> Iterator[Detection]:
+        """Yield the entries of a whole recording."""
         for proposal in proposals:
-            yield from self.push(proposal)
-        yield from self.finish()
+            yield from detections_in(self.push(proposal))
+        yield from detections_in(self.finish())
 
-    def push(self, proposal: Proposal) -> list[Detection]:
+    def push(self, proposal: Proposal) -> list[Found]:
         final = self.quiet_until(proposal.segment.spoken[0])
-        self.unsettled.append(proposal)
+        self.speech_end = proposal.segment.spoken[1]
         pieces = self.arcs.pieces_of(proposal)
         self.best, partial = self._search(pieces)
         self.partial = self._worth_waiting_for(partial, pieces)
-        # A command must cover its utterance, so it waits to see whether speech goes straight on.
-        return final + self._settle(hold_last=bool(self.arcs.decoder.grammar))
+        return final + self._settle()
 
-    def quiet_until(self, frame: int) -> list[Detection]:
+    def quiet_until(self, frame: int) -> list[Found]:
         """Take note that no further speech starts before `frame`."""
-        longest_pause = self.options.longest_pause if self.partial else PAUSE_FRAMES
-        if not self.unsettled or frame - self.unsettled[-1].segment.spoken[1] <= longest_pause:
+        if not self.partial or frame - self.speech_end <= self.longest_pause:
             return []
         self.partial = []
         return self._settle()
 
-    def finish(self) -> list[Detection]:
+    def finish(self) -> list[Found]:
         """Take note that the audio has ended, and so has any sentence."""
         if self.arcs.strings and self.partial:
             ended = [self.arcs.extend(path, pieces, ended=True).path for path, pieces, _ in self.partial]
@@ -100,33 +109,37 @@ class SegmentSearch:
         within_beam = [path for path in best_few if path.cost < self.best.cost + beam]
         return [path for path in within_beam if path.pieces[0].spoken[0] > earliest_start]
 
-    def _settle(self, hold_last: bool = False) -> list[Detection]:
-        """Take the entries that every live path begins with off them all."""
-        count = self._agreed(hold_last)
-        nearby = self.last_final + self.best.detections
-        final = [
-            detection._replace(neighbours=_neighbours(detection, nearby)) for detection in self.best.detections[:count]
-        ]
-        if count:
-            self.last_final = (self.best.detections[count - 1],)
+    def _settle(self) -> list[Found]:
+        """Take what every live path begins with off them all."""
+        count = self._agreed()
+        nearby = [*self.last_final, *detections_in(self.best.found)]
+        final = []
+        for found in self.best.found[:count]:
+            if isinstance(found, Detection):
+                self.last_final = (found,)
+                found = found._replace(neighbours=_neighbours(found, nearby))
+            final.append(found)
         self.best = self.best.without_first(count)
         self.partial = [partial._replace(path=partial.path.without_first(count)) for partial in self.partial]
-
-        starts = [partial.pieces[0].spoken[0] for partial in self.partial]
-        starts += [detection.spoken[0] for detection in self.best.detections]
-        first_open = min(starts, default=math.inf)
-        self.unsettled = [proposal for proposal in self.unsettled if proposal.segment.spoken[1] > first_open]
         return final
 
-    def _agreed(self, hold_last: bool) -> int:
-        """Return how many entries all the live paths share at their start."""
-        own = self.best.detections[:-1] if hold_last else self.best.detections
+    def _agreed(self) -> int:
+        """Return how many arcs all the live paths share at their start."""
         count = 0
-        for detection, *others in zip(own, *(partial.path.detections for partial in self.partial)):
-            if any(other is not detection for other in others):
+        for found, *others in zip(self.best.found, *(partial.path.found for partial in self.partial)):
+            if any(other is not found for other in others):
                 break
             count += 1
         return count
+
+
+def detections_in(found: Iterable[Found]) -> list[Detection]:
+    return [detection for detection in found if isinstance(detection, Detection)]
+
+
+def frames_of(found: Found) -> tuple[int, int]:
+    """Return where the endpointer found its speech."""
+    return found.proposed if isinstance(found, Detection) else found.spoken
 
 
 def _neighbours(detection: Detection, nearby: Iterable[Detection]) -> tuple[Decoded, ...]:

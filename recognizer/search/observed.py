@@ -1,5 +1,6 @@
 """Speech as a model has observed it. It has a row a frame, so it can be cut and joined without observing again."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -24,6 +25,10 @@ class Observed(NamedTuple):
             times=self.times[chosen],
             pace=self.pace,
         )
+
+    def log_level(self, start: int, end: int) -> float:
+        """Return the log of the mean power of some rows."""
+        return math.log(self.power[start:end].sum(axis=1).mean() + 1e-20)
 
     def segment(self) -> Segment:
         """Return the speech with a row for each frame of the recording."""

@@ -8,6 +8,9 @@ from recognizer.language.lexicon.frequencies import utterance_shares
 from recognizer.models.config import SearchOptions
 from recognizer.search.vocabulary import Vocabulary
 
+_COMMON = math.log(1e-5)  # a share of running text
+_RARITY = 0.5  # what a rarer word's log prior loses for each factor of e
+
 
 class EntryPriors:
     """Log priors as they are added to scores: times `search.prior_weight`, and 0 if all entries are equally likely."""
@@ -46,6 +49,11 @@ def log_priors(vocabulary: Vocabulary, options: SearchOptions) -> np.ndarray:
     if options.utterance_share:
         shares += options.utterance_share * _to_usual_spellings(_as_utterances(vocabulary), named, vocabulary)
     return np.log(shares / shares.sum())
+
+
+def rarity_log_priors(vocabulary: Vocabulary) -> np.ndarray:
+    """For words that might have been said in another's place: 0 for any common word, and less for a rarer one."""
+    return -_RARITY * np.maximum(0.0, _COMMON - vocabulary.log_frequency)
 
 
 def _as_utterances(vocabulary: Vocabulary) -> np.ndarray:

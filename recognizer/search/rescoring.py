@@ -110,8 +110,10 @@ def _rank(candidates: Sequence[Candidate], scores: list[float]) -> list[Hypothes
     )
     best: dict[str, Hypothesis] = {}
     for cost, _, index, place in in_order:
-        pronunciation, spellings, command = candidates[index]
+        pronunciation, spellings, command, words = candidates[index]
         entry = spellings[place].entry
         if entry not in best:
-            best[entry] = Hypothesis(entry, pronunciation, scores[index], -cost, command)
+            if not words and not isinstance(pronunciation, Phrase):
+                words = (entry,)
+            best[entry] = Hypothesis(entry, pronunciation, scores[index], -cost, command, words)
     return list(best.values())

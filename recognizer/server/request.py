@@ -1,5 +1,6 @@
 """One utterance from a client. Its audio is decoded as it comes, so little is left to do at its end."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -41,7 +42,7 @@ class Request:
     def __init__(self, recognizer: Recognizer, options: DecodeOptions, audio_format: AudioFormat) -> None:
         audio_format.check()
         self.format = audio_format
-        self.stream = Stream(recognizer.pipeline(options), audio_format.rate)
+        self.stream = Stream(recognizer.pipeline(replace(options, one_utterance=True)), audio_format.rate)
         self.samples_left = limits.REQUEST_SECONDS * audio_format.rate
         self.split_sample = b""
         self.words: list[Word] = []

@@ -5,7 +5,8 @@ from scipy.stats import binomtest
 
 from recognizer.corpus import Recording
 from recognizer.evaluation.measures import calibration_error, compare, interval, phone_confusions
-from recognizer.evaluation.trials import Run, Trial
+from recognizer.evaluation.scoring import Trial
+from recognizer.evaluation.trials import Run
 
 
 def trials(results):

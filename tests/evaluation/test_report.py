@@ -9,7 +9,8 @@ from helpers import audio_of
 from recognizer.corpus import Recording
 from recognizer.evaluation.report import as_html
 from recognizer.evaluation.tables import Results
-from recognizer.evaluation.trials import Run, Trial
+from recognizer.evaluation.scoring import Trial
+from recognizer.evaluation.trials import Run
 
 
 def page_of(trials, model="model", test_set="set", settings=None):

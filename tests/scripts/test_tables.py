@@ -13,7 +13,8 @@ from helpers import CORPORA, EXAMPLES, needs_corpora
 import recognizer
 from recognizer.corpus import Recording
 from recognizer.evaluation.measures import compare, measure
-from recognizer.evaluation.trials import Run, Trial
+from recognizer.evaluation.scoring import Trial
+from recognizer.evaluation.trials import Run
 from scripts.benchmarks.run_store import Recipe, RunStore
 from scripts.benchmarks.tables import PAGE, Row, Table, edge_errors, read_tables, verdict, with_table
 

@@ -13,6 +13,7 @@ from recognizer.language.grammars.expressions import SlotValue
 from recognizer.language.grammars.spoken_graph import WAKE, spoken_graph
 from recognizer.language.grammars.written_graph import Mark, WrittenGraph
 from recognizer.language.lexicon import Lexicon
+from recognizer.language.meaning import gist
 from recognizer.language.word_graph import END, START, Arc
 from recognizer.language.written.pronouncer import Pronouncer
 
@@ -30,7 +31,7 @@ class Command(NamedTuple):
     @property
     def meaning(self) -> Hashable:
         """Equal for commands that ask for the same."""
-        return self.intent or self.text, json.dumps(self.slots, sort_keys=True, default=str), self.woken
+        return self.intent or gist(self.text), json.dumps(self.slots, sort_keys=True, default=str), self.woken
 
 
 class _PartialParse(NamedTuple):

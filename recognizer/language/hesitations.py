@@ -1,0 +1,44 @@
+"""What people say in and between commands without meaning anything by it: "um", and "and"."""
+
+import copy
+import itertools
+import math
+from collections.abc import Sequence
+
+from recognizer.language.phones import Pronunciation
+from recognizer.language.word_graph import END, START, Arc, WordGraph
+
+# These are words of a graph. No list or grammar can spell them.
+HESITATION = "<um>"
+JOINER = "<and>"
+PRONUNCIATIONS: dict[str, list[Pronunciation]] = {
+    HESITATION: [("AH1", "M"), ("AH1",)],
+    JOINER: [("AE1", "N", "D"), ("AH0", "N", "D")],
+}
+HESITATION_WEIGHT = math.log(0.001)  # at any one place
+_JOINER_WEIGHT = math.log(0.01)
+
+
+def joins_commands(words: Sequence[str]) -> bool:
+    """Whether a path's words have an "and" after a command."""
+    said = itertools.dropwhile(PRONUNCIATIONS.__contains__, words)
+    return JOINER in said
+
+
+def with_hesitations(graph: WordGraph) -> tuple[WordGraph, int]:
+    """Return a graph in which "um" may stand before any word, and "and" before any command.
+
+    Also return the state after an "and" that follows a command.
+    """
+    extended = copy.copy(graph)
+    extended.lexicon = graph.lexicon.including(PRONUNCIATIONS, {})
+    before_words = sorted({arc.source for arc in graph.arcs if arc.word})
+    hesitations = [Arc(state, state, HESITATION, HESITATION_WEIGHT, None) for state in [*before_words, END]]
+    joined = extended.state()
+    joiners = [
+        Arc(START, START, JOINER, _JOINER_WEIGHT, None),
+        Arc(END, joined, JOINER, _JOINER_WEIGHT, None),
+        Arc(joined, START, "", 0.0, None),
+    ]
+    extended.arcs = [*graph.arcs, *hesitations, *joiners]
+    return extended, joined

@@ -1,0 +1,143 @@
+"""An entry against what is not listed but sounds like it: "seventy" for "seventeen", or "unlock" for "lock".
+
+The filler hardly notices one wrong syllable in a long command. So each word that carries meaning is replaced in turn by
+the lexicon's words that fit its frames best, and by its contrasts, and the whole entry is scored again.
+"""
+
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from recognizer.language.hesitations import HESITATION, HESITATION_WEIGHT, JOINER
+from recognizer.language.meaning import carries_meaning, contrasts
+from recognizer.language.phones import Pronunciation, in_a_row, unstressed, words_of
+from recognizer.models.model import Model
+from recognizer.search.decoder import Decoded, Decoder
+from recognizer.search.priors import rarity_log_priors
+from recognizer.search.vocabulary import load_vocabulary
+
+_NEIGHBOURS = 8  # of each word
+_CONTRAST_LOG_PRIOR = -1.0  # against the listed word's
+_PLURAL_ENDINGS = ("S", "Z")
+
+
+class NearMisses(NamedTuple):
+    """Scores are on the hypotheses' scale, less that of the best hypothesis."""
+
+    neighbour: float  # of the best entry with any one word replaced by one of the lexicon, or left out
+    contrasts: tuple[float, ...]  # of each that has a contrast in a word's place
+
+
+class _Variant(NamedTuple):
+    pronunciation: Pronunciation  # of the whole entry
+    log_prior: float
+    is_contrast: bool
+
+
+class _Place(NamedTuple):
+    """A word of the entry, with any hesitation before it, which might really be its first syllable."""
+
+    first: int  # among the entry's words
+    last: int
+
+
+@functools.lru_cache(2)
+def _whole_lexicon(model: Model) -> Decoder:
+    vocabulary = load_vocabulary(model.lexicon, None, model.allophones)
+    return Decoder(model, vocabulary, rarity_log_priors(vocabulary))
+
+
+class NearMissSearch:
+    def __init__(self, decoder: Decoder) -> None:
+        """`decoder` has the entries."""
+        self.decoder = decoder
+        self.lexicon = decoder.lexicon
+        self.prior_weight = decoder.options.prior_weight
+
+    def __call__(self, decoded: Decoded) -> NearMisses | None:
+        """Return None for an entry that is not known by its words' phones."""
+        best = decoded.hypotheses[0]
+        if not best.words or decoded.by_example:
+            return None
+        variants = [variant for place in _places(best.words) for variant in self._variants(decoded, place)]
+        pronunciations = [best.pronunciation, *(variant.pronunciation for variant in variants)]
+        own_score, *scores = self.decoder.rescorer.acoustic_scores(decoded.observed, pronunciations).tolist()
+        neighbour = -math.inf
+        of_contrasts = []
+        for variant, score in zip(variants, scores):
+            margin = score - own_score + self.prior_weight * variant.log_prior
+            if variant.is_contrast:
+                of_contrasts.append(margin)
+            else:
+                neighbour = max(neighbour, margin)
+        return NearMisses(neighbour, tuple(of_contrasts))
+
+    def _variants(self, decoded: Decoded, place: _Place) -> list[_Variant]:
+        best = decoded.hypotheses[0]
+        spoken = words_of(best.pronunciation)
+        before = spoken[: place.first]
+        after = spoken[place.last + 1 :]
+        saved = -HESITATION_WEIGHT * (place.last - place.first)  # by a variant that needs no hesitation
+
+        variants = []
+        for phones in self._contrasts(decoded, place):
+            variants.append(_Variant(in_a_row([*before, phones, *after]), _CONTRAST_LOG_PRIOR + saved, True))
+        for phones, log_prior in self._neighbours(decoded, place):
+            variants.append(_Variant(in_a_row([*before, phones, *after]), log_prior + saved, False))
+        return variants
+
+    def _contrasts(self, decoded: Decoded, place: _Place) -> list[Pronunciation]:
+        """A contrast that makes another of the hypotheses competes as that."""
+        words = decoded.hypotheses[0].words
+        listed = {hypothesis.words for hypothesis in decoded.hypotheses}
+        own_sounds = set(map(unstressed, self.lexicon[words[place.last]]))
+        pronunciations = []
+        for other in contrasts(words[place.last], self.lexicon):
+            if (*words[: place.first], other, *words[place.last + 1 :]) not in listed:
+                pronunciations += [phones for phones in self.lexicon[other] if unstressed(phones) not in own_sounds]
+        return pronunciations
+
+    def _neighbours(self, decoded: Decoded, place: _Place) -> list[tuple[Pronunciation, float]]:
+        """Return the lexicon's words that fit a word's frames best, with their log priors."""
+        tree = _whole_lexicon(self.decoder.model).word_tree
+        frames = decoded.fit.word_window(place.first, place.last, len(decoded.observed.times))
+        first_pass = tree.search(decoded.observed.search_input[frames])
+        priors = tree.priors.of_pronunciations[first_pass.pronunciations]
+        harmless = self._harmless_sounds(decoded, place)
+        neighbours = []
+        for index in np.argsort(-(first_pass.scores + priors), kind="stable").tolist():
+            phones = tree.vocabulary.pronunciation(first_pass.pronunciations[index])
+            if _singular(phones) not in harmless:
+                neighbours.append((phones, priors.item(index) / self.prior_weight))
+            if len(neighbours) == _NEIGHBOURS:
+                break
+        return neighbours
+
+    def _harmless_sounds(self, decoded: Decoded, place: _Place) -> set[Pronunciation]:
+        """Return the word's own pronunciations, and the words that other ways to say the same thing have."""
+        best = decoded.hypotheses[0]
+        words = {best.words[place.last]}
+        for hypothesis in decoded.hypotheses:
+            if hypothesis.means_the_same_as(best):
+                words |= set(hypothesis.words) - set(best.words)
+        return {_singular(phones) for word in words for phones in self.lexicon.get(word, ())}
+
+
+def _places(words: tuple[str, ...]) -> list[_Place]:
+    places = []
+    first = 0
+    for last, word in enumerate(words):
+        if word == HESITATION:
+            continue
+        if word != JOINER and (carries_meaning(word) or len(words) == 1):
+            places.append(_Place(first, last))
+        first = last + 1
+    return places
+
+
+def _singular(phones: Pronunciation) -> Pronunciation:
+    """Return a word's sounds with no stress, and without an ending that might be a plural's."""
+    sounds = unstressed(phones)
+    return sounds[:-1] if sounds[-1] in _PLURAL_ENDINGS else sounds
