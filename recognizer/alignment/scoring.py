@@ -44,7 +44,7 @@ class _Scorer:
     def __init__(self, rows: Sequence[Recording], model: Model, lexicon: Lexicon, options: ScoringOptions) -> None:
         self.options = options
         texts = [answer for row in rows for answers in self._items(row) for answer in answers]
-        self.lexicon = with_texts(lexicon, texts, options.guess)
+        self.lexicon = with_texts(lexicon.in_any_accent(), texts, options.guess)
         self.verifier = Verifier.of(model, lexicon)
 
     def __call__(self, row: Recording) -> list[Score]:

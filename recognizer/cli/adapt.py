@@ -37,12 +37,13 @@ def command(
     beside it as take.txt.
     """
     from recognizer.files import check_writable
+    from recognizer.language.lexicon.accents import accent_of
     from recognizer.models.model import Model
     from recognizer.training.adaptation import adapt_model, adaptable_parts
 
     if not corpora and not record:
         raise click.UsageError("give a CORPUS, or --record")
-    if record and language:
+    if record and language and not accent_of(language):
         raise click.UsageError("--record shows English words; read `recog prompts --language CODE --text FILE` instead")
     loaded = Model.load(model, encoder=False)
     adaptable_parts(loaded)  # so that nobody reads a hundred words in vain

@@ -72,6 +72,8 @@ class Model:
             arrays |= nest("durations", self.durations.pack())
         if self.lexicon.language:
             header["language"] = self.lexicon.language
+        if self.lexicon.accents:
+            header["accents"] = self.lexicon.accents
         write_archive(
             path, header, arrays | nest("confidence", self.confidence or {}) | nest("top", self.top_layer or {})
         )
@@ -122,7 +124,8 @@ class Model:
 
                 rescorers.append(targets.TargetModel.unpack(options.targets, main, part))
         durations = Durations.unpack(part) if (part := unnest("durations", arrays)) else None
-        lexicon, summary = Lexicon(phones, added, str(header.get("language", ""))), dict(header["training"])
+        lexicon = Lexicon(phones, added, str(header.get("language", "")), header.get("accents", ()))
+        summary = dict(header["training"])
         fitted = unnest("confidence", arrays) or None, unnest("top", arrays) or None
         return cls(
             config, lexicon, main, first_pass, tuple(rescorers), summary, arrays["recordings"], durations, *fitted

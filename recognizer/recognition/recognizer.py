@@ -103,7 +103,7 @@ class Recognizer:
         from recognizer.alignment.trials import verify_trial
 
         answers = [text, accept] if isinstance(accept, str) else [text, *accept]
-        lexicon = with_texts(self.graph.entries.lexicon, answers, self.graph.options.guess)
+        lexicon = with_texts(self.graph.entries.lexicon.in_any_accent(), answers, self.graph.options.guess)
         with open_audio(audio, rate) as source:
             return verify_trial(self._verifier, source, answers, lexicon, response).verification
 

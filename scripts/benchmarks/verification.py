@@ -1,4 +1,4 @@
-"""Measure `verify` on lists read aloud, and `align` on transcripts with unread words. Name parts, or none for all."""
+"""Measure `verify` on lists read aloud and on accents, and `align` on unread words. Name parts, or none for all."""
 
 import json
 import logging
@@ -15,7 +15,7 @@ from recognizer.alignment.phone_spelling import with_texts
 from recognizer.alignment.scoring import ScoringOptions, score_corpus
 from recognizer.alignment.tracks import Track, TrackAligner
 from recognizer.audio import RATE
-from recognizer.corpus import Recording
+from recognizer.corpus import Recording, read_corpus
 from recognizer.language.lexicon.neighbours import one_phone_away
 from recognizer.language.phones import unstressed
 from recognizer.models.model import Model
@@ -25,6 +25,15 @@ _ITEMS = 20
 # What happens to the items of each list. A "near" word is one phone from the listed one, and an "other" is unrelated.
 _PLAN = ["right"] * 14 + ["near"] * 2 + ["other"] * 2 + ["skipped"] * 2
 _PROMPT_DB = -24
+_WORDS_AN_ACCENT = 120
+# A set under `more/`, and speakers of it. Where a speaker's credits name no accent, it is model-labelled.
+_ACCENT_GROUPS = {
+    "American, trained on": ("commons-words", ["grendel"]),
+    "British, trained on": ("commons-words", ["associa", "backach", "vealhur"]),
+    "British (confusion corpus), trained on": ("british-words", ["s1", "s2", "s3", "s4"]),
+    "American, held out": ("commons-words", ["arlobar", "gonfree", "naomipe", "neskaya", "simplif", "wodenca"]),
+    "Australian, held out": ("commons-words", ["command"]),
+}
 
 
 def lists(model: Model, corpora: Path, folder: Path) -> None:
@@ -117,7 +126,27 @@ def unread(model: Model, corpora: Path, folder: Path) -> None:
             )
 
 
-PARTS = {"lists": lists, "onsets": onsets, "unread": unread}
+def accents(model: Model, corpora: Path, folder: Path) -> None:
+    """Check single words against their own text, and against a word that is a phone away in American English."""
+    vocabulary = (corpora / "vocab-75k.txt").read_text().split()
+    spelling = {unstressed(model.lexicon[word][0]): word for word in vocabulary}
+    for group, (name, speakers) in _ACCENT_GROUPS.items():
+        random = np.random.default_rng(0)
+        rows = read_corpus(corpora / f"more/{name}.tsv")
+        rows = [row for row in rows if row.speaker in speakers and row.text in model.lexicon]
+        right = [rows[place] for place in random.permutation(len(rows))[:_WORDS_AN_ACCENT]]
+        wrong = [Recording(row.audio, _near_word(row.text, model, spelling, random), row.source) for row in right]
+        for language in ("en-us", None, "en-gb"):
+            lexicon = model.lexicon.in_language(language)
+            scores = score_corpus(right + wrong, model, lexicon, ScoringOptions(), 1)
+            accepted = [bool(score.judgement and score.judgement.verification.verdict == "right") for score in scores]
+            click.echo(
+                f"{group}, {language or 'by default'}: accepts {np.mean(accepted[: len(right)]):.1%} of {len(right)} "
+                f"right words, and {np.mean(accepted[len(right) :]):.1%} of as many wrong ones"
+            )
+
+
+PARTS = {"lists": lists, "onsets": onsets, "unread": unread, "accents": accents}
 
 
 @click.command(help=__doc__)

@@ -14,6 +14,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from recognizer import limits
 from recognizer.errors import ConfigError, InputError
 from recognizer.files import PathLike
+from recognizer.language.lexicon.accents import ACCENTS, AMERICAN, BRITISH, accent_of, in_accents
 from recognizer.language.lexicon.files import LexiconRow, read_lexicon
 from recognizer.language.lexicon.variants import distinct, usual_variants
 from recognizer.language.phones import ENGLISH, VOWELS, Pronunciation, is_english, plain
@@ -35,11 +36,21 @@ class Lexicon(Mapping[str, list[Pronunciation]]):
     """Each word's pronunciations: `added`, on top of CMUdict if the phones are English."""
 
     def __init__(
-        self, phones: tuple[str, ...] = tuple(ENGLISH), added: Pronunciations | None = None, language: str = ""
+        self,
+        phones: tuple[str, ...] = tuple(ENGLISH),
+        added: Pronunciations | None = None,
+        language: str = "",
+        accents: Sequence[str] = (),
     ) -> None:
-        """With a `language`, eSpeak NG takes the place of CMUdict and the guesses."""
+        """With a `language`, eSpeak NG takes the place of CMUdict and the guesses.
+
+        `accents` are those that were chosen for CMUdict's words and the guesses. With none, they are American.
+        """
+        if not set(accents) <= set(ACCENTS):
+            raise ValueError(f"unknown accents {accents}")
         self.phones = phones
         self.language = language
+        self.accents = tuple(accents)
         self.added = added or {}
         self.english = is_english(phones)  # whether the phones are English, whatever the language
         # The `Pronouncer` makes these for one job. They are never stored in a model.
@@ -81,11 +92,18 @@ class Lexicon(Mapping[str, list[Pronunciation]]):
                 added.setdefault(word, []).append(phones)
         for word, variants in added.items():
             added[word] = list(dict.fromkeys(variants))
-        return Lexicon(self.phones, added, self.language)
+        return Lexicon(self.phones, added, self.language, self.accents)
 
     def in_language(self, code: str | None) -> "Lexicon":
-        """Return the lexicon for another language in the same phones. None, or English for CMUdict, changes nothing."""
-        if not code or (self._has_cmudict and re.fullmatch(r"en([-_]\w+)?", code.lower())):
+        """Return the lexicon for another language or accent in the same phones. None or "en" keeps the accent."""
+        if not code:
+            return self
+        accent = accent_of(code)
+        if accent and self._has_cmudict:
+            return self.with_accents([accent])
+        if accent and self.english and not accent_of(self.language):  # what was added is of another language
+            return Lexicon(self.phones, accents=[accent])
+        if self._has_cmudict and re.fullmatch(r"en([-_]\w+)?", code.lower()):
             return self
         from recognizer.language.lexicon import espeak, ipa
 
@@ -93,6 +111,20 @@ class Lexicon(Mapping[str, list[Pronunciation]]):
             raise ConfigError("--language needs a model whose phones are English or IPA")
         language = espeak.language_code(code)
         return self if language == self.language else Lexicon(self.phones, {}, language)
+
+    def with_accents(self, accents: Sequence[str]) -> "Lexicon":
+        """Return this lexicon in other accents. What a `Pronouncer` worked out is left behind."""
+        return Lexicon(self.phones, self.added, self.language, accents)
+
+    def in_any_accent(self) -> "Lexicon":
+        """Return a lexicon that is both American and British, unless an accent or a language was chosen."""
+        if self.accents or not self._has_cmudict:
+            return self
+        return self.with_accents([AMERICAN, BRITISH])
+
+    def accented(self, word: str, american: list[Pronunciation]) -> list[Pronunciation]:
+        """Return a word's pronunciations in this lexicon's accents."""
+        return in_accents(word, american, self.accents) if self.accents else american
 
     @property
     def _has_cmudict(self) -> bool:
@@ -120,6 +152,10 @@ class Lexicon(Mapping[str, list[Pronunciation]]):
     def digest(self) -> str:
         """Return a hash of the contents, without the time that parsing CMUdict takes."""
         shipped = (LEXICON / "cmudict.txt").read_bytes() if self._has_cmudict else b""
+        if set(self.accents) - {AMERICAN}:
+            from recognizer.language.lexicon import british
+
+            shipped += repr(self.accents).encode() + british.table_bytes()
         own = repr((self.phones, self.added | self.derived, self.readings))
         return hashlib.sha256(shipped + own.encode()).hexdigest()
 
@@ -132,14 +168,22 @@ class Lexicon(Mapping[str, list[Pronunciation]]):
             return list(self.derived[word])
         if word in self.readings:  # only the usual variants: a search follows the readings themselves
             usual = []
-            for reading in self.readings[word]:
-                usual += usual_variants([self[part] for part in reading])
+            for lexicon in self._in_each_accent():
+                for reading in self.readings[word]:
+                    usual += usual_variants([lexicon[part] for part in reading])
             return distinct(usual)
-        variants = [tuple(text.split()) for text in self._shipped.get(word, "").splitlines()]
+        american = [tuple(text.split()) for text in self._shipped.get(word, "").splitlines()]
+        variants = self.accented(word, american)
         variants += [phones for phones in self.added.get(word, ()) if phones not in variants]
         if not variants:
             raise KeyError(word)
         return variants
+
+    def _in_each_accent(self) -> list["Lexicon"]:
+        """A speaker keeps to one accent through the words of an entry."""
+        if len(self.accents) < 2:
+            return [self]
+        return [self.with_accents([accent]).including(self.derived, self.readings) for accent in self.accents]
 
     def __contains__(self, word: object) -> bool:
         return word in self.added or word in self.derived or word in self.readings or word in self._shipped

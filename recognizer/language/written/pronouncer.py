@@ -49,6 +49,8 @@ class Pronouncer:
             lexicon = lexicon_with_own_phones(transcripts, code).extended(lexicon_files)
         else:
             lexicon = Lexicon.for_training(lexicon_files)
+            if lexicon.english:
+                lexicon = lexicon.in_language(language)
         return cls(lexicon, guess=guess)
 
     def pronounce_words(self, words: Iterable[str], texts: Iterable[str] = ()) -> Lexicon:
@@ -137,7 +139,12 @@ class Pronouncer:
         if not self.guess or not words:
             return {}
         capitals = {run.lower() for text in texts for run in re.findall(r"[A-Z]{2,}(?![a-z])", text)}
-        return dict(zip(words, guess_words(words, self.lexicon, capitals)))
+        # Guesses are built from American parts: the British "colour" has lost the r that "colourize" needs.
+        american = self.lexicon
+        if self.lexicon.accents:
+            american = self.lexicon.with_accents([]).including(self.lexicon.derived, self.lexicon.readings)
+        guesses = guess_words(words, american, capitals)
+        return {word: self.lexicon.accented(word, variants) for word, variants in zip(words, guesses)}
 
 
 def announce_guesses(words: Sequence[str], arguments: str) -> None:
