@@ -26,13 +26,14 @@ _ITEMS = 20
 _PLAN = ["right"] * 14 + ["near"] * 2 + ["other"] * 2 + ["skipped"] * 2
 _PROMPT_DB = -24
 _WORDS_AN_ACCENT = 120
-# A set under `more/`, and speakers of it. Where a speaker's credits name no accent, it is model-labelled.
+# A manifest, and speakers of it. Where a speaker's credits name no accent, it is model-labelled.
 _ACCENT_GROUPS = {
-    "American, trained on": ("commons-words", ["grendel"]),
-    "British, trained on": ("commons-words", ["associa", "backach", "vealhur"]),
-    "British (confusion corpus), trained on": ("british-words", ["s1", "s2", "s3", "s4"]),
-    "American, held out": ("commons-words", ["arlobar", "gonfree", "naomipe", "neskaya", "simplif", "wodenca"]),
-    "Australian, held out": ("commons-words", ["command"]),
+    "American, trained on": ("more/commons-words", ["grendel"]),
+    "British, trained on": ("more/commons-words", ["associa", "backach", "vealhur"]),
+    "British (confusion corpus), trained on": ("more/british-words", ["s1", "s2", "s3", "s4"]),
+    "American, held out": ("more/commons-words", ["arlobar", "gonfree", "naomipe", "neskaya", "simplif", "wodenca"]),
+    "Australian, held out": ("more/commons-words", ["command"]),
+    "British, held out": ("british/dev", ["klettres"]),
 }
 
 
@@ -132,11 +133,12 @@ def accents(model: Model, corpora: Path, folder: Path) -> None:
     spelling = {unstressed(model.lexicon[word][0]): word for word in vocabulary}
     for group, (name, speakers) in _ACCENT_GROUPS.items():
         random = np.random.default_rng(0)
-        rows = read_corpus(corpora / f"more/{name}.tsv")
+        rows = read_corpus(corpora / f"{name}.tsv")
         rows = [row for row in rows if row.speaker in speakers and row.text in model.lexicon]
         right = [rows[place] for place in random.permutation(len(rows))[:_WORDS_AN_ACCENT]]
         wrong = [Recording(row.audio, _near_word(row.text, model, spelling, random), row.source) for row in right]
-        for language in ("en-us", None, "en-gb"):
+        languages = ["en-us", None] if group.startswith("American") else ["en-us", None, "en-gb"]
+        for language in languages:
             lexicon = model.lexicon.in_language(language)
             scores = score_corpus(right + wrong, model, lexicon, ScoringOptions(), 1)
             accepted = [bool(score.judgement and score.judgement.verification.verdict == "right") for score in scores]

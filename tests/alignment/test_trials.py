@@ -65,3 +65,13 @@ def test_a_faint_prompt_is_not_the_answer(recognizer, text, gain):
 def test_long_pauses_add_no_sounds_to_a_sentence(recognizer):
     words = ["friday", "seven", "hello", "golf", "hotel", "sunday", "zero", "kilo"]
     assert recognizer.verify(dictation(words, pause=1)[0], " ".join(words)).verdict == "right"
+
+
+def test_a_british_pronunciation_is_right_by_default(recognizer):
+    assert recognizer.verify(audio_of("zed"), "z").verdict == "right"
+    assert recognizer.verify(audio_of("z"), "z").verdict == "right"
+
+
+@pytest.mark.parametrize(("flags", "answer"), [((), "yes"), (("--language", "en-us"), "no")])
+def test_only_american_is_right_if_it_is_asked_for(recog, flags, answer):
+    assert recog("verify", audio_of("zed"), "--text", "z", *flags).out.split("\t")[2] == answer
