@@ -17,11 +17,11 @@ from recognizer.language.phones import Pronunciation, in_a_row, unstressed, word
 from recognizer.search.decoder import Decoder
 from recognizer.search.filler import probability
 from recognizer.search.observed import Observed
+from recognizer.search.priors import rarity_log_priors
 from recognizer.search.stack import FirstPass
 
 # Log priors, against the expected word's.
-COMMON_WORD = -2.5  # of a word that is at least as common as `_COMMON`
-RARITY = 0.5  # what a rarer word loses for each factor of e
+COMMON_WORD = -2.5  # of a common word
 CHANGED_PHONE = -4.0  # of a neighbour that is no word
 ADDED_PHONE = -5.5
 
@@ -29,7 +29,6 @@ SHARPNESS = 0.7  # of scores, in units of 1 / `search.prior_weight`
 RATIO_WEIGHT = 2.5  # the log odds that it loses for each `confidence.ratio_threshold` that it is behind the filler
 USUAL_RATIO = 0.6  # in the same unit; a word that fits better gains
 
-_COMMON = math.log(1e-5)  # a share of running text
 _NEGLIGIBLE = 1e-4  # a rival with no more probability than this is not listed
 _WORST_RATIO = 100.0
 
@@ -103,8 +102,8 @@ def _rivals(
     commonest = {index: vocabulary.words_of(index)[0] for index in first_pass.pronunciations.tolist()}
     for index, word in sorted(commonest.items(), key=lambda pair: -vocabulary.log_frequency[pair[1]]):
         phones = vocabulary.pronunciation(index)
-        rarity = max(0.0, _COMMON - vocabulary.log_frequency.item(word))
-        priors[phones] = max(COMMON_WORD - RARITY * rarity, priors.get(phones, -math.inf))
+        log_prior = COMMON_WORD + rarity_log_priors(vocabulary.log_frequency[word]).item()
+        priors[phones] = max(log_prior, priors.get(phones, -math.inf))
         spellings.setdefault(unstressed(phones), vocabulary.words[word])
     return priors, spellings
 

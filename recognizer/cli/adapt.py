@@ -36,12 +36,13 @@ def command(
     Use --record, or read the output of `recog prompts` aloud with pauses, save it as take.wav, and put the list
     beside it as take.txt.
     """
+    from recognizer.language.lexicon.accents import accent_of
     from recognizer.models.model import Model
     from recognizer.training.adaptation import adapt_model, adaptable_parts
 
     if not corpora and not record:
         raise click.UsageError("give a CORPUS, or --record")
-    if record and language:
+    if record and language and not accent_of(language):
         raise click.UsageError("--record shows English words; read `recog prompts --language CODE --text FILE` instead")
     loaded = Model.load(model, encoder=False)
     adaptable_parts(loaded)  # so that nobody reads a hundred words in vain

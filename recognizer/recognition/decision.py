@@ -14,8 +14,9 @@ from recognizer.recognition.graph import DecodingGraph
 from recognizer.recognition.options import DecodeOptions
 from recognizer.recognition.results import Alternative, Word
 from recognizer.recognition.utterances import Part, stands
-from recognizer.search.arcs import Detection, Found, Piece
+from recognizer.search.arcs import Detection, Found
 from recognizer.search.observed import Observed
+from recognizer.search.pieces import Piece
 
 AWAKE_SECONDS = 5  # after a wake phrase, in which a command must begin
 _LONGEST_HELD_FRAMES = 2000  # speech that goes on for longer is answered in parts
@@ -98,7 +99,7 @@ class Decision:
         decoded = detection.decoded
         is_hesitation = not is_sure and self._is_hesitation(decoded.observed)
         is_unexplained = not is_sure and (self._expects_commands or confidence < _SURELY_OTHER)
-        is_other_speech = is_unexplained and not is_hesitation and self._is_speech(detection.noise_cost)
+        is_other_speech = is_unexplained and not is_hesitation and detection.is_speech
         return Part(
             frames=detection.proposed,
             level=log_level(decoded),
@@ -111,7 +112,7 @@ class Decision:
         )
 
     def _judge_piece(self, piece: Piece) -> Part:
-        is_other_speech = self._is_speech(piece.noise_cost) and not self._is_hesitation(piece.observed)
+        is_other_speech = piece.is_speech and not self._is_hesitation(piece.observed)
         return Part(piece.spoken, piece.level, self._stop(is_other_speech), is_other_speech=is_other_speech)
 
     def _stop(self, may_go_on: bool) -> float:
@@ -126,9 +127,6 @@ class Decision:
     def _expects_commands(self) -> bool:
         """The words of a plain list stand for themselves, unless the whole recording is known to be one request."""
         return self.graph.has_commands or self.options.one_utterance
-
-    def _is_speech(self, noise_cost: float) -> bool:
-        return noise_cost > self.graph.decoder.options.segments.speech_cost
 
     def _is_hesitation(self, observed: Observed) -> bool:
         return self.graph.options.is_limited and not self.graph.ngram and self.graph.decoder.is_hesitation(observed)

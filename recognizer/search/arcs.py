@@ -17,21 +17,8 @@ from recognizer.language.priors.automaton import History
 from recognizer.search.connected import DecodedString, StringDecoder
 from recognizer.search.decoder import Decoded, Decoder, Included
 from recognizer.search.near_misses import NearMisses
-from recognizer.search.observed import Observed, end_to_end, observe
-
-
-class Piece(NamedTuple):
-    """The speech between two possible pauses."""
-
-    observed: Observed
-    spoken: tuple[int, int]
-    log_odds: float  # the detector's, that it is speech
-    noise_cost: float
-
-    @property
-    def level(self) -> float:
-        start, end = self.observed.times.searchsorted(self.spoken)
-        return self.observed.log_level(start, end)
+from recognizer.search.observed import end_to_end, observe
+from recognizer.search.pieces import Piece, Pieces
 
 
 class Detection(NamedTuple):
@@ -41,7 +28,7 @@ class Detection(NamedTuple):
     spoken: tuple[int, int]  # frames of the recording
     log_odds: float  # the detector's, that it is speech
     proposed: tuple[int, int] = (0, 0)  # the frames of its pieces, as the endpointer found them
-    noise_cost: float = 0.0  # of passing over those pieces
+    is_speech: bool = True  # one of those pieces surely is
     may_go_on: bool = False  # its speech is also a likely start of a longer entry
     neighbours: tuple[Decoded, ...] = ()  # the speech that no real pause parts it from
     near_misses: NearMisses | None = None
@@ -75,51 +62,6 @@ class Extension(NamedTuple):
     partial_cost: float  # of that path if the arc is only the start of an entry
 
 
-class Pieces:
-    """All the pieces of one proposal, by the numbers of their nodes. Each is observed only if it is asked for."""
-
-    def __init__(self, proposal: Proposal, decoder: Decoder, connected: bool) -> None:
-        self.proposal = proposal
-        self.decoder = decoder
-        self.options = decoder.options.segments
-        self.nodes = proposal.nodes(split=not connected)  # a string's search finds its own boundaries
-        self.whole = observe(decoder.model, proposal.segment.power, proposal.segment.start, running=connected)
-        # A scrap of a word may pass for silence when the network hears it alone, so the whole segment decides that.
-        self.against_silence = decoder.against_silence(self.whole)
-        self.made: dict[tuple[int, int], Piece] = {}
-
-    def between(self, first: int, end: int) -> Piece:
-        if (first, end) not in self.made:
-            part = self.proposal.between(self.nodes[first], self.nodes[end])
-            is_whole = part is self.proposal.segment
-            observed = self.whole if is_whole else observe(self.decoder.model, part.power, part.start)
-            log_odds = self.proposal.log_odds_of(*part.spoken)
-            self.made[first, end] = Piece(observed, part.spoken, log_odds, self._noise_cost(first, end))
-        return self.made[first, end]
-
-    def least_cost_through(self, first: int, end: int) -> float:
-        """Return a bound on the cost of an arc, and of the rest of the segment after it."""
-        priors = self.decoder.priors
-        best_entry = self.options.entry_cost - priors.log_probability(priors.best)
-        cost = min(best_entry, self._noise_cost(first, end))
-        last = len(self.nodes) - 1
-        if end < last:
-            cost += min(best_entry, self._noise_cost(end, last))
-        return cost
-
-    def _noise_cost(self, first: int, end: int) -> float:
-        """Noise is either what the acoustic model takes for silence, or a sound that the detector doubts."""
-        options = self.options
-        before = self.nodes[first]
-        after = self.nodes[end]
-        origin = self.nodes[0].start
-        ratio = self.against_silence[before.start - origin : after.end - origin].sum()
-        log_odds = self.proposal.log_odds_of(before.end, after.start)
-        as_silence = ratio / self.decoder.options.prior_weight + options.silence_weight * log_odds
-        as_sound = options.noise_cost + options.noise_weight * max(log_odds, 0.0) * (after.start - before.end)
-        return max(0.0, min(as_silence - options.silence_bonus, as_sound))
-
-
 class ArcScorer:
     def __init__(
         self,
@@ -144,11 +86,14 @@ class ArcScorer:
         self.unknown_ratio = self.options.unknown_ratio * decoder.model.config.confidence.ratio_threshold
 
     def pieces_of(self, proposal: Proposal) -> Pieces:
-        return Pieces(proposal, self.decoder, connected=bool(self.strings))
+        """The detector has learnt words said alone, so it doubts hurried commands, and words in other languages."""
+        is_like_its_training = not (self.decoder.grammar or self.phrases or self.decoder.taught)
+        return Pieces(proposal, self.decoder, connected=bool(self.strings), trust_detector=is_like_its_training)
 
     def extend(self, path: LatticePath, pieces: Sequence[Piece], ended: bool = False) -> Extension:
         """Add one arc over all the pieces, as an entry or as noise. `ended` says that no more speech will come."""
-        as_noise = LatticePath(path.cost + _noise_cost(pieces), (*path.found, *pieces), path.history)
+        noise_cost = sum(piece.noise_cost for piece in pieces)
+        as_noise = LatticePath(path.cost + noise_cost, (*path.found, *pieces), path.history)
         entries, history, partial_margin = self._decode(pieces, path.history, ended)
         if not entries:
             # It is too short for any whole entry. Nothing speaks against its being the start of a phrase, if any exist.
@@ -221,7 +166,8 @@ class ArcScorer:
         An entry across pauses therefore costs one entry more than its pieces would apart.
         """
         cost = self.options.entry_cost - decoded.log_prior
-        may_hold_pauses = self.strings or self.decoder.grammar or decoded.hypotheses[0].word in self.phrases
+        best = decoded.hypotheses[0]
+        may_hold_pauses = self.strings or best.command or best.word in self.phrases or not best.pronunciation
         if pieces == 1 or may_hold_pauses:
             return cost
         return (pieces + 1) * cost
@@ -229,16 +175,13 @@ class ArcScorer:
     def _detections(self, entries: list[Decoded], pieces: Sequence[Piece], may_go_on: bool) -> list[Detection]:
         log_odds = max(piece.log_odds for piece in pieces)
         proposed = pieces[0].spoken[0], pieces[-1].spoken[1]
+        is_speech = any(piece.is_speech for piece in pieces)
         alignment_means_nothing = len(entries) == 1 and entries[0].fit.frame_ratio > self.unknown_ratio
         detections = []
         for entry in entries:
             spoken = proposed if alignment_means_nothing else _aligned_frames(entry)
-            detections.append(Detection(entry, spoken, log_odds, proposed, _noise_cost(pieces), may_go_on))
+            detections.append(Detection(entry, spoken, log_odds, proposed, is_speech, may_go_on))
         return detections
-
-
-def _noise_cost(pieces: Sequence[Piece]) -> float:
-    return sum(piece.noise_cost for piece in pieces)
 
 
 def _aligned_frames(decoded: Decoded) -> tuple[int, int]:

@@ -197,16 +197,20 @@ def _with_taught(
 ) -> _Ranking:
     """Let the taught entries compete with those that were scored by their phones, if there are any."""
     if not by_phones:
-        hypotheses = ranked(taught.hypotheses(observed, first_pass.filler_score))
-        ratio = first_pass.filler_score - hypotheses[0].acoustic
-        return _Ranking(hypotheses, taught.fit(observed, ratio), -math.inf, by_example=True)
-    perfect_score = by_phones.hypotheses[0].acoustic + by_phones.fit.total
-    hypotheses = ranked([*by_phones.hypotheses, *taught.hypotheses(observed, perfect_score)])
-    if hypotheses[0].pronunciation:
-        return by_phones._replace(hypotheses=hypotheses)
-    ratio = perfect_score - hypotheses[0].acoustic
-    partial_margin = by_phones.partial_margin + (ratio - by_phones.fit.total)
-    return _Ranking(hypotheses, taught.fit(observed, ratio), partial_margin, by_example=True)
+        perfect_score = first_pass.filler_score
+        listed = []
+        best_partial_score = -math.inf
+    else:
+        listed = by_phones.hypotheses
+        perfect_score = listed[0].acoustic + by_phones.fit.total
+        best_partial_score = listed[0].acoustic + by_phones.partial_margin
+    by_example, partial_score = taught.hypotheses(observed, perfect_score)
+    hypotheses = ranked([*listed, *by_example])
+    best = hypotheses[0]
+    partial_margin = max(best_partial_score, partial_score) - best.acoustic
+    if by_phones and best.pronunciation:
+        return _Ranking(hypotheses, by_phones.fit, partial_margin, by_phones.by_example)
+    return _Ranking(hypotheses, taught.fit(observed, perfect_score - best.acoustic), partial_margin, by_example=True)
 
 
 def _not_proposed(include: Included, proposed: list[Candidate]) -> frozenset[str]:

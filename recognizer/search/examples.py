@@ -64,14 +64,19 @@ class TaughtSource:
         self.examples = examples
         self.priors = priors
 
-    def hypotheses(self, observed: Observed, perfect_score: float) -> list[Hypothesis]:
-        """`perfect_score` is the acoustic score of an entry that fits as well as the filler."""
+    def hypotheses(self, observed: Observed, perfect_score: float) -> tuple[list[Hypothesis], float]:
+        """`perfect_score` is the acoustic score of an entry that fits as well as the filler.
+
+        Also return the acoustic score of the best entry that has only been begun.
+        """
         speech = _Speech(self.model, observed)
+        costs = self.examples.costs(speech.steps)
         hypotheses = []
-        for entry, cost in self.examples.costs(speech.steps).items():
+        for entry, cost in costs.items():
             acoustic = perfect_score - speech.ratio(cost, _TAUGHT)
             hypotheses.append(Hypothesis(entry, (), acoustic, acoustic + self.priors.of(entry)))
-        return hypotheses
+        cost_of_beginning = self.examples.cost_of_beginning(speech.steps, costs)
+        return hypotheses, perfect_score - speech.ratio(cost_of_beginning, _TAUGHT)
 
     def fit(self, observed: Observed, ratio: float) -> Fit:
         return _Speech(self.model, observed).fit(ratio)

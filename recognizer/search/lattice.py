@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 from recognizer.endpointing.endpointer import Proposal
 from recognizer.endpointing.loudness import PAUSE_FRAMES
-from recognizer.search.arcs import ArcScorer, Detection, Found, LatticePath, Piece, Pieces
+from recognizer.search.arcs import ArcScorer, Detection, Found, LatticePath
 from recognizer.search.decoder import Decoded
+from recognizer.search.pieces import Piece, Pieces
 
 _LONGEST_ENTRY_FRAMES = 2000  # speech is settled at the first pause after this, however short
 _MOST_PARTIAL_PATHS = 2

@@ -46,7 +46,7 @@ class _Place(NamedTuple):
 @functools.lru_cache(2)
 def _whole_lexicon(model: Model) -> Decoder:
     vocabulary = load_vocabulary(model.lexicon, None, model.allophones)
-    return Decoder(model, vocabulary, rarity_log_priors(vocabulary))
+    return Decoder(model, vocabulary, rarity_log_priors(vocabulary.log_frequency))
 
 
 class NearMissSearch:

@@ -51,9 +51,9 @@ def log_priors(vocabulary: Vocabulary, options: SearchOptions) -> np.ndarray:
     return np.log(shares / shares.sum())
 
 
-def rarity_log_priors(vocabulary: Vocabulary) -> np.ndarray:
+def rarity_log_priors(log_frequencies: np.ndarray) -> np.ndarray:
     """For words that might have been said in another's place: 0 for any common word, and less for a rarer one."""
-    return -_RARITY * np.maximum(0.0, _COMMON - vocabulary.log_frequency)
+    return -_RARITY * np.maximum(0.0, _COMMON - log_frequencies)
 
 
 def _as_utterances(vocabulary: Vocabulary) -> np.ndarray:

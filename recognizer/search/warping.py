@@ -4,7 +4,7 @@ The cost is the cosine distance along the best path, over both lengths (Sakoe an
 example picks the few that are worth warping.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import cast
 
 import numpy as np
@@ -18,6 +18,7 @@ from recognizer.units.base import SILENCE_STATES
 _SKETCH_PARTS = 5
 _WARPED = 100  # examples
 _NEAREST = 2  # an entry's cost is the mean of so many of its examples'
+_LONGEST_BEGINNING = 0.6  # of an example
 EDGE_STEPS = 2  # of silence, kept on each side
 
 
@@ -64,11 +65,30 @@ class Examples:
         nearest = sorted(warp(self.steps[place] @ steps.T) for place in examples)[:_NEAREST]
         return sum(nearest) / len(nearest)
 
+    def cost_of_beginning(self, steps: np.ndarray, entries: Iterable[str]) -> float:
+        """Return the least cost of taking the speech for only the first part of one of the entries."""
+        examples = [self.steps[place] for entry in entries for place in self.of_entry[entry]]
+        return min(warp_to_beginning(example @ steps.T) for example in examples)
+
+
+def warp(cosines: np.ndarray) -> float:
+    """`cosines` has a row for each step of an example, and a column for each of the speech."""
+    return _costs_by_length(cosines).item(-1)
+
+
+def warp_to_beginning(cosines: np.ndarray) -> float:
+    longest = max(1, int(_LONGEST_BEGINNING * len(cosines)))
+    return float(_costs_by_length(cosines[:longest]).min())
+
 
 @kernel
-def warp(cosines: np.ndarray) -> float:
-    """A step along both at once counts twice, so every path has the same total weight."""
+def _costs_by_length(cosines: np.ndarray) -> np.ndarray:
+    """Return the cost of all the columns against the first row, the first two, and so on.
+
+    A step along both at once counts twice, so every path to one place has the same total weight.
+    """
     rows, columns = cosines.shape
+    costs = np.empty(rows)
     totals = np.full(columns + 1, np.inf)
     for row in range(rows):
         diagonal = 0.0 if row == 0 else np.inf
@@ -77,7 +97,8 @@ def warp(cosines: np.ndarray) -> float:
             best = min(diagonal + distance, totals[column], totals[column + 1]) + distance
             diagonal = totals[column + 1]
             totals[column + 1] = best
-    return totals[columns] / (rows + columns)
+        costs[row] = totals[columns] / (row + 1 + columns)
+    return costs
 
 
 def _sketch(steps: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ from recognizer.language.written.numbers import SYMBOLS
 _SEPARATORS = re.compile(r"[\s;—…]+|–(?!\d)|--+|\.\.\.+|,(?!\d{3}(?!\d))|(?<!\d),")  # but not the comma of 1,000
 _SPOKEN_MARKS = "#%&@/"  # punctuation to Unicode, but words to a reader: never dropped in silence
 _READ_ALONE = "*"  # likewise, but only where it is not beside a word
+_CURRENCY = "Sc"  # Unicode's category
 _IN_QUOTES = re.compile(r"""^[\[("“]*(?:'(.+)'|(.+?))[\])"”]*$""")  # or brackets; one group has what is inside
 
 
@@ -68,8 +69,8 @@ def _spelling(token: str, known: Container[str], *, drop_accents: bool) -> str:
     bare = token.strip(marks)
     if not bare:
         return ""
-    if bare[0].isdigit():
-        signed = re.search(r"(?<![\w.-])([-–]\.?|\.)" + re.escape(bare), token)  # as in -5 and .5
+    if bare[0].isdigit() or unicodedata.category(bare[0]) == _CURRENCY:
+        signed = re.search(r"(?<![\w.-])([-–]\.?|\.)" + re.escape(bare), token)  # as in -5, -$5 and .5
         if signed:
             return signed[0]
 
