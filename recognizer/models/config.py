@@ -77,6 +77,7 @@ class SegmentOptions(Options, frozen=True):
     noise_cost: Amount = 11.0  # of passing over a sound as noise
     noise_weight: Amount = 0.12  # of the detector's log odds of a word in each frame of such a sound
     least_log_odds: Amount = 4.0  # that are counted for such a sound, under a grammar, phrases or examples
+    cut_cost: Amount = 10.0  # of ending a command or a taught word anywhere but at a real pause
     slow_frames: Count = 80  # a sound so long that nothing fits may be a word at half the pace
     slow_cost: Amount = 6.0  # of taking it so
     partial_beam: Amount = 6.0  # an entry that has only been begun is waited for if it is no further behind the best

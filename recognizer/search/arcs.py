@@ -82,13 +82,14 @@ class ArcScorer:
         self.single = single
         self.options = decoder.options.segments
         self.prior_weight = decoder.options.prior_weight
+        # Commands and taught words are said whole, at any pace and in any language. The detector has learnt neither.
+        self.expects_wholes = bool(decoder.grammar or phrases or decoder.taught) and not strings
+        self.cut_cost = self.options.cut_cost if self.expects_wholes else 0.0
         # No frame of speech costs more than this.
         self.unknown_ratio = self.options.unknown_ratio * decoder.model.config.confidence.ratio_threshold
 
     def pieces_of(self, proposal: Proposal) -> Pieces:
-        """The detector has learnt words said alone, so it doubts hurried commands, and words in other languages."""
-        is_like_its_training = not (self.decoder.grammar or self.phrases or self.decoder.taught)
-        return Pieces(proposal, self.decoder, connected=bool(self.strings), trust_detector=is_like_its_training)
+        return Pieces(proposal, self.decoder, connected=bool(self.strings), trust_detector=not self.expects_wholes)
 
     def extend(self, path: LatticePath, pieces: Sequence[Piece], ended: bool = False) -> Extension:
         """Add one arc over all the pieces, as an entry or as noise. `ended` says that no more speech will come."""

@@ -56,7 +56,10 @@ class SegmentSearch:
 
     def push(self, proposal: Proposal) -> list[Found]:
         final = self.quiet_until(proposal.segment.spoken[0])
-        self.speech_end = proposal.segment.spoken[1]
+        start, end = proposal.segment.spoken
+        if self.partial and start - self.speech_end < PAUSE_FRAMES:
+            self.best = self.best._replace(cost=self.best.cost + self.arcs.cut_cost)
+        self.speech_end = end
         pieces = self.arcs.pieces_of(proposal)
         self.best, partial = self._search(pieces)
         self.partial = self._worth_waiting_for(partial, pieces)
@@ -88,6 +91,8 @@ class SegmentSearch:
             if first not in best_to:
                 continue
             pause_cost = -self.options.pause_weight * pieces.nodes[end].log_odds
+            if end < last:
+                pause_cost += self.arcs.cut_cost
             continued = self.partial if first == 0 else []
             for path, begun, _ in [_PartialPath(best_to[first]), *continued]:
                 if not begun and last in best_to:
