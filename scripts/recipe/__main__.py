@@ -86,7 +86,7 @@ class Recipe:
 
     def calibrate(self) -> None:
         model = rounds.for_decoding(Model.load(_made_or(self.mean, BUNDLED_MODEL)), "speaker-independent")
-        rounds.in_half_precision(self._with_confidence(model, "trials.zip")).save(self.bundled)
+        rounds.in_half_precision(self._with_confidence(model, "trials")).save(self.bundled)
 
     def join_large(self) -> None:
         small = Model.load(_made_or(self.bundled, BUNDLED_MODEL))
@@ -94,7 +94,7 @@ class Recipe:
 
     def calibrate_large(self) -> None:
         model = Model.load(_made_or(self.large_joined, LARGE_MODEL))
-        large.in_little_space(self._with_confidence(model, "large-trials.zip")).save(self.large)
+        large.in_little_space(self._with_confidence(model, "large-trials")).save(self.large)
 
     def install(self) -> None:
         """Put whatever has been made in the place of the shipped files."""

@@ -1,8 +1,10 @@
 """The recipe's stage that fits the confidence: a small network from evidence to whether the entry was right."""
 
 import dataclasses
+import functools
 import logging
-from collections.abc import Callable
+import tempfile
+from collections.abc import Callable, Hashable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -18,70 +20,118 @@ from recognizer.language.phones import unstressed
 from recognizer.models.model import Model
 from recognizer.parallel import map_processes, progress
 from recognizer.recognition.evidence import Evidence, gather_evidence
-from recognizer.recognition.options import DecodeOptions
+from recognizer.recognition.options import DecodeOptions, VocabularyOptions
 from recognizer.recognition.recognizer import Recognizer
+from recognizer.search.hypotheses import Hypothesis
+from scripts.recipe.command_trials import CommandTrials
+from scripts.recipe.example_trials import ExampleTrials
+from scripts.recipe.held_out import HeldOut
 from scripts.recipe.sources import Data
-from scripts.recipe.trials import Trial, Trials
+from scripts.recipe.trials import Trial, WordTrials
 
 log = logging.getLogger("recognizer.recipe")
 
-TRIALS = 1200
-_TRIALS_A_VOWEL_TRIAL = 50
+MakeTrial = Callable[[np.random.Generator], Trial]
+
 NETWORKS, HIDDEN = 5, 12  # each network has so many units
 DECAY = 14.0  # on the squares of the weights, against the summed log loss
 
 
+def kinds_of_trial(speech: HeldOut, data: Data) -> dict[MakeTrial, int]:
+    """Return how many trials there are of each kind."""
+    words = WordTrials(speech)
+    commands = CommandTrials(speech)
+    examples = ExampleTrials(speech, data)
+    return {
+        words.whole_lexicon: 250,
+        words.word_list: 350,
+        words.talk: 50,
+        words.noise: 40,
+        words.dictation: 40,
+        words.strings: 50,
+        words.vowels: 24,
+        commands.phrases: 150,
+        commands.grammar: 400,
+        examples.foreign_list: 24,
+        examples.foreign_grammar: 70,
+        examples.taught: 80,
+    }
+
+
 def calibrated(model: Model, detector: Path, data: Data, kept: Path, jobs: int) -> Model:
-    """The trials' results are the slow part, and are stored in `kept` and beside it."""
+    """The trials' results are the slow part, and are stored in the folder `kept`, a file for each kind."""
+    kept.mkdir(exist_ok=True)
     with threadpool_limits(1):
-        trials = Trials(model, data)
+        speech = HeldOut(model, data)
+        model = dataclasses.replace(model, top_layer=top_layer_statistics(speech))
         parts = []
-        for path, make, count in (
-            (kept, trials, TRIALS),
-            (kept.with_stem(f"vowel-{kept.stem}"), trials.vowels, TRIALS // _TRIALS_A_VOWEL_TRIAL),
-        ):
+        for make, count in kinds_of_trial(speech, data).items():
+            path = kept / f"{make.__name__}.zip"
             if not path.exists():
                 write_archive(path, {}, collect(model, make, count, detector, jobs))
             parts.append(read_archive(path)[1])
-        evidence, right = (np.concatenate([part[name] for part in parts]) for name in ("evidence", "right"))
+        evidence = np.concatenate([part["evidence"] for part in parts])
+        right = np.concatenate([part["right"] for part in parts])
         arrays = fit(evidence, right)
-    confidences = expit(
-        np.tanh(evidence @ arrays["hidden"] + arrays["hidden_bias"]) @ arrays["output"] + arrays["output_bias"]
-    )
+    hidden = np.tanh(evidence @ arrays["hidden"] + arrays["hidden_bias"])
+    confidences = expit(hidden @ arrays["output"] + arrays["output_bias"])
     error = calibration_error(list(zip(confidences, right)))
     log.debug("confidence: %d results, %.1f%% right, calibration error %.1f", len(right), 100 * right.mean(), error)
     arrays["evidence"] = pack_json(Evidence._fields)
-    return dataclasses.replace(model, confidence=arrays, top_layer=top_layer_statistics(trials))
+    return dataclasses.replace(model, confidence=arrays)
 
 
-def top_layer_statistics(trials: Trials) -> Arrays:
+def top_layer_statistics(speech: HeldOut) -> Arrays:
     """Return what standardizes the network's top layer over words said alone."""
-    powers = (trim([power_spectrum(each.samples)], "") for each in trials.words)
-    steps = np.concatenate([trials.model.main.observe(each.power) for each in powers if each])
+    segments = (trim([power_spectrum(word.samples)], "") for word in speech.words)
+    steps = np.concatenate([speech.model.main.observe(segment.power) for segment in segments if segment])
     return {"mean": steps.mean(axis=0), "scale": steps.std(axis=0)}
 
 
-def collect(model: Model, trials: Callable[[int], Trial], count: int, detector: Path, jobs: int) -> Arrays:
-    """Return the evidence for each result of the trials, and whether it was right."""
+def collect(model: Model, make: MakeTrial, count: int, detector: Path, jobs: int) -> Arrays:
+    """Return the evidence for each result of some trials, and whether it was right."""
     general = Recognizer.of(model, detector=detector)
-
-    def run(number: int) -> list[tuple[float, ...]]:
-        trial, recognizer = trials(number), general
-        if trial.vocabulary or trial.phrases:
-            recognizer = general.with_vocabulary(trial.vocabulary, phrases=trial.phrases, connected=trial.connected)
-        rows: list[tuple[float, ...]] = []
-        for samples, said in trial.recordings:
-            sounds = {unstressed(phones) for entry in said for phones in model.lexicon.get(entry, ())}
-            for _, heard in recognizer.pipeline(DecodeOptions(), "a trial").run([samples.astype(np.float32)]):
-                best = heard.decoded.hypotheses[0]
-                is_right = best.word in said or unstressed(best.pronunciation) in sounds
-                rows.append((*gather_evidence(heard, recognizer.graph.decoder), is_right))
-        return rows
-
-    table = np.array(
-        [row for rows in progress(map_processes(run, range(count), jobs), "trials", count) for row in rows]
-    )
+    results = map_processes(functools.partial(_run_trial, general, make), range(count), jobs)
+    table = np.array([row for rows in progress(results, make.__name__, count) for row in rows])
     return {"evidence": table[:, :-1], "right": table[:, -1]}
+
+
+def _run_trial(general: Recognizer, make: MakeTrial, number: int) -> list[tuple[float, ...]]:
+    trial = make(np.random.default_rng([number, *make.__name__.encode()]))
+    recognizer = _recognizer_for(trial, general)
+    rows = []
+    for samples, said in trial.recordings:
+        pipeline = recognizer.pipeline(DecodeOptions(reject=False), "a trial")
+        for _, detection in pipeline.run([samples.astype(np.float32)]):
+            is_right = _is_right(detection.decoded.hypotheses[0], said, recognizer)
+            rows.append((*gather_evidence(detection, recognizer.graph.decoder), is_right))
+    return rows
+
+
+def _recognizer_for(trial: Trial, general: Recognizer) -> Recognizer:
+    with tempfile.TemporaryDirectory() as folder:
+        grammar = Path(folder, "trial.gram")
+        grammar.write_text(trial.grammar, encoding="utf-8")
+        examples = Path(folder, "examples.tsv")
+        examples.write_text("".join(f"{path.resolve()}\t{label}\n" for path, label in trial.examples), encoding="utf-8")
+        options = VocabularyOptions(
+            vocabulary=trial.vocabulary,
+            phrases=trial.phrases,
+            grammar=grammar if trial.grammar else None,
+            examples=examples if trial.examples else None,
+            connected=trial.connected,
+            language=trial.language,
+        )
+        return Recognizer.of(general.model, options, general.detector) if options.is_limited else general
+
+
+def _is_right(best: Hypothesis, said: Sequence[Hashable], recognizer: Recognizer) -> bool:
+    """A command is right by its meaning, and any other entry by its sound."""
+    if best.command:
+        return best.command.meaning in said
+    lexicon = recognizer.graph.entries.lexicon
+    sounds = {unstressed(phones) for entry in said for phones in lexicon.get(str(entry), ())}
+    return best.word in said or unstressed(best.pronunciation) in sounds
 
 
 def fit(evidence: np.ndarray, right: np.ndarray) -> Arrays:

@@ -39,7 +39,8 @@ class Data(NamedTuple):
     best_words: list[Path]  # those of `words` that sound most like people saying many different words
     best_sentences: list[Path]  # those of `sentences` that were said at home, by many people
     few_words: Path  # three words by very many people, for the detector
-    foreign_words: list[Path]  # likewise for the detector
+    foreign_words: list[Path]  # for the detector and the confidence
+    repeated_words: list[Path]  # a few words, said many times: for the confidence of taught words
     held_out_words: Path
     held_out_few_words: Path
     held_out_sentences: Path
@@ -73,6 +74,7 @@ def locate(corpora: Path, work: Path, synthetic: dict[str, Path]) -> Data:
         best_sentences=at_home,
         few_words=work / "three-words.tsv",
         foreign_words=[corpora / f"languages/{language}/train.tsv" for language in ("de", "fr", "ru")],
+        repeated_words=[corpora / "digits/train.tsv", more / "vowel-words.tsv"],
         held_out_words=work / "commons-words-held-out.tsv",
         held_out_few_words=work / "three-words-held-out.tsv",
         held_out_sentences=work / "common-voice-held-out.tsv",
