@@ -20,8 +20,10 @@ from recognizer.units.transcript import runs
 # Lengths, in the detector's steps of 20 ms.
 _PAUSE_STEPS = 6  # this many in a row with no word end a segment
 _SHORTEST_STEPS = 4
+_PATIENT_PAUSE_STEPS = loudness.PAUSE_FRAMES // STEP
 _LONGEST_STEPS = 200  # a longer segment is cut where a word is least likely
 _BRIEF_STEPS = 75  # a recording this short gives the detector too little to go by, so loudness has a say
+_PATIENT_BRIEF_STEPS = 300
 _MOST_SPLITS = 4
 
 # In log odds of a word.
@@ -73,8 +75,13 @@ class Proposal(NamedTuple):
 
 
 class Endpointer:
-    def __init__(self, detector: Path = DETECTOR) -> None:
+    def __init__(self, detector: Path = DETECTOR, patient: bool = False) -> None:
+        """A `patient` one is for speech that the detector may doubt, where other sounds will be refused anyway.
+
+        It ends a segment only at a real pause, and lets loudness have a say in a longer recording.
+        """
         self.detector = Detector(detector)
+        self.patient = patient
         self.power = NO_FRAMES
         self.base = 0  # the number of the first frame that `power` still holds
         self.log_odds: list[float] = []  # of each step since the segment under way began
@@ -94,7 +101,8 @@ class Endpointer:
 
     def feed(self, power: np.ndarray, last: bool = False) -> list[Proposal]:
         """Take the next frames, and return the segments that they complete. `last` says that the stream ends here."""
-        stale = max(0, self.settled - MARGIN - self.base) if self.steps > _BRIEF_STEPS else 0
+        may_be_brief = self.steps <= _PATIENT_BRIEF_STEPS and not self.free_from
+        stale = 0 if may_be_brief else max(0, self.settled - MARGIN - self.base)
         self.power = np.concatenate([self.power[stale:], power])
         self.base += stale
         found = self._follow(self.detector.feed(power).tolist()) if len(power) else []
@@ -102,7 +110,7 @@ class Endpointer:
 
     def _finish(self) -> list[Proposal]:
         rest = self.detector.feed(NO_FRAMES, last=True).tolist()
-        is_brief = 0 < self.steps + len(rest) <= _BRIEF_STEPS
+        is_brief = 0 < self.steps + len(rest) <= (_PATIENT_BRIEF_STEPS if self.patient else _BRIEF_STEPS)
         nothing_was_proposed = not self.free_from
         if is_brief and nothing_was_proposed:
             proposal = _whole(self.power, np.array(self.opening + rest), _IN_BRIEF, split=True)
@@ -113,17 +121,18 @@ class Endpointer:
         return found
 
     def _follow(self, steps: list[float]) -> list[Proposal]:
-        self.opening += steps[: _BRIEF_STEPS - len(self.opening)]
+        self.opening += steps[: _PATIENT_BRIEF_STEPS - len(self.opening)]
         found = []
         for log_odds in steps:
-            is_word = log_odds > (_GOES_ON if self.log_odds and not self.quiet else 0)
+            goes_on = self.log_odds and (self.patient or not self.quiet)
+            is_word = log_odds > (_GOES_ON if goes_on else 0)
             if is_word and self.quiet and sum(self.log_odds[-self.quiet :]) < _SURE_PAUSE:
                 found += self._close_at_pause()
             self.steps += 1
             if is_word or self.log_odds:
                 self.log_odds.append(log_odds)
                 self.quiet = 0 if is_word else self.quiet + 1
-            if self.quiet == _PAUSE_STEPS:
+            if self.quiet >= (_PATIENT_PAUSE_STEPS if self.patient else _PAUSE_STEPS):
                 found += self._close_at_pause()
             elif len(self.log_odds) >= _LONGEST_STEPS and not self.quiet:
                 weakest = _LONGEST_STEPS // 2 + int(np.argmin(self.log_odds[_LONGEST_STEPS // 2 : -1]))
@@ -144,7 +153,8 @@ class Endpointer:
         if spoken < _SHORTEST_STEPS:
             return []
         self.free_from = end
-        segment = loudness.padded(first, self.power[first - self.base : start + used * STEP - self.base], (start, end))
+        last = min(start + used * STEP, end + MARGIN)
+        segment = loudness.padded(first, self.power[first - self.base : last - self.base], (start, end))
         return [Proposal(segment, log_odds, start // STEP, tuple(_splits(log_odds, start)))]
 
 
@@ -152,6 +162,7 @@ class WholeRecording:
     """The endpointer for a recording that is said to hold one entry. It waits for the end, and proposes all of it."""
 
     settled = 0
+    patient = True
     is_in_speech = True
 
     def __init__(self, name: str, detector: Path = DETECTOR) -> None:

@@ -46,8 +46,10 @@ class Pipeline:
     @classmethod
     def of(cls, graph: DecodingGraph, options: DecodeOptions, detector: Path, name: str) -> Self:
         """`name` is the recording's, for messages."""
-        endpointer = WholeRecording(name, detector) if options.single else Endpointer(detector)
         search = _segment_search(graph, options)
+        endpointer = (
+            WholeRecording(name, detector) if options.single else Endpointer(detector, search.arcs.expects_wholes)
+        )
         return cls(Framer(), endpointer, search, Context.of(graph, options.lookahead), Decision(graph, options))
 
     def run(self, blocks: Iterable[np.ndarray]) -> Iterator[Recognized]:
@@ -81,6 +83,7 @@ class Pipeline:
         same_wake = graph.wake == self.decision.graph.wake
         decision = Decision(graph, options, self.decision.awake_until if same_wake else -1)
         search = _segment_search(graph, options)
+        self.endpointer.patient = search.arcs.expects_wholes
         context = Context.of(graph, options.lookahead)
         backlog = [*self.backlog, *self.unanswered]
         reported_until = max(self.reported_until, self.decision.answered_until)

@@ -91,6 +91,11 @@ class ArcScorer:
     def pieces_of(self, proposal: Proposal) -> Pieces:
         return Pieces(proposal, self.decoder, connected=bool(self.strings), trust_detector=not self.expects_wholes)
 
+    def cost_of_cut(self, log_odds: float) -> float:
+        """`log_odds` are the detector's, that a dip inside a segment is a pause."""
+        by_detector = -self.options.pause_weight * log_odds
+        return self.cut_cost + max(by_detector, 0.0) if self.expects_wholes else by_detector
+
     def extend(self, path: LatticePath, pieces: Sequence[Piece], ended: bool = False) -> Extension:
         """Add one arc over all the pieces, as an entry or as noise. `ended` says that no more speech will come."""
         noise_cost = sum(piece.noise_cost for piece in pieces)
@@ -110,9 +115,13 @@ class ArcScorer:
         if self.single:
             is_silence = not pieces[0].noise_cost
             return Extension(as_noise if is_silence else as_speech, math.inf)
-        cheaper = as_speech if as_speech.cost <= as_noise.cost else as_noise
+        cheaper = as_speech if as_speech.cost <= as_noise.cost or self._is_like_an_example(entries[0]) else as_noise
         partial_cost = cost + ratio - partial_margin / self.prior_weight
         return Extension(cheaper, partial_cost)
+
+    def _is_like_an_example(self, decoded: Decoded) -> bool:
+        """That outweighs the detector and the acoustic model, which may take a poor recording of a strange word for noise."""
+        return decoded.is_taught and decoded.fit.frame_ratio < self.decoder.model.config.confidence.ratio_threshold
 
     def _decode(self, pieces: Sequence[Piece], history: History | None, ended: bool) -> DecodedString:
         observed = end_to_end([piece.observed for piece in pieces])
@@ -168,13 +177,15 @@ class ArcScorer:
         """
         cost = self.options.entry_cost - decoded.log_prior
         best = decoded.hypotheses[0]
-        may_hold_pauses = self.strings or best.command or best.word in self.phrases or not best.pronunciation
+        may_hold_pauses = self.strings or best.command or best.word in self.phrases or decoded.is_taught
         if pieces == 1 or may_hold_pauses:
             return cost
         return (pieces + 1) * cost
 
     def _detections(self, entries: list[Decoded], pieces: Sequence[Piece], may_go_on: bool) -> list[Detection]:
         log_odds = max(piece.log_odds for piece in pieces)
+        if self._is_like_an_example(entries[0]):
+            log_odds = max(log_odds, self.options.least_log_odds)
         proposed = pieces[0].spoken[0], pieces[-1].spoken[1]
         is_speech = any(piece.is_speech for piece in pieces)
         alignment_means_nothing = len(entries) == 1 and entries[0].fit.frame_ratio > self.unknown_ratio

@@ -50,6 +50,11 @@ class Decoded(NamedTuple):
     forced: frozenset[str] = frozenset()  # entries that were included, and that no source had proposed
     by_example: bool = False  # `fit` comes from comparing with examples
 
+    @property
+    def is_taught(self) -> bool:
+        """Whether the best entry was heard by its recorded examples alone."""
+        return not self.hypotheses[0].pronunciation
+
 
 class _Ranking(NamedTuple):
     hypotheses: list[Hypothesis]

@@ -90,9 +90,7 @@ class SegmentSearch:
         for first, end in arcs:
             if first not in best_to:
                 continue
-            pause_cost = -self.options.pause_weight * pieces.nodes[end].log_odds
-            if end < last:
-                pause_cost += self.arcs.cut_cost
+            pause_cost = self.arcs.cost_of_cut(pieces.nodes[end].log_odds) if end < last else 0.0
             continued = self.partial if first == 0 else []
             for path, begun, _ in [_PartialPath(best_to[first]), *continued]:
                 if not begun and last in best_to:
