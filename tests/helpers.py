@@ -80,7 +80,7 @@ def tied_network(**options):
     """A random network over the phones a and b, one state each, with a second state for a after b."""
     learned = {"questions": [["b"]], "trees": {"a 0": [0, 0, 1, 0]}}
     units = TiedTriphones(TiedOptions(states=1), ("a", "b"), learned)
-    model = Neural(NeuralOptions(delays=(1,), **options), units, plain_frontend("bands 1-3"), {})
+    model = Neural(NeuralOptions(delays=(1,), bfloat16=False, **options), units, plain_frontend("bands 1-3"), {})
     random = np.random.default_rng(0)
     shapes = {name: values.shape for name, values in model.initial(6, random).items()}
     shapes["log_priors"] = shapes["output_bias"]

@@ -11,7 +11,7 @@ from scripts.benchmarks.listening import false_alarms, starts_on_time, word_accu
 from scripts.corpora.dictation import write_dictation
 from scripts.corpora.scenes import write_scenes
 
-pytestmark = needs_corpora
+pytestmark = [needs_corpora, pytest.mark.slow]
 LARGE = CORPORA / "vocab-75k.txt"
 
 

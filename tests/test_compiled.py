@@ -7,6 +7,8 @@ import logging
 import numpy as np
 from recognizer.compiled import kernel
 
+pytestmark = pytest.mark.slow
+
 logging.basicConfig(level=logging.INFO)
 
 @kernel

@@ -52,12 +52,14 @@ def test_check_finds_each_flaw(recog, flawed):
     assert "ZH:0" in sections["Phones"][0]
 
 
+@pytest.mark.slow
 def test_configs_and_info(recog, trained, tmp_path):
     assert [line.split()[0] for line in recog("configs").out.splitlines()] == shipped_names()
     (tmp_path / "c.yaml").write_text(recog("info", "--config", trained("baseline")).out)
     assert load_config(tmp_path / "c.yaml") == load_config("baseline")
 
 
+@pytest.mark.slow
 def test_eval_has_a_row_a_model_and_compares_them(recog, trained):
     arguments = "eval", "-m", trained("baseline"), "-m", trained("mixture"), *VOCAB, f"a={TEST}", f"b={TEST}"
     data = json.loads(recog(*arguments, "--format", "json", "--errors").out)
@@ -85,6 +87,7 @@ def test_the_report_keeps_users_text_as_text(recog, tmp_path):
     assert dict(dict(tags)["audio"])["src"].startswith("data:audio/wav;base64,")
 
 
+@pytest.mark.slow
 def test_align_writes_three_tiers_that_nest(recog, trained, tmp_path):
     samples, middles = dictation(["tick", "papa"])
     soundfile.write(tmp_path / "a.wav", samples, 16000)
@@ -101,6 +104,7 @@ def test_align_writes_three_tiers_that_nest(recog, trained, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_each_command_writes_its_picture_whatever_the_files_name(recog, trained, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(audio_of("seven"), "$a_{$.flac")
@@ -111,6 +115,7 @@ def test_each_command_writes_its_picture_whatever_the_files_name(recog, trained,
     assert "no target model" in recog("synth", "seven", "-m", trained("baseline")).err
 
 
+@pytest.mark.slow
 def test_prompts_then_adapt(recog, trained, tmp_path):
     assert recog("prompts", "-n", 5).out.split() == recog("prompts").out.split()[:5]
     soundfile.write(tmp_path / "take.wav", dictation(["seven", "hotel", "monday"])[0], 16000)

@@ -38,6 +38,7 @@ def test_jsonl_has_an_object_a_file_and_a_bad_file_stops_nothing(recog, tmp_path
     assert word["nbest"][0] == {"word": "seven", "phones": "S EH V AH N", "score": word["nbest"][0]["score"]}
 
 
+@pytest.mark.slow
 def test_jobs_do_not_change_the_output(recog):
     one, two = (recog("decode", *VOCAB, "--format", "jsonl", "-j", jobs, EXAMPLES / "audio") for jobs in (1, 2))
     assert one.out == two.out
@@ -52,6 +53,7 @@ def test_standard_input_as_wav_or_raw(recog):
     assert "give --rate" in recog("decode", *VOCAB, "-", stdin=samples.tobytes()).err
 
 
+@pytest.mark.slow
 def test_a_live_word_is_printed_before_the_stream_ends():
     command = [*RECOG, "decode", "--words", "seven,zero", "--rate", "16000", "-"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
@@ -101,6 +103,7 @@ def test_wrong_usage_is_status_2(recog, arguments, cause):
     assert cause in err
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_is_quiet():
     read, write = os.pipe()
     os.close(read)
@@ -109,6 +112,7 @@ def test_a_closed_pipe_is_quiet():
     assert [line for line in done.stderr.splitlines() if b"compiling" not in line] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "unwanted"), [(["--help"], "numpy"), (["decode", "--words", "one", str(audio_of("one"))], "librosa")]
 )

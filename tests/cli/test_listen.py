@@ -76,6 +76,7 @@ def test_a_missing_library_gets_a_plain_message(recog, monkeypatch):
     assert (status, "needs sounddevice" in err) == (2, True)
 
 
+@pytest.mark.slow
 def test_ctrl_c_prints_what_decode_has_heard():
     with start("decode", "-", "--rate", 16000, "--format", "jsonl", *LISTED) as process:
         process.stdin.write(raw() + bytes(200_000))  # more than a pipe holds, so the words have been read by now
@@ -85,6 +86,7 @@ def test_ctrl_c_prints_what_decode_has_heard():
         assert process.wait() == 130
 
 
+@pytest.mark.slow
 @needs_portaudio
 def test_the_microphone_is_heard_until_ctrl_c(tmp_path):
     environment = microphone(tmp_path, raw(rate=44100))
@@ -99,6 +101,7 @@ def test_the_microphone_is_heard_until_ctrl_c(tmp_path):
         assert b"ready: listening to virtual at 44100 Hz" in process.stderr.read()
 
 
+@pytest.mark.slow
 @needs_portaudio
 @pytest.mark.skipif(not shutil.which("flite"), reason="needs flite to say the prompts")
 def test_adapt_records_its_prompts_and_asks_again_after_a_wrong_word(tmp_path):

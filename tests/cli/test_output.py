@@ -54,6 +54,7 @@ def test_channels_are_aligned_apart(recog, tmp_path):
     assert "100.0" in recog("eval", *WORDS, tmp_path, "--format", "tsv").out.splitlines()[1].split("\t")[3]
 
 
+@pytest.mark.slow
 def test_closed_streams_and_narrow_consoles(tmp_path):
     closed = shell("recog prompts >&-")
     assert (closed.returncode, closed.stderr) == (2, "recog: error: cannot write the results: Bad file descriptor\n")
@@ -63,6 +64,7 @@ def test_closed_streams_and_narrow_consoles(tmp_path):
     assert (unheard.returncode, unheard.stdout.split()[-1]) == (1, "seven")
 
 
+@pytest.mark.slow
 def test_a_failed_run_prints_only_its_own_lines(tmp_path):
     soundfile.write(tmp_path / "a.wav", np.ones(2000), 44100)
     (tmp_path / "a.txt").write_text("seven")

@@ -12,6 +12,7 @@ from helpers import EXAMPLES, LEXICON, dictation
 from recognizer.language.phones import unstressed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options", [[], ["--reject", "--words", "seven,32,hotel"], ["--connected", "--words", "7,b,p"]]
 )
@@ -40,6 +41,7 @@ def test_only_plain_eval_hears_a_second_word_where_one_is_expected(recog, tmp_pa
     assert [json.loads(run.out)["results"][0]["insertions"] for run in runs] == [0, 1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["stops", "prose"])
 def test_the_prompts_for_tests_sound_like_no_training_prompt(recog, kind):
     training, test = (

@@ -18,6 +18,7 @@ def recognizer():
     return Recognizer.load(vocabulary=["yes"])
 
 
+@pytest.mark.slow
 def test_the_table_has_every_trial_with_the_users_own_columns(recog, tmp_path):
     soundfile.write(tmp_path / "both.wav", dictation(["golf", "hotel"])[0], RATE)
     (tmp_path / "t.csv").write_text(

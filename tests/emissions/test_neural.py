@@ -12,9 +12,8 @@ ATTENTION = {"design": "attention", "blocks": 2, "dropout": 0.25}
 
 def network(seed, **options):
     random = np.random.default_rng(seed)
-    model = Neural(
-        NeuralOptions(delays=(1, 2), **options), Phones(PhoneOptions(), ("a", "b")), plain_frontend("bands 1-3"), {}
-    )
+    options = NeuralOptions(delays=(1, 2), **{"bfloat16": False} | options)
+    model = Neural(options, Phones(PhoneOptions(), ("a", "b")), plain_frontend("bands 1-3"), {})
     return with_arrays(
         model, {name: random.normal(0, 0.4, values.shape) for name, values in model.initial(8, random).items()}
     )

@@ -48,6 +48,7 @@ def test_surprise_is_a_drop_in_students_density_after_allowing_for_tempo():
     assert model.surprise(("K", "AE1", "T"), [5, 20, 20]) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_training_learns_that_a_stressed_vowel_outlasts_a_schwa(trained):
     durations = Model.load(trained("baseline", "durations.weight=2")).durations
     schwa, _, vowel = durations.expected(("AH0", "W", "EY1"))
@@ -63,6 +64,7 @@ def test_too_few_words_give_no_duration_model_and_say_so(recog, tmp_path):
     assert "durations: false" in recog("info", tmp_path / "m").out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("config", ["baseline", "microsegments"])
 def test_close_candidates_are_rescored_by_the_lengths_in_their_alignments(trained, config):
     plain, durations = Model.load(trained(config)), Durations.fit(corpus(200, 0.2))

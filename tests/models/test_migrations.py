@@ -49,10 +49,11 @@ def test_the_stored_models_cover_every_kind():
 
 def test_keys_that_a_header_lacks_get_the_defaults_of_its_time():
     header = read_archive(FORMAT_1 / "bundled.recog")[0]["config"]
-    assert "transition_weight" not in header["emissions"] and "utterance_share" not in header["search"]
+    assert "rough" not in header["emissions"] and "utterance_share" not in header["search"]
     config = Model.load(FORMAT_1 / "bundled.recog").config
-    assert (config.emissions.transition_weight, config.emissions.bfloat16) == (1, False)
-    assert (config.emissions.sequence.weight, config.search.utterance_share) == (0, 0)
+    assert (config.emissions.bfloat16, config.search.utterance_share) == (False, 0)
+    oldest = Model.load(FORMAT_1 / "neural.recog").config.emissions
+    assert (oldest.transition_weight, oldest.sequence.weight) == (1, 0)
     lead = header["confidence"]["least_lead"] / header["search"]["prior_weight"]
     assert config.search.segments.silence_bonus == pytest.approx(6 + lead)
 

@@ -10,6 +10,7 @@ from recognizer.nn import dense, gemm
 from recognizer.nn.eight_bit import EightBitDense
 
 
+@pytest.mark.slow
 def test_a_word_is_decoded_when_numbas_internals_have_moved():
     program = f"""
 import numba.core.codegen, numba.np.arrayobj, numba

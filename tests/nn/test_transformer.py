@@ -23,6 +23,7 @@ def test_gelu_is_the_value_times_the_normal_distribution():
     np.testing.assert_allclose(Inference({}, False).gelu(values), values * ndtr(values), atol=5e-6, rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_the_encoder_is_that_of_transformers():
     torch, library = pytest.importorskip("torch"), pytest.importorskip("transformers")
     tensors = tiny_whisper(positions=19)  # it takes only speech of the whole table's length

@@ -107,6 +107,7 @@ def test_a_taught_word_has_a_picture_and_no_phones(folder, recog, tmp_path):
     assert json.loads(result.out)["words"][0]["nbest"][0]["phones"] == "" and (tmp_path / "a.png").exists()
 
 
+@pytest.mark.slow
 def test_unusable_examples_get_a_plain_error(folder, trained):
     with pytest.raises(ModelError, match="need a model with a network"):
         Recognizer.load(trained("baseline"), examples=folder)

@@ -17,6 +17,8 @@ from recognizer.evaluation.trials import Run, Trial
 from scripts.benchmarks.run_store import Recipe, RunStore
 from scripts.benchmarks.tables import PAGE, Row, Table, edge_errors, read_tables, verdict, with_table
 
+pytestmark = pytest.mark.slow
+
 
 def run_of(trials):
     return Run(trials, [], 0.0, True, False)

@@ -34,6 +34,7 @@ def assert_same_list(found, everything, priors, beam=np.inf):
     assert np.delete(totals, found.pronunciations).max() <= worst + 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("word", ["seven", "a", "underscore"])
 def test_the_uncapped_search_gives_the_list_that_scoring_every_word_gives(trained, word):
     model = Model.load(trained("baseline"))
@@ -83,6 +84,7 @@ def test_a_capped_search_on_noise_still_gives_words_with_their_true_scores():
     )
 
 
+@pytest.mark.slow
 def test_rescoring_gives_each_candidates_forward_likelihood(trained):
     model = Model.load(trained("microsegments"))
     power, hmm = power_of("tick"), model.main
@@ -92,6 +94,7 @@ def test_rescoring_gives_each_candidates_forward_likelihood(trained):
         assert each.score == pytest.approx(trellis.forward(word.arcs, hmm.weights, scores, word.states), abs=0.01)
 
 
+@pytest.mark.slow
 def test_an_emphasized_prior_changes_the_list_but_no_score(trained):
     model, power = Model.load(trained("baseline")), power_of("tick")
     hmm, vocabulary = model.main, compile_vocabulary(LEXICON, WORDS, model.allophones)
@@ -111,6 +114,7 @@ def test_an_emphasized_prior_changes_the_list_but_no_score(trained):
     assert all(totals[0][word] == pytest.approx(totals[1][word], abs=0.01) for word in shared)
 
 
+@pytest.mark.slow
 def test_fast_and_exhaustive_search_agree(trained):
     fast, slow = (
         Recognizer.load(trained("baseline"), vocabulary=WORDS, search=name) for name in ("fast", "exhaustive")

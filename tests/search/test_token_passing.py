@@ -10,7 +10,7 @@ from recognizer.hmm import trellis
 from recognizer.hmm.graph import node_states, unpack
 from recognizer.language import word_graph
 from recognizer.language.priors.automaton import free_automaton, ngram_automaton
-from recognizer.language.priors.ngram import END, START, Ngram
+from recognizer.language.priors.ngram import SENTENCE_END, SENTENCE_START, Ngram
 from recognizer.models.model import Model
 from recognizer.search.token_passing import GraphSearch
 from recognizer.units.phrases import PhraseGraphs
@@ -48,12 +48,12 @@ def ngram(tmp_path):
 def test_the_automaton_gives_the_ngrams_probabilities(ngram):
     automaton = ngram_automaton(ngram, WORDS)
     for string in itertools.product(WORDS, repeat=3):
-        state, history = automaton.start, (START,)
+        state, history = automaton.start, (SENTENCE_START,)
         for word in string:
             score, state = automaton.follow(state, word)
             assert score == pytest.approx(ngram.log_probability(history, word))
             history = ngram.advance(history, word)
-        assert automaton.states[state].ending == pytest.approx(ngram.log_probability(history, END))
+        assert automaton.states[state].ending == pytest.approx(ngram.log_probability(history, SENTENCE_END))
 
 
 def test_the_free_automaton_sums_to_one_and_favours_runs():

@@ -133,6 +133,7 @@ def test_clients_that_vanish_or_are_too_many_leave_no_trace(port):
     assert text_of(port, "pause") == "pause"
 
 
+@pytest.mark.slow
 def test_a_changed_grammar_is_taken_up_and_sigterm_ends_it_cleanly(tmp_path):
     grammar = shutil.copy(EXAMPLES / "mail.gram", tmp_path)
     with serving(grammar) as (process, port):

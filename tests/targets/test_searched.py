@@ -1,4 +1,4 @@
-"""The target model with independent axes, against the full filter and against trying every path."""
+"""The target model with independent axes, against one joint Gaussian and against trying every path."""
 
 import itertools
 
@@ -6,14 +6,13 @@ import numpy as np
 import pytest
 from helpers import LEXICON, PHONES, plain_frontend
 from scipy.optimize import minimize
-from scipy.stats import poisson
+from scipy.stats import multivariate_normal, poisson
 
 from recognizer.hmm import graph
 from recognizer.models.config import HmmOptions
 from recognizer.models.hmm import Hmm
 from recognizer.models.targets import SearchedTargets
 from recognizer.targets import boundaries, fitting
-from recognizer.targets.kalman import Filter, System
 from recognizer.targets.options import TargetOptions
 from recognizer.targets.sampling import simulate_axes
 from recognizer.targets.segmentation import Segmentation
@@ -49,33 +48,44 @@ def search(symbols, features, dynamics=PLANTED, beam=np.inf):
     return boundaries.best_path(arcs, chain, dynamics, hear(dynamics.maps, features), beam)
 
 
-def test_the_filter_and_smoother_equal_the_full_ones_on_the_mapped_frames():
+def test_the_filter_and_smoother_equal_conditioning_one_joint_gaussian():
     path, features = path_of([0, 1, 2], [1, 1, 1], [3, 1, 4]), spoken([0, 1, 2], [3, 1, 4]).features
     total, means, covariances = smooth(PLANTED, hear(PLANTED.maps, features), path)
 
-    # The full filter starts from a variance of 1, so its hidden space is ours scaled down.
-    scale, maps = START_VARIANCE**0.5, PLANTED.maps[PLANTED.pieces[path.symbols]]
+    maps = PLANTED.maps[PLANTED.pieces[path.symbols]]
     positions = np.array([each @ [*frame, 1] for each, frame in zip(maps, features)])
-    kalman = Filter(
-        System(
-            target=PLANTED.target[:, 1] / scale,
-            spread=PLANTED.spread[:, 1] / scale**2,
-            retention=PLANTED.retention,
-            noise=PLANTED.noise / scale**2,
-            centres=np.zeros((1, 2)),
-            maps=scale * np.eye(2, 3)[None],
-            residuals=np.eye(2)[None],
-        )
-    )
-    full = kalman.smooth(kalman.whiten(positions), path.symbols, path.starts)
-    assert total == pytest.approx(full.log_likelihood + np.log(np.linalg.det(maps[:, :, :2])).sum())
-    np.testing.assert_allclose(means[:, [X, U]].reshape(8, 4), scale * full.means[1:])
-    np.testing.assert_allclose(means[:, BEFORE], scale * full.means[:-1, :2])
+    expected_total = np.log(np.linalg.det(maps[:, :, :2])).sum()
     for axis in range(2):
-        both, ours = [axis, 2 + axis], covariances[..., axis] / scale**2
-        np.testing.assert_allclose(ours[:, :2, :2], full.covariances[1:, both][:, :, both], atol=1e-12)
-        np.testing.assert_allclose(ours[:, :2, BEFORE], full.lagged[:, both, axis], atol=1e-12)
-        np.testing.assert_allclose(ours[:, BEFORE, BEFORE], full.covariances[:-1, axis, axis])
+        mean, covariance, states = joint_gaussian(path, axis)
+        seen = states[:, X]
+        spread = seen @ covariance @ seen.T + np.eye(len(seen))
+        expected_total += multivariate_normal(seen @ mean, spread).logpdf(positions[:, axis])
+        gain = covariance @ seen.T @ np.linalg.inv(spread)
+        np.testing.assert_allclose(means[..., axis], states @ (mean + gain @ (positions[:, axis] - seen @ mean)))
+        posterior = covariance - gain @ seen @ covariance
+        np.testing.assert_allclose(covariances[..., axis], states @ posterior @ states.swapaxes(1, 2), atol=1e-9)
+    assert total == pytest.approx(expected_total)
+
+
+def joint_gaussian(path, axis):
+    """Return the mean and covariance of independent causes, and each frame's state as a linear function of them.
+
+    The causes are the first position, and then a target and a noise for each frame.
+    """
+    causes = np.eye(1 + 2 * len(path.symbols))
+    means, variances = [0.0], [START_VARIANCE]
+    states = np.zeros((len(path.symbols), 3, len(causes)))
+    position, target = causes[0], None
+    for t, symbol in enumerate(path.symbols):
+        means += [PLANTED.target[symbol, 1, axis], 0.0]
+        variances += [PLANTED.spread[symbol, 1, axis], PLANTED.noise[symbol, axis]]
+        if path.starts[t]:
+            target = causes[1 + 2 * t]
+        retention = PLANTED.retention[symbol, axis]
+        states[t, BEFORE] = position
+        position = retention * position + (1 - retention) * target + causes[2 + 2 * t]
+        states[t, X], states[t, U] = position, target
+    return np.array(means), np.diag(variances), states
 
 
 def test_the_search_finds_the_best_of_all_boundaries_and_components():
@@ -139,6 +149,7 @@ def fitted(options, iterations):
     return dynamics, fitting.duration_rates(totals["frames"], totals["segments"].sum(axis=1), LINEAGE)
 
 
+@pytest.mark.slow
 def test_training_recovers_planted_mixtures_time_constants_and_durations(monkeypatch):
     # The planted values lie far further apart than those of speech, so shrinkage would bias them.
     for name in ("_MAP_SHRINKAGE", "_TARGET_SHRINKAGE", "_STEP_SHRINKAGE"):

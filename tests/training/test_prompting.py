@@ -10,6 +10,8 @@ from recognizer.corpus import read_corpus
 from recognizer.models.model import Model
 from recognizer.training.adaptation import adapt_model
 
+pytestmark = pytest.mark.slow
+
 LISTED = ["april", "bravo", "calling", "dollars", "echo", "friday", "golf", "hotel"]
 
 

@@ -13,16 +13,44 @@ from recognizer.training import baum_welch, checkpoint
 from recognizer.training.network.trainer import NetworkTrainer
 from recognizer.training.stages import train_model
 
+pytestmark = pytest.mark.slow
+
 TRAIN = EXAMPLES / "train.tsv"
 QUICK_NETWORK = ("emissions.epochs=3", "emissions.width=32", "bootstrap.iterations=2")
 SMALLER = {"accurate": ("emissions={blocks: 2, epochs: 20, batch_frames: 800}",)}  # it takes minutes otherwise
+# How many of the 34 test words each config gets right, and their mean margin.
+ON_THE_EXAMPLES = {
+    "accurate": (32, 108),
+    "articulatory": (28, 109),
+    "baseline": (33, 173),
+    "baseline-arcs": (32, 178),
+    "default": (32, 122),
+    "diphones": (33, 231),
+    "discrete": (30, 116),
+    "inrs-best": (33, 536),
+    "interpolation": (34, 176),
+    "microsegments": (32, 185),
+    "microsegments-cd": (31, 184),
+    "mixture": (31, 445),
+    "predictive": (33, 125),
+    "predictive-diagonal": (33, 101),
+    "semicontinuous": (33, 116),
+    "stop-allophones": (32, 192),
+    "targets": (32, 151),
+    "triphones": (31, 217),
+    "triphones-tied": (31, 510),
+}
 NO_SMOOTHING = ("emissions.mean_shrinkage=0", "emissions.covariance_shrinkage=0", "transition_smoothing=0")
 
 
 @pytest.mark.parametrize("config", sorted(set(shipped_names()) - {"speaker-independent", "large"}))
 def test_every_config_trains_saves_and_recognizes_unheard_words(trained, config):
     model = Recognizer.load(trained(config, *SMALLER.get(config, ())), vocabulary=VOCABULARY)
-    assert recognizer.evaluate(model, EXAMPLES / "test.tsv").correct > 45  # chance is 0.5
+    measures = recognizer.evaluate(model, EXAMPLES / "test.tsv")
+    right, margin = ON_THE_EXAMPLES[config]
+    is_network = model.model.config.emissions.kind == "neural"  # its training takes another course on each processor
+    assert round(measures.correct * measures.words / 100) >= right - (3 if is_network else 1)
+    assert measures.margin == pytest.approx(margin, rel=0.25 if is_network else 0.1)
 
 
 @pytest.mark.parametrize(

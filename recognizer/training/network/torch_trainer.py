@@ -27,9 +27,9 @@ def device_named(name: str, local_rank: int = 0) -> torch.device:
     """Plain `cuda` gives each process of a machine a GPU of its own."""
     try:
         device = torch.device(f"cuda:{local_rank}" if name == "cuda" else name)
+        torch.zeros(1, device=device).cpu()
         if device.type == "cuda":
             torch.cuda.set_device(device)  # or every process would pass its objects through the first GPU
-        torch.zeros(1, device=device).cpu()
     except (RuntimeError, AssertionError, ImportError) as error:
         cause = str(error).partition("\n")[0].partition(". ")[0]
         raise ConfigError(f"emissions.device: PyTorch cannot use '{name}': {cause}") from None

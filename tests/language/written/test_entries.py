@@ -33,6 +33,7 @@ def test_each_entry_comes_back_whole_or_is_named(lines, as_phrases):
         assert fold(line) in map(fold, results) or line in entries.left_out or ": " in line or is_split
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("entry", "said"),
     [

@@ -16,6 +16,8 @@ from recognizer.models.config_files import load_config
 from recognizer.models.model import Model
 from recognizer.training.stages import train_model
 
+pytestmark = pytest.mark.slow
+
 safetensors = pytest.importorskip("safetensors.numpy")
 
 TRAIN = EXAMPLES / "train.tsv"

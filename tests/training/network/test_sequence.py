@@ -60,7 +60,9 @@ def test_a_string_that_the_bigram_rules_out_gives_no_gradient(states, possible):
 def test_the_gradient_is_that_of_the_loss_over_every_path(boost, monkeypatch):
     monkeypatch.setattr(sequence, "_NEGLIGIBLE", 0.0)
     model = tied_network(dropout=0.0, sequence=SequenceOptions(weight=3, scale=0.4, boost=boost))
-    random, criterion = np.random.default_rng(1), SequenceLoss(model, LABELS)
+    random = np.random.default_rng(1)
+    slow = [states.repeat(3) for states in LABELS]  # so that no state's loop is raised to its floor
+    criterion = SequenceLoss(model, LABELS + slow)
     labels = [np.pad(states, (0, 9 - len(states)), "edge") for states in LABELS]  # a batch's are equally long
     batch = [(random.normal(size=(9, 3)), states[:, None]) for states in labels]
     phones = np.array([state.phone for state in model.units.states])
