@@ -88,6 +88,7 @@ accuracy: measured-sets
 	$(BIN)/recog eval --lm unigram --format tsv $(foreach set,$(STRANGERS),$(set)=$(CORPORA)/$(set)/dev.tsv)
 	$(BIN)/python -m scripts.benchmarks.lists $(CORPORA)
 	$(BIN)/python -m scripts.benchmarks.listening $(CORPORA)
+	$(BIN)/python -m scripts.benchmarks.commands $(CORPORA)
 	$(BIN)/python -m scripts.benchmarks.orders $(CORPORA)
 	$(BIN)/python -m scripts.benchmarks.own_words $(CORPORA)
 	$(BIN)/python -m scripts.benchmarks.entries --corpora $(CORPORA)

@@ -59,7 +59,7 @@ def test_commands_are_kept_and_other_sounds_refused():
     assert evaluate(model, CORPORA / "commands/dev.tsv").correct >= 92
     for name in ("dev", "dev-other", "dev-noise"):
         assert evaluate(model, CORPORA / f"commands/{name}.tsv", reject=True).correct >= 88
-    assert false_alarms(model, [CORPORA / "talk/dev.tsv"], reject=True) <= 6
+    assert false_alarms(model, [CORPORA / "talk/dev.tsv"]) <= 2
     no_speech = [CORPORA / "sounds/dev.tsv", CORPORA / "music/dev.tsv"]
     measures = evaluate(model, no_speech, reject=True)
     assert measures.insertions <= 4
@@ -97,5 +97,5 @@ def test_a_list_in_another_language(code, correct):
 
 def test_a_grammar_understands_its_commands_and_no_others():
     home = Recognizer.load(grammar=CORPORA / "home/sentences.yaml")
-    assert evaluate(home, CORPORA / "home/dev.tsv", reject=True, plain=True).understood >= 65
-    assert false_alarms(home, [CORPORA / "home/dev-other.tsv", CORPORA / "talk/dev.tsv"], reject=True) <= 2
+    assert evaluate(home, CORPORA / "home/dev.tsv", plain=True).right >= 70
+    assert false_alarms(home, [CORPORA / "home/dev-other.tsv", CORPORA / "talk/dev.tsv"]) <= 1

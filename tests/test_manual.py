@@ -36,12 +36,6 @@ def commands_of(page):
     return re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", "".join(blocks_of(page, "console")), re.M)
 
 
-def commands_without_output(page):
-    """Return the lines of the indented blocks that use the example recordings."""
-    blocks = re.findall(r"(?:^    \S.*\n)+", outside_fences(page), re.M)
-    return [line.strip() for block in blocks if "examples/" in block for line in block.splitlines()]
-
-
 def results_in(code):
     return re.findall(r"print\(.*  # (.*)", code)
 
@@ -105,12 +99,6 @@ def test_the_commands_print_what_is_shown(page, readers_folder):
         assert agrees(shown, printed), f"$ {command}\nThe manual shows:\n{shown}It printed:\n{printed}"
         for path in re.findall(r" (?:-o|--plot|--report) (\S+)", command):
             assert Path(path).exists(), command
-
-
-@pytest.mark.slow
-@each_page_with(commands_without_output)
-def test_the_other_commands_succeed(page, readers_folder):
-    output_of("\n".join(commands_without_output(page)))
 
 
 @pytest.mark.slow

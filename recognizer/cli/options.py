@@ -48,7 +48,7 @@ examples = click.option(
     "--examples", metavar="CORPUS", help="Listen for each label of these recordings, as said there."
 )
 wake = click.option("--wake", metavar="PHRASE", help="Accept an entry only after this phrase.")
-language = click.option("--language", metavar="CODE", help="The words' language, such as de. It needs eSpeak NG.")
+language = click.option("--language", metavar="CODE", help="The words' language, such as de, or accent, such as en-gb.")
 as_written = click.option(
     "--as-written", is_flag=True, help="Keep capitals; in dictation, also write the marks of comma and period."
 )

@@ -131,7 +131,8 @@ class ConfidenceOptions(Options, frozen=True):
     temperature: Positive = 1.0  # above 1, the candidates share the confidence more evenly
     warming: Amount = 0.0  # the share that the temperature gains for each unit of the whole ratio a phone
     reject_below: Fraction = 0.66  # an entry is refused below this, unless `--reject-below` sets another threshold
-    # With the whole lexicon, speech is taken for several words if its whole ratio is over this many `ratio_threshold`s.
+    # In the formula, a word of the whole lexicon is taken for running speech if its whole ratio is over so many times
+    # `ratio_threshold`.
     running_ratio: Positive = 50.0
 
 

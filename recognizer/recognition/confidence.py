@@ -8,13 +8,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from recognizer.archive import Arrays, unpack_json
+from recognizer.archive import Arrays, unnest, unpack_json
 from recognizer.errors import ModelError
 from recognizer.recognition.evidence import Evidence, best_share, gather_evidence
 from recognizer.search.arcs import Detection
 from recognizer.search.decoder import Decoded, Decoder
 from recognizer.search.filler import probability
 
+RUNNING = "running"  # the part of a fitted confidence that tells running speech from a word
 _EVEN_LOG_ODDS = 2.5  # in the formula: the detector is too sure of itself, so these count as an even chance
 _TRUST_AMID_TALK = 0.4  # what is left of a confidence beside speech that is surely outside the vocabulary
 
@@ -24,7 +25,10 @@ class Confidence:
         model = decoder.model
         self.decoder = decoder
         self.options = model.config.confidence
-        self.network = ConfidenceNetwork(model.confidence) if model.confidence and self.options.fitted else None
+        fitted = model.confidence if model.confidence and self.options.fitted else {}
+        of_running_speech = unnest(RUNNING, fitted)
+        self.network = ConfidenceNetwork(fitted) if fitted else None
+        self.running_network = ConfidenceNetwork(of_running_speech) if of_running_speech else None
 
     def __call__(self, detection: Detection) -> float:
         network = self._network_for(detection)
@@ -40,7 +44,9 @@ class Confidence:
         return is_inside and self._share_of_posterior(detection) > 0.5
 
     def is_running_speech(self, detection: Detection) -> bool:
-        """Some word of the whole lexicon is near any one word, but none is near a sentence."""
+        """Whether a word of the whole lexicon is really several. Some word is near any one, but few sentences."""
+        if self.running_network:
+            return self.running_network(gather_evidence(detection, self.decoder)) > 0.5
         return detection.decoded.fit.total > self.options.running_ratio * self.options.ratio_threshold
 
     def _network_for(self, detection: Detection) -> "ConfidenceNetwork | None":

@@ -1,5 +1,6 @@
 """The pipeline's last stage: whether an entry that was found is given, refused as "<unk>", or ignored."""
 
+import logging
 import math
 from collections.abc import Iterable
 from dataclasses import replace
@@ -9,24 +10,34 @@ from recognizer.endpointing.loudness import PAUSE_FRAMES
 from recognizer.frontend.spectrum import FRAMES_A_SECOND, seconds
 from recognizer.language.phones import unstressed
 from recognizer.language.priors.ngram import UNKNOWN
-from recognizer.recognition.evidence import log_level
 from recognizer.recognition.graph import DecodingGraph
-from recognizer.recognition.options import DecodeOptions
+from recognizer.recognition.options import DecodeOptions, VocabularyOptions
 from recognizer.recognition.results import Alternative, Word
-from recognizer.recognition.utterances import Part, stands
+from recognizer.recognition.utterances import Judge, Part, stands
 from recognizer.search.arcs import Detection, Found
-from recognizer.search.observed import Observed
-from recognizer.search.pieces import Piece
+
+log = logging.getLogger(__name__)
 
 AWAKE_SECONDS = 5  # after a wake phrase, in which a command must begin
 _LONGEST_HELD_FRAMES = 2000  # speech that goes on for longer is answered in parts
 _CARRIED_OVER = 5  # of its sounds, which still bear on what follows
-_SURELY_OTHER = 0.1  # a confidence. A listed word that is only in doubt does not discredit the words beside it
 
 
 class Recognized(NamedTuple):
     word: Word  # what the user gets
     detection: Detection  # what it rests on
+
+
+class RunningSpeechNotice:
+    """Where only running speech is refused, this says why, once."""
+
+    def __init__(self, vocabulary: VocabularyOptions, options: DecodeOptions) -> None:
+        self.is_due = not options.rejects(vocabulary)
+
+    def give(self) -> None:
+        if self.is_due:
+            log.warning("running speech gives <unk>: pause between words, or list whole commands with --grammar")
+        self.is_due = False
 
 
 class Decision:
@@ -36,7 +47,7 @@ class Decision:
         self.graph = graph
         self.options = options
         self.awake_until = awake_until  # a frame
-        self.longest_pause = options.pause_frames(graph.decoder.options.segments)
+        self.judge = Judge(graph, options)
         self.utterance: list[Part] = []
         self.answered = 0  # how many of its parts
         self.answered_until = 0  # a frame
@@ -45,7 +56,7 @@ class Decision:
         """Take what the search has made final. Nothing further will start before the frame `next_start`."""
         results = []
         for sound in found:
-            part = self._judge_piece(sound) if isinstance(sound, Piece) else self._judge_entry(sound)
+            part = self.judge(sound)
             results += self._answer_before(part.frames[0], is_a_call=self._is_a_call(part))
             self.utterance.append(part)
         return results + self._answer_before(next_start)
@@ -83,61 +94,9 @@ class Decision:
             does_stand = stands(part, self.utterance)
             if self.graph.wake and not self._was_called_for(part.detection, does_stand):
                 continue
-            word = self._word(part.detection, part.confidence, self._is_refused(part, does_stand))
+            word = self._word(part.detection, part.confidence, is_refused=not (does_stand or self.options.is_forced))
             results.append(Recognized(word, part.detection))
         return results
-
-    def _judge_entry(self, detection: Detection) -> Part:
-        graph = self.graph
-        if graph.near_misses:
-            detection = detection._replace(near_misses=graph.near_misses(detection.decoded))
-        confidence = graph.confidence(detection)
-        if self.options.reject_below is None:
-            is_sure = graph.confidence.accepts(detection, confidence)
-        else:
-            is_sure = confidence >= self.options.reject_below
-        decoded = detection.decoded
-        is_hesitation = not is_sure and self._is_hesitation(decoded.observed)
-        is_unexplained = not is_sure and (self._expects_commands or confidence < _SURELY_OTHER)
-        is_other_speech = is_unexplained and not is_hesitation and detection.is_speech
-        return Part(
-            frames=detection.proposed,
-            level=log_level(decoded),
-            stop=self._stop(may_go_on=is_other_speech or detection.may_go_on),
-            detection=detection,
-            confidence=confidence,
-            is_sure=is_sure,
-            is_other_speech=is_other_speech,
-            is_hesitation=is_hesitation,
-        )
-
-    def _judge_piece(self, piece: Piece) -> Part:
-        is_other_speech = piece.is_speech and not self._is_hesitation(piece.observed)
-        return Part(piece.spoken, piece.level, self._stop(is_other_speech), is_other_speech=is_other_speech)
-
-    def _stop(self, may_go_on: bool) -> float:
-        """Other speech might go on in any way, and so might a command that is the start of a longer one."""
-        if not self.graph.options.is_limited:
-            return -math.inf
-        if self.options.one_utterance:
-            return math.inf
-        return self.longest_pause if may_go_on and self._expects_commands else PAUSE_FRAMES
-
-    @property
-    def _expects_commands(self) -> bool:
-        """The words of a plain list stand for themselves, unless the whole recording is known to be one request."""
-        return self.graph.has_commands or self.options.one_utterance
-
-    def _is_hesitation(self, observed: Observed) -> bool:
-        return self.graph.options.is_limited and not self.graph.ngram and self.graph.decoder.is_hesitation(observed)
-
-    def _is_refused(self, part: Part, does_stand: bool) -> bool:
-        options = self.options
-        if options.reject is False:
-            return options.reject_below is not None and not part.is_sure
-        if options.rejects(self.graph.options):
-            return not does_stand
-        return bool(part.detection and self.graph.confidence.is_running_speech(part.detection))
 
     def _word(self, detection: Detection, confidence: float, is_refused: bool) -> Word:
         hypotheses = detection.decoded.hypotheses

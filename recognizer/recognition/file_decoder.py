@@ -13,10 +13,11 @@ from recognizer.audio import Source
 from recognizer.errors import AudioError, some
 from recognizer.inputs import note_input
 from recognizer.interruption import Interruption
+from recognizer.language.priors.ngram import UNKNOWN
 from recognizer.models.model import Model
 from recognizer.parallel import map_processes, progress
 from recognizer.recognition import health
-from recognizer.recognition.decision import Recognized
+from recognizer.recognition.decision import Recognized, RunningSpeechNotice
 from recognizer.recognition.options import DecodeOptions
 from recognizer.recognition.output import Printer
 from recognizer.recognition.recognizer import Recognizer
@@ -41,6 +42,12 @@ class _Outcome:
     lines: list[str] = field(default_factory=list)  # that are still to be shown
     error: str = ""
     clipped: set[str] = field(default_factory=set)  # its name, if it is
+    has_unknown_speech: bool = False
+
+    def noting(self, words: Iterable[Word]) -> Iterator[Word]:
+        for word in words:
+            self.has_unknown_speech |= word.word == UNKNOWN
+            yield word
 
 
 def with_folders_opened(inputs: Iterable[str]) -> list[str]:
@@ -75,6 +82,7 @@ class FileDecoder:
 
         all_read = True
         clipped: set[str] = set()
+        notice = RunningSpeechNotice(self.recognizer.graph.options, self.options)
         for outcome in outcomes:
             for line in outcome.lines:
                 show(line)
@@ -82,6 +90,8 @@ class FileDecoder:
                 log.error("%s", outcome.error)
                 all_read = False
             clipped |= outcome.clipped
+            if outcome.has_unknown_speech:
+                notice.give()
             if self.interruption.happened:
                 raise KeyboardInterrupt
         if clipped:
@@ -95,7 +105,7 @@ class FileDecoder:
         show = show or outcome.lines.append
         words = self._from_standard_input() if name == STANDARD_INPUT else self._from_file(name, outcome.clipped)
         try:
-            for line in self.printer.lines(name, words):
+            for line in self.printer.lines(name, outcome.noting(words)):
                 show(line)
         except AudioError as error:
             outcome.error = str(error)

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from recognizer.audio import Source
 from recognizer.errors import AudioError
 from recognizer.interruption import Interruption
+from recognizer.language.priors.ngram import UNKNOWN
 from recognizer.recognition import health
+from recognizer.recognition.decision import RunningSpeechNotice
 from recognizer.recognition.options import DecodeOptions
 from recognizer.recognition.recognizer import Recognizer
 from recognizer.recognition.results import Word
@@ -14,6 +16,14 @@ from recognizer.recognition.stream import Stream
 
 def listen(recognizer: Recognizer, source: Source, options: DecodeOptions, doubt_rate: bool) -> Iterator[Word]:
     """Yield each word as soon as it is final. `doubt_rate` says that the source's rate is only the user's word."""
+    notice = RunningSpeechNotice(recognizer.graph.options, options)
+    for word in _words(recognizer, source, options, doubt_rate):
+        yield word
+        if word.word == UNKNOWN:
+            notice.give()
+
+
+def _words(recognizer: Recognizer, source: Source, options: DecodeOptions, doubt_rate: bool) -> Iterator[Word]:
     stream = Stream(recognizer.pipeline(options.live()), source.rate)
     source = source._replace(blocks=Interruption().ending(source.blocks))
     try:

@@ -98,6 +98,11 @@ class DecodeOptions:
         if self.pause is not None and not _SHORTEST_PAUSE <= self.pause <= _LONGEST_PAUSE:
             raise ConfigError(f"pause must be from {_SHORTEST_PAUSE} to {_LONGEST_PAUSE} seconds, not {self.pause}")
 
+    @property
+    def is_forced(self) -> bool:
+        """Whether all speech becomes its nearest entry."""
+        return self.reject_below == 0 or (self.reject is False and self.reject_below is None)
+
     def rejects(self, vocabulary: VocabularyOptions) -> bool:
         """Whether an entry must be sure in order to be given."""
         if self.reject_below is not None:

@@ -7,9 +7,16 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from recognizer.search.arcs import Detection
+from recognizer.endpointing.loudness import MARGIN, PAUSE_FRAMES
+from recognizer.recognition.evidence import log_level
+from recognizer.recognition.graph import DecodingGraph
+from recognizer.recognition.options import DecodeOptions
+from recognizer.search.arcs import Detection, Found
+from recognizer.search.observed import Observed
+from recognizer.search.pieces import Piece
 
 _BACKGROUND_LEVEL = math.log(0.1)  # of power: a voice that is 10 dB fainter is someone else's
+_SURELY_OTHER = 0.1  # a confidence. A listed word that is only in doubt does not discredit the words beside it
 
 
 class Part(NamedTuple):
@@ -28,3 +35,64 @@ class Part(NamedTuple):
 def stands(part: Part, utterance: Sequence[Part]) -> bool:
     others = [other for other in utterance if other.is_other_speech]
     return part.is_sure and all(other.level - part.level < _BACKGROUND_LEVEL for other in others)
+
+
+class Judge:
+    """Turns each sound that the search has found into a `Part`."""
+
+    def __init__(self, graph: DecodingGraph, options: DecodeOptions) -> None:
+        self.graph = graph
+        self.options = options
+        self.is_limited = graph.options.is_limited
+        # The words of a plain list stand for themselves, unless the whole recording is known to be one request.
+        self.expects_commands = graph.has_commands or options.one_utterance
+        self.longest_pause = options.pause_frames(graph.decoder.options.segments)
+
+    def __call__(self, found: Found) -> Part:
+        if isinstance(found, Piece):
+            return self._passed_over(found)
+        return self._entry(found) if self.is_limited else self._word_of_the_lexicon(found)
+
+    def _passed_over(self, piece: Piece) -> Part:
+        is_other_speech = self.is_limited and piece.is_speech and not self._is_hesitation(piece.observed)
+        return Part(piece.spoken, piece.level, self._stop(is_other_speech), is_other_speech=is_other_speech)
+
+    def _entry(self, detection: Detection) -> Part:
+        if self.graph.near_misses:
+            detection = detection._replace(near_misses=self.graph.near_misses(detection.decoded))
+        part = self._with_confidence(detection)
+        if part.is_sure:
+            return part
+        if self._is_hesitation(detection.decoded.observed):
+            return part._replace(is_hesitation=True)
+        if detection.is_speech and (self.expects_commands or part.confidence < _SURELY_OTHER):
+            return part._replace(stop=self._stop(may_go_on=True), is_other_speech=True)
+        return part
+
+    def _word_of_the_lexicon(self, detection: Detection) -> Part:
+        """Any one word is given, unless the user has asked for sure ones. Running speech is not."""
+        part = self._with_confidence(detection)
+        if self.graph.confidence.is_running_speech(detection):
+            return part._replace(is_sure=False, is_other_speech=True)
+        return part if self.options.rejects(self.graph.options) else part._replace(is_sure=True)
+
+    def _with_confidence(self, detection: Detection) -> Part:
+        confidence = self.graph.confidence(detection)
+        if self.options.reject_below is None:
+            is_sure = self.graph.confidence.accepts(detection, confidence)
+        else:
+            is_sure = confidence >= self.options.reject_below
+        stop = self._stop(detection.may_go_on)
+        return Part(detection.proposed, log_level(detection.decoded), stop, detection, confidence, is_sure)
+
+    def _stop(self, may_go_on: bool) -> float:
+        """Other speech might go on in any way, and so might a command that is the start of a longer one."""
+        if self.options.one_utterance:
+            return math.inf
+        if not self.is_limited:
+            return MARGIN  # for which the endpointer has waited already
+        return self.longest_pause if may_go_on and self.expects_commands else PAUSE_FRAMES
+
+    def _is_hesitation(self, observed: Observed) -> bool:
+        """Words that an n-gram ranks are dictation, in which "and" is a word."""
+        return not self.graph.ngram and self.graph.decoder.is_hesitation(observed)

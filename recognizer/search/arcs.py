@@ -120,7 +120,7 @@ class ArcScorer:
         return Extension(cheaper, partial_cost)
 
     def _is_like_an_example(self, decoded: Decoded) -> bool:
-        """That outweighs the detector and the acoustic model, which may take a poor recording of a strange word for noise."""
+        """That outweighs the detector and the acoustic model, which may take a strange word for noise."""
         return decoded.is_taught and decoded.fit.frame_ratio < self.decoder.model.config.confidence.ratio_threshold
 
     def _decode(self, pieces: Sequence[Piece], history: History | None, ended: bool) -> DecodedString:

@@ -44,7 +44,7 @@ def phrases(model: str | None, corpora: Path) -> None:
     sounds = [read_audio(row.audio) for row in rows]
     entries = (corpora / "phrases/vocab.txt").read_text().splitlines()
     recognizer = Recognizer.load(model, phrases=[*entries, *NEAR_MISSES])
-    right = np.mean([recognizer.decode(sound).text == row.text for sound, row in zip(sounds, rows)])
+    right = np.mean([recognizer.decode(sound, reject=False).text == row.text for sound, row in zip(sounds, rows)])
     single = evaluate(recognizer, corpora / "phrases/dev.tsv").correct
     click.echo(f"phrases with 12 near misses: {right:.1%} as `decode` prints them, {single:.1f}% by `eval`")
 
@@ -62,7 +62,7 @@ def pauses(model: str | None, corpora: Path) -> None:
     pairs = list(zip(rows[::2], rows[1::2]))
     recognizer = Recognizer.load(model, phrases=[f"{first.text} {second.text}" for first, second in pairs])
     for pause in (0.0, 0.2, 0.5):
-        results = [recognizer.decode(_in_a_row(pair, pause)) for pair in pairs]
+        results = [recognizer.decode(_in_a_row(pair, pause), reject=False) for pair in pairs]
         right = np.mean([result.text == f"{a.text} {b.text}" for result, (a, b) in zip(results, pairs)])
         sure = np.mean([_confidence(result) >= 0.5 for result in results])
         click.echo(f"phrases with a pause of {pause} s: {right:.1%} right, {sure:.1%} with a confidence of 0.5 or more")
@@ -152,7 +152,7 @@ def fit(model: str | None, corpora: Path) -> None:
 def _timed(recognizer: Recognizer, sounds: list[np.ndarray]) -> tuple[list[Transcription], float]:
     recognizer.decode(sounds[0])  # loads the kernels
     started = time.process_time()
-    return [recognizer.decode(sound) for sound in sounds], time.process_time() - started
+    return [recognizer.decode(sound, reject=False) for sound in sounds], time.process_time() - started
 
 
 def _confidence(result: Transcription) -> float:

@@ -34,15 +34,15 @@ def starts_on_time(recognizer: Recognizer, times: Path, tolerance: float = 0.04)
 
 
 def only_its_word(recognizer: Recognizer, manifest: Path, reject: bool = False) -> float:
-    """Return the percent of one-word recordings that give that word and no other."""
+    """Return the percent of one-word recordings that give that word and no other; a forced choice unless `reject`."""
     rows = read_corpora([manifest])
     texts = (recognizer.decode(row.audio, reject=reject).text.replace("<unk>", "").strip() for row in rows)
     return 100 * sum(text == row.text for text, row in zip(texts, rows)) / len(rows)
 
 
-def false_alarms(recognizer: Recognizer, manifests: list[Path], reject: bool) -> int:
-    heard = (recognizer.decode(each.audio, reject=reject) for each in read_corpora(manifests))
-    return sum(word.word != "<unk>" for each in heard for word in each.words)
+def false_alarms(recognizer: Recognizer, manifests: list[Path]) -> int:
+    heard = (recognizer.decode(row.audio) for row in read_corpora(manifests))
+    return sum(word.word != "<unk>" for transcription in heard for word in transcription.words)
 
 
 @click.command(help=__doc__)
@@ -61,11 +61,8 @@ def main(corpora: Path, model: str | None) -> None:
     for kind in HARDSHIPS:
         print(f"{kind}: {only_its_word(commands, WORK / f'{kind}.tsv', reject=kind == 'interrupting'):.1f}")
     no_speech = [corpora / "sounds/dev.tsv", corpora / "music/dev.tsv"]
-    print(f"commands from sounds and music, with --reject: {false_alarms(commands, no_speech, True)}")
-    print(f"words from them, with the whole lexicon: {false_alarms(Recognizer.load(model), no_speech, False)}")
-    print(f"commands from talk, with --reject: {false_alarms(commands, [corpora / 'talk/dev.tsv'], True)}")
-    for name, what in (("dev", "commands kept"), ("dev-other", "other words refused"), ("dev-noise", "noise refused")):
-        print(f"{what}: {evaluate(commands, corpora / f'commands/{name}.tsv', reject=True, plain=True).correct:.1f}")
+    print(f"commands from sounds and music: {false_alarms(commands, no_speech)}")
+    print(f"words from them, with the whole lexicon: {false_alarms(Recognizer.load(model), no_speech)}")
 
 
 if __name__ == "__main__":

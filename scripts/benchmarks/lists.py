@@ -1,4 +1,4 @@
-"""Measure accuracy with a given vocabulary: large and small, after adapting, and in dictation.
+"""Measure a forced choice from a given vocabulary: large and small, after adapting, and in dictation.
 
 python -m scripts.benchmarks.lists CORPORA
 """
@@ -22,7 +22,7 @@ def main(corpora: Path) -> None:
     many, ten, stranger = corpora / "vocab-75k.txt", corpora / "commands/vocab.txt", corpora / "second-voice"
 
     def correct(model: Path | str, vocabulary: Path, tests: Path) -> float:
-        return evaluate(Recognizer.load(model, vocabulary=vocabulary), tests, plain=True).correct
+        return evaluate(Recognizer.load(model, vocabulary=vocabulary), tests, plain=True, reject=False).correct
 
     for model in ("bundled", "large"):
         print(f"{model}, second-voice among 75,000: {correct(model, many, stranger / 'dev.tsv'):.1f}")

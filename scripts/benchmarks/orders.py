@@ -7,18 +7,20 @@ import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-import json
+import shutil
+import tempfile
 from pathlib import Path
 
 import click
 import numpy as np
+import soundfile
 
-from recognizer import Recognizer
-from recognizer.audio import read_audio
+from recognizer import Recognizer, evaluate
+from recognizer.audio import RATE, read_audio
 from scripts.corpora.repositories import read_table
 
-_CONDITIONS = {"Clean": None, "24 dB": 24, "12 dB": 12, "6 dB": 6}
-_RHINO = {"24 dB": "99", "12 dB": "98", "6 dB": "96"}  # as Picovoice publishes them, on all its 619 orders
+_DECIBELS = (24, 12, 6)
+_RHINO = (99, 98, 96)  # as Picovoice publishes them, on all its 619 orders
 _LOUDEST = 2048  # samples
 
 
@@ -34,30 +36,31 @@ def _peak_energy(samples: np.ndarray) -> float:
     return float(np.square(moments).sum(axis=1).max())
 
 
-def percent_understood(recognizer: Recognizer, corpora: Path, decibels: float | None) -> float:
-    """An order is understood if it gives one command, with the right intent and every slot right."""
-    rows = read_table(corpora / "orders/dev.tsv")
-    noise = None if decibels is None else read_audio(corpora / "kitchen/audio/kitchen.flac")
-    understood = 0
-    for number, row in enumerate(rows):
-        samples = read_audio(corpora / "orders" / row["audio"])
-        if noise is not None and decibels is not None:
-            samples = with_noise(samples, noise, decibels, np.random.default_rng(number))
-        words = recognizer.decode(samples, reject_below=0).words
-        understood += [(word.intent, word.slots) for word in words] == [(row["intent"], json.loads(row["slots"]))]
-    return 100 * understood / len(rows)
+def in_the_kitchen(corpora: Path, decibels: float, work: Path) -> Path:
+    """Write the orders with noise into a folder under `work`, and return their manifest."""
+    folder = work / f"orders-{decibels}"
+    (folder / "audio").mkdir(parents=True, exist_ok=True)
+    noise = read_audio(corpora / "kitchen/audio/kitchen.flac")
+    for number, row in enumerate(read_table(corpora / "orders/dev.tsv")):
+        mixed = with_noise(
+            read_audio(corpora / "orders" / row["audio"]), noise, decibels, np.random.default_rng(number)
+        )
+        soundfile.write(folder / row["audio"], mixed / max(1, np.abs(mixed).max()), RATE)
+    return Path(shutil.copyfile(corpora / "orders/dev.tsv", folder / "dev.tsv"))
 
 
 @click.command(help=__doc__)
 @click.argument("corpora", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("-m", "--model", "models", multiple=True, default=("bundled", "large"), show_default=True)
 def main(corpora: Path, models: tuple[str, ...]) -> None:
-    print("model", *_CONDITIONS, sep="\t")
-    for model in models:
-        recognizer = Recognizer.load(model, grammar=corpora / "orders/sentences.yaml")
-        figures = [percent_understood(recognizer, corpora, decibels) for decibels in _CONDITIONS.values()]
-        print(model, *(f"{figure:.1f}" for figure in figures), sep="\t")
-    print("Picovoice Rhino", *(_RHINO.get(condition, "") for condition in _CONDITIONS), sep="\t")
+    print("model", "clean", *(f"{level} dB" for level in _DECIBELS), sep="\t")
+    with tempfile.TemporaryDirectory() as work:
+        manifests = [corpora / "orders/dev.tsv", *(in_the_kitchen(corpora, level, Path(work)) for level in _DECIBELS)]
+        for model in models:
+            recognizer = Recognizer.load(model, grammar=corpora / "orders/sentences.yaml")
+            figures = [evaluate(recognizer, manifest, plain=True, reject=False).right for manifest in manifests]
+            print(model, *(f"{figure:.1f}" for figure in figures), sep="\t", flush=True)
+    print("Picovoice Rhino", "", *_RHINO, sep="\t")
 
 
 if __name__ == "__main__":

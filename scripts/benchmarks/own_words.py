@@ -1,4 +1,4 @@
-"""Measure taught words, lists in other languages, and a command grammar, all by the plain route.
+"""Measure taught words and lists in other languages, as `decode --no-reject` hears them.
 
 Name the parts to run, or none for all.
 """
@@ -6,14 +6,13 @@ Name the parts to run, or none for all.
 import logging
 import statistics
 import tempfile
-import time
 from pathlib import Path
 
 import click
 
-from recognizer import Recognizer, adapt, evaluate, train
+from recognizer import Recognizer, adapt, train
 from recognizer.corpus import read_corpora
-from scripts.benchmarks.listening import false_alarms, only_its_word
+from scripts.benchmarks.listening import only_its_word
 
 PEOPLE = (1, 2, 3, 4)
 
@@ -43,17 +42,15 @@ def taught(model: str | None, corpora: Path) -> None:
 
 
 def mixed(model: str | None, corpora: Path) -> None:
-    """Three takes of the Arabic commands: beside the ten English ones, and alone with `--reject`."""
-    rows, german = [], corpora / "languages/de/dev.tsv"
+    """Three takes of the Arabic commands, beside the ten English ones."""
+    arabic = []
+    english = []
     for person in PEOPLE:
-        examples, test = (corpora / f"taught/arabic/s{person}-{name}.tsv" for name in ("three", "dev"))
-        alone = Recognizer.load(model, examples=examples)
-        both = alone.with_vocabulary(corpora / "commands/vocab.txt", examples=examples)
-        refused = evaluate(alone, german, reject=True, plain=True).correct
-        together = [only_its_word(both, each) for each in (test, corpora / "commands/dev.tsv")]
-        rows.append([*together, only_its_word(alone, test, reject=True), refused])
-    text = "together: taught {:.1f}, English {:.1f}; with --reject: kept {:.1f}, German refused {:.1f}"
-    click.echo(text.format(*map(statistics.mean, zip(*rows))))
+        examples = corpora / f"taught/arabic/s{person}-three.tsv"
+        both = Recognizer.load(model, vocabulary=corpora / "commands/vocab.txt", examples=examples)
+        arabic.append(only_its_word(both, corpora / f"taught/arabic/s{person}-dev.tsv"))
+        english.append(only_its_word(both, corpora / "commands/dev.tsv"))
+    click.echo(f"together: taught {statistics.mean(arabic):.1f}, English {statistics.mean(english):.1f}")
 
 
 def languages(model: str | None, corpora: Path) -> None:
@@ -73,18 +70,7 @@ def trained(model: str | None, corpora: Path) -> None:
         click.echo(f"ru, trained, among all its words: {language_accuracy(path, corpora, 'ru', ('dev', 'train')):.1f}")
 
 
-def grammar(model: str | None, corpora: Path) -> None:
-    started = time.process_time()
-    home = Recognizer.load(model, grammar=corpora / "home/sentences.yaml")
-    click.echo(f"grammar: ready in {time.process_time() - started:.1f} s")
-    for reject in (False, True):
-        each = evaluate(home, corpora / "home/dev.tsv", reject=reject, plain=True)
-        click.echo(f"reject={reject}: {each.understood:.1f}% of {each.words} understood, {each.ms_a_word:.0f} ms each")
-    for name in ("home/dev-other", "talk/dev"):
-        click.echo(f"commands from {name}, with --reject: {false_alarms(home, [corpora / f'{name}.tsv'], True)}")
-
-
-PARTS = {part.__name__: part for part in (taught, mixed, languages, adapted, trained, grammar)}
+PARTS = {part.__name__: part for part in (taught, mixed, languages, adapted, trained)}
 
 
 @click.command(help=__doc__)

@@ -12,13 +12,14 @@ from scipy.optimize import minimize
 from scipy.special import expit
 from threadpoolctl import threadpool_limits
 
-from recognizer.archive import Arrays, pack_json, read_archive, write_archive
+from recognizer.archive import Arrays, nest, pack_json, read_archive, write_archive
 from recognizer.endpointing.loudness import trim
 from recognizer.evaluation.measures import calibration_error
 from recognizer.frontend.spectrum import power_spectrum
 from recognizer.language.phones import unstressed
 from recognizer.models.model import Model
 from recognizer.parallel import map_processes, progress
+from recognizer.recognition.confidence import RUNNING
 from recognizer.recognition.evidence import Evidence, gather_evidence
 from recognizer.recognition.options import DecodeOptions, VocabularyOptions
 from recognizer.recognition.recognizer import Recognizer
@@ -35,6 +36,8 @@ MakeTrial = Callable[[np.random.Generator], Trial]
 
 NETWORKS, HIDDEN = 5, 12  # each network has so many units
 DECAY = 14.0  # on the squares of the weights, against the summed log loss
+_RIGHT_WORDS_LOST = 0.005  # the share of them that may be taken for running speech
+_SHORTEST_RUN_FRAMES = 50
 
 
 def kinds_of_trial(speech: HeldOut, data: Data) -> dict[MakeTrial, int]:
@@ -44,6 +47,7 @@ def kinds_of_trial(speech: HeldOut, data: Data) -> dict[MakeTrial, int]:
     examples = ExampleTrials(speech, data)
     return {
         words.whole_lexicon: 250,
+        words.running_speech: 60,
         words.word_list: 350,
         words.talk: 50,
         words.noise: 40,
@@ -64,21 +68,42 @@ def calibrated(model: Model, detector: Path, data: Data, kept: Path, jobs: int) 
     with threadpool_limits(1):
         speech = HeldOut(model, data)
         model = dataclasses.replace(model, top_layer=top_layer_statistics(speech))
-        parts = []
+        results = {}
         for make, count in kinds_of_trial(speech, data).items():
             path = kept / f"{make.__name__}.zip"
             if not path.exists():
                 write_archive(path, {}, collect(model, make, count, detector, jobs))
-            parts.append(read_archive(path)[1])
-        evidence = np.concatenate([part["evidence"] for part in parts])
-        right = np.concatenate([part["right"] for part in parts])
-        arrays = fit(evidence, right)
-    hidden = np.tanh(evidence @ arrays["hidden"] + arrays["hidden_bias"])
-    confidences = expit(hidden @ arrays["output"] + arrays["output_bias"])
-    error = calibration_error(list(zip(confidences, right)))
+            results[make.__name__] = read_archive(path)[1]
+        of_running_speech = _fit_running_speech(results.pop("running_speech"), results["whole_lexicon"])
+        arrays = _fit_confidence(list(results.values()))
+    return dataclasses.replace(model, confidence=arrays | nest(RUNNING, of_running_speech))
+
+
+def _fit_confidence(results: list[Arrays]) -> Arrays:
+    evidence = np.concatenate([result["evidence"] for result in results])
+    right = np.concatenate([result["right"] for result in results])
+    arrays = fit(evidence, right)
+    error = calibration_error(list(zip(expit(_log_odds(arrays, evidence)), right)))
     log.debug("confidence: %d results, %.1f%% right, calibration error %.1f", len(right), 100 * right.mean(), error)
-    arrays["evidence"] = pack_json(Evidence._fields)
-    return dataclasses.replace(model, confidence=arrays)
+    return arrays | {"evidence": pack_json(Evidence._fields)}
+
+
+def _fit_running_speech(running: Arrays, words: Arrays) -> Arrays:
+    """Return a network whose log odds are above 0 for running speech, and for very few words that were heard right."""
+    measured = Evidence(*running["evidence"].T)
+    frames = np.exp(measured.phones + measured.frames_a_phone)
+    runs = running["evidence"][frames >= _SHORTEST_RUN_FRAMES]  # a shorter piece of a sentence may well be one word
+    is_run = np.repeat([1.0, 0.0], [len(runs), len(words["evidence"])])
+    arrays = fit(np.concatenate([runs, words["evidence"]]), is_run)
+    of_right_words = _log_odds(arrays, words["evidence"][words["right"] > 0])
+    arrays["output_bias"] -= np.quantile(of_right_words, 1 - _RIGHT_WORDS_LOST)
+    log.debug("running speech: %.0f%% of its pieces are noticed", 100 * np.mean(_log_odds(arrays, runs) > 0))
+    return arrays | {"evidence": pack_json(Evidence._fields)}
+
+
+def _log_odds(arrays: Arrays, evidence: np.ndarray) -> np.ndarray:
+    hidden = np.tanh(evidence @ arrays["hidden"] + arrays["hidden_bias"])
+    return hidden @ arrays["output"] + arrays["output_bias"]
 
 
 def top_layer_statistics(speech: HeldOut) -> Arrays:

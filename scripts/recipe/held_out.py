@@ -88,10 +88,10 @@ class HeldOut:
         for word in self.common:
             self.spellings[unstressed(self.lexicon[word][0])].append(word)
 
-    def some_of_a_sentence(self, random: np.random.Generator) -> Utterance:
+    def some_of_a_sentence(self, random: np.random.Generator, most_words: int = 11) -> Utterance:
         """Return its start or its end."""
         sentence = pick(self.sentences, random)
-        size = min(len(sentence.words), int(random.integers(2, 12)))
+        size = min(len(sentence.words), int(random.integers(2, most_words + 1)))
         first = int(random.choice([0, len(sentence.words) - size]))
         return sentence.part(first, first + size)
 

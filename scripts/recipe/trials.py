@@ -42,6 +42,10 @@ class WordTrials:
     def whole_lexicon(self, random: np.random.Generator) -> Trial:
         return Trial(self._heard(self._some_words(random), random))
 
+    def running_speech(self, random: np.random.Generator) -> Trial:
+        said = [self.speech.some_of_a_sentence(random, most_words=6) for _ in range(RECORDINGS)]
+        return Trial([(self.speech.heard_as_a_command(words, random), []) for words in said])
+
     def word_list(self, random: np.random.Generator) -> Trial:
         said = self._some_words(random)
         words = list(dict.fromkeys(utterance.words[0] for utterance in said))
