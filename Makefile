@@ -8,7 +8,7 @@ FROM_CLONES = $(if $(CLONES),--clones $(CLONES))
 NEED = $(if $(filter build/corpora,$(CORPORA)),$(BIN)/python -m scripts.corpora $(FROM_CLONES),true)
 COMPARED = baseline baseline-arcs microsegments-cd inrs-best default
 STRANGERS = many-voices second-voice rhymes telephone commands
-MEASURED = words $(STRANGERS) phrases strings home orders kitchen taught languages talk sounds music rooms
+MEASURED = words $(STRANGERS) phrases strings home maison orders kitchen taught languages talk sounds music rooms
 
 .PHONY: install demo test test-quick test-lowest lint corpora experiment tables bench benchmarks measured-sets whisper-small accuracy model detector
 

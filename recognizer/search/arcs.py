@@ -184,7 +184,7 @@ class ArcScorer:
 
     def _detections(self, entries: list[Decoded], pieces: Sequence[Piece], may_go_on: bool) -> list[Detection]:
         log_odds = max(piece.log_odds for piece in pieces)
-        if self._is_like_an_example(entries[0]):
+        if self.expects_wholes:
             log_odds = max(log_odds, self.options.least_log_odds)
         proposed = pieces[0].spoken[0], pieces[-1].spoken[1]
         is_speech = any(piece.is_speech for piece in pieces)

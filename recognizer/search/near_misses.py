@@ -1,7 +1,7 @@
 """An entry against what is not listed but sounds like it: "seventy" for "seventeen", or "unlock" for "lock".
 
 The filler hardly notices one wrong syllable in a long command. So each word that carries meaning is replaced in turn by
-the lexicon's words that fit its frames best, and by its contrasts, and the whole entry is scored again.
+the lexicon's words that fit its frames best, by its contrasts and by nothing, and the entry is scored again.
 """
 
 import functools
@@ -20,14 +20,15 @@ from recognizer.search.vocabulary import load_vocabulary
 
 _NEIGHBOURS = 8  # of each word
 _CONTRAST_LOG_PRIOR = -1.0  # against the listed word's
+_UNSAID_LOG_PRIOR = -6.0  # people hurry through a word far more often than they leave it out
 _PLURAL_ENDINGS = ("S", "Z")
 
 
 class NearMisses(NamedTuple):
     """Scores are on the hypotheses' scale, less that of the best hypothesis."""
 
-    neighbour: float  # of the best entry with any one word replaced by one of the lexicon, or left out
-    contrasts: tuple[float, ...]  # of each that has a contrast in a word's place
+    neighbour: float  # of the best entry with any one word replaced by one of the lexicon
+    contrasts: tuple[float, ...]  # of each that has a contrast in a word's place, or nothing
 
 
 class _Variant(NamedTuple):
@@ -63,7 +64,10 @@ class NearMissSearch:
             return None
         variants = [variant for place in _places(best.words) for variant in self._variants(decoded, place)]
         pronunciations = [best.pronunciation, *(variant.pronunciation for variant in variants)]
-        own_score, *scores = self.decoder.rescorer.acoustic_scores(decoded.observed, pronunciations).tolist()
+        totals = self.decoder.rescorer.acoustic_scores(decoded.observed, pronunciations)
+        if len(best.words) > 1:  # the cost of a phone would favour whatever drops a syllable
+            totals += self.decoder.options.phone_cost * np.array(list(map(len, pronunciations)))
+        own_score, *scores = totals.tolist()
         neighbour = -math.inf
         of_contrasts = []
         for variant, score in zip(variants, scores):
@@ -84,9 +88,17 @@ class NearMissSearch:
         variants = []
         for phones in self._contrasts(decoded, place):
             variants.append(_Variant(in_a_row([*before, phones, *after]), _CONTRAST_LOG_PRIOR + saved, True))
+        if self._may_be_unsaid(decoded, place):
+            variants.append(_Variant(in_a_row([*before, *after]), _UNSAID_LOG_PRIOR + saved, True))
         for phones, log_prior in self._neighbours(decoded, place):
             variants.append(_Variant(in_a_row([*before, phones, *after]), log_prior + saved, False))
         return variants
+
+    def _may_be_unsaid(self, decoded: Decoded, place: _Place) -> bool:
+        """If the entry without a word is another of the hypotheses, it competes as that."""
+        words = decoded.hypotheses[0].words
+        others = (*words[: place.first], *words[place.last + 1 :])
+        return bool(others) and all(hypothesis.words != others for hypothesis in decoded.hypotheses)
 
     def _contrasts(self, decoded: Decoded, place: _Place) -> list[Pronunciation]:
         """A contrast that makes another of the hypotheses competes as that."""

@@ -8,8 +8,8 @@ from helpers import audio_of
 
 from recognizer.corpus import Recording
 from recognizer.evaluation.report import as_html
-from recognizer.evaluation.tables import Results
 from recognizer.evaluation.scoring import Trial
+from recognizer.evaluation.tables import Results
 from recognizer.evaluation.trials import Run
 
 

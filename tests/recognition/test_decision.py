@@ -1,6 +1,8 @@
 """With no flag, nothing is given that a program could wrongly act on. The speech is real words, joined."""
 
 import logging
+import shutil
+import subprocess
 
 import numpy as np
 import pytest
@@ -27,7 +29,10 @@ def said(*parts):
 
 
 def words(text):
-    samples = spoken(text, 0.02)[0]
+    return loud_part(spoken(text, 0.02)[0])
+
+
+def loud_part(samples):
     loud = np.flatnonzero(np.abs(samples) > 0.02 * np.abs(samples).max())
     return samples[loud[0] : loud[-1]]
 
@@ -102,13 +107,22 @@ def test_a_command_is_final_soon_after_its_end(mail, command, seconds):
 
 
 def test_two_commands_may_be_joined_by_and(mail):
-    if not (EXAMPLES / "audio/and.flac").exists():
-        raise AssertionError("no and")
     first, second = mail.decode(said("press seven and old messages")).words
     assert (first.slots, second.slots) == ({"key": 7}, {"which": "old"})
     assert first.end < second.start
     assert given(mail, said("press seven", 0.4, "and", 0.4, "old messages")) == ["press 7", "old messages"]
     assert given(mail, said("press seven and november tango")) == []
+
+
+@pytest.mark.skipif(not shutil.which("flite"), reason="needs Flite")
+@pytest.mark.parametrize("pause", [0.0, 0.15])
+def test_an_um_inside_a_command_does_no_harm(tmp_path, pause):
+    def by_flite(text):
+        subprocess.run(["flite", "-voice", "rms", "-t", text, "-o", tmp_path / "said.wav"], check=True)
+        return np.pad(loud_part(soundfile.read(tmp_path / "said.wav")[0]), (0, int(pause * RATE)))
+
+    samples = np.pad(np.concatenate([by_flite(text) for text in ("wake me in", "um", "ten minutes")]), RATE // 2)
+    assert given(Recognizer.load(phrases=["wake me in ten minutes", "stop"]), samples) == ["wake me in ten minutes"]
 
 
 def test_a_sign_before_a_currency_is_kept():
@@ -127,7 +141,7 @@ def test_a_taught_word_may_have_a_pause_inside_it(tmp_path):
 
 
 def test_running_speech_is_refused_with_one_notice(recog, tmp_path):
-    soundfile.write(tmp_path / "run.wav", words("press seven").repeat(1), RATE)
+    soundfile.write(tmp_path / "run.wav", words("press seven for new messages"), RATE)
     outcome = recog("decode", "--single", tmp_path / "run.wav", tmp_path / "run.wav", audio_of("seven"))
     assert [line.split("\t")[1] for line in outcome.out.splitlines()] == ["<unk>", "<unk>", "seven"]
     assert outcome.err.count("pause between words") == 1
