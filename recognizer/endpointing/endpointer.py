@@ -33,6 +33,8 @@ _DIP = 2.5  # anything under this may be a pause
 _IN_BRIEF = 4.0  # the least that a brief recording's sound is given
 _WHEN_TOLD = 10.0  # likewise, for a recording that is said to hold a word
 
+_SEEN_AHEAD_FRAMES = 20  # of those that the detector needs before it judges a step
+_PLAINLY_QUIET = 0.01  # of the loudest frame's power
 _LONGEST_EDGE_FRAMES = 50  # by which loudness may overrun the detector
 
 
@@ -52,6 +54,7 @@ class Proposal(NamedTuple):
     first_step: int
     splits: tuple[SplitPoint, ...] = ()
     runs_on: bool = False  # it was cut for its length, and not at a pause
+    quiet_until: int = 0  # no speech that is nearly as loud starts before this frame
 
     def nodes(self, split: bool = True) -> list[SplitPoint]:
         """Return the pauses at both ends, and with `split` the possible ones between."""
@@ -132,12 +135,22 @@ class Endpointer:
             if is_word or self.log_odds:
                 self.log_odds.append(log_odds)
                 self.quiet = 0 if is_word else self.quiet + 1
-            if self.quiet >= (_PATIENT_PAUSE_STEPS if self.patient else _PAUSE_STEPS):
+            if self.quiet == _PAUSE_STEPS and self._is_plainly_over():
+                quiet_until = (self.steps - self.quiet) * STEP + loudness.PAUSE_FRAMES
+                found += [proposal._replace(quiet_until=quiet_until) for proposal in self._close_at_pause()]
+            elif self.quiet >= (_PATIENT_PAUSE_STEPS if self.patient else _PAUSE_STEPS):
                 found += self._close_at_pause()
             elif len(self.log_odds) >= _LONGEST_STEPS and not self.quiet:
                 weakest = _LONGEST_STEPS // 2 + int(np.argmin(self.log_odds[_LONGEST_STEPS // 2 : -1]))
                 found += [proposal._replace(runs_on=True) for proposal in self._close(weakest, weakest)]
         return found
+
+    def _is_plainly_over(self) -> bool:
+        """Whether the frames that the detector has yet to judge show a real pause, which saves waiting for it."""
+        now = self.steps * STEP - self.base
+        speech = self.power[self.settled - self.base : now].sum(axis=1)
+        ahead = self.power[now : now + _SEEN_AHEAD_FRAMES].sum(axis=1)
+        return bool(ahead.max(initial=0.0) < _PLAINLY_QUIET * speech.max())
 
     def _close_at_pause(self) -> list[Proposal]:
         return self._close(len(self.log_odds) - self.quiet, len(self.log_odds))

@@ -15,8 +15,7 @@ PRONUNCIATIONS: dict[str, list[Pronunciation]] = {
     HESITATION: [("AH1", "M"), ("AH1",)],
     JOINER: [("AE1", "N", "D"), ("AH0", "N", "D")],
 }
-HESITATION_WEIGHT = math.log(0.001)  # at any one place
-_JOINER_WEIGHT = math.log(0.01)
+WEIGHTS = {HESITATION: math.log(0.001), JOINER: math.log(0.01)}  # of each at any one place
 
 
 def joins_commands(words: Sequence[str]) -> bool:
@@ -33,11 +32,11 @@ def with_hesitations(graph: WordGraph) -> tuple[WordGraph, int]:
     extended = copy.copy(graph)
     extended.lexicon = graph.lexicon.including(PRONUNCIATIONS, {})
     before_words = sorted({arc.source for arc in graph.arcs if arc.word})
-    hesitations = [Arc(state, state, HESITATION, HESITATION_WEIGHT, None) for state in [*before_words, END]]
+    hesitations = [Arc(state, state, HESITATION, WEIGHTS[HESITATION], None) for state in [*before_words, END]]
     joined = extended.state()
     joiners = [
-        Arc(START, START, JOINER, _JOINER_WEIGHT, None),
-        Arc(END, joined, JOINER, _JOINER_WEIGHT, None),
+        Arc(START, START, JOINER, WEIGHTS[JOINER], None),
+        Arc(END, joined, JOINER, WEIGHTS[JOINER], None),
         Arc(joined, START, "", 0.0, None),
     ]
     extended.arcs = [*graph.arcs, *hesitations, *joiners]

@@ -32,9 +32,14 @@ class Confidence:
 
     def __call__(self, detection: Detection) -> float:
         network = self._network_for(detection)
-        if network:
-            return round(network(gather_evidence(detection, self.decoder)), 4)
-        return round(self._share_of_posterior(detection) * self._in_vocabulary(detection), 4)
+        if not network:
+            return round(self._share_of_posterior(detection) * self._in_vocabulary(detection), 4)
+        evidence = gather_evidence(detection, self.decoder)
+        confidence = network(evidence)
+        if len(detection.decoded.hypotheses[0].words) > 1:
+            # The rest of a command may fit well, but that says nothing of a word that has a close rival.
+            confidence = min(confidence, probability(evidence.posterior))
+        return round(confidence, 4)
 
     def accepts(self, detection: Detection, confidence: float) -> bool:
         """Whether an entry of this confidence is sure enough to act on."""

@@ -61,16 +61,14 @@ class Pipeline:
     def feed(self, samples: np.ndarray) -> list[Recognized]:
         """Take further samples, and return the entries that have become final."""
         proposals = self.endpointer.feed(self.framer.feed(samples))
-        found = self._search(proposals)
-        found += self.search.quiet_until(self.endpointer.settled)
-        return self._decide(found, last=False)
+        results = self._search(proposals)
+        settled = self.endpointer.settled
+        return results + self._decide(self.search.quiet_until(settled), settled)
 
     def finish(self) -> list[Recognized]:
         """End the audio, and return the entries that were still under way."""
-        proposals = self.endpointer.feed(NO_FRAMES, last=True)
-        found = self._search(proposals)
-        found += self.search.finish()
-        return self._decide(found, last=True)
+        results = self._search(self.endpointer.feed(NO_FRAMES, last=True))
+        return results + self._decide(self.search.finish(), math.inf)
 
     @property
     def is_idle(self) -> bool:
@@ -89,21 +87,22 @@ class Pipeline:
         reported_until = max(self.reported_until, self.decision.answered_until)
         return type(self)(self.framer, self.endpointer, search, context, decision, backlog, reported_until)
 
-    def _search(self, proposals: list[Proposal]) -> list[Found]:
-        found = []
+    def _search(self, proposals: list[Proposal]) -> list[Recognized]:
+        results = []
         for proposal in [*self.backlog, *proposals]:
             self.unanswered.append(proposal)
-            found += self.search.push(proposal)
+            results += self._decide(self.search.push(proposal), proposal.quiet_until)
         self.backlog = []
-        return found
+        return results
 
-    def _decide(self, found: list[Found], last: bool) -> list[Recognized]:
+    def _decide(self, found: list[Found], quiet_until: float) -> list[Recognized]:
+        """No further speech starts before the frame `quiet_until`, which is infinite at the end of the audio."""
         new: Sequence[Found] = [sound for sound in found if sum(sound.spoken) / 2 > self.reported_until]
         starts = [self.search.open_from]
         if self.context:
-            new = self.context(detections_in(new), last)
+            new = self.context(detections_in(new), last=quiet_until == math.inf)
             starts += [detection.proposed[0] for detection in self.context.waiting]
-        results = self.decision(new, next_start=math.inf if last else min(self.endpointer.settled, *starts))
+        results = self.decision(new, next_start=min(quiet_until, *starts))
         first_unanswered = min(self.decision.waiting_from, *starts)
         self.unanswered = [proposal for proposal in self.unanswered if proposal.segment.spoken[1] > first_unanswered]
         return results

@@ -6,13 +6,14 @@ the lexicon's words that fit its frames best, by its contrasts and by nothing, a
 
 import functools
 import math
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from recognizer.language.hesitations import HESITATION, HESITATION_WEIGHT, JOINER
+from recognizer.language.hesitations import WEIGHTS
 from recognizer.language.meaning import carries_meaning, contrasts
 from recognizer.language.phones import Pronunciation, in_a_row, unstressed, words_of
+from recognizer.language.written.readings import read_aloud
 from recognizer.models.model import Model
 from recognizer.search.decoder import Decoded, Decoder
 from recognizer.search.priors import rarity_log_priors
@@ -34,11 +35,11 @@ class NearMisses(NamedTuple):
 class _Variant(NamedTuple):
     pronunciation: Pronunciation  # of the whole entry
     log_prior: float
-    is_contrast: bool
+    kind: Literal["neighbour", "contrast", "unsaid"]
 
 
 class _Place(NamedTuple):
-    """A word of the entry, with any hesitation before it, which might really be its first syllable."""
+    """A word of the entry, with any "um" or "and" before it, which might really be its first syllable."""
 
     first: int  # among the entry's words
     last: int
@@ -64,18 +65,21 @@ class NearMissSearch:
             return None
         variants = [variant for place in _places(best.words) for variant in self._variants(decoded, place)]
         pronunciations = [best.pronunciation, *(variant.pronunciation for variant in variants)]
-        totals = self.decoder.rescorer.acoustic_scores(decoded.observed, pronunciations)
-        if len(best.words) > 1:  # the cost of a phone would favour whatever drops a syllable
-            totals += self.decoder.options.phone_cost * np.array(list(map(len, pronunciations)))
-        own_score, *scores = totals.tolist()
+        charged = self.decoder.rescorer.acoustic_scores(decoded.observed, pronunciations)
+        uncharged = charged + self.decoder.options.phone_cost * np.array(list(map(len, pronunciations)))
+        charged_margins = (charged[1:] - charged[0]).tolist()
+        uncharged_margins = (uncharged[1:] - uncharged[0]).tolist()
         neighbour = -math.inf
         of_contrasts = []
-        for variant, score in zip(variants, scores):
-            margin = score - own_score + self.prior_weight * variant.log_prior
-            if variant.is_contrast:
-                of_contrasts.append(margin)
-            else:
-                neighbour = max(neighbour, margin)
+        for variant, with_cost, without_cost in zip(variants, charged_margins, uncharged_margins):
+            prior = self.prior_weight * variant.log_prior
+            # `search.phone_cost` suits a word said alone. In a sentence it favours whatever drops a syllable.
+            if variant.kind == "neighbour":
+                neighbour = max(neighbour, prior + (with_cost if len(best.words) == 1 else without_cost))
+            elif variant.kind == "unsaid":
+                of_contrasts.append(prior + without_cost)
+            else:  # to mistake a contrast is the worst error, so it has the benefit of the doubt
+                of_contrasts.append(prior + max(with_cost, without_cost))
         return NearMisses(neighbour, tuple(of_contrasts))
 
     def _variants(self, decoded: Decoded, place: _Place) -> list[_Variant]:
@@ -83,15 +87,15 @@ class NearMissSearch:
         spoken = words_of(best.pronunciation)
         before = spoken[: place.first]
         after = spoken[place.last + 1 :]
-        saved = -HESITATION_WEIGHT * (place.last - place.first)  # by a variant that needs no hesitation
+        saved = -sum(WEIGHTS[word] for word in best.words[place.first : place.last])  # by needing no "um"
 
         variants = []
         for phones in self._contrasts(decoded, place):
-            variants.append(_Variant(in_a_row([*before, phones, *after]), _CONTRAST_LOG_PRIOR + saved, True))
+            variants.append(_Variant(in_a_row([*before, phones, *after]), _CONTRAST_LOG_PRIOR + saved, "contrast"))
         if self._may_be_unsaid(decoded, place):
-            variants.append(_Variant(in_a_row([*before, *after]), _UNSAID_LOG_PRIOR + saved, True))
+            variants.append(_Variant(in_a_row([*before, *after]), _UNSAID_LOG_PRIOR + saved, "unsaid"))
         for phones, log_prior in self._neighbours(decoded, place):
-            variants.append(_Variant(in_a_row([*before, phones, *after]), log_prior + saved, False))
+            variants.append(_Variant(in_a_row([*before, phones, *after]), log_prior + saved, "neighbour"))
         return variants
 
     def _may_be_unsaid(self, decoded: Decoded, place: _Place) -> bool:
@@ -102,9 +106,10 @@ class NearMissSearch:
 
     def _contrasts(self, decoded: Decoded, place: _Place) -> list[Pronunciation]:
         """A contrast that makes another of the hypotheses competes as that."""
-        words = decoded.hypotheses[0].words
-        listed = {hypothesis.words for hypothesis in decoded.hypotheses}
-        own_sounds = set(map(unstressed, self.lexicon[words[place.last]]))
+        best = decoded.hypotheses[0]
+        own_sounds = set(map(unstressed, self.lexicon[best.words[place.last]]))
+        words = _in_letters(best.words)
+        listed = {_in_letters(hypothesis.words) for hypothesis in decoded.hypotheses}
         pronunciations = []
         for other in contrasts(words[place.last], self.lexicon):
             if (*words[: place.first], other, *words[place.last + 1 :]) not in listed:
@@ -141,12 +146,18 @@ def _places(words: tuple[str, ...]) -> list[_Place]:
     places = []
     first = 0
     for last, word in enumerate(words):
-        if word == HESITATION:
+        if word in WEIGHTS:
             continue
-        if word != JOINER and (carries_meaning(word) or len(words) == 1):
+        if carries_meaning(word) or len(words) == 1:
             places.append(_Place(first, last))
         first = last + 1
     return places
+
+
+def _in_letters(words: tuple[str, ...]) -> tuple[str, ...]:
+    """A graph keeps the digits of a number that is said as one word, such as "17"."""
+    readings = [read_aloud(word) if word[:1].isdigit() else [] for word in words]
+    return tuple(" ".join(reading[0]) if reading else word for word, reading in zip(words, readings))
 
 
 def _singular(phones: Pronunciation) -> Pronunciation:

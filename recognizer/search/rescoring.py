@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer.hmm.batch import GraphBatch
-from recognizer.language.phones import Phrase, Pronunciation
+from recognizer.language.phones import Phrase, Pronunciation, unstressed
 from recognizer.models.hmm import Hmm
 from recognizer.models.model import Model
 from recognizer.search.hypotheses import Candidate, Hypothesis
@@ -92,9 +92,21 @@ def _phones_charged(candidates: Sequence[Candidate]) -> list[int]:
     """`search.phone_cost` keeps a breath from being heard as one more phone of a word.
 
     Between phrases or commands it would favour the one that drops a word, so they are all charged as the shortest is.
+    Only one that is another with a phone added pays for that phone, or "fifty minutes" would be "fifteen minutes".
     """
-    shortest = min((len(phrase.pronunciation) for phrase in filter(_is_phrase_or_command, candidates)), default=0)
-    return [shortest if _is_phrase_or_command(candidate) else len(candidate.pronunciation) for candidate in candidates]
+    wholes = {unstressed(candidate.pronunciation) for candidate in candidates if _is_phrase_or_command(candidate)}
+    shortest = min(map(len, wholes), default=0)
+    charged = []
+    for candidate in candidates:
+        if _is_phrase_or_command(candidate):
+            charged.append(shortest + _adds_a_phone(unstressed(candidate.pronunciation), wholes))
+        else:
+            charged.append(len(candidate.pronunciation))
+    return charged
+
+
+def _adds_a_phone(phones: Pronunciation, others: set[Pronunciation]) -> bool:
+    return any(phones[:place] + phones[place + 1 :] in others for place in range(len(phones)))
 
 
 def _is_phrase_or_command(candidate: Candidate) -> bool:

@@ -29,6 +29,7 @@ from scripts.recipe.plan import PLAN
 log = logging.getLogger("recognizer.recipe")
 
 WORK = BUILD / "model"  # relative, since a model stores its config and so the names of its folders
+_LARGE_SHARE_OF_TRIALS = 0.4  # each of them costs it several times as much
 
 
 class Recipe:
@@ -94,7 +95,7 @@ class Recipe:
 
     def calibrate_large(self) -> None:
         model = Model.load(_made_or(self.large_joined, LARGE_MODEL))
-        large.in_little_space(self._with_confidence(model, "large-trials")).save(self.large)
+        large.in_little_space(self._with_confidence(model, "large-trials", _LARGE_SHARE_OF_TRIALS)).save(self.large)
 
     def install(self) -> None:
         """Put whatever has been made in the place of the shipped files."""
@@ -104,11 +105,11 @@ class Recipe:
         for path in filter(Path.exists, made):
             shutil.copyfile(path, made[path])
 
-    def _with_confidence(self, model: Model, trials: str) -> Model:
+    def _with_confidence(self, model: Model, trials: str, share: float = 1.0) -> Model:
         from scripts.recipe import confidence
 
         detector = _made_or(self.detector, DETECTOR)
-        return confidence.calibrated(model, detector, self.data, WORK / trials, self.jobs)
+        return confidence.calibrated(model, detector, self.data, WORK / trials, self.jobs, share)
 
 
 def _made_or(made: Path, installed: Path) -> Path:

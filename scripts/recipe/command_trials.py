@@ -92,7 +92,11 @@ class CommandTrials:
         return others + near
 
     def _changed(self, words: list[str], random: np.random.Generator) -> list[str]:
-        """Return a phrase that differs in a word that carries meaning."""
+        """Return a phrase that differs in a word that carries meaning, or that lacks the first words."""
+        extra = int(random.integers(1, 3))
+        has_two_parts = any(map(carries_meaning, words[:extra])) and any(map(carries_meaning, words[extra:]))
+        if has_two_parts and random.random() < 0.35:
+            return words[extra:]
         place = pick([place for place, word in enumerate(words) if carries_meaning(word)], random)
         other = self._content_word(random)
         near = self.speech.near_word(words[place], random)

@@ -62,8 +62,8 @@ def kinds_of_trial(speech: HeldOut, data: Data) -> dict[MakeTrial, int]:
     }
 
 
-def calibrated(model: Model, detector: Path, data: Data, kept: Path, jobs: int) -> Model:
-    """The trials' results are the slow part, and are stored in the folder `kept`, a file for each kind."""
+def calibrated(model: Model, detector: Path, data: Data, kept: Path, jobs: int, share: float = 1.0) -> Model:
+    """Run a `share` of the trials. Their results are the slow part, and are stored in the folder `kept`."""
     kept.mkdir(exist_ok=True)
     with threadpool_limits(1):
         speech = HeldOut(model, data)
@@ -72,7 +72,7 @@ def calibrated(model: Model, detector: Path, data: Data, kept: Path, jobs: int) 
         for make, count in kinds_of_trial(speech, data).items():
             path = kept / f"{make.__name__}.zip"
             if not path.exists():
-                write_archive(path, {}, collect(model, make, count, detector, jobs))
+                write_archive(path, {}, collect(model, make, round(share * count), detector, jobs))
             results[make.__name__] = read_archive(path)[1]
         of_running_speech = _fit_running_speech(results.pop("running_speech"), results["whole_lexicon"])
         arrays = _fit_confidence(list(results.values()))

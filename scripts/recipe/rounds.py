@@ -24,8 +24,6 @@ from scripts.recipe.sources import Data
 
 # The keys of a network that can change with no further training.
 _SCORING = (
-    "window",
-    "running_window",
     "bfloat16",
     "eight_bit",
     "prior_weight",

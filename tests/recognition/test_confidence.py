@@ -30,7 +30,7 @@ def test_in_the_formula_a_misfit_evens_out_the_candidates_shares(warming, ratio,
     )  # odds of 9 to 1, or 3 to 1 at twice the warmth
     words = [Hypothesis("no", ("N", "OW1"), lead, lead), Hypothesis("now", ("N", "AW1"), 0, 0)]
     fit = heard.decoded.fit._replace(total=2 * ratio, phone_ratios=np.zeros(2))  # an even chance of being listed
-    heard = heard._replace(decoded=heard.decoded._replace(hypotheses=words, fit=fit), log_odds=50)
+    heard = heard._replace(decoded=heard.decoded._replace(hypotheses=words, fit=fit), log_odds=50, near_misses=None)
     assert recognizer.graph.confidence(heard) == pytest.approx(0.5 * share)
 
 

@@ -97,7 +97,7 @@ def test_a_command_that_could_go_on_waits_for_as_long_as_pause_says(mail):
         mail.decode(said("pause"), pause=0)
 
 
-@pytest.mark.parametrize(("command", "seconds"), [("press seven", 0.45), ("pause", 1.45)])
+@pytest.mark.parametrize(("command", "seconds"), [("press seven", 0.45), ("pause", 1.2 + 0.35)])
 def test_a_command_is_final_soon_after_its_end(mail, command, seconds):
     samples = said(command, 2.0)
     end = len(samples) - int(2.5 * RATE)

@@ -33,7 +33,7 @@ def test_a_phrase_is_heard_whole_with_or_without_pauses(commands, pause):
 def test_entries_in_a_row_stay_apart(commands):
     said = ["hello", "new message", "thirty seven", "hello"] * 2
     assert [each.word for each in commands.decode(spoken(" ".join(said), 0.4)[0]).words] == said
-    assert [each.word for each in commands.decode(spoken("thirty two", 1.2)[0]).words] == ["thirty", "two"]
+    assert [each.word for each in commands.decode(spoken("thirty two", 1.6)[0]).words] == ["thirty", "two"]
 
 
 @pytest.mark.parametrize("part", ["message", "last message", "last message received"])
@@ -49,7 +49,7 @@ def test_a_pause_parts_a_number_only_into_entries():
 
 def delays(recognizer, text):
     """Return each word of a stream, with how long after its end it came."""
-    samples, stream = np.pad(spoken(text, 0.2)[0], (0, RATE)), recognizer.stream()
+    samples, stream = np.pad(spoken(text, 0.2)[0], (0, 2 * RATE)), recognizer.stream()
     fed = ((at + 320, stream.feed(samples[at : at + 320])) for at in range(0, len(samples), 320))
     return [(word.word, at / RATE - word.end) for at, words in fed for word in words]
 
@@ -62,7 +62,7 @@ def test_a_result_is_final_as_soon_as_no_entry_could_continue_it(commands, entry
 
 def test_a_word_that_begins_a_phrase_waits_for_the_longest_pause(commands):
     ((word, delay),) = delays(commands, "thirty")
-    assert (word, 0.85 < delay < 1.3) == ("thirty", True)
+    assert (word, 1.2 < delay < 1.65) == ("thirty", True)
 
 
 def test_a_long_phrase_holds_no_other_word_back():

@@ -50,7 +50,7 @@ def test_confidence_and_rejection_work_with_two_words():
     inside, outside = (two.decode(audio_of(word), reject=True).words[0] for word in ("seven", "foxtrot"))
     assert (inside.word, outside.word) == ("seven", "<unk>")
     assert outside.confidence < 0.2 < 0.8 < inside.confidence <= 1
-    assert two.decode(audio_of("foxtrot")).text in ("seven", "zero")
+    assert two.decode(audio_of("foxtrot"), reject=False).text in ("seven", "zero")
 
 
 def test_noise_and_knocks_give_no_word(small):
