@@ -95,8 +95,8 @@ class SearchOptions(Options, frozen=True):
     # Multiplies it again in the fast search, so that rare words do not crowd out common ones; that calls for a wider
     # beam.
     prior_emphasis: Positive = 1.0
-    # Taken off for each phone of a word, so that a breath or a release is not heard as one more. A phrase or a
-    # command pays only if it is another candidate with one phone added.
+    # Taken off for each phone of a word, so that a breath or a release is not heard as one more. Between phrases or
+    # commands it is charged for one phone at most, and only if they have equally many words.
     phone_cost: Amount = 0.0
     # `--lm unigram` lowers a word's share of running text to at most this, since "the" is seldom said alone.
     unigram_ceiling: Positive = 0.001

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer.hmm.batch import GraphBatch
-from recognizer.language.phones import Phrase, Pronunciation, unstressed
+from recognizer.language.phones import Phrase, Pronunciation
 from recognizer.models.hmm import Hmm
 from recognizer.models.model import Model
 from recognizer.search.hypotheses import Candidate, Hypothesis
@@ -35,8 +35,10 @@ class Rescorer:
         pronunciations = [candidate.pronunciation for candidate in candidates]
         scored = self._score(observed, pronunciations, _phones_charged(candidates))
         scores = scored.scores
+        priors = [max(spelling.prior for spelling in candidate.spellings) for candidate in candidates]
+        if any(map(_is_phrase_or_command, candidates)):
+            scores = scores - self.model.config.search.phone_cost * _phones_over_the_best(candidates, scores + priors)
         if self.model.durations:
-            priors = [max(spelling.prior for spelling in candidate.spellings) for candidate in candidates]
             scores = scores + self._duration_scores(pronunciations, scores + priors, scored)
         return _rank(candidates, scores.tolist())
 
@@ -92,21 +94,22 @@ def _phones_charged(candidates: Sequence[Candidate]) -> list[int]:
     """`search.phone_cost` keeps a breath from being heard as one more phone of a word.
 
     Between phrases or commands it would favour the one that drops a word, so they are all charged as the shortest is.
-    Only one that is another with a phone added pays for that phone, or "fifty minutes" would be "fifteen minutes".
     """
-    wholes = {unstressed(candidate.pronunciation) for candidate in candidates if _is_phrase_or_command(candidate)}
-    shortest = min(map(len, wholes), default=0)
-    charged = []
-    for candidate in candidates:
-        if _is_phrase_or_command(candidate):
-            charged.append(shortest + _adds_a_phone(unstressed(candidate.pronunciation), wholes))
-        else:
-            charged.append(len(candidate.pronunciation))
-    return charged
+    shortest = min((len(phrase.pronunciation) for phrase in filter(_is_phrase_or_command, candidates)), default=0)
+    return [shortest if _is_phrase_or_command(candidate) else len(candidate.pronunciation) for candidate in candidates]
 
 
-def _adds_a_phone(phones: Pronunciation, others: set[Pronunciation]) -> bool:
-    return any(phones[:place] + phones[place + 1 :] in others for place in range(len(phones)))
+def _phones_over_the_best(candidates: Sequence[Candidate], totals: np.ndarray) -> np.ndarray:
+    """A word of a command can still take a phone from the next, as "fifteen minutes" does from "fifty minutes".
+
+    So among commands with as many words as the best, a longer one pays for one phone, and a shorter one gains by one.
+    """
+    best = candidates[int(totals.argmax())]
+    over = np.zeros(len(candidates))
+    for index, candidate in enumerate(candidates):
+        if len(candidate.words) == len(best.words) and all(map(_is_phrase_or_command, (candidate, best))):
+            over[index] = np.sign(len(candidate.pronunciation) - len(best.pronunciation))
+    return over
 
 
 def _is_phrase_or_command(candidate: Candidate) -> bool:

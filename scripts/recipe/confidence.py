@@ -124,7 +124,7 @@ def collect(model: Model, make: MakeTrial, count: int, detector: Path, jobs: int
 def _run_trial(general: Recognizer, make: MakeTrial, number: int) -> list[tuple[float, ...]]:
     trial = make(np.random.default_rng([number, *make.__name__.encode()]))
     recognizer = _recognizer_for(trial, general)
-    rows = []
+    rows: list[tuple[float, ...]] = []
     for samples, said in trial.recordings:
         pipeline = recognizer.pipeline(DecodeOptions(reject=False), "a trial")
         for _, detection in pipeline.run([samples.astype(np.float32)]):

@@ -60,7 +60,7 @@ class ExampleTrials:
         has_takes = min(map(len, own.values())) > 1 and random.random() < 0.8
         teachers = [own] if has_takes else [speaker for speaker in speakers if speaker is not own]
         takes = int(random.integers(1, 4))
-        examples = []
+        examples: list[tuple[Path, str]] = []
         for word in own:
             recorded = [path for teacher in teachers for path in teacher.get(word, ())]
             if recorded and (random.random() > UNLISTED or not examples):

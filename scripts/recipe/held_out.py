@@ -45,7 +45,7 @@ class Utterance(NamedTuple):
 
 
 def pick(items: Sequence[Item], random: np.random.Generator) -> Item:
-    return items[random.integers(len(items))]
+    return items[int(random.integers(len(items)))]
 
 
 def read_word(path: Path, word: str) -> Utterance | None:
