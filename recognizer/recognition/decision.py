@@ -57,6 +57,8 @@ class Decision:
         results = []
         for sound in found:
             part = self.judge(sound)
+            if not (part.detection or part.is_other_speech):  # a breath neither counts nor prolongs the utterance
+                continue
             results += self._answer_before(part.frames[0], is_a_call=self._is_a_call(part))
             self.utterance.append(part)
         return results + self._answer_before(next_start)

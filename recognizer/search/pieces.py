@@ -14,7 +14,7 @@ class Piece(NamedTuple):
     spoken: tuple[int, int]
     log_odds: float  # the detector's, that it is speech
     noise_cost: float
-    is_speech: bool  # to both the detector and the acoustic model
+    is_speech: bool  # it is too costly to pass over for it to be anything else
 
     @property
     def level(self) -> float:
@@ -43,8 +43,8 @@ class Pieces:
             is_whole = part is self.proposal.segment
             observed = self.whole if is_whole else observe(self.decoder.model, part.power, part.start)
             log_odds = self.proposal.log_odds_of(*part.spoken)
-            noise_cost = self._noise_cost(first, end, self.least_log_odds)
-            is_speech = self._noise_cost(first, end, 0.0) > self.options.speech_cost
+            noise_cost = self._noise_cost(first, end)
+            is_speech = noise_cost > self.options.speech_cost
             self.made[first, end] = Piece(observed, part.spoken, log_odds, noise_cost, is_speech)
         return self.made[first, end]
 
@@ -52,13 +52,13 @@ class Pieces:
         """Return a bound on the cost of an arc, and of the rest of the segment after it."""
         priors = self.decoder.priors
         best_entry = self.options.entry_cost - priors.log_probability(priors.best)
-        cost = min(best_entry, self._noise_cost(first, end, self.least_log_odds))
+        cost = min(best_entry, self._noise_cost(first, end))
         last = len(self.nodes) - 1
         if end < last:
-            cost += min(best_entry, self._noise_cost(end, last, self.least_log_odds))
+            cost += min(best_entry, self._noise_cost(end, last))
         return cost
 
-    def _noise_cost(self, first: int, end: int, least_log_odds: float) -> float:
+    def _noise_cost(self, first: int, end: int) -> float:
         """Noise is either what the acoustic model takes for silence, or a sound that the detector doubts."""
         options = self.options
         before = self.nodes[first]
@@ -68,5 +68,5 @@ class Pieces:
         log_odds = self.proposal.log_odds_of(before.end, after.start)
         as_silence = ratio / self.decoder.options.prior_weight + options.silence_weight * log_odds
         frames = after.start - before.end
-        as_sound = options.noise_cost + options.noise_weight * max(log_odds, least_log_odds) * frames
+        as_sound = options.noise_cost + options.noise_weight * max(log_odds, self.least_log_odds) * frames
         return max(0.0, min(as_silence - options.silence_bonus, as_sound))
