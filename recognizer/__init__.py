@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 from recognizer.errors import AudioError, ConfigError, InputError, ModelError, OutputError, RecogError
 
 if TYPE_CHECKING:
-    from recognizer.alignment.responses import Response, Verification
-    from recognizer.alignment.verification import PhoneCheck
+    from recognizer.alignment.verify.responses import Response, Verification
+    from recognizer.alignment.verify.verifier import PhoneCheck
     from recognizer.api import adapt, evaluate, train
     from recognizer.evaluation.measures import Measures
     from recognizer.recognition.recognizer import Recognizer
@@ -42,12 +42,12 @@ __all__ = [
 _HOMES = {
     "Alternative": "recognition.results",
     "Measures": "evaluation.measures",
-    "PhoneCheck": "alignment.verification",
+    "PhoneCheck": "alignment.verify.verifier",
     "Recognizer": "recognition.recognizer",
-    "Response": "alignment.responses",
+    "Response": "alignment.verify.responses",
     "Stream": "recognition.stream",
     "Transcription": "recognition.results",
-    "Verification": "alignment.responses",
+    "Verification": "alignment.verify.responses",
     "Word": "recognition.results",
     "adapt": "api",
     "evaluate": "api",

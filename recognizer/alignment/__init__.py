@@ -1,1 +1,6 @@
-"""Speech with a known transcript: aligning it, verifying it, and matching takes to their lists."""
+"""Speech with a known transcript.
+
+`recog align` starts at `tracks.py`, and training at `reading.py`. Both cut a long recording into `passages.py`, or find
+the words of a list by `takes.py`. `forced.py` then gives the times, and `fit.py` says whether the transcript fits.
+`verify/` judges answers.
+"""

@@ -49,12 +49,17 @@ def command(
 
 
 def recordings_of(corpora: Sequence[str], text: str | None, keep_columns: bool = False) -> "list[Recording]":
-    """Read the corpora, or take the one recording that `--text` is about."""
+    """Read the corpora, or take the recording or the folder that `--text` is about."""
+    from recognizer.audio import audio_files
     from recognizer.corpus import Recording, read_corpora
 
     if text is None:
         return read_corpora(corpora, keep_columns)
     if len(corpora) > 1:
-        raise click.UsageError("--text goes with one recording")
-    note_input(corpora[0])
-    return [Recording(Path(corpora[0]), text, "--text")]
+        raise click.UsageError("--text goes with one recording, or one folder")
+    path = Path(corpora[0])
+    inside = audio_files(path) if path.is_dir() else []
+    recordings = [Recording(audio, text, "--text") for audio in inside or [path]]
+    for recording in recordings:
+        note_input(recording.audio)
+    return recordings

@@ -7,10 +7,12 @@ from typing import Any
 
 import click
 
-from recognizer.alignment.responses import Response, Verification
-from recognizer.alignment.scoring import Score
-from recognizer.alignment.summary import TOTALS, Summary
+from recognizer.alignment.verify.answers import SHORT_ANSWER_WORDS
+from recognizer.alignment.verify.responses import Response, Verification
+from recognizer.alignment.verify.scoring import Score
+from recognizer.alignment.verify.summary import TOTALS, Summary
 from recognizer.corpus import Recording
+from recognizer.errors import some
 from recognizer.evaluation import plots, verdicts
 from recognizer.recognition.output import as_json
 from recognizer.text import csv_row, printable, tsv_row
@@ -45,6 +47,7 @@ class TrialTable:
         """Print each score as it comes, or else the totals, and draw the picture. Return the exit status."""
         status = 0
         panels: list[verdicts.Panel] = []
+        like_lists = []
         if not self.summary:
             self._print_header(self.columns)
         for score in scores:
@@ -52,6 +55,8 @@ class TrialTable:
             if score.error:
                 log.error("%s", score.error)
                 status = 1
+            if _looks_like_a_list(score):
+                like_lists.append(name)
             if self.summary:
                 self.summary.add(score)
             elif score.judgement:
@@ -62,6 +67,8 @@ class TrialTable:
                 panels.append(verdicts.Panel(name, *score.judgement))
         if self.summary:
             self._print_totals(self.summary)
+        if like_lists:
+            log.warning("%s: scored as one answer of several words; if it is a list, add --list", some(like_lists, 3))
         if self.plot:
             verdicts.draw_verdicts(panels, self.plot)
         return status
@@ -108,6 +115,13 @@ class TrialTable:
 
     def _row(self, cells: Iterable[object]) -> str:
         return csv_row(cells) if self.form == "csv" else tsv_row(cells)
+
+
+def _looks_like_a_list(score: Score) -> bool:
+    if score.list_position or not score.judgement:
+        return False
+    result = score.judgement.verification
+    return result.verdict == "wrong" and len(result.text.split()) > SHORT_ANSWER_WORDS
 
 
 def _apart_from(taken: Iterable[str], heading: str) -> str:

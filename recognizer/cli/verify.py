@@ -1,3 +1,4 @@
+from os.path import isdir
 from typing import Literal
 
 import click
@@ -9,7 +10,7 @@ from recognizer.cli.align import recordings_of
 @click.command("verify")
 @options.corpora
 @options.model
-@click.option("--text", help="What should have been said, if CORPUS is one recording with no transcript beside it.")
+@click.option("--text", help="What should have been said in a recording or a folder of them, or a LIST.txt.")
 @click.option("--accept", metavar="A|B", help="Other right answers, for trials that have none in a column `accept`.")
 @click.option("--list", "as_lists", is_flag=True, help="Each text is a list that was read aloud: score every item.")
 @click.option(
@@ -42,12 +43,14 @@ def command(
     jobs: int,
 ) -> int:
     """Check whether the expected word was said, when, and which sound was off."""
-    from recognizer.alignment.scoring import ScoringOptions, score_corpus
+    from recognizer.alignment.verify.answers import with_its_list
+    from recognizer.alignment.verify.scoring import ScoringOptions, score_corpus
     from recognizer.cli.trial_table import TrialTable
     from recognizer.models.model import Model
 
-    rows = recordings_of(corpora, text, keep_columns=True)
-    table = TrialTable(rows, form, summary, plot, name=None if text is None else corpora[0])
+    rows = list(map(with_its_list, recordings_of(corpora, text, keep_columns=True)))
+    is_named = text is not None and not isdir(corpora[0])
+    table = TrialTable(rows, form, summary, plot, name=corpora[0] if is_named else None)
     loaded = Model.load(model)
     lexicon = loaded.lexicon.in_language(language).extended(lexicons)
     scoring = ScoringOptions(accept, response, as_lists, guess, keep_speech=bool(plot))

@@ -66,6 +66,8 @@ def _noted(recordings: list[Recording]) -> list[Recording]:
 
 
 def _read_file(path: Path, keep_columns: bool) -> list[Recording]:
+    if path.suffix.lower() == ".recog":
+        raise InputError(f"{path}: a model, not a corpus; put -m before each model")
     if is_audio(path):
         return _read_recording(path)
     if transcripts.is_chapter(path):

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from recognizer.alignment.responses import Verification
-from recognizer.alignment.verification import PhoneCheck, WordCheck
+from recognizer.alignment.verify.responses import Verification
+from recognizer.alignment.verify.verifier import PhoneCheck, WordCheck
 from recognizer.evaluation import plots
 from recognizer.files import PathLike
 from recognizer.frontend.spectrum import FREQUENCIES, seconds

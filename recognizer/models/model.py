@@ -18,7 +18,7 @@ from recognizer.models.config import Config
 from recognizer.models.durations import Durations
 from recognizer.models.hmm import Hmm
 from recognizer.models.migrations import VERSION, migrated_model
-from recognizer.resources import BUNDLED_MODEL, LARGE_MODEL
+from recognizer.resources import BUNDLED_MODEL, CONFIGS, LARGE_MODEL
 from recognizer.units.phones import Allophones
 
 if TYPE_CHECKING:
@@ -92,6 +92,8 @@ class Model:
         """
         if path is None or (path in _SHIPPED and not isfile(path)):
             path = _SHIPPED[str(path or "bundled")]
+        if not isfile(path) and isfile(CONFIGS / f"{path}.yaml"):
+            raise ModelError(f"{path}: a config, not a model; make one with `recog train CORPUS -c {path} -o MODEL`")
         note_input(path)
         header, arrays = read_archive(path)
         if header.get("format") != FORMAT:

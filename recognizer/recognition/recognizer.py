@@ -24,8 +24,8 @@ from recognizer.resources import DETECTOR
 from recognizer.search.observed import observe
 
 if TYPE_CHECKING:
-    from recognizer.alignment.responses import ResponseRule, Verification
-    from recognizer.alignment.verification import Verifier
+    from recognizer.alignment.verify.responses import ResponseRule, Verification
+    from recognizer.alignment.verify.verifier import Verifier
 
 
 class Recognizer:
@@ -108,7 +108,7 @@ class Recognizer:
         `response` says which of several counts: "first", "last" or "any". The vocabulary plays no part.
         """
         from recognizer.alignment.phone_spelling import with_texts
-        from recognizer.alignment.trials import verify_trial
+        from recognizer.alignment.verify.trials import verify_trial
 
         answers = [text, accept] if isinstance(accept, str) else [text, *accept]
         lexicon = with_texts(self.graph.entries.lexicon.in_any_accent(), answers, self.graph.options.guess)
@@ -138,7 +138,7 @@ class Recognizer:
 
     @functools.cached_property
     def _verifier(self) -> "Verifier":
-        from recognizer.alignment.verification import Verifier
+        from recognizer.alignment.verify.verifier import Verifier
 
         options = self.graph.options
         return Verifier.of(self.model, self.model.lexicon.in_language(options.language).extended(options.lexicon))

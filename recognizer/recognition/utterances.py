@@ -7,11 +7,14 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from recognizer.endpointing.loudness import MARGIN, PAUSE_FRAMES
+import numpy as np
+
+from recognizer.endpointing.loudness import MARGIN, PAUSE_FRAMES, SHORTEST_WORD
 from recognizer.recognition.evidence import log_level
 from recognizer.recognition.graph import DecodingGraph
 from recognizer.recognition.options import DecodeOptions
 from recognizer.search.arcs import Detection, Found
+from recognizer.search.decoder import Decoded
 from recognizer.search.observed import Observed
 from recognizer.search.pieces import Piece
 
@@ -61,8 +64,9 @@ class Judge:
         if self.graph.near_misses:
             detection = detection._replace(near_misses=self.graph.near_misses(detection.decoded))
         part = self._with_confidence(detection)
-        if part.is_sure:
+        if part.is_sure and not self._hides_speech(detection.decoded):
             return part
+        part = part._replace(is_sure=False)
         if self._is_hesitation(detection.decoded.observed):
             return part._replace(is_hesitation=True)
         if detection.is_speech and (self.expects_commands or part.confidence < _SURELY_OTHER):
@@ -92,6 +96,15 @@ class Judge:
         if not self.is_limited:
             return MARGIN  # for which the endpointer has waited already
         return self.longest_pause if may_go_on and self.expects_commands else PAUSE_FRAMES
+
+    def _hides_speech(self, decoded: Decoded) -> bool:
+        """Whether a command leaves a word of the same voice to silence, as it would "who" in "who opened the door"."""
+        options = self.graph.model.config.confidence
+        if not self.graph.has_commands or decoded.fit.pause_ratio <= options.hidden_ratio * options.ratio_threshold:
+            return False
+        in_pauses = np.delete(decoded.observed.power.sum(axis=1), decoded.fit.phone_rows())
+        loudest = np.sort(in_pauses)[-SHORTEST_WORD:]
+        return math.log(loudest.mean() + 1e-20) - log_level(decoded) > _BACKGROUND_LEVEL
 
     def _is_hesitation(self, observed: Observed) -> bool:
         """Words that an n-gram ranks are dictation, in which "and" is a word."""

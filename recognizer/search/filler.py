@@ -50,6 +50,11 @@ class Fit(NamedTuple):
         """Sum a value for each phone over each word."""
         return np.add.reduceat(values, np.cumsum((0, *self.word_phones[:-1])))
 
+    def phone_rows(self) -> list[int]:
+        """Return the rows that are no pause."""
+        ends = self.phone_starts + self.phone_frames
+        return [row for start, end in zip(self.phone_starts, ends) for row in range(int(start), int(end))]
+
     def word_window(self, first: int, last: int, rows: int) -> slice:
         """Return the rows of some words in a row, with the pauses on each side. There are `rows` in all."""
         first_phone = sum(self.word_phones[:first])

@@ -12,8 +12,8 @@ import soundfile
 
 from recognizer import Recognizer
 from recognizer.alignment.phone_spelling import with_texts
-from recognizer.alignment.scoring import ScoringOptions, score_corpus
 from recognizer.alignment.tracks import Track, TrackAligner
+from recognizer.alignment.verify.scoring import ScoringOptions, score_corpus
 from recognizer.audio import RATE
 from recognizer.corpus import Recording, read_corpus
 from recognizer.language.lexicon.neighbours import one_phone_away

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from recognizer.alignment.responses import Verification
-from recognizer.alignment.verification import PhoneCheck, WordCheck
+from recognizer.alignment.verify.responses import Verification
+from recognizer.alignment.verify.verifier import PhoneCheck, WordCheck
 from recognizer.endpointing.loudness import Segment
 from recognizer.evaluation import plots
 from recognizer.evaluation.verdicts import Panel, draw_verdicts

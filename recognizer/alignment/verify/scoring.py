@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from recognizer.alignment.answers import answers_of, is_list, items_of
 from recognizer.alignment.phone_spelling import with_texts
-from recognizer.alignment.responses import Judgement, ResponseRule
-from recognizer.alignment.trials import verify_trial
-from recognizer.alignment.verification import Verifier
-from recognizer.alignment.word_lists import verify_list
+from recognizer.alignment.verify.answers import answers_of, is_list, items_of
+from recognizer.alignment.verify.responses import Judgement, ResponseRule
+from recognizer.alignment.verify.trials import verify_trial
+from recognizer.alignment.verify.verifier import Verifier
+from recognizer.alignment.verify.word_lists import verify_list
 from recognizer.corpus import Recording
 from recognizer.errors import AudioError, InputError
 from recognizer.frontend.spectrum import FRAMES_A_SECOND

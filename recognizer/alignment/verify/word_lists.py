@@ -9,14 +9,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from recognizer.alignment.answers import answer_entry
-from recognizer.alignment.attempts import Attempt
 from recognizer.alignment.lining_up import Match, line_up
 from recognizer.alignment.passages import check_length
-from recognizer.alignment.responses import Judgement, ResponseRule, judge
-from recognizer.alignment.spoken import SpokenWord, find_speech
 from recognizer.alignment.takes import propose_take
-from recognizer.alignment.verification import Verifier, WordCheck
+from recognizer.alignment.verify.answers import answer_entry
+from recognizer.alignment.verify.attempts import Attempt
+from recognizer.alignment.verify.responses import Judgement, ResponseRule, judge
+from recognizer.alignment.verify.spoken import SpokenWord, find_speech
+from recognizer.alignment.verify.verifier import Verifier, WordCheck
 from recognizer.audio import Source, resample
 from recognizer.endpointing.loudness import PAUSE_FRAMES
 from recognizer.errors import InputError
@@ -27,6 +27,9 @@ from recognizer.search.decoder import Decoder
 from recognizer.search.observed import end_to_end
 
 Item = dict[str, str]  # each right answer as it was written, with its entry in the lexicon
+
+_PERFECT_FIT = 50.0  # a reward
+_ANY_WORD = 2.0  # the most that a word earns which is not like its item
 
 
 def verify_list(
@@ -47,11 +50,10 @@ def verify_list(
     check_length(source)
     speech = find_speech(verifier.decoder, propose_take(spectra(resample(source)), source.name), offset)
 
-    matches = line_up(_Rewards(verifier.decoder, items, lexicon)(speech.main))
+    rewards = _Rewards(verifier.decoder, items, lexicon)(speech.main)
+    matches = line_up(rewards)
     matched = {match.word: speech.main[match.sounds.start : match.sounds.stop] for match in matches}
-    in_a_match = {place for match in matches for place in match.sounds}
-    unmatched = [word for place, word in enumerate(speech.main) if place not in in_a_match and not word.is_hesitation]
-    further = _by_nearest_item(unmatched, matches, speech.main)
+    further = _further_responses(speech.main, matches, rewards[:, 0])
     faint = _by_nearest_item(speech.faint, matches, speech.main)
 
     judgements = []
@@ -100,23 +102,42 @@ class _Rewards:
         return rewards
 
     def _of_run(self, words: list[SpokenWord], filler_score: float) -> np.ndarray:
-        """An item earns the log likelihood by which it fits better than speech outside the list would."""
+        """An item earns more the better it fits than speech outside the list would, however long it took to say."""
         observed = end_to_end([word.observed for word in words])
         scores = self.decoder.rescorer.acoustic_scores(observed, self.pronunciations)
         ratios = np.maximum(filler_score - np.maximum.reduceat(scores, self.first_of_item), 0)
         frames = sum(word.end - word.start for word in words)
         outside = frames * self.decoder.model.config.confidence.ratio_threshold
-        rewards = np.maximum(outside - ratios, 0)
+        rewards = _PERFECT_FIT * np.maximum(1 - ratios / outside, 0)
         # Any word in an item's place is a wrong answer rather than a skip. The nearer it is, the likelier.
         if len(words) == 1 and not words[0].is_hesitation:
-            rewards += 1 + outside / (outside + ratios)
+            rewards += _ANY_WORD / 2 * (1 + outside / (outside + ratios))
         return rewards
+
+
+def _further_responses(
+    spoken: list[SpokenWord], matches: list[Match], rewards: np.ndarray
+) -> dict[int, list[SpokenWord]]:
+    """A false start or a repeat belongs to the item before or after it that it sounds like, or else to the nearer."""
+    in_a_match = {place for match in matches for place in match.sounds}
+    starts = [match.sounds.start for match in matches]
+    by_item: dict[int, list[SpokenWord]] = {}
+    for place, word in enumerate(spoken):
+        if place in in_a_match or word.is_hesitation or not matches:
+            continue
+        following = bisect.bisect(starts, place)
+        beside = [match.word for match in matches[max(following - 1, 0) : following + 1]]
+        item = max(beside, key=rewards[place].item)
+        if rewards[place, item] <= _ANY_WORD:
+            (item,) = _by_nearest_item([word], matches, spoken)
+        by_item.setdefault(item, []).append(word)
+    return by_item
 
 
 def _by_nearest_item(
     words: list[SpokenWord], matches: list[Match], spoken: list[SpokenWord]
 ) -> dict[int, list[SpokenWord]]:
-    """A false start, a repeat or a prompt belongs to the item that was said nearest to it in time."""
+    """Give each word to the item that was said nearest to it in time."""
     by_item: dict[int, list[SpokenWord]] = {}
     if not matches:
         return by_item

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-from recognizer.alignment.attempts import LEAST_CONFIDENCE, Attempt
-from recognizer.alignment.phone_edits import Pair, differences, pair_phones
-from recognizer.alignment.spoken import SpokenWord, runs_of, text_of
-from recognizer.alignment.verification import PhoneCheck, WordCheck
+from recognizer.alignment.verify.attempts import LEAST_CONFIDENCE, Attempt
+from recognizer.alignment.verify.phone_edits import Pair, differences, pair_phones
+from recognizer.alignment.verify.spoken import SpokenWord, runs_of, text_of
+from recognizer.alignment.verify.verifier import PhoneCheck, WordCheck
 from recognizer.frontend.spectrum import seconds
 
 ResponseRule = Literal["first", "last", "any"]  # which response counts

@@ -1,6 +1,6 @@
 import pytest
 
-from recognizer.alignment.phone_edits import differences, in_place_of, pair_phones
+from recognizer.alignment.verify.phone_edits import differences, in_place_of, pair_phones
 
 
 @pytest.mark.parametrize(

@@ -48,3 +48,28 @@ def test_faint_prompts_answer_no_item(recog, tmp_path):
 def test_a_silent_take_has_every_item_skipped(recog, tmp_path):
     rows = verify(recog, tmp_path, np.zeros(RATE), ["/T IH K/", "/S IH P/"])
     assert [row["verdict"] for row in rows] == ["skipped", "skipped"]
+
+
+def test_a_misread_word_that_is_like_its_neighbour_is_wrong_and_not_skipped(recog, tmp_path):
+    rows = verify(recog, tmp_path, dictation(["monday", "sunday", "hotel"])[0], ["1. monday", "2. friday", "3. hotel"])
+    assert [(row["text"], row["verdict"]) for row in rows] == [
+        ("monday", "right"),
+        ("friday", "wrong"),
+        ("hotel", "right"),
+    ]
+
+
+def test_a_correction_belongs_to_the_item_that_it_sounds_like(recog, tmp_path):
+    samples = np.concatenate([dictation(words)[0] for words in (["hotel", "sixteen"], ["sixty"])])
+    rows = verify(recog, tmp_path, samples, ["hotel", "sixty"], "--response", "last")
+    assert [(row["verdict"], row["corrected"]) for row in rows] == [("right", False), ("right", True)]
+
+
+def test_one_list_serves_a_table_or_a_folder_of_takes(recog, tmp_path):
+    (tmp_path / "takes").mkdir()
+    soundfile.write(tmp_path / "takes/ann.wav", dictation(["golf", "hotel"])[0], RATE)
+    (tmp_path / "list.txt").write_text("golf\nhotel\n")
+    (tmp_path / "class.csv").write_text("audio,text\ntakes/ann.wav,list.txt\n")
+    for arguments in ([tmp_path / "class.csv"], [tmp_path / "takes", "--text", tmp_path / "list.txt"]):
+        lines = recog("verify", *arguments).out.splitlines()
+        assert [line.split("\t")[1:3] for line in lines] == [["golf", "right"], ["hotel", "right"]]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from recognizer.alignment.scoring import Score
+from recognizer.alignment.verify.scoring import Score
 from recognizer.corpus import Recording
 from recognizer.errors import ConfigError, suggest
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.alignment.answers import SHORT_ANSWER_WORDS
 from recognizer.alignment.passages import Passage, whole_passage
-from recognizer.alignment.spoken import Speech, SpokenWord, level_of, observed_speech, runs_of
-from recognizer.alignment.verification import PhoneCheck, Verifier, WordCheck
+from recognizer.alignment.verify.answers import SHORT_ANSWER_WORDS
+from recognizer.alignment.verify.spoken import Speech, SpokenWord, level_of, observed_speech, runs_of
+from recognizer.alignment.verify.verifier import PhoneCheck, Verifier, WordCheck
 from recognizer.endpointing.endpointer import Proposal
 from recognizer.endpointing.loudness import PAUSE_FRAMES
 from recognizer.language.lexicon import Lexicon

@@ -1,6 +1,6 @@
 import pytest
 
-from recognizer.alignment.answers import items_of
+from recognizer.alignment.verify.answers import items_of
 
 
 @pytest.mark.parametrize(

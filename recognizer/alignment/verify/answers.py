@@ -1,14 +1,18 @@
 """Reading what should have been said: a trial's right answers, or the items of a list."""
 
 import re
+from pathlib import Path
 
+from recognizer import limits
 from recognizer.alignment.phone_spelling import BETWEEN_SLASHES, check_phones, words_in
 from recognizer.corpus import Recording
+from recognizer.corpus.recording import locate
 from recognizer.errors import InputError, some
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.written.abbreviations import further_readings
 from recognizer.language.written.pronouncer import Pronouncer, advice
 from recognizer.language.written.words import entry_words
+from recognizer.text import read_text
 
 SHORT_ANSWER_WORDS = 4
 
@@ -18,6 +22,7 @@ _BETWEEN_ACCEPTED = re.compile(rf"[|;]|{_COMMA}|{_SLASH}")
 _BETWEEN_TEXTS = re.compile(r"(?<=[\w/])\s*\|\s*(?=[\w/])")
 _BETWEEN_ITEMS = re.compile(rf";|{_COMMA}")
 _ONE_WORD = re.compile(rf"{BETWEEN_SLASHES}|\S+")
+_NUMBERING = re.compile(r"\s*(\d+[.):]|[-*•])\s+(?=\S)")
 _NO_VALUE = ("", "na", "n/a", "nan", "-", ".")  # as statistics programs and people leave a cell empty
 
 
@@ -30,14 +35,22 @@ def answers_of(row: Recording, accept: str | None) -> list[str]:
 
 
 def is_list(row: Recording) -> bool:
-    """A corpus does not know that a line such as "/T IH K/" is one word."""
-    lines = row.text.splitlines()
+    """A corpus does not know that a line such as "/T IH K/" is one word, or that "1. cat" is."""
+    lines = _without_numbering(row.text.strip().splitlines())
     return row.take or (len(lines) > 1 and all(_ONE_WORD.fullmatch(line) for line in lines))
+
+
+def with_its_list(row: Recording) -> Recording:
+    """A text such as "list.txt" names the list that was read. A table's cell gives its path from the table's folder."""
+    if not row.text.lower().endswith(".txt") or "\n" in row.text:
+        return row
+    folder = Path(row.source.rpartition(":")[0]).parent
+    return row._replace(text=read_text(locate(folder, row.text), most_bytes=limits.TRANSCRIPT_BYTES), take=True)
 
 
 def items_of(text: str) -> list[list[str]]:
     """Return the right answers for each item of a list. Items are parted by lines, or commas, or else spaces."""
-    parts = text.strip().splitlines()
+    parts = _without_numbering(text.strip().splitlines())
     if len(parts) == 1:
         parts = _BETWEEN_ITEMS.split(text)
     if len(parts) == 1:
@@ -73,6 +86,13 @@ def answer_entry(answer: str, lexicon: Lexicon, name: str) -> tuple[str, Lexicon
     if entry not in lexicon:
         lexicon = lexicon.including({}, {entry: [tuple(words)]})
     return entry, lexicon
+
+
+def _without_numbering(lines: list[str]) -> list[str]:
+    """Take off a number or a bullet that every line starts with."""
+    if len(lines) > 1 and all(_NUMBERING.match(line) for line in lines if line.strip()):
+        return [_NUMBERING.sub("", line, count=1) for line in lines]
+    return lines
 
 
 def _has_further_readings(words: list[str], answer: str, lexicon: Lexicon) -> bool:

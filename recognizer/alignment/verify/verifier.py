@@ -8,8 +8,8 @@ from typing import NamedTuple, Self
 
 from recognizer.alignment.forced import phones_by_word
 from recognizer.alignment.passages import Passage
-from recognizer.alignment.phone_edits import in_place_of
-from recognizer.alignment.rivals import contest
+from recognizer.alignment.verify.phone_edits import in_place_of
+from recognizer.alignment.verify.rivals import contest
 from recognizer.endpointing.loudness import MARGIN, PAUSE_FRAMES, Segment, padded
 from recognizer.frontend.spectrum import seconds
 from recognizer.language.lexicon import Lexicon

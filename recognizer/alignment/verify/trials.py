@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from typing import get_args
 
 from recognizer import limits
-from recognizer.alignment.answers import answer_words
-from recognizer.alignment.attempts import Attempt, AttemptSearch
 from recognizer.alignment.passages import check_length, find_passages, topped_up
-from recognizer.alignment.responses import Judgement, ResponseRule, judge
-from recognizer.alignment.spoken import find_speech
-from recognizer.alignment.verification import Verifier, WordCheck
+from recognizer.alignment.verify.answers import answer_words
+from recognizer.alignment.verify.attempts import Attempt, AttemptSearch
+from recognizer.alignment.verify.responses import Judgement, ResponseRule, judge
+from recognizer.alignment.verify.spoken import find_speech
+from recognizer.alignment.verify.verifier import Verifier, WordCheck
 from recognizer.audio import Source, resample
 from recognizer.endpointing.endpointer import propose_all
 from recognizer.errors import AudioError, ConfigError, suggest

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.alignment.phone_edits import in_place_of
+from recognizer.alignment.verify.phone_edits import in_place_of
 from recognizer.language.lexicon.neighbours import one_phone_away
 from recognizer.language.phones import Pronunciation, in_a_row, unstressed, words_of
 from recognizer.search.decoder import Decoder
