@@ -2,12 +2,14 @@ import os
 import subprocess
 import sys
 
+import pytest
+
+pytestmark = pytest.mark.slow
+
 PROGRAM = """
 import logging
 import numpy as np
 from recognizer.compiled import kernel
-
-pytestmark = pytest.mark.slow
 
 logging.basicConfig(level=logging.INFO)
 
