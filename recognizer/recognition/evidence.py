@@ -33,7 +33,7 @@ class Evidence(NamedTuple):
     neighbour_ratio: float  # a frame, of the worst-fitting speech that no pause parts it from
     neighbour_level: float  # of that speech, against its own
     near_miss: float  # by how much another word of the lexicon in one word's place fits better
-    prior: float  # how unlikely the entry was beforehand
+    prior: float  # how unlikely the command was beforehand. A word has 0, since `entries` and `posterior` cover it
     is_command: float  # it is a path through a grammar
     is_foreign: float  # it is in another language than the model
     is_taught: float  # it was compared with recorded examples
@@ -50,6 +50,7 @@ def gather_evidence(detection: Detection, decoder: Decoder) -> Evidence:
     near_miss = detection.near_misses.neighbour / weight if detection.near_misses else 0.0
     word_ratios = fit.by_word(fit.phone_ratios) / np.sqrt(fit.word_phones)
     neighbour = max(detection.neighbours, key=_ratio_a_frame, default=None)
+    is_command = bool(decoded.hypotheses[0].command)
     return Evidence(
         posterior=math.log((share + 1e-3) / (1 - share + 1e-3)),
         mean_ratio=_compressed(float((fit.phone_ratios / fit.phone_frames).sum()) / phones),
@@ -68,8 +69,8 @@ def gather_evidence(detection: Detection, decoder: Decoder) -> Evidence:
         neighbour_ratio=_compressed(_ratio_a_frame(neighbour)) if neighbour else 0.0,
         neighbour_level=min(0.0, log_level(neighbour) - log_level(decoded)) if neighbour else 0.0,
         near_miss=math.asinh(max(near_miss, _SURELY_NO_NEAR_MISS) / 3),
-        prior=_compressed(-decoded.log_prior),
-        is_command=bool(decoded.hypotheses[0].command),
+        prior=_compressed(-decoded.log_prior) if is_command else 0.0,
+        is_command=is_command,
         is_foreign=decoder.lexicon.language != decoder.model.lexicon.language,
         is_taught=decoded.is_taught,
         is_synthetic=decoded.by_example and not decoded.is_taught,

@@ -46,7 +46,7 @@ def kinds_of_trial(speech: HeldOut, data: Data) -> dict[MakeTrial, int]:
     commands = CommandTrials(speech)
     examples = ExampleTrials(speech, data)
     return {
-        words.whole_lexicon: 250,
+        words.whole_lexicon: 500,
         words.running_speech: 60,
         words.word_list: 350,
         words.talk: 50,
