@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recognizer.frontend.spectrum import FREQUENCIES
 from recognizer.search.arcs import Detection
 from recognizer.search.decoder import Decoded, Decoder
 
 _NEGLIGIBLE_SHARE = 1e-6
+_TELEPHONE_HZ = 4200
 _OVERWHELMING = 30.0  # in log probability
 _SURELY_NO_NEAR_MISS = -20.0  # likewise
 
@@ -29,6 +31,7 @@ class Evidence(NamedTuple):
     frames_a_phone: float
     longest_phone: float  # against the average one
     pace: float
+    treble: float  # the share of a typical frame's power that a telephone would lose
     entries: float  # the pronunciations in the vocabulary's tree
     neighbour_ratio: float  # a frame, of the worst-fitting speech that no pause parts it from
     neighbour_level: float  # of that speech, against its own
@@ -65,6 +68,7 @@ def gather_evidence(detection: Detection, decoder: Decoder) -> Evidence:
         frames_a_phone=math.log(frames / phones),
         longest_phone=math.log(fit.phone_frames.max() * phones / frames),
         pace=decoded.observed.pace,
+        treble=_treble(decoded.observed.power),
         entries=math.log(1 + len(decoder.priors.of_pronunciations)),
         neighbour_ratio=_compressed(_ratio_a_frame(neighbour)) if neighbour else 0.0,
         neighbour_level=min(0.0, log_level(neighbour) - log_level(decoded)) if neighbour else 0.0,
@@ -100,6 +104,11 @@ def best_share(detection: Detection, scale: float) -> float:
 def log_level(decoded: Decoded) -> float:
     """Return the log of an entry's mean power."""
     return decoded.observed.log_level(*decoded.fit.rows)
+
+
+def _treble(power: np.ndarray) -> float:
+    shares = power[:, FREQUENCIES > _TELEPHONE_HZ].sum(axis=1) / (power.sum(axis=1) + 1e-20)
+    return float(np.log(shares + _NEGLIGIBLE_SHARE).mean())
 
 
 def _compressed(ratio: float) -> float:
