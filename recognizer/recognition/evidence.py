@@ -5,12 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.frontend.spectrum import FREQUENCIES
 from recognizer.search.arcs import Detection
 from recognizer.search.decoder import Decoded, Decoder
 
 _NEGLIGIBLE_SHARE = 1e-6
-_TELEPHONE_HZ = 4200
 _OVERWHELMING = 30.0  # in log probability
 _SURELY_NO_NEAR_MISS = -20.0  # likewise
 
@@ -68,7 +66,7 @@ def gather_evidence(detection: Detection, decoder: Decoder) -> Evidence:
         frames_a_phone=math.log(frames / phones),
         longest_phone=math.log(fit.phone_frames.max() * phones / frames),
         pace=decoded.observed.pace,
-        treble=_treble(decoded.observed.power),
+        treble=detection.treble,
         entries=math.log(1 + len(decoder.priors.of_pronunciations)),
         neighbour_ratio=_compressed(_ratio_a_frame(neighbour)) if neighbour else 0.0,
         neighbour_level=min(0.0, log_level(neighbour) - log_level(decoded)) if neighbour else 0.0,
@@ -104,11 +102,6 @@ def best_share(detection: Detection, scale: float) -> float:
 def log_level(decoded: Decoded) -> float:
     """Return the log of an entry's mean power."""
     return decoded.observed.log_level(*decoded.fit.rows)
-
-
-def _treble(power: np.ndarray) -> float:
-    shares = power[:, FREQUENCIES > _TELEPHONE_HZ].sum(axis=1) / (power.sum(axis=1) + 1e-20)
-    return float(np.log(shares + _NEGLIGIBLE_SHARE).mean())
 
 
 def _compressed(ratio: float) -> float:

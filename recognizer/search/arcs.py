@@ -30,6 +30,7 @@ class Detection(NamedTuple):
     proposed: tuple[int, int] = (0, 0)  # the frames of its pieces, as the endpointer found them
     is_speech: bool = True  # one of those pieces surely is
     may_go_on: bool = False  # its speech is also a likely start of a longer entry
+    treble: float = 0.0  # as `Observed.log_treble` gives it
     neighbours: tuple[Decoded, ...] = ()  # the speech that no real pause parts it from
     near_misses: NearMisses | None = None
 
@@ -192,7 +193,8 @@ class ArcScorer:
         detections = []
         for entry in entries:
             spoken = proposed if alignment_means_nothing else _aligned_frames(entry)
-            detections.append(Detection(entry, spoken, log_odds, proposed, is_speech, may_go_on))
+            treble = entry.observed.log_treble()
+            detections.append(Detection(entry, spoken, log_odds, proposed, is_speech, may_go_on, treble))
         return detections
 
 

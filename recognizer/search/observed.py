@@ -7,7 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer.endpointing.loudness import Segment
+from recognizer.frontend.spectrum import FREQUENCIES
 from recognizer.models.model import Model
+
+_TREBLE = slice(FREQUENCIES.searchsorted(4200, "right"), None)  # the bins that a telephone loses
 
 
 class Observed(NamedTuple):
@@ -29,6 +32,11 @@ class Observed(NamedTuple):
     def log_level(self, start: int, end: int) -> float:
         """Return the log of the mean power of some rows."""
         return math.log(self.power[start:end].sum(axis=1).mean() + 1e-20)
+
+    def log_treble(self) -> float:
+        """Return the mean log of the treble's share of a row's power."""
+        shares = self.power[:, _TREBLE].sum(axis=1) / (self.power.sum(axis=1) + 1e-20)
+        return float(np.log(shares + 1e-6).mean())
 
     def segment(self) -> Segment:
         """Return the speech with a row for each frame of the recording."""
