@@ -131,8 +131,10 @@ class ConfidenceOptions(Options, frozen=True):
     temperature: Positive = 1.0  # above 1, the candidates share the confidence more evenly
     warming: Amount = 0.0  # the share that the temperature gains for each unit of the whole ratio a phone
     reject_below: Fraction = 0.66  # an entry is refused below this, unless `--reject-below` sets another threshold
-    # A command is refused if the ratio over one of its pauses is more than so many times `ratio_threshold`.
-    hidden_ratio: Positive = 16.0
+    # In the formula, a listed word is as likely wrong as right if an unlisted one leads it by this log probability.
+    near_miss_lead: Amount = 5.0
+    # A command is refused if the ratio over its first phone and a loud pause is over so many times `ratio_threshold`.
+    hidden_ratio: Positive = 13.0
     # In the formula, a word of the whole lexicon is taken for running speech if its whole ratio is over so many times
     # `ratio_threshold`.
     running_ratio: Positive = 50.0

@@ -23,7 +23,7 @@ from recognizer.yaml_text import dump_yaml
 
 log = logging.getLogger(__name__)
 
-_OF_THE_FORMULA = ("ratio_scale", "frames_a_phone", "warming")
+_OF_THE_FORMULA = ("ratio_scale", "frames_a_phone", "warming", "near_miss_lead")
 _DEFAULT_KINDS = {"units": "phones", "emissions": "gaussian"}
 _REGISTRIES: dict[str, dict[str, Any]] = {"units": UNITS, "emissions": EMISSIONS}
 

@@ -71,7 +71,13 @@ class Confidence:
         """Return the formula's chance that the sound is speech, and is one of the entries."""
         is_speech = probability(detection.log_odds - _EVEN_LOG_ODDS)
         fits = detection.decoded.fit.in_vocabulary(self.options)
-        return fits * is_speech * self._trust_beside(detection.neighbours)
+        return fits * is_speech * self._trust_beside(detection.neighbours) * self._is_no_near_miss(detection)
+
+    def _is_no_near_miss(self, detection: Detection) -> float:
+        if not detection.near_misses:
+            return 1.0
+        lead = detection.near_misses.neighbour / self.decoder.options.prior_weight
+        return probability(self.options.near_miss_lead - lead)
 
     def _trust_beside(self, neighbours: Sequence[Decoded]) -> float:
         """Running talk is full of scraps that sound like "up", and only what is beside them gives them away."""

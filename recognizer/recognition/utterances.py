@@ -98,14 +98,22 @@ class Judge:
         return self.longest_pause if may_go_on and self.expects_commands else PAUSE_FRAMES
 
     def _hides_speech(self, decoded: Decoded) -> bool:
-        """Whether a command leaves a word of the same voice to silence, as it would "who" in "who opened the door"."""
-        options = self.graph.model.config.confidence
-        if not self.graph.has_commands or decoded.fit.pause_ratio <= options.hidden_ratio * options.ratio_threshold:
+        """Whether a command hides a word in a pause or in its first phone, as "who" in "who opened the door"."""
+        if not self.graph.has_commands:
             return False
-        in_pauses = np.delete(decoded.observed.power.sum(axis=1), decoded.fit.phone_rows())
-        loudest = np.sort(in_pauses)[-SHORTEST_WORD:]
-        return math.log(loudest.mean() + 1e-20) - log_level(decoded) > _BACKGROUND_LEVEL
+        options = self.graph.model.config.confidence
+        hidden = decoded.fit.phone_ratios.item(0)
+        if _has_a_loud_pause(decoded):
+            hidden += decoded.fit.pause_ratio
+        return hidden > options.hidden_ratio * options.ratio_threshold
 
     def _is_hesitation(self, observed: Observed) -> bool:
         """Words that an n-gram ranks are dictation, in which "and" is a word."""
         return not self.graph.ngram and self.graph.decoder.is_hesitation(observed)
+
+
+def _has_a_loud_pause(decoded: Decoded) -> bool:
+    """Whether an entry leaves something to silence that is too loud for the background."""
+    in_pauses = np.delete(decoded.observed.power.sum(axis=1), decoded.fit.phone_rows())
+    loudest = np.sort(in_pauses)[-SHORTEST_WORD:]
+    return len(loudest) > 0 and math.log(loudest.mean() + 1e-20) - log_level(decoded) > _BACKGROUND_LEVEL

@@ -39,7 +39,7 @@ def test_the_tsv_has_its_columns_in_their_natural_order(recog, corpus):
     assert " ".join(headings) == (
         "model set words correct interval_low interval_high exact understood rank margin in_list "
         "substitutions deletions insertions word_error false_accepts false_rejects false_alarms_an_hour "
-        "calibration_error ms_a_word force_include reject"
+        "calibration_error ms_a_word right wrong refused force_include reject"
     )
     assert row[:4] == ["bundled", "dev", "2", "50.0"]
 

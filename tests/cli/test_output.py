@@ -87,4 +87,4 @@ def test_the_table_fits_the_terminal_and_loses_no_figure(recog, three_sets, monk
     assert max(map(len, out.splitlines())) <= columns
     assert re.search(r"(?<!/)b/dev \(2 words\)", out)
     figures = [cell for line in out.splitlines() if line.strip().startswith("bundled") for cell in line.split()[1:]]
-    assert len([cell for cell in figures if cell != "|"]) == 3 * 10
+    assert len([cell for cell in figures if cell != "|"]) == 3 * 13

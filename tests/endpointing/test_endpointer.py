@@ -71,8 +71,8 @@ def test_short_pauses_part_words(listed):
 def test_a_word_right_after_other_talk_is_refused(pause, heard, other):
     samples = in_a_row([0.5, tight("november"), pause, tight("seven"), 0.5])
     digits = Recognizer.load(vocabulary=["seven", other])
-    assert digits.decode(samples).words[-1].word == "seven"
-    assert digits.decode(samples, reject=True).text.split() == ["<unk>", heard]
+    assert digits.decode(samples, reject=False).words[-1].word == "seven"
+    assert digits.decode(samples).text.split() == ["<unk>", heard]
 
 
 def test_a_quiet_word_after_a_loud_one_is_heard(listed):

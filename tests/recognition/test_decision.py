@@ -191,4 +191,3 @@ def test_a_model_that_a_user_trains_refuses_other_words(trained, config, caplog)
         measures = evaluate(recognizer, EXAMPLES / "test.tsv", plain=True)
     assert measures.false_rejects <= 25, measures
     assert measures.false_accepts <= 12, measures
-    print(measures)

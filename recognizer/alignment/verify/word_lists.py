@@ -28,7 +28,7 @@ from recognizer.search.observed import end_to_end
 
 Item = dict[str, str]  # each right answer as it was written, with its entry in the lexicon
 
-_PERFECT_FIT = 50.0  # a reward
+_PERFECT_FIT = 50.0  # the reward for each word of an item
 _ANY_WORD = 2.0  # the most that a word earns which is not like its item
 
 
@@ -108,7 +108,8 @@ class _Rewards:
         ratios = np.maximum(filler_score - np.maximum.reduceat(scores, self.first_of_item), 0)
         frames = sum(word.end - word.start for word in words)
         outside = frames * self.decoder.model.config.confidence.ratio_threshold
-        rewards = _PERFECT_FIT * np.maximum(1 - ratios / outside, 0)
+        parts_explained = np.minimum(len(words), self.parts)
+        rewards = _PERFECT_FIT * parts_explained * np.maximum(1 - ratios / outside, 0)
         # Any word in an item's place is a wrong answer rather than a skip. The nearer it is, the likelier.
         if len(words) == 1 and not words[0].is_hesitation:
             rewards += _ANY_WORD / 2 * (1 + outside / (outside + ratios))
