@@ -17,7 +17,7 @@ LARGE = CORPORA / "vocab-75k.txt"
 
 @pytest.mark.parametrize(
     ("config", "settings", "correct", "in_list"),
-    [("baseline", [], 60, 93), ("mixture", [], 80, 97), ("default", ["emissions.epochs=12"], 88, 98.5)],
+    [("baseline", [], 60, 93), ("mixture", [], 80, 97), ("default", ["emissions.epochs=18"], 88, 98.5)],
 )
 def test_training_on_1200_words(tmp_path, config, settings, correct, in_list):
     train(CORPORA / "words/train-1200.tsv", tmp_path / "m", config=config, settings=settings)

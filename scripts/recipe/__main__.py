@@ -94,7 +94,7 @@ class Recipe:
         large.joined(Model.load(self.round(PLAN.large)), small).save(self.large_joined)
 
     def calibrate_large(self) -> None:
-        model = Model.load(_made_or(self.large_joined, LARGE_MODEL))
+        model = rounds.for_decoding(Model.load(_made_or(self.large_joined, LARGE_MODEL)), "large")
         large.in_little_space(self._with_confidence(model, "large-trials", _LARGE_SHARE_OF_TRIALS)).save(self.large)
 
     def install(self) -> None:

@@ -22,7 +22,7 @@ safetensors = pytest.importorskip("safetensors.numpy")
 
 TRAIN = EXAMPLES / "train.tsv"
 QUICK = [
-    *("emissions.epochs=15", "emissions.word_repeats=1", "emissions.realignments=0", "emissions.batch_frames=800"),
+    *("emissions.epochs=24", "emissions.word_repeats=1", "emissions.realignments=0", "emissions.batch_frames=800"),
     *("emissions.learning_rate=0.004", "emissions.eight_bit=false", "bootstrap.iterations=4", "durations.weight=0"),
     "emissions.augmentation={waveform: {share: 0}, studio: 0, noise: 0, room: 0, warp: 0.02, channel_db: 1}",
 ]
