@@ -36,7 +36,7 @@ def map_threads(function: Callable[[Item], Result], items: Iterable[Item], jobs:
 
 def map_processes(function: Callable[[Item], Result], items: Sequence[Item], jobs: int) -> Iterator[Result]:
     """Map in order on forked processes, for work with enough Python in it to contend for the GIL."""
-    if jobs == 1 or len(items) < 3 or sys.platform != "linux":
+    if jobs == 1 or len(items) < 3 or not _can_fork():
         yield from map_threads(function, items, jobs)
         return
     import multiprocessing
@@ -48,6 +48,12 @@ def map_processes(function: Callable[[Item], Result], items: Sequence[Item], job
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("fork"), _start_worker, (function,))
     for results in _ordered(pool, _run_batch, batches, jobs):
         yield from results
+
+
+def _can_fork() -> bool:
+    """A child cannot use a GPU that its parent has opened."""
+    torch = sys.modules.get("torch")
+    return sys.platform == "linux" and not (torch and torch.cuda.is_initialized())
 
 
 def _ordered(pool: Executor, function: Callable[[Item], Result], items: Iterable[Item], jobs: int) -> Iterator[Result]:

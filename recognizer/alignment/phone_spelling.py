@@ -53,6 +53,10 @@ def words_in(text: str, lexicon: Lexicon) -> list[str]:
     return words + tokenize(text[start:], lexicon)
 
 
+def is_in_phones(word: str, lexicon: Lexicon) -> bool:
+    return bool(_written_in_phones(word, lexicon))
+
+
 def _written_in_phones(text: str, lexicon: Lexicon) -> list[re.Match[str]]:
     if text.isascii() and "/" not in text:
         return []

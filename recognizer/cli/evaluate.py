@@ -38,7 +38,9 @@ def command(
     from recognizer.evaluation.experiment import OutputOptions, evaluate_models
     from recognizer.evaluation.options import EvaluationOptions
 
-    test = EvaluationOptions(chosen.vocabulary, chosen.settings, reject, reject_below, plain, force_include, jobs)
+    test = EvaluationOptions(
+        chosen.vocabulary, chosen.settings, reject, reject_below, plain, force_include, jobs, chosen.rescore
+    )
     output = OutputOptions(form, errors, report)
     failures = evaluate_models(models or [options.BUNDLED], corpora, test, output, show=click.echo)
     return 1 if failures else 0

@@ -71,8 +71,15 @@ lm = click.option(
     metavar="none|unigram|FILE",
     help="The word prior; FILE is ARPA or plain text.  [default: unigram; none with a vocabulary]",
 )
+rescore = click.option(
+    "--rescore", metavar="NAME|FOLDER", help="When in doubt, ask this pretrained CTC model from Hugging Face."
+)
 decoding_settings = click.option(
-    "--set", "settings", metavar="KEY.PATH=VALUE", multiple=True, help="Change a key of `search` or `confidence`."
+    "--set",
+    "settings",
+    metavar="KEY.PATH=VALUE",
+    multiple=True,
+    help="Change a key of `search`, `confidence` or `ctc`.",
 )
 nbest = click.option(
     "--nbest", type=click.IntRange(min=1), help=f"Show the runners-up too.  [default: {NBEST} in jsonl]"

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from recognizer.cli import options
 
 if TYPE_CHECKING:
+    from recognizer.models.model import Model
     from recognizer.recognition.options import VocabularyOptions
     from recognizer.recognition.recognizer import Recognizer
 
@@ -15,13 +16,19 @@ if TYPE_CHECKING:
 @dataclasses.dataclass(frozen=True)
 class RecognizerOptions:
     model: str | None
+    rescore: str | None
     settings: tuple[str, ...]
     vocabulary: "VocabularyOptions"
 
     def load(self) -> "Recognizer":
         from recognizer.recognition.loading import load_recognizer
 
-        return load_recognizer(self.model, self.settings, self.vocabulary)
+        return load_recognizer(self._load_model, self.vocabulary)
+
+    def _load_model(self) -> "Model":
+        from recognizer.models.model import Model
+
+        return Model.load(self.model).with_rescorer(self.rescore).with_settings(self.settings)
 
 
 def vocabulary_options(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -39,6 +46,7 @@ def vocabulary_options(command: Callable[..., Any]) -> Callable[..., Any]:
     @options.search
     @options.lexicon
     @options.guess
+    @options.rescore
     @options.decoding_settings
     @functools.wraps(command)
     def gathered(
@@ -48,7 +56,8 @@ def vocabulary_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
         arguments |= {"vocabulary": options.vocabulary(vocab, words), "lexicon": lexicons}
         fields = {field.name: arguments.pop(field.name) for field in dataclasses.fields(VocabularyOptions)}
-        chosen = RecognizerOptions(arguments.pop("model", None), settings, VocabularyOptions(**fields))
+        model = arguments.pop("model", None)
+        chosen = RecognizerOptions(model, arguments.pop("rescore"), settings, VocabularyOptions(**fields))
         return command(chosen=chosen, **arguments)
 
     return gathered

@@ -10,6 +10,8 @@ from recognizer.cli.align import recordings_of
 @click.command("verify")
 @options.corpora
 @options.model
+@options.rescore
+@options.decoding_settings
 @click.option("--text", help="What should have been said in a recording or a folder of them, or a LIST.txt.")
 @click.option("--accept", metavar="A|B", help="Other right answers, for trials that have none in a column `accept`.")
 @click.option("--list", "as_lists", is_flag=True, help="Each text is a list that was read aloud: score every item.")
@@ -30,6 +32,8 @@ from recognizer.cli.align import recordings_of
 def command(
     corpora: tuple[str, ...],
     model: str | None,
+    rescore: str | None,
+    settings: tuple[str, ...],
     text: str | None,
     accept: str | None,
     as_lists: bool,
@@ -51,7 +55,7 @@ def command(
     rows = list(map(with_its_list, recordings_of(corpora, text, keep_columns=True)))
     is_named = text is not None and not isdir(corpora[0])
     table = TrialTable(rows, form, summary, plot, name=corpora[0] if is_named else None)
-    loaded = Model.load(model)
+    loaded = Model.load(model).with_rescorer(rescore).with_settings(settings)
     lexicon = loaded.lexicon.in_language(language).extended(lexicons)
     scoring = ScoringOptions(accept, response, as_lists, guess, keep_speech=bool(plot))
     return table.write(score_corpus(rows, loaded, lexicon, scoring, jobs))

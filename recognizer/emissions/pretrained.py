@@ -1,19 +1,16 @@
 """The weights of a pretrained encoder. A model stores only their hash, and what it has learned to add to them."""
 
 import hashlib
-import logging
 import os
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 from recognizer.archive import Arrays, cached_arrays
 from recognizer.errors import ModelError
+from recognizer.hub import DownloadError, weights_from_hub
 from recognizer.inputs import note_input
 from recognizer.nn import transformer
-
-log = logging.getLogger(__name__)
 
 FOLDER_VARIABLE = "RECOG_ENCODER"
 _FILE = "model.safetensors"
@@ -70,19 +67,12 @@ def _in_folder(folder: Path, name: str) -> Path:
 
 def _from_hub(name: str) -> Path:
     try:
-        import huggingface_hub as hub
+        return weights_from_hub(name, [_FILE])
     except ImportError:
         raise _needs_extra(name) from None
-    with suppress(OSError, ValueError):
-        return Path(hub.hf_hub_download(name, _FILE, local_files_only=True))
-    try:
-        size = hub.get_hf_file_metadata(hub.hf_hub_url(name, _FILE)).size or 0
-        log.warning("downloading %s from Hugging Face, %.0f MB; this happens only once", name, size / 1e6)
-        return Path(hub.hf_hub_download(name, _FILE))
-    except Exception as error:  # the client lets those of its HTTP library through, and has changed that library
-        cause = getattr(error, "strerror", None) or type(error).__name__
+    except DownloadError as error:
         raise ModelError(
-            f"the encoder {name} is not on this machine, and cannot be downloaded ({cause}). Try again "
+            f"the encoder {name} is not on this machine, and cannot be downloaded ({error}). Try again "
             f"with a network; or copy https://huggingface.co/{name}/resolve/main/{_FILE} into a folder, and name that "
             f"with --encoder or {FOLDER_VARIABLE}"
         ) from None

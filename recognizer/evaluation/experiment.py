@@ -69,7 +69,8 @@ class Experiment:
 
     def _run_model(self, model: Model) -> list[Run]:
         options = self.options
-        recognizer = Recognizer.of(model.with_settings(options.settings), options.vocabulary)
+        model = model.with_rescorer(options.rescore).with_settings(options.settings)
+        recognizer = Recognizer.of(model, options.vocabulary)
         self.vocabulary_size = len(recognizer.graph.decoder.vocabulary.words)
         return [
             run_trials(

@@ -12,12 +12,13 @@ from recognizer.recognition.options import DecodeOptions, VocabularyOptions
 @dataclass(frozen=True)
 class EvaluationOptions:
     vocabulary: VocabularyOptions  # its `lm` must be given, since the tables state it
-    settings: tuple[str, ...] = ()  # `key.path=value`, for keys of `search` and `confidence`
+    settings: tuple[str, ...] = ()  # `key.path=value`, for keys of `search`, `confidence` and `ctc`
     reject: bool | None = None
     reject_below: float | None = None
     plain: bool = False  # as by `decode`: a recording of one entry is cut at its pauses too, and may be refused
     force_include: bool = False  # the right word is added to the search's candidates
     jobs: int = 1
+    rescore: str | None = None  # a pretrained CTC model, which is added to every model
 
     @property
     def decoding(self) -> DecodeOptions:
@@ -54,6 +55,7 @@ class EvaluationOptions:
             ("--wake", vocabulary.wake),
             ("--language", vocabulary.language),
             ("--search", None if vocabulary.search == "fast" else vocabulary.search),
+            ("--rescore", self.rescore and (path_end(self.rescore) if os.path.isdir(self.rescore) else self.rescore)),
             *(("--set", setting) for setting in self.settings),
             ("--reject-below", self.reject_below),
         ]

@@ -2,7 +2,7 @@
 
 import functools
 import operator
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import msgspec
 
@@ -54,16 +54,35 @@ class HmmOptions(Options, frozen=True):
         return self.units.kind == "phones" and self.emissions.kind != "neural" and not self.emits_on_arcs
 
 
+class CtcOptions(Options, frozen=True):
+    """A pretrained CTC model, which scores each candidate's spelling. Nothing of it is trained or stored."""
+
+    model: str = "nvidia/parakeet-ctc-0.6b"  # its name on Hugging Face, or a folder with its files
+    revision: str = (
+        ""  # a commit on Hugging Face; without one, the commit that recog was tested with, or else the latest
+    )
+    device: str = "cpu"  # PyTorch's name for it, such as `cuda`
+    precision: Literal["auto", "int8", "bfloat16", "float32"] = "auto"  # `auto` is the fastest that the device has
+    ask_below: Fraction = 0.9  # it is asked only if the first answer's confidence is no higher
+
+
 class RescorerOptions(Options, frozen=True):
-    """A further score for each candidate: another HMM, or the stochastic target model."""
+    """A further score for each candidate: another HMM, the stochastic target model, or a pretrained CTC model."""
 
     weight: Amount = 1.0  # of its score
     hmm: HmmOptions | None = None  # another HMM, written like `bootstrap`
     targets: TargetOptions | None = None  # or else the stochastic target model
+    ctc: CtcOptions | None = None  # or else a pretrained CTC model, which must be the last of the rescorers
 
     def __post_init__(self) -> None:
-        if (self.hmm is None) == (self.targets is None):
-            raise ValueError("a rescorer needs either 'hmm' or 'targets'")
+        if sum(kind is not None for kind in (self.hmm, self.targets, self.ctc)) != 1:
+            raise ValueError("a rescorer needs one of 'hmm', 'targets' and 'ctc'")
+
+    @property
+    def kind(self) -> str:
+        if self.hmm:
+            return self.hmm.emissions.kind
+        return "targets" if self.targets else "ctc"
 
 
 class SegmentOptions(Options, frozen=True):
@@ -178,8 +197,19 @@ class Config(HmmOptions, frozen=True):
             )
         if self.bootstrap and not self.bootstrap.starts_flat:
             raise ValueError("the bootstrap model needs 'phones' units and emissions other than 'neural'")
-        if not self.weight and not any(rescorer.weight for rescorer in self.rescorers):
+        if any(rescorer.ctc for rescorer in self.rescorers[:-1]):
+            raise ValueError("only the last rescorer may be 'ctc'")
+        if not self.weight and not any(rescorer.weight for rescorer in self.trained_rescorers):
             raise ValueError("every weight is 0, so nothing would score the candidates")
+
+    @property
+    def trained_rescorers(self) -> tuple[RescorerOptions, ...]:
+        """Those that a model stores, and that score every candidate."""
+        return tuple(rescorer for rescorer in self.rescorers if not rescorer.ctc)
+
+    @property
+    def ctc_rescorer(self) -> RescorerOptions | None:
+        return next((rescorer for rescorer in self.rescorers if rescorer.ctc), None)
 
     @property
     def searches_with_bootstrap(self) -> bool:

@@ -38,14 +38,26 @@ def load_config(name: PathLike, settings: Iterable[str] = ()) -> Config:
 
 
 def changed_for_decoding(config: Config, settings: Sequence[str], has_fitted_confidence: bool) -> Config:
-    """Return a model's config after `settings`, which may change only its search and its confidence."""
-    changed = _changed(msgspec.json.decode(msgspec.json.encode(config)), settings, "--set")
+    """Return a model's config after `settings`, which may change only its search, its confidence and its CTC model."""
+    in_full = [_with_whole_path(setting, config) for setting in settings]
+    changed = _changed(msgspec.json.decode(msgspec.json.encode(config)), in_full, "--set")
     for key in (setting.partition("=")[0].strip().lower() for setting in settings):
-        if key.partition(".")[0] not in ("search", "confidence"):
-            raise ConfigError(f"--set {key}: only keys of `search` and `confidence` can change after training")
+        if key.partition(".")[0] not in ("search", "confidence", "ctc"):
+            raise ConfigError(f"--set {key}: only keys of `search`, `confidence` and `ctc` can change after training")
         if key.removeprefix("confidence.") in _OF_THE_FORMULA and has_fitted_confidence and changed.confidence.fitted:
             log.warning("--set %s: this model's confidence is fitted; add --set confidence.fitted=false to use it", key)
     return changed
+
+
+def _with_whole_path(setting: str, config: Config) -> str:
+    """`ctc.KEY` is short for a key of the CTC rescorer, whose place in the list depends on the model."""
+    group, _, rest = setting.strip().partition(".")
+    if group.lower() != "ctc":
+        return setting
+    if not config.ctc_rescorer:
+        raise ConfigError(f"--set {setting}: there is no CTC model; name one with --rescore")
+    rescorer = f"rescorers.{len(config.rescorers) - 1}"
+    return f"{rescorer}.{rest}" if rest.lower().startswith("weight") else f"{rescorer}.ctc.{rest}"
 
 
 def _changed(tree: dict[str, Any], settings: Iterable[str], name: str) -> Config:

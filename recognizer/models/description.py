@@ -16,7 +16,7 @@ def describe(model: Model) -> dict[str, Any]:
         "features": list(config.features.streams),
         "units": config.units.kind,
         "emissions": config.emissions.kind,
-        "rescorers": [rescorer.hmm.emissions.kind if rescorer.hmm else "targets" for rescorer in config.rescorers],
+        "rescorers": [rescorer.kind for rescorer in config.rescorers],
         "durations": model.durations is not None,
         "confidence": "fitted" if model.confidence else "formula",
         "states": len(model.main.units.states),

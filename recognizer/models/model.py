@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from os import fspath
 from os.path import isfile
 from typing import TYPE_CHECKING, Any, Self
 
@@ -14,7 +15,7 @@ from recognizer.files import PathLike, check_writable
 from recognizer.frontend.spectrum import BINS
 from recognizer.inputs import note_input
 from recognizer.language.lexicon import Lexicon
-from recognizer.models.config import Config
+from recognizer.models.config import Config, CtcOptions, RescorerOptions
 from recognizer.models.durations import Durations
 from recognizer.models.hmm import Hmm
 from recognizer.models.migrations import VERSION, migrated_model
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 
 FORMAT = "recog-model"
 _SHIPPED = {"bundled": BUNDLED_MODEL, "large": LARGE_MODEL}
+_CTC_WEIGHT = 0.5  # against that of a word's prior
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +47,14 @@ class Model:
     def allophones(self) -> Allophones:
         """The units of the fast search."""
         return Allophones(self.first_pass.options.units.split, self.lexicon.phones)
+
+    def with_rescorer(self, name: PathLike | None) -> Self:
+        """Return the model with a pretrained CTC model as its last rescorer, in place of any that it has."""
+        if name is None:
+            return self
+        weight = _CTC_WEIGHT * self.config.search.prior_weight
+        rescorers = (*self.config.trained_rescorers, RescorerOptions(weight=weight, ctc=CtcOptions(model=fspath(name))))
+        return replace(self, config=msgspec.structs.replace(self.config, rescorers=rescorers))
 
     def with_settings(self, settings: Iterable[str]) -> Self:
         """Return the model with each `key.path=value` changed, for the keys that need no training."""

@@ -12,10 +12,12 @@ from recognizer.models.model import Model
 from recognizer.recognition.confidence import Confidence
 from recognizer.recognition.entries import SpokenForms, read_spoken_forms
 from recognizer.recognition.options import VocabularyOptions
+from recognizer.search.arcs import Detection
 from recognizer.search.connected import StringDecoder, check_size
 from recognizer.search.decoder import Decoder
 from recognizer.search.near_misses import NearMissSearch
 from recognizer.search.priors import log_priors
+from recognizer.search.second_opinion import SecondOpinion
 from recognizer.search.vocabulary import Vocabulary, load_vocabulary
 
 
@@ -55,6 +57,7 @@ class DecodingGraph:
         has_near_misses = options.is_limited and not self.ngram and not self.entries.lexicon.language
         self.near_misses = NearMissSearch(self.decoder) if has_near_misses else None
         self.strings = StringDecoder(self.decoder, self.entries.lexicon, self.ngram) if options.connected else None
+        self.second_opinion = SecondOpinion.of(self.decoder)
         self.confidence = Confidence(self.decoder)
 
     @classmethod
@@ -80,6 +83,11 @@ class DecodingGraph:
     def has_commands(self) -> bool:
         """Whether the entries are whole commands, and not single words."""
         return bool(self.grammar or self.entries.phrases)
+
+    def with_near_misses(self, detection: Detection) -> Detection:
+        if detection.near_misses or not self.near_misses:
+            return detection
+        return detection._replace(near_misses=self.near_misses(detection.decoded))
 
     def _log_priors(self, vocabulary: Vocabulary) -> np.ndarray | None:
         """Return None if all the entries are equally likely."""

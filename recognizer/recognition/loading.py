@@ -6,12 +6,11 @@ The very first run must also compile the kernels. A second process takes the sea
 import logging
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable
 
 import numpy as np
 
 from recognizer.endpointing.endpointer import propose_one
-from recognizer.files import PathLike
 from recognizer.frontend.spectrum import BINS
 from recognizer.models.model import Model
 from recognizer.parallel import cores, progress
@@ -24,14 +23,14 @@ from recognizer.search.vocabulary import compile_vocabulary
 _FRAMES = 60
 
 
-def load_recognizer(model_file: PathLike | None, settings: Sequence[str], options: VocabularyOptions) -> Recognizer:
+def load_recognizer(load_model: Callable[[], Model], options: VocabularyOptions) -> Recognizer:
     """Return a recognizer, with its kernels compiled if they never have been."""
     if stack.is_compiled():
-        return Recognizer.of(Model.load(model_file).with_settings(settings), options)
-    return _load_and_compile(model_file, settings, options)
+        return Recognizer.of(load_model(), options)
+    return _load_and_compile(load_model, options)
 
 
-def _load_and_compile(model_file: PathLike | None, settings: Sequence[str], options: VocabularyOptions) -> Recognizer:
+def _load_and_compile(load_model: Callable[[], Model], options: VocabularyOptions) -> Recognizer:
     helper = None
     if cores() > 1 and sys.platform == "linux":
         import multiprocessing
@@ -40,7 +39,7 @@ def _load_and_compile(model_file: PathLike | None, settings: Sequence[str], opti
         helper.start()
     bar = iter(progress(range(5), "compiling"))
     next(bar)
-    model = Model.load(model_file).with_settings(settings)
+    model = load_model()
     next(bar)
     recognizer = Recognizer.of(model, options)
     next(bar)

@@ -1,6 +1,6 @@
 """The one path from sound to result. A file is a stream that ends, so decode, listen, eval and serve all run this.
 
-samples -> framer -> endpointer -> segment search -> context -> decision -> words
+samples -> framer -> endpointer -> segment search -> doubts -> context -> decision -> words
 """
 
 import math
@@ -14,6 +14,7 @@ from recognizer.endpointing.endpointer import Endpointer, Proposal, WholeRecordi
 from recognizer.frontend.spectrum import NO_FRAMES, Framer
 from recognizer.recognition.context import Context
 from recognizer.recognition.decision import Decision, Recognized
+from recognizer.recognition.doubts import Doubts
 from recognizer.recognition.graph import DecodingGraph
 from recognizer.recognition.options import DecodeOptions
 from recognizer.search.arcs import ArcScorer, Found
@@ -28,6 +29,7 @@ class Pipeline:
         framer: Framer,
         endpointer: Endpointer | WholeRecording,
         search: SegmentSearch,
+        doubts: Doubts | None,
         context: Context | None,
         decision: Decision,
         backlog: Iterable[Proposal] = (),
@@ -37,6 +39,7 @@ class Pipeline:
         self.framer = framer
         self.endpointer = endpointer
         self.search = search
+        self.doubts = doubts
         self.context = context
         self.decision = decision
         self.backlog = list(backlog)
@@ -50,7 +53,8 @@ class Pipeline:
         endpointer = (
             WholeRecording(name, detector) if options.single else Endpointer(detector, search.arcs.expects_wholes)
         )
-        return cls(Framer(), endpointer, search, Context.of(graph, options.lookahead), Decision(graph, options))
+        context = Context.of(graph, options.lookahead)
+        return cls(Framer(), endpointer, search, Doubts.of(graph), context, Decision(graph, options))
 
     def run(self, blocks: Iterable[np.ndarray]) -> Iterator[Recognized]:
         """Yield each entry of a whole recording as soon as it is final."""
@@ -60,6 +64,8 @@ class Pipeline:
 
     def feed(self, samples: np.ndarray) -> list[Recognized]:
         """Take further samples, and return the entries that have become final."""
+        if self.doubts:
+            self.doubts.tape.append(samples)
         proposals = self.endpointer.feed(self.framer.feed(samples))
         results = self._search(proposals)
         settled = self.endpointer.settled
@@ -82,10 +88,11 @@ class Pipeline:
         decision = Decision(graph, options, self.decision.awake_until if same_wake else -1)
         search = _segment_search(graph, options)
         self.endpointer.patient = search.arcs.expects_wholes
+        doubts = Doubts.of(graph, self.doubts)
         context = Context.of(graph, options.lookahead)
         backlog = [*self.backlog, *self.unanswered]
         reported_until = max(self.reported_until, self.decision.answered_until)
-        return type(self)(self.framer, self.endpointer, search, context, decision, backlog, reported_until)
+        return type(self)(self.framer, self.endpointer, search, doubts, context, decision, backlog, reported_until)
 
     def _search(self, proposals: list[Proposal]) -> list[Recognized]:
         results = []
@@ -99,6 +106,8 @@ class Pipeline:
         """No further speech starts before the frame `quiet_until`, which is infinite at the end of the audio."""
         new: Sequence[Found] = [sound for sound in found if sum(sound.spoken) / 2 > self.reported_until]
         starts = [self.search.open_from]
+        if self.doubts:
+            new = self.doubts(new)
         if self.context:
             new = self.context(detections_in(new), last=quiet_until == math.inf)
             starts += [detection.proposed[0] for detection in self.context.waiting]

@@ -37,15 +37,22 @@ class Recognizer:
         self.detector = detector
 
     @classmethod
-    def load(cls, model: PathLike | None = None, *, settings: Iterable[str] = (), **options: Any) -> Self:
+    def load(
+        cls,
+        model: PathLike | None = None,
+        *,
+        rescore: PathLike | None = None,
+        settings: Iterable[str] = (),
+        **options: Any,
+    ) -> Self:
         """Load a model file, or "large", or else the bundled model.
 
         `options` say what to listen for. They are the fields of `VocabularyOptions`: vocabulary, phrases, grammar,
-        examples, wake, connected, lm, lexicon, guess, language, as_written and search. Each of `settings` is a
-        `key.path=value` for a key of `search` or `confidence`.
+        examples, wake, connected, lm, lexicon, guess, language, as_written and search. `rescore` is a pretrained CTC
+        model's name or folder. Each of `settings` is a `key.path=value` for a key of `search`, `confidence` or `ctc`.
         """
         checked = VocabularyOptions(**options)
-        return cls.of(Model.load(model).with_settings(settings), checked)
+        return cls.of(Model.load(model).with_rescorer(rescore).with_settings(settings), checked)
 
     @classmethod
     def of(cls, model: Model, options: VocabularyOptions | None = None, detector: Path = DETECTOR) -> Self:
@@ -133,6 +140,8 @@ class Recognizer:
         decoded = decoder(observed)
         if decoded and self.graph.near_misses:
             self.graph.near_misses(decoded)
+        if self.graph.second_opinion:
+            self.graph.second_opinion.model.hear(np.zeros(RATE // 2, np.float32))
         if self.graph.strings:
             self.graph.strings(observed, None, ended=True)
 

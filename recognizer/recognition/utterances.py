@@ -61,8 +61,7 @@ class Judge:
         return Part(piece.spoken, piece.level, self._stop(is_other_speech), is_other_speech=is_other_speech)
 
     def _entry(self, detection: Detection) -> Part:
-        if self.graph.near_misses:
-            detection = detection._replace(near_misses=self.graph.near_misses(detection.decoded))
+        detection = self.graph.with_near_misses(detection)
         part = self._with_confidence(detection)
         if part.is_sure and not self._hides_speech(detection.decoded):
             return part

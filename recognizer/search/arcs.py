@@ -33,6 +33,7 @@ class Detection(NamedTuple):
     treble: float = 0.0  # as `Observed.log_treble` gives it
     neighbours: tuple[Decoded, ...] = ()  # the speech that no real pause parts it from
     near_misses: NearMisses | None = None
+    ctc_gap: float | None = None  # as in `Opinion`, if a pretrained CTC model was asked
 
     def without_spectra(self) -> "Detection":
         """For a caller that keeps many. All that the confidence reads stays."""

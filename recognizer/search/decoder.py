@@ -130,6 +130,19 @@ class Decoder:
             return None
         return self._decoded(observed, first_pass, ranking, forced=_not_proposed(include, proposed))
 
+    def reranked(self, decoded: Decoded, hypotheses: list[Hypothesis]) -> Decoded:
+        """Return the speech with hypotheses that another model has put in a new order."""
+        if hypotheses[0].pronunciation == decoded.hypotheses[0].pronunciation:
+            return decoded._replace(hypotheses=hypotheses)
+        first_pass = self.first_pass(decoded.observed)
+        fit = self.filler.fit(hypotheses[0].pronunciation, first_pass)
+        if not fit:
+            return decoded
+        if self.synthetic:
+            fit = self.synthetic.compare(decoded.observed).fit(hypotheses[0].word, fit)
+        log_prior = self.priors.log_probability(self._prior(hypotheses[0]))
+        return decoded._replace(hypotheses=hypotheses, fit=fit, log_prior=log_prior)
+
     def first_pass(self, observed: Observed) -> FirstPass:
         return self.word_tree.search(observed.search_input)
 
@@ -181,10 +194,12 @@ class Decoder:
         best_whole_score = first_pass.filler_score - first_pass.offset - fit.total  # that of its own alignment
         return _Ranking(hypotheses, fit, best_partial_score - best_whole_score)
 
+    def _prior(self, hypothesis: Hypothesis) -> float:
+        """A command's prior is that of its path through the grammar."""
+        return hypothesis.score - hypothesis.acoustic if hypothesis.command else self.priors.of(hypothesis.word)
+
     def _decoded(self, observed: Observed, first_pass: FirstPass, ranking: _Ranking, forced: frozenset[str]) -> Decoded:
-        best = ranking.hypotheses[0]
-        # A command's prior is that of its path through the grammar.
-        prior = best.score - best.acoustic if best.command else self.priors.of(best.word)
+        prior = self._prior(ranking.hypotheses[0])
         return Decoded(
             observed=observed,
             hypotheses=ranking.hypotheses,

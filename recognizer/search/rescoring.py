@@ -54,7 +54,7 @@ class Rescorer:
         scores = -config.search.phone_cost * np.array(phones_charged, float)
         if config.weight:
             scores += config.weight * graphs.likelihoods(main.weights, emissions)
-        for options, rescorer in zip(config.rescorers, self.model.rescorers):
+        for options, rescorer in zip(config.trained_rescorers, self.model.rescorers):
             if not options.weight:
                 continue
             if isinstance(rescorer, Hmm):

@@ -43,13 +43,13 @@ def training_device(config: Config) -> str:
             )
         return "cpu"
     try:
-        from recognizer.training.network.torch_trainer import device_named
+        from recognizer.nn.torch_devices import device_named
     except ImportError:
         raise ConfigError(
             "training this design needs the extra `train-large`: pip install '.[train-large]' in recog's folder"
         ) from None
     network = pretrained[0]
-    device_named(network.device, int(os.environ.get("LOCAL_RANK", 0)))
+    device_named(network.device, "emissions.device", int(os.environ.get("LOCAL_RANK", 0)))
     read_encoder(network.encoder, network.blocks)
     return str(network.device)
 

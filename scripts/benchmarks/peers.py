@@ -1,5 +1,6 @@
 """The recognizers that the benchmark compares with, each as a function from a file to its word."""
 
+import functools
 import math
 import re
 import subprocess
@@ -7,20 +8,35 @@ import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from num2words import num2words
 
+from recognizer import Recognizer
 from recognizer.audio import RATE, read_audio
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import unstressed
+from recognizer.models.ctc import load_ctc
 
+STRANGERS = ("many-voices", "second-voice", "rhymes", "telephone", "commands")
+PARAKEET = "nvidia/parakeet-ctc-0.6b"
 LEXICON = Lexicon()
 _WHISPERS = Path("build/whisper")
 
 
 def sounds(word: str) -> set[tuple[str, ...]]:
     return set(map(unstressed, LEXICON.get(word, [])))
+
+
+def is_right(answer: str, said: str) -> bool:
+    """A homophone counts."""
+    return answer == said or bool(sounds(answer) & sounds(said))
+
+
+def recog_decoder(model: str | None, **options: Any) -> Callable[[Path], str]:
+    recognizer = Recognizer.load(model, **options)
+    return lambda path: recognizer.decode(path).text
 
 
 def sphinx_decoder(words: list[str]) -> Callable[[Path], str]:
@@ -86,7 +102,27 @@ def moonshine_decoder() -> Callable[[Path], str]:
     return decode
 
 
+def parakeet_decoder() -> Callable[[Path], str]:
+    """Parakeet's own transcript, in the precision that is fastest here. It too does better with some silence."""
+    model = load_ctc(PARAKEET)
+    return lambda path: _forgiven(model.hear(read_audio(path)).transcript)
+
+
 def _forgiven(text: str) -> str:
     """Case, punctuation, numerals and repeats are no errors."""
     text = re.sub(r"\d+", lambda number: num2words(number[0]), text)
     return "".join(dict.fromkeys(re.findall(r"[a-z']+", text.lower())))
+
+
+PEERS: dict[str, Callable[[], Callable[[Path], str]]] = {
+    "whisper-large-v3-turbo": functools.partial(whisper_decoder, "large-v3-turbo"),
+    "whisper-small": functools.partial(whisper_decoder, "small"),
+    "whisper-tiny": functools.partial(whisper_decoder, "tiny"),
+    "parakeet": parakeet_decoder,
+    "moonshine-tiny": moonshine_decoder,
+}
+RECOGNIZERS: dict[str, Callable[[], Callable[[Path], str]]] = {
+    "large+parakeet": functools.partial(recog_decoder, "large", rescore=PARAKEET),
+    "large": functools.partial(recog_decoder, "large"),
+    "bundled": functools.partial(recog_decoder, "bundled"),
+} | PEERS

@@ -6,7 +6,7 @@ gain further if the word fits badly even on its own, which covers speech that no
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from recognizer.search.decoder import Decoder
 from recognizer.search.filler import probability
 from recognizer.search.observed import Observed
 from recognizer.search.priors import rarity_log_priors
+from recognizer.search.spellings import changes_in_scores
 from recognizer.search.stack import FirstPass
 
 # Log priors, against the expected word's.
@@ -55,7 +56,14 @@ class Contest(NamedTuple):
         return confidences
 
 
-def contest(decoder: Decoder, observed: Observed, variants: Sequence[Pronunciation]) -> Contest | None:
+# Takes the expected word's confidence and the rivals' spellings. It returns a further score for that word and for each
+# rival, with NaN for any that it leaves alone.
+AskAgain = Callable[[float, Sequence[str]], np.ndarray]
+
+
+def contest(
+    decoder: Decoder, observed: Observed, variants: Sequence[Pronunciation], ask_again: AskAgain | None = None
+) -> Contest | None:
     """`decoder` has the whole lexicon. Return None if the speech is too short for the expected word."""
     own_scores = decoder.rescorer.acoustic_scores(observed, variants)
     if own_scores.max() == -math.inf:
@@ -71,6 +79,11 @@ def contest(decoder: Decoder, observed: Observed, variants: Sequence[Pronunciati
     log_odds = SHARPNESS / decoder.options.prior_weight * margins
     log_odds += [priors[phones] for phones in candidates]
     log_odds += RATIO_WEIGHT * (_ratio_to_filler(decoder, first_pass, expected) - USUAL_RATIO)
+    if ask_again:
+        confidence = probability(-float(np.logaddexp.reduce(log_odds)))
+        scores = ask_again(confidence, [spellings.get(unstressed(phones), "") for phones in candidates])
+        changes = changes_in_scores(np.append(0.0, log_odds), SHARPNESS / decoder.options.prior_weight * scores)
+        log_odds += changes[1:] - changes[0]
     log_odds_against = float(np.logaddexp.reduce(log_odds))
     shares = np.exp(log_odds - np.logaddexp(0.0, log_odds_against))
 

@@ -11,10 +11,10 @@ from recognizer.alignment.verify.attempts import Attempt, AttemptSearch
 from recognizer.alignment.verify.responses import Judgement, ResponseRule, judge
 from recognizer.alignment.verify.spoken import find_speech
 from recognizer.alignment.verify.verifier import Verifier, WordCheck
-from recognizer.audio import Source, resample
+from recognizer.audio import Source
 from recognizer.endpointing.endpointer import propose_all
 from recognizer.errors import AudioError, ConfigError, suggest
-from recognizer.frontend.spectrum import FRAMES_A_SECOND, NO_FRAMES, spectra
+from recognizer.frontend.spectrum import FRAMES_A_SECOND, NO_FRAMES
 from recognizer.language.lexicon import Lexicon
 
 
@@ -37,7 +37,7 @@ def verify_trial(
     if sentences:
         check_length(source)
 
-    blocks = spectra(resample(source))
+    verifier, blocks = verifier.listening_to(source, offset)
     opening, is_whole = topped_up(NO_FRAMES, blocks, limits.UTTERANCE_SECONDS * FRAMES_A_SECOND)
     if not is_whole and (len(words_of_answer) > 1 or rule == "last"):
         cause = "if the last response counts" if rule == "last" else "with several right answers"

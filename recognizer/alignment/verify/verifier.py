@@ -1,23 +1,30 @@
 """Whether an expected word was said in a given stretch of speech, and which of its sounds were off."""
 
+import functools
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
+import numpy as np
+
 from recognizer.alignment.forced import phones_by_word
 from recognizer.alignment.passages import Passage
+from recognizer.alignment.phone_spelling import is_in_phones
 from recognizer.alignment.verify.phone_edits import in_place_of
 from recognizer.alignment.verify.rivals import contest
+from recognizer.audio import Source, resample
+from recognizer.audio.tape import Tape
 from recognizer.endpointing.loudness import MARGIN, PAUSE_FRAMES, Segment, padded
-from recognizer.frontend.spectrum import seconds
+from recognizer.frontend.spectrum import HOP, seconds, spectra
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import Pronunciation, unstressed
 from recognizer.models.model import Model
 from recognizer.search.decoder import Decoder
 from recognizer.search.observed import Observed, observe
 from recognizer.search.priors import log_priors
+from recognizer.search.second_opinion import SecondOpinion
 from recognizer.search.vocabulary import load_vocabulary
 from recognizer.units.transcript import Alignment, TranscriptGraph
 
@@ -48,10 +55,12 @@ class WordCheck(NamedTuple):
 class Verifier:
     """Threads may share it."""
 
-    def __init__(self, decoder: Decoder) -> None:
+    def __init__(self, decoder: Decoder, tape: Tape | None = None) -> None:
         """`decoder` has the whole lexicon, whose words are the rivals that have a spelling."""
         self.decoder = decoder
         self.model = decoder.model
+        self.second_opinion = SecondOpinion.of(decoder)
+        self.tape = tape
 
     @classmethod
     def of(cls, model: Model, lexicon: Lexicon) -> Self:
@@ -60,8 +69,18 @@ class Verifier:
         priors = log_priors(vocabulary, model.config.search) if vocabulary.words else None
         return cls(Decoder(model, vocabulary, priors))
 
+    def listening_to(self, source: Source, offset: int) -> tuple[Self, Iterator[np.ndarray]]:
+        """Return a verifier for one recording, which starts at frame `offset` of its file, and its spectra."""
+        if not self.second_opinion:
+            return self, spectra(resample(source))
+        tape = Tape(start=offset * HOP)
+        return type(self)(self.decoder, tape), spectra(tape.recording(resample(source)))
+
     def check_word(self, observed: Observed, word: str, lexicon: Lexicon) -> WordCheck:
-        result = contest(self.decoder, observed, lexicon[word])
+        ask_again = None
+        if self.second_opinion and self.tape and not is_in_phones(word, lexicon):
+            ask_again = functools.partial(self.second_opinion.on_a_word, observed, self.tape, lexicon, word)
+        result = contest(self.decoder, observed, lexicon[word], ask_again)
         alignment = self._align(observed, [[result.pronunciation]]) if result else None
         if not result or not alignment:
             return self._too_short(observed, word, lexicon)

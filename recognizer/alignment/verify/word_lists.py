@@ -17,10 +17,9 @@ from recognizer.alignment.verify.attempts import Attempt
 from recognizer.alignment.verify.responses import Judgement, ResponseRule, judge
 from recognizer.alignment.verify.spoken import SpokenWord, find_speech
 from recognizer.alignment.verify.verifier import Verifier, WordCheck
-from recognizer.audio import Source, resample
+from recognizer.audio import Source
 from recognizer.endpointing.loudness import PAUSE_FRAMES
 from recognizer.errors import InputError
-from recognizer.frontend.spectrum import spectra
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import words_of
 from recognizer.search.decoder import Decoder
@@ -48,7 +47,8 @@ def verify_list(
         for answer in its_answers:
             item[answer], lexicon = answer_entry(answer, lexicon, source.name)
     check_length(source)
-    speech = find_speech(verifier.decoder, propose_take(spectra(resample(source)), source.name), offset)
+    verifier, blocks = verifier.listening_to(source, offset)
+    speech = find_speech(verifier.decoder, propose_take(blocks, source.name), offset)
 
     rewards = _Rewards(verifier.decoder, items, lexicon)(speech.main)
     matches = line_up(rewards)

@@ -9,9 +9,10 @@ from torch.nn.parallel import DistributedDataParallel
 from recognizer.archive import Arrays, nest, unnest
 from recognizer.emissions.neural import Neural
 from recognizer.emissions.pretrained import read_encoder
-from recognizer.errors import ConfigError, InputError
+from recognizer.errors import InputError
 from recognizer.nn.gemm import HAS_INTEGERS
 from recognizer.nn.memory import keep_freed_memory
+from recognizer.nn.torch_devices import device_named
 from recognizer.nn.torch_network import TorchNetwork
 from recognizer.training.augmentation.bands import Augmenter
 from recognizer.training.network.batches import Batch, Shard
@@ -21,19 +22,6 @@ from recognizer.training.world import World
 
 _WARMING_STEPS = 60
 _BETAS = 0.9, 0.98
-
-
-def device_named(name: str, local_rank: int = 0) -> torch.device:
-    """Plain `cuda` gives each process of a machine a GPU of its own."""
-    try:
-        device = torch.device(f"cuda:{local_rank}" if name == "cuda" else name)
-        torch.zeros(1, device=device).cpu()
-        if device.type == "cuda":
-            torch.cuda.set_device(device)  # or every process would pass its objects through the first GPU
-    except (RuntimeError, AssertionError, ImportError) as error:
-        cause = str(error).partition("\n")[0].partition(". ")[0]
-        raise ConfigError(f"emissions.device: PyTorch cannot use '{name}': {cause}") from None
-    return device
 
 
 class TorchTrainer:
@@ -48,7 +36,7 @@ class TorchTrainer:
         arrays = network.arrays
         keep_freed_memory()
         torch.set_num_threads(jobs)
-        self.device = device_named(options.device, world.local_rank)
+        self.device = device_named(options.device, "emissions.device", world.local_rank)
         self.module = TorchNetwork(
             read_encoder(options.encoder, options.blocks, arrays["encoder_hash"])[0],
             {name: arrays[name] for name in sorted(arrays) if name.startswith(("down.", "up.", "output"))},
