@@ -17,7 +17,6 @@ from recognizer.models.config import CtcOptions
 
 _WEIGHTS = ("model.safetensors", "pytorch_model.bin")
 _SETTINGS = ("*config.json", "*tokens*.json", "tokenizer.*", "vocab.*")  # never code
-_SILENCE = round(0.2 * RATE), round(0.3 * RATE)  # before and after: such models learn from sentences, not bare words
 _SCORED_AT_ONCE = 256  # spellings
 
 Spelled = tuple[str, ...]  # words, in lower case
@@ -64,6 +63,7 @@ class CtcModel:
         self.network = network.to(self.device)
         if self.precision == "int8":
             multiply_in_eight_bits(self.network)
+        self.design: str = network.config.model_type
         self.blank: int = network.config.pad_token_id
         between = getattr(self.tokenizer, "word_delimiter_token_id", None)
         self.between_words = [] if between is None else [between]
@@ -73,7 +73,7 @@ class CtcModel:
     def hear(self, samples: np.ndarray) -> "Posteriors":
         import torch
 
-        inputs = self.features(np.pad(samples, _SILENCE), sampling_rate=RATE, return_tensors="pt")
+        inputs = self.features(samples, sampling_rate=RATE, return_tensors="pt")
         with torch.inference_mode():
             logits = self.network(**inputs.to(device=self.device, dtype=self.dtype)).logits[0]
             return Posteriors(self, logits.float().log_softmax(-1).cpu().numpy())
@@ -112,7 +112,7 @@ class Posteriors:
         best_path = log_posteriors.argmax(axis=1)
         self.transcript = model.text(best_path)
         changes = best_path[np.flatnonzero(np.diff(best_path, prepend=-1))]
-        (self.of_transcript,) = self._forward([changes[changes != model.blank].tolist()]).tolist()
+        self.of_transcript, self.of_silence = self._forward([changes[changes != model.blank].tolist(), []]).tolist()
 
     def log_likelihoods(self, spellings: Sequence[Spelled]) -> np.ndarray:
         """Return NaN for a spelling that the model cannot write."""

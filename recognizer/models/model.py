@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 FORMAT = "recog-model"
 _SHIPPED = {"bundled": BUNDLED_MODEL, "large": LARGE_MODEL}
-_CTC_WEIGHT = 0.5  # against that of a word's prior
+_CTC_WEIGHT = 0.7  # against that of a word's prior
 
 
 @dataclass(frozen=True, eq=False)

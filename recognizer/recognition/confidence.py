@@ -10,18 +10,21 @@ import numpy as np
 
 from recognizer.archive import Arrays, unnest, unpack_json
 from recognizer.errors import ModelError
-from recognizer.recognition.evidence import Evidence, best_share, gather_evidence
+from recognizer.recognition.ctc_confidence import CtcEvidence, ctc_network, gather_ctc_evidence
+from recognizer.recognition.evidence import Evidence, best_share, gather_evidence, log_odds_of
 from recognizer.search.arcs import Detection
 from recognizer.search.decoder import Decoded, Decoder
 from recognizer.search.filler import probability
+from recognizer.search.second_opinion import SecondOpinion
 
 RUNNING = "running"  # the part of a fitted confidence that tells running speech from a word
 _EVEN_LOG_ODDS = 2.5  # in the formula: the detector is too sure of itself, so these count as an even chance
+_MOST_PARTS_OF_A_WORD = 2  # in a CTC model's transcript, as in "to morrow"
 _TRUST_AMID_TALK = 0.4  # what is left of a confidence beside speech that is surely outside the vocabulary
 
 
 class Confidence:
-    def __init__(self, decoder: Decoder) -> None:
+    def __init__(self, decoder: Decoder, second_opinion: SecondOpinion | None = None) -> None:
         model = decoder.model
         self.decoder = decoder
         self.options = model.config.confidence
@@ -29,8 +32,38 @@ class Confidence:
         of_running_speech = unnest(RUNNING, fitted)
         self.network = ConfidenceNetwork(fitted) if fitted else None
         self.running_network = ConfidenceNetwork(of_running_speech) if of_running_speech else None
+        self.ctc_network = ctc_network(second_opinion.model.design) if second_opinion else {}
 
     def __call__(self, detection: Detection) -> float:
+        evidence = self.ctc_evidence(detection)
+        if not evidence:
+            return self._own(detection)
+        return round(probability(log_odds_of(self.ctc_network, np.array(evidence)).item()), 4)
+
+    def ctc_evidence(self, detection: Detection) -> CtcEvidence | None:
+        if not detection.verdict:
+            return None
+        return gather_ctc_evidence(detection.verdict, gather_evidence(detection, self.decoder), self._own(detection))
+
+    def accepts(self, detection: Detection, confidence: float) -> bool:
+        """Whether an entry of this confidence is sure enough to act on."""
+        if detection.verdict or self._network_for(detection):
+            return confidence >= self.options.reject_below
+        is_inside = self._in_vocabulary(detection) >= self.options.reject_below
+        return is_inside and self._share_of_posterior(detection) > 0.5
+
+    def is_running_speech(self, detection: Detection) -> bool:
+        """Whether a word of the whole lexicon is really several. Some word is near any one, but few sentences."""
+        verdict = detection.verdict
+        if verdict and self(detection) > 0.5:
+            return False
+        if verdict and verdict.words > _MOST_PARTS_OF_A_WORD:
+            return True
+        if self.running_network:
+            return self.running_network(gather_evidence(detection, self.decoder)) > 0.5
+        return detection.decoded.fit.total > self.options.running_ratio * self.options.ratio_threshold
+
+    def _own(self, detection: Detection) -> float:
         network = self._network_for(detection)
         if not network:
             return round(self._share_of_posterior(detection) * self._in_vocabulary(detection), 4)
@@ -40,19 +73,6 @@ class Confidence:
             # The rest of a command may fit well, but that says nothing of a word that has a close rival.
             confidence = min(confidence, probability(evidence.posterior))
         return round(confidence, 4)
-
-    def accepts(self, detection: Detection, confidence: float) -> bool:
-        """Whether an entry of this confidence is sure enough to act on."""
-        if self._network_for(detection):
-            return confidence >= self.options.reject_below
-        is_inside = self._in_vocabulary(detection) >= self.options.reject_below
-        return is_inside and self._share_of_posterior(detection) > 0.5
-
-    def is_running_speech(self, detection: Detection) -> bool:
-        """Whether a word of the whole lexicon is really several. Some word is near any one, but few sentences."""
-        if self.running_network:
-            return self.running_network(gather_evidence(detection, self.decoder)) > 0.5
-        return detection.decoded.fit.total > self.options.running_ratio * self.options.ratio_threshold
 
     def _network_for(self, detection: Detection) -> "ConfidenceNetwork | None":
         """A network that does not read `is_taught` has never met an entry that was compared with examples."""
@@ -100,5 +120,4 @@ class ConfidenceNetwork:
 
     def __call__(self, evidence: Evidence) -> float:
         inputs = np.array(evidence)[self.columns]
-        hidden = np.tanh(inputs @ self.arrays["hidden"] + self.arrays["hidden_bias"])
-        return probability(hidden @ self.arrays["output"] + self.arrays["output_bias"].item())
+        return probability(log_odds_of(self.arrays, inputs).item())

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from recognizer.archive import Arrays
 from recognizer.search.arcs import Detection
 from recognizer.search.decoder import Decoded, Decoder
 
@@ -77,6 +78,12 @@ def gather_evidence(detection: Detection, decoder: Decoder) -> Evidence:
         is_taught=decoded.is_taught,
         is_synthetic=decoded.by_example and not decoded.is_taught,
     )
+
+
+def log_odds_of(network: Arrays, inputs: np.ndarray) -> np.ndarray:
+    """A confidence's network has one hidden layer. `inputs` is one row of evidence, or several."""
+    hidden = np.tanh(inputs @ network["hidden"] + network["hidden_bias"])
+    return hidden @ network["output"] + network["output_bias"].item()
 
 
 def best_share(detection: Detection, scale: float) -> float:

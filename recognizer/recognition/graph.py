@@ -58,7 +58,7 @@ class DecodingGraph:
         self.near_misses = NearMissSearch(self.decoder) if has_near_misses else None
         self.strings = StringDecoder(self.decoder, self.entries.lexicon, self.ngram) if options.connected else None
         self.second_opinion = SecondOpinion.of(self.decoder)
-        self.confidence = Confidence(self.decoder)
+        self.confidence = Confidence(self.decoder, self.second_opinion)
 
     @classmethod
     def read(cls, model: Model, options: VocabularyOptions) -> "DecodingGraph":

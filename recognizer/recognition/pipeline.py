@@ -53,8 +53,9 @@ class Pipeline:
         endpointer = (
             WholeRecording(name, detector) if options.single else Endpointer(detector, search.arcs.expects_wholes)
         )
+        doubts = Doubts.of(graph, options.single)
         context = Context.of(graph, options.lookahead)
-        return cls(Framer(), endpointer, search, Doubts.of(graph), context, Decision(graph, options))
+        return cls(Framer(), endpointer, search, doubts, context, Decision(graph, options))
 
     def run(self, blocks: Iterable[np.ndarray]) -> Iterator[Recognized]:
         """Yield each entry of a whole recording as soon as it is final."""
@@ -88,7 +89,7 @@ class Pipeline:
         decision = Decision(graph, options, self.decision.awake_until if same_wake else -1)
         search = _segment_search(graph, options)
         self.endpointer.patient = search.arcs.expects_wholes
-        doubts = Doubts.of(graph, self.doubts)
+        doubts = Doubts.of(graph, options.single, self.doubts)
         context = Context.of(graph, options.lookahead)
         backlog = [*self.backlog, *self.unanswered]
         reported_until = max(self.reported_until, self.decision.answered_until)

@@ -19,6 +19,7 @@ from recognizer.search.decoder import Decoded, Decoder, Included
 from recognizer.search.near_misses import NearMisses
 from recognizer.search.observed import end_to_end, observe
 from recognizer.search.pieces import Piece, Pieces
+from recognizer.search.second_opinion import Verdict
 
 
 class Detection(NamedTuple):
@@ -33,7 +34,7 @@ class Detection(NamedTuple):
     treble: float = 0.0  # as `Observed.log_treble` gives it
     neighbours: tuple[Decoded, ...] = ()  # the speech that no real pause parts it from
     near_misses: NearMisses | None = None
-    ctc_gap: float | None = None  # as in `Opinion`, if a pretrained CTC model was asked
+    verdict: Verdict | None = None  # of a pretrained CTC model, if one was asked
 
     def without_spectra(self) -> "Detection":
         """For a caller that keeps many. All that the confidence reads stays."""

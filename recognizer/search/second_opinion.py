@@ -25,9 +25,12 @@ _RIVALS = 8  # a round, that are scored by their phones too
 _VARIANTS = 4  # pronunciations of each
 
 
-class Opinion(NamedTuple):
-    decoded: Decoded
-    gap: float  # the log likelihood of the model's own transcript, less that of the best entry
+class Verdict(NamedTuple):
+    """The model's own transcript, against the best entry."""
+
+    gap: float  # by how much its log likelihood is higher
+    silence_gap: float  # likewise, against that of saying nothing
+    words: int  # how many it has
 
 
 class SecondOpinion:
@@ -46,7 +49,7 @@ class SecondOpinion:
         rescorer = decoder.model.config.ctc_rescorer
         return cls(decoder, rescorer.ctc, rescorer.weight) if rescorer and rescorer.ctc else None
 
-    def __call__(self, decoded: Decoded, tape: Tape) -> Opinion | None:
+    def __call__(self, decoded: Decoded, tape: Tape) -> tuple[Decoded, Verdict] | None:
         """Return None if the model cannot write the best entry, and so has nothing to say."""
         if decoded.is_taught:
             return None
@@ -60,8 +63,19 @@ class SecondOpinion:
             explored.add(hypotheses[0].word)
             heard = ranked(heard + self._rivals_of(hypotheses[0], heard, decoded, scorer))
             hypotheses = self._reranked(heard, scorer)
-        gap = -_scores(scorer, hypotheses)[0].item()
-        return Opinion(self.decoder.reranked(decoded, hypotheses), max(0.0, gap))
+        decoded = self.decoder.reranked(decoded, hypotheses)
+        gap = max(0.0, -_scores(scorer, decoded.hypotheses)[0].item())
+        posteriors = scorer.posteriors
+        silence_gap = max(0.0, posteriors.of_transcript - posteriors.of_silence)
+        return decoded, Verdict(gap, silence_gap, len(posteriors.transcript.split()))
+
+    def hears_nothing(self, observed: Observed, tape: Tape) -> bool:
+        return not SpellingScorer.of(self.model, tape, observed, self.decoder.lexicon).posteriors.transcript
+
+    def prefers_silence(self, decoded: Decoded, verdict: Verdict) -> bool:
+        """Whether the model hears nothing, and is so sure of it that the two models together do too."""
+        lead_over_silence = decoded.silence_ratio - decoded.fit.total
+        return not verdict.words and self.weight * verdict.gap > lead_over_silence
 
     def on_a_word(
         self, observed: Observed, tape: Tape, lexicon: Lexicon, word: str, confidence: float, rivals: Sequence[str]

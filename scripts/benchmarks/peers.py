@@ -105,7 +105,7 @@ def moonshine_decoder() -> Callable[[Path], str]:
 def parakeet_decoder() -> Callable[[Path], str]:
     """Parakeet's own transcript, in the precision that is fastest here. It too does better with some silence."""
     model = load_ctc(PARAKEET)
-    return lambda path: _forgiven(model.hear(read_audio(path)).transcript)
+    return lambda path: _forgiven(model.hear(np.pad(read_audio(path), RATE // 5)).transcript)
 
 
 def _forgiven(text: str) -> str:

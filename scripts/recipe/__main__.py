@@ -1,8 +1,8 @@
 """Build the bundled model, the word detector and the large model from their public sources, in stages.
 
-The stages are: sources, synthesis, each round of `plan.yaml`, detector, bundled, confidence, large-joining and
-large-confidence. With no STAGE, all of them run. A finished stage is passed over, and a stopped one goes on where it
-was: to make one anew, delete its file.
+The stages are: sources, synthesis, each round of `plan.yaml`, detector, bundled, confidence, large-joining,
+large-confidence and ctc-confidence. With no STAGE, all of them run. A finished stage is passed over, and a stopped one
+goes on where it was: to make one anew, delete its file.
 All is written under `build/`. It needs git, npm, flite and apt-get, and so Debian or one of its kin.
 """
 
@@ -15,10 +15,11 @@ from pathlib import Path
 import click
 from threadpoolctl import threadpool_limits
 
+from recognizer.archive import write_archive
 from recognizer.errors import RecogError
 from recognizer.models.model import Model
 from recognizer.parallel import cores
-from recognizer.resources import BUNDLED_MODEL, DETECTOR, LARGE_MODEL
+from recognizer.resources import BUNDLED_MODEL, CTC_CONFIDENCE, DETECTOR, LARGE_MODEL
 from scripts.corpora import build as corpora_build
 from scripts.corpora.build import BUILD, CORPORA, DOWNLOADS
 from scripts.corpora.packages import SourceError
@@ -46,6 +47,7 @@ class Recipe:
         self.bundled = WORK / BUNDLED_MODEL.name
         self.large_joined = WORK / "large-joined.recog"
         self.large = WORK / LARGE_MODEL.name
+        self.ctc_confidence = WORK / CTC_CONFIDENCE.name
 
     def stages(self) -> dict[str, tuple[Path | None, Callable[[], None]]]:
         """Return each stage's file and what makes it. A stage with no file finds out itself what is left to do."""
@@ -58,6 +60,7 @@ class Recipe:
             "confidence": (self.bundled, self.calibrate),
             "large-joining": (self.large_joined, self.join_large),
             "large-confidence": (self.large, self.calibrate_large),
+            "ctc-confidence": (self.ctc_confidence, self.calibrate_ctc),
         }
 
     def round(self, name: str) -> Path:
@@ -97,9 +100,22 @@ class Recipe:
         model = rounds.for_decoding(Model.load(_made_or(self.large_joined, LARGE_MODEL)), "large")
         large.in_little_space(self._with_confidence(model, "large-trials", _LARGE_SHARE_OF_TRIALS)).save(self.large)
 
+    def calibrate_ctc(self) -> None:
+        from scripts.recipe import ctc_confidence
+
+        model = Model.load(_made_or(self.bundled, BUNDLED_MODEL))
+        detector = _made_or(self.detector, DETECTOR)
+        networks = ctc_confidence.fitted(model, detector, self.data, WORK / "ctc-trials", self.jobs)
+        write_archive(self.ctc_confidence, {}, networks)
+
     def install(self) -> None:
         """Put whatever has been made in the place of the shipped files."""
-        made = {self.detector: DETECTOR, self.bundled: BUNDLED_MODEL, self.large: LARGE_MODEL}
+        made = {
+            self.detector: DETECTOR,
+            self.bundled: BUNDLED_MODEL,
+            self.large: LARGE_MODEL,
+            self.ctc_confidence: CTC_CONFIDENCE,
+        }
         if self.detector.exists() and not self.bundled.exists():
             raise click.UsageError("a new detector needs a new confidence: run the stage confidence too")
         for path in filter(Path.exists, made):

@@ -20,9 +20,11 @@ from recognizer.language.phones import unstressed
 from recognizer.models.model import Model
 from recognizer.parallel import map_processes, progress
 from recognizer.recognition.confidence import RUNNING
-from recognizer.recognition.evidence import Evidence, gather_evidence
+from recognizer.recognition.evidence import Evidence, gather_evidence, log_odds_of
+from recognizer.recognition.graph import DecodingGraph
 from recognizer.recognition.options import DecodeOptions, VocabularyOptions
 from recognizer.recognition.recognizer import Recognizer
+from recognizer.search.arcs import Detection
 from recognizer.search.hypotheses import Hypothesis
 from scripts.recipe.command_trials import CommandTrials
 from scripts.recipe.example_trials import ExampleTrials
@@ -33,6 +35,7 @@ from scripts.recipe.trials import Trial, WordTrials
 log = logging.getLogger("recognizer.recipe")
 
 MakeTrial = Callable[[np.random.Generator], Trial]
+Gather = Callable[[Detection, DecodingGraph], tuple[float, ...] | None]  # a result's evidence, if it has any
 
 NETWORKS, HIDDEN = 5, 12  # each network has so many units
 DECAY = 14.0  # on the squares of the weights, against the summed log loss
@@ -72,7 +75,7 @@ def calibrated(model: Model, detector: Path, data: Data, kept: Path, jobs: int, 
         for make, count in kinds_of_trial(speech, data).items():
             path = kept / f"{make.__name__}.zip"
             if not path.exists():
-                write_archive(path, {}, collect(model, make, round(share * count), detector, jobs))
+                write_archive(path, {}, collect(model, make, round(share * count), detector, jobs, _evidence))
             results[make.__name__] = read_archive(path)[1]
         of_running_speech = _fit_running_speech(results.pop("running_speech"), results["whole_lexicon"])
         arrays = _fit_confidence(list(results.values()))
@@ -83,7 +86,7 @@ def _fit_confidence(results: list[Arrays]) -> Arrays:
     evidence = np.concatenate([result["evidence"] for result in results])
     right = np.concatenate([result["right"] for result in results])
     arrays = fit(evidence, right)
-    error = calibration_error(list(zip(expit(_log_odds(arrays, evidence)), right)))
+    error = calibration_error(list(zip(expit(log_odds_of(arrays, evidence)), right)))
     log.debug("confidence: %d results, %.1f%% right, calibration error %.1f", len(right), 100 * right.mean(), error)
     return arrays | {"evidence": pack_json(Evidence._fields)}
 
@@ -95,15 +98,10 @@ def _fit_running_speech(running: Arrays, words: Arrays) -> Arrays:
     runs = running["evidence"][frames >= _SHORTEST_RUN_FRAMES]  # a shorter piece of a sentence may well be one word
     is_run = np.repeat([1.0, 0.0], [len(runs), len(words["evidence"])])
     arrays = fit(np.concatenate([runs, words["evidence"]]), is_run)
-    of_right_words = _log_odds(arrays, words["evidence"][words["right"] > 0])
+    of_right_words = log_odds_of(arrays, words["evidence"][words["right"] > 0])
     arrays["output_bias"] -= np.quantile(of_right_words, 1 - _RIGHT_WORDS_LOST)
-    log.debug("running speech: %.0f%% of its pieces are noticed", 100 * np.mean(_log_odds(arrays, runs) > 0))
+    log.debug("running speech: %.0f%% of its pieces are noticed", 100 * np.mean(log_odds_of(arrays, runs) > 0))
     return arrays | {"evidence": pack_json(Evidence._fields)}
-
-
-def _log_odds(arrays: Arrays, evidence: np.ndarray) -> np.ndarray:
-    hidden = np.tanh(evidence @ arrays["hidden"] + arrays["hidden_bias"])
-    return hidden @ arrays["output"] + arrays["output_bias"]
 
 
 def top_layer_statistics(speech: HeldOut) -> Arrays:
@@ -113,15 +111,19 @@ def top_layer_statistics(speech: HeldOut) -> Arrays:
     return {"mean": steps.mean(axis=0), "scale": steps.std(axis=0)}
 
 
-def collect(model: Model, make: MakeTrial, count: int, detector: Path, jobs: int) -> Arrays:
+def _evidence(detection: Detection, graph: DecodingGraph) -> Evidence:
+    return gather_evidence(detection, graph.decoder)
+
+
+def collect(model: Model, make: MakeTrial, count: int, detector: Path, jobs: int, gather: Gather) -> Arrays:
     """Return the evidence for each result of some trials, and whether it was right."""
     general = Recognizer.of(model, detector=detector)
-    results = map_processes(functools.partial(_run_trial, general, make), range(count), jobs)
+    results = map_processes(functools.partial(_run_trial, general, make, gather), range(count), jobs)
     table = np.array([row for rows in progress(results, make.__name__, count) for row in rows])
     return {"evidence": table[:, :-1], "right": table[:, -1]}
 
 
-def _run_trial(general: Recognizer, make: MakeTrial, number: int) -> list[tuple[float, ...]]:
+def _run_trial(general: Recognizer, make: MakeTrial, gather: Gather, number: int) -> list[tuple[float, ...]]:
     trial = make(np.random.default_rng([number, *make.__name__.encode()]))
     recognizer = _recognizer_for(trial, general)
     rows: list[tuple[float, ...]] = []
@@ -129,7 +131,8 @@ def _run_trial(general: Recognizer, make: MakeTrial, number: int) -> list[tuple[
         pipeline = recognizer.pipeline(DecodeOptions(reject=False), "a trial")
         for _, detection in pipeline.run([samples.astype(np.float32)]):
             is_right = _is_right(detection.decoded.hypotheses[0], said, recognizer)
-            rows.append((*gather_evidence(detection, recognizer.graph.decoder), is_right))
+            if evidence := gather(detection, recognizer.graph):
+                rows.append((*evidence, is_right))
     return rows
 
 
@@ -159,14 +162,14 @@ def _is_right(best: Hypothesis, said: Sequence[Hashable], recognizer: Recognizer
     return best.word in said or unstressed(best.pronunciation) in sounds
 
 
-def fit(evidence: np.ndarray, right: np.ndarray) -> Arrays:
+def fit(evidence: np.ndarray, right: np.ndarray, decay: float = DECAY) -> Arrays:
     """Return one network whose log odds are the mean of several's. Alone, each is erratic where evidence is rare."""
-    each = [_fit_one(evidence, right, seed) for seed in range(NETWORKS)]
+    each = [_fit_one(evidence, right, decay, seed) for seed in range(NETWORKS)]
     joined = {name: np.concatenate([arrays[name] for arrays in each], axis=-1) for name in each[0]}
     return joined | {"output": joined["output"] / NETWORKS, "output_bias": joined["output_bias"].mean(keepdims=True)}
 
 
-def _fit_one(evidence: np.ndarray, right: np.ndarray, seed: int) -> Arrays:
+def _fit_one(evidence: np.ndarray, right: np.ndarray, decay: float, seed: int) -> Arrays:
     """Minimize the log loss. The inputs are standardized for that, and the result takes them as they are."""
     mean, scale = evidence.mean(axis=0), evidence.std(axis=0) + 1e-6
     inputs = np.column_stack([(evidence - mean) / scale, np.ones(len(evidence))])
@@ -180,9 +183,9 @@ def _fit_one(evidence: np.ndarray, right: np.ndarray, seed: int) -> Arrays:
         log_odds = hidden @ output + bias
         error = expit(log_odds) - right
         parts = [(inputs.T @ (np.outer(error, output) * (1 - hidden**2))).ravel(), error @ hidden, [error.sum()]]
-        decay = DECAY * np.where(np.arange(len(flat)) < first.size, 1, 0.1)  # steep outputs are needed for sure results
-        loss = (np.logaddexp(0, log_odds) - right * log_odds).sum() + decay @ flat**2
-        return loss, np.concatenate(parts) + 2 * decay * flat
+        decays = decay * np.where(np.arange(len(flat)) < first.size, 1, 0.1)  # sure results need steep outputs
+        loss = (np.logaddexp(0, log_odds) - right * log_odds).sum() + decays @ flat**2
+        return loss, np.concatenate(parts) + 2 * decays * flat
 
     start = np.random.default_rng(seed).normal(0, 0.2, (inputs.shape[1] + 1) * HIDDEN + 1)
     first, output, bias = unpacked(minimize(loss_and_gradient, start, jac=True, method="L-BFGS-B", tol=1e-7).x)
