@@ -8,9 +8,10 @@ FROM_CLONES = $(if $(CLONES),--clones $(CLONES))
 NEED = $(if $(filter build/corpora,$(CORPORA)),$(BIN)/python -m scripts.corpora $(FROM_CLONES),true)
 COMPARED = baseline baseline-arcs microsegments-cd inrs-best default
 STRANGERS = many-voices second-voice rhymes telephone commands
+PARAKEET = nvidia/parakeet-ctc-0.6b
 MEASURED = words $(STRANGERS) phrases strings home maison orders kitchen taught languages talk sounds music rooms
 
-.PHONY: install demo test test-quick test-lowest lint corpora experiment tables bench benchmarks measured-sets whisper-small accuracy model detector
+.PHONY: install demo test test-quick test-lowest lint corpora experiment tables bench benchmarks measured-sets side-by-side accuracy model detector
 
 install: $(READY)
 
@@ -74,22 +75,25 @@ bench: .venv/bench-installed
 	$(BIN)/python -m scripts.benchmarks.speed $(CORPORA) $(if $(MODEL),-m $(MODEL))
 
 # With `-j2`, the first two share the cores. The times are taken after them, on an idle machine.
-benchmarks: accuracy whisper-small
+benchmarks: accuracy side-by-side
 	$(MAKE) --no-print-directory bench
 
 measured-sets: .venv/bench-installed
 	$(NEED) $(MEASURED)
 
-whisper-small: measured-sets
-	$(BIN)/python -m scripts.benchmarks.whisper_small $(CORPORA) many-voices
+side-by-side: measured-sets
+	$(BIN)/python -m scripts.benchmarks.side_by_side $(CORPORA)
 
 accuracy: measured-sets
 	$(BIN)/recog eval --plain --lm unigram --format tsv -m bundled -m large $(foreach set,$(STRANGERS),$(set)=$(CORPORA)/$(set)/dev.tsv)
+	$(BIN)/recog eval --plain --lm unigram --format tsv -m large --rescore $(PARAKEET) $(foreach set,$(STRANGERS),$(set)=$(CORPORA)/$(set)/dev.tsv)
 	$(BIN)/recog eval --lm unigram --format tsv $(foreach set,$(STRANGERS),$(set)=$(CORPORA)/$(set)/dev.tsv)
 	$(BIN)/python -m scripts.benchmarks.lists $(CORPORA)
 	$(BIN)/python -m scripts.benchmarks.listening $(CORPORA)
 	$(BIN)/python -m scripts.benchmarks.commands $(CORPORA)
+	$(BIN)/python -m scripts.benchmarks.commands $(CORPORA) -m large --rescore $(PARAKEET)
 	$(BIN)/python -m scripts.benchmarks.orders $(CORPORA)
+	$(BIN)/python -m scripts.benchmarks.orders $(CORPORA) -m large --rescore $(PARAKEET)
 	$(BIN)/python -m scripts.benchmarks.own_words $(CORPORA)
 	$(BIN)/python -m scripts.benchmarks.entries --corpora $(CORPORA)
 	$(BIN)/python -m scripts.lexicon.guesser --test-only

@@ -35,6 +35,7 @@ SECTIONS: dict[str, Any] = {
     "emissions.augmentation.waveform": Degradation,
     "rescorers": config.RescorerOptions,
     "rescorers.targets": TargetOptions,
+    "rescorers.ctc": config.CtcOptions,
     "durations": config.DurationOptions,
     "search": config.SearchOptions,
     "search.segments": config.SegmentOptions,

@@ -58,9 +58,7 @@ class CtcOptions(Options, frozen=True):
     """A pretrained CTC model, which scores each candidate's spelling. Nothing of it is trained or stored."""
 
     model: str = "nvidia/parakeet-ctc-0.6b"  # its name on Hugging Face, or a folder with its files
-    revision: str = (
-        ""  # a commit on Hugging Face; without one, the commit that recog was tested with, or else the latest
-    )
+    revision: str = ""  # a commit on Hugging Face; by default the one that recog was tested with, or else the latest
     device: str = "cpu"  # PyTorch's name for it, such as `cuda`
     precision: Literal["auto", "int8", "bfloat16", "float32"] = "auto"  # `auto` is the fastest that the device has
     ask_below: Fraction = 0.9  # it is asked only if the first answer's confidence is no higher

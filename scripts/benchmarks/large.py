@@ -15,7 +15,7 @@ from recognizer import Recognizer, evaluate, train
 from recognizer.models.hmm import Hmm
 from recognizer.models.model import Model
 from scripts.benchmarks.own_words import language_accuracy
-from scripts.benchmarks.speed import STRANGERS
+from scripts.benchmarks.peers import STRANGERS
 
 
 def floats(corpora: Path) -> None:

@@ -1,6 +1,6 @@
 """Measure whole commands in noise: Picovoice's coffee orders, as a forced choice among their grammar's sentences.
 
-python -m scripts.benchmarks.orders CORPORA [-m MODEL]...
+python -m scripts.benchmarks.orders CORPORA [-m MODEL]... [--rescore NAME]
 """
 
 import os
@@ -52,12 +52,13 @@ def in_the_kitchen(corpora: Path, decibels: float, work: Path) -> Path:
 @click.command(help=__doc__)
 @click.argument("corpora", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("-m", "--model", "models", multiple=True, default=("bundled", "large"), show_default=True)
-def main(corpora: Path, models: tuple[str, ...]) -> None:
+@click.option("--rescore", metavar="NAME", help="A CTC model to add to each.")
+def main(corpora: Path, models: tuple[str, ...], rescore: str | None) -> None:
     print("model", "clean", *(f"{level} dB" for level in _DECIBELS), sep="\t")
     with tempfile.TemporaryDirectory() as work:
         manifests = [corpora / "orders/dev.tsv", *(in_the_kitchen(corpora, level, Path(work)) for level in _DECIBELS)]
         for model in models:
-            recognizer = Recognizer.load(model, grammar=corpora / "orders/sentences.yaml")
+            recognizer = Recognizer.load(model, rescore=rescore, grammar=corpora / "orders/sentences.yaml")
             figures = [evaluate(recognizer, manifest, plain=True, reject=False).right for manifest in manifests]
             print(model, *(f"{figure:.1f}" for figure in figures), sep="\t", flush=True)
     print("Picovoice Rhino", "", *_RHINO, sep="\t")

@@ -1,4 +1,4 @@
-"""Time recog, and Moonshine, PocketSphinx and Whisper beside it on the same files. Run it on an idle machine.
+"""Time recog, and other recognizers beside it on the same files. Run it on an idle machine.
 
 python -m scripts.benchmarks.speed CORPORA [-m MODEL]... [--only PART]...
 """
@@ -17,14 +17,13 @@ from pathlib import Path
 import click
 import numpy as np
 
-from recognizer import Recognizer
 from recognizer.corpus import Recording, read_corpora
 from recognizer.language.lexicon.frequencies import log_frequency
-from scripts.benchmarks.peers import moonshine_decoder, sounds, sphinx_decoder, whisper_decoder
+from scripts.benchmarks.peers import RECOGNIZERS, STRANGERS, is_right, recog_decoder, sphinx_decoder
+from scripts.benchmarks.side_by_side import sample_of
 
 TEST_SETS = ("words/dev-general.tsv", "words/dev-wordlist.tsv")
-STRANGERS, STRANGERS_FILES = ("many-voices", "second-voice", "rhymes", "telephone", "commands"), 20  # of each
-WHISPER_FILES = 4  # of each
+FILES, FEW_FILES = 60, 2  # of each set of strangers' words
 TURN = 50  # files
 
 
@@ -42,26 +41,20 @@ class Bench:
         print(f"  recog, 75,000 words: {milliseconds:.2f} ms a word, {correct:.1f}% correct")
 
     def peers(self) -> None:
-        """On strangers' words. recog has its whole lexicon, as Moonshine and Whisper have."""
-        decoders = {"recog": self._recog(None), "Moonshine tiny": moonshine_decoder()}
-        self._compare(decoders | {"PocketSphinx": sphinx_decoder(self.words)}, STRANGERS_FILES)
+        """On strangers' words. recog has its whole lexicon, as the others have."""
+        decoders = {"recog": self._recog(None), "pocketsphinx": sphinx_decoder(self.words)}
+        others = ("large", "large+parakeet", "parakeet", "moonshine-tiny")
+        self._compare(decoders | {name: RECOGNIZERS[name]() for name in others}, FILES)
 
     def whispers(self) -> None:
         """Whisper pads every word to 30 s, so a few files tell its time."""
-        decoders = {"recog, large": self._recog(None, "large")}
-        self._compare(
-            decoders | {f"Whisper {size}": whisper_decoder(size) for size in ("tiny", "small")}, WHISPER_FILES
-        )
+        self._compare({name: load() for name, load in RECOGNIZERS.items() if "whisper" in name}, FEW_FILES)
 
     def _compare(self, decoders: dict[str, Callable[[Path], str]], files_a_set: int) -> None:
-        sets = [read_corpora([self.corpora / name / "dev.tsv"]) for name in STRANGERS]
-        sample = [each for rows in sets for each in rows[:: len(rows) // files_a_set][:files_a_set]]
+        sample = [recording for name in STRANGERS for recording in sample_of(self.corpora, name, files_a_set)]
         results = self._measure(*decoders.values(), recordings=sample)
         for name, (milliseconds, correct) in zip(decoders, results):
-            ratio = milliseconds / results[0][0]
-            print(
-                f"  {name}: {milliseconds:.2f} ms a word, {ratio:.1f} times the first; {correct:.0f}% of {len(sample)}"
-            )
+            print(f"  {name}: {milliseconds:.1f} ms a word; {correct:.0f}% of {len(sample)}")
 
     def vocabulary_size(self) -> None:
         tested = {each.text for each in self.recordings}
@@ -90,9 +83,8 @@ class Bench:
     def _decode(self, recordings: Iterable[Recording]) -> list[str]:
         return ["decode", *(["-m", self.model] if self.model else []), *(str(each.audio) for each in recordings)]
 
-    def _recog(self, words: list[str] | None, model: str | None = None) -> Callable[[Path], str]:
-        recognizer = Recognizer.load(model or self.model, vocabulary=words)
-        return lambda path: recognizer.decode(path).text
+    def _recog(self, words: list[str] | None) -> Callable[[Path], str]:
+        return recog_decoder(self.model, vocabulary=words)
 
     def _measure(
         self, *decoders: Callable[[Path], str], recordings: Sequence[Recording] = ()
@@ -113,7 +105,7 @@ class Bench:
                 started = time.process_time()
                 heard = [decode(each.audio) for each in turn]
                 spent[index] += time.process_time() - started
-                right[index] += sum(bool(sounds(word) & sounds(each.text)) for word, each in zip(heard, turn))
+                right[index] += sum(is_right(word, each.text) for word, each in zip(heard, turn))
         return list(zip(1000 * spent / len(recordings), 100 * right / len(recordings)))
 
 
