@@ -73,7 +73,7 @@ def evaluate(
     `Recognizer.decode` does by default.
     """
     options = DecodeOptions(1, reject, reject_below)
-    recordings = read_corpora(paths(corpus), meanings=bool(recognizer.graph.options.grammar))
+    recordings = read_corpora(paths(corpus), meanings=recognizer.graph.options.has_grammar)
     run = run_trials(recognizer, recordings, options, force_include=force_include, plain=plain)
     if run.failures:
         raise AudioError(run.failures[0])

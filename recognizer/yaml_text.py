@@ -6,7 +6,7 @@ Import this module inside the function that needs it, so that a command that rea
 import io
 import re
 import sys
-from typing import Any
+from typing import Any, Self
 
 from ruamel.yaml import YAML
 from ruamel.yaml.composer import Composer
@@ -28,10 +28,34 @@ PLAIN_NUMBERS = re.compile(r"[-+]?(0|[1-9][0-9]*|[0-9]*\.[0-9]+)")
 _PLAIN_TYPES = ("map", "seq", "str", "int", "float", "bool", "null")
 
 
+class Located(str):
+    """Text that knows where it stands, as "FILE:LINE"."""
+
+    where: str
+
+    def __new__(cls, text: str, where: str) -> Self:
+        located = super().__new__(cls, text)
+        located.where = where
+        return located
+
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
+        """A copy is plain text."""
+        return str, (str(self),)
+
+
 def load_yaml(
-    text: str, source: str, *, most_depth: int, most_aliases: int = 0, numbers: re.Pattern[str] = CORE_NUMBERS
+    text: str,
+    source: str,
+    *,
+    most_depth: int,
+    most_aliases: int = 0,
+    numbers: re.Pattern[str] = CORE_NUMBERS,
+    located: bool = False,
 ) -> Any:
-    """Return the tree of one document. `source` names it in messages, and `numbers` matches what is a number."""
+    """Return the tree of one document. `source` names it in messages, and `numbers` matches what is a number.
+
+    With `located`, all its text is `Located`.
+    """
     yaml = YAML(typ="safe", pure=True)
     yaml.Resolver = _Resolver
     yaml.Composer = _Composer
@@ -39,6 +63,7 @@ def load_yaml(
     yaml.resolver.numbers = numbers
     yaml.composer.most_depth = most_depth
     yaml.composer.most_aliases = most_aliases
+    yaml.constructor.source = source if located else None
     try:
         return yaml.load(text)
     except MarkedYAMLError as error:
@@ -123,6 +148,8 @@ class _Composer(Composer):
 class _Constructor(SafeConstructor):
     """Makes only what JSON could hold, and gives the line of a value that does not suit its tag."""
 
+    source: str | None = None  # if text is to be `Located`
+
     def construct_object(self, node: Any, deep: bool = False) -> Any:
         kind = _type_of(node.tag)
         unreadable = MarkedYAMLError(problem=f"this value cannot be read as '{kind}'", problem_mark=node.start_mark)
@@ -131,7 +158,8 @@ class _Constructor(SafeConstructor):
         try:
             value = super().construct_object(node, deep)
             if isinstance(node, ScalarNode) and isinstance(value, str):
-                return value.encode("utf-16", "surrogatepass").decode("utf-16")  # joins JSON's surrogate pairs
+                text = value.encode("utf-16", "surrogatepass").decode("utf-16")  # joins JSON's surrogate pairs
+                return Located(text, f"{self.source}:{node.start_mark.line + 1}") if self.source else text
         except (ValueError, LookupError, TypeError, AttributeError):
             raise unreadable from None
         return value

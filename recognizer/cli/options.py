@@ -43,7 +43,12 @@ jobs = click.option(
 vocab = click.option("--vocab", metavar="FILE", help="Listen only for these words.  [default: the whole lexicon]")
 words = click.option("--words", metavar="A,B,C", help="The same, given here.")
 phrases = click.option("--phrases", metavar="FILE", help="Listen for these entries, one a line, each as a whole.")
-grammar = click.option("--grammar", metavar="FILE", help="Listen for the commands of JSGF or Home Assistant templates.")
+grammar = click.option(
+    "--grammar",
+    metavar="FILE|FOLDER",
+    multiple=True,
+    help="Listen for the commands of JSGF, or of Home Assistant's sentences. Several are merged.",
+)
 examples = click.option(
     "--examples", metavar="CORPUS", help="Listen for each label of these recordings, as said there."
 )

@@ -54,7 +54,7 @@ def vocabulary_options(command: Callable[..., Any]) -> Callable[..., Any]:
     ) -> Any:
         from recognizer.recognition.options import VocabularyOptions
 
-        arguments |= {"vocabulary": options.vocabulary(vocab, words), "lexicon": lexicons}
+        arguments |= {"vocabulary": options.vocabulary(vocab, words), "lexicon": lexicons, "house": None}
         fields = {field.name: arguments.pop(field.name) for field in dataclasses.fields(VocabularyOptions)}
         model = arguments.pop("model", None)
         chosen = RecognizerOptions(model, arguments.pop("rescore"), settings, VocabularyOptions(**fields))

@@ -36,7 +36,7 @@ class EvaluationOptions:
 
     def describe_entries(self) -> str:
         vocabulary = self.vocabulary
-        sources = [vocabulary.vocabulary, vocabulary.phrases, vocabulary.grammar, vocabulary.examples]
+        sources = [vocabulary.vocabulary, vocabulary.phrases, *vocabulary.grammar, vocabulary.examples]
         return "; ".join(_listing(source) for source in sources if source) or "the whole lexicon"
 
     def describe_flags(self) -> str:
@@ -46,7 +46,7 @@ class EvaluationOptions:
         listings = [
             (list_flag, vocabulary.vocabulary),
             ("--phrases", vocabulary.phrases),
-            ("--grammar", vocabulary.grammar),
+            *(("--grammar", path) for path in vocabulary.grammar),
             ("--examples", vocabulary.examples),
             *(("--lexicon", path) for path in vocabulary.lexicon),
             ("--lm", None if vocabulary.lm == "none" else vocabulary.lm),

@@ -115,7 +115,7 @@ class Scorer(NamedTuple):
         decoder = self.graph.decoder
         inside = bool(commands) or decoder.lists(entry) or decoder.is_taught(entry)
         trial = Trial(recording, entry, inside=inside, inserted=not entry)
-        if commands and self.graph.options.grammar:
+        if commands and self.graph.options.has_grammar:
             trial = trial._replace(understood=_is_understood(result, commands))
         if not result:
             return trial

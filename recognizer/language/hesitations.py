@@ -25,14 +25,14 @@ def joins_commands(words: Sequence[str]) -> bool:
 
 
 def with_hesitations(graph: WordGraph) -> tuple[WordGraph, int]:
-    """Return a graph in which "um" may stand before any word, and "and" before any command.
+    """Return a graph in which "um" may stand before or after any word, and "and" before any command.
 
     Also return the state after an "and" that follows a command.
     """
     extended = copy.copy(graph)
     extended.lexicon = graph.lexicon.including(PRONUNCIATIONS, {})
-    before_words = sorted({arc.source for arc in graph.arcs if arc.word})
-    hesitations = [Arc(state, state, HESITATION, WEIGHTS[HESITATION], None) for state in [*before_words, END]]
+    after_words = sorted({arc.target for arc in graph.arcs if arc.word})
+    hesitations = [Arc(state, state, HESITATION, WEIGHTS[HESITATION], None) for state in [START, *after_words]]
     joined = extended.state()
     joiners = [
         Arc(START, START, JOINER, WEIGHTS[JOINER], None),

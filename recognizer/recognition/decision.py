@@ -110,7 +110,7 @@ class Decision:
         start, end = map(seconds, detection.spoken)
         word = Word(UNKNOWN if is_refused else nbest[0].word, start, end, confidence, tuple(nbest))
         # A list with a wake phrase is searched as a grammar too, but its entries have no intents.
-        command = hypotheses[0].command if self.graph.options.grammar else None
+        command = hypotheses[0].command if self.graph.options.has_grammar else None
         if command and not is_refused:
             return replace(word, intent=command.intent, slots=command.slots)
         return word

@@ -5,8 +5,7 @@ from typing import NamedTuple
 from recognizer.corpus import read_examples
 from recognizer.errors import ConfigError, InputError
 from recognizer.files import PathLike
-from recognizer.language.grammars import read_rules
-from recognizer.language.grammars.expressions import Rules
+from recognizer.language.grammars import read_grammar
 from recognizer.language.grammars.grammar import Grammar
 from recognizer.language.grammars.written_graph import WrittenGraph
 from recognizer.language.spelling import fold
@@ -26,10 +25,12 @@ class SpokenForms(NamedTuple):
     taught: Examples | None
     synthetic: Examples | None
     wake: str  # its entry
+    language: str  # as a grammar's files name it, if they do
 
 
 def read_spoken_forms(model: Model, options: VocabularyOptions) -> SpokenForms:
-    entries = _listed_entries(model, options)
+    written = read_grammar(options.grammar, options.house, options.language) if options.has_grammar else None
+    entries = _listed_entries(model, options, written)
     taught = None
     if options.examples:
         entries, taught = _with_examples(model, entries, options.examples)
@@ -40,16 +41,16 @@ def read_spoken_forms(model: Model, options: VocabularyOptions) -> SpokenForms:
 
     grammar = None
     # A wake phrase makes a grammar of a list, so that an entry can follow it with no pause.
-    if options.grammar or wake:
-        rules = read_rules(options.grammar) if options.grammar else Rules([], {}, [""])
-        entries, grammar = _with_grammar(entries, rules, wake, options.guess)
+    if written or wake:
+        entries, grammar = _with_grammar(entries, written or WrittenGraph(), wake, options.guess)
     elif entries.names == [] and not taught:
         raise InputError("the vocabulary is empty")
-    return SpokenForms(entries, grammar, taught, synthetic, wake)
+    return SpokenForms(entries, grammar, taught, synthetic, wake, written.language if written else "")
 
 
-def _listed_entries(model: Model, options: VocabularyOptions) -> EntryList:
-    lexicon = model.lexicon.in_language(options.language).extended(options.lexicon)
+def _listed_entries(model: Model, options: VocabularyOptions, written: WrittenGraph | None) -> EntryList:
+    language = written.language_for(model.lexicon, options.language) if written else options.language
+    lexicon = model.lexicon.in_language(language).extended(options.lexicon)
     if options.language and lexicon.language and not (options.is_limited or lexicon.added):
         raise ConfigError("--language needs something to listen for: --words, --vocab, --phrases or --grammar")
     as_written = options.as_written or bool(lexicon.language)
@@ -105,9 +106,9 @@ def _with_wake(
     return entries._replace(lexicon=lexicon, names=names), wake
 
 
-def _with_grammar(entries: EntryList, rules: Rules, wake: str, guess: bool) -> tuple[EntryList, Grammar]:
-    grammar = Grammar(WrittenGraph(rules), entries.lexicon, guess, wake, entries.names or ())
+def _with_grammar(entries: EntryList, written: WrittenGraph, wake: str, guess: bool) -> tuple[EntryList, Grammar]:
+    grammar = Grammar(written, entries.lexicon, guess, wake, entries.names or ())
     newly_guessed = grammar.lexicon.guessed[len(entries.lexicon.guessed) :]
     announce_guesses(newly_guessed, "WORD...")
-    left_out = entries.left_out | rules.left_out | dict.fromkeys(grammar.left_out, NO_PRONUNCIATION)
+    left_out = entries.left_out | written.left_out | dict.fromkeys(grammar.left_out, NO_PRONUNCIATION)
     return entries._replace(lexicon=grammar.lexicon, left_out=left_out), grammar

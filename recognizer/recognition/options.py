@@ -7,6 +7,7 @@ from typing import Any, Literal, Self, get_args
 from recognizer.errors import ConfigError, suggest
 from recognizer.files import PathLike, paths
 from recognizer.frontend.spectrum import FRAMES_A_SECOND
+from recognizer.language.grammars.house import House
 from recognizer.language.written.lists import Listing, is_file
 from recognizer.models.config import SegmentOptions
 from recognizer.recognition.results import NBEST
@@ -21,7 +22,8 @@ class VocabularyOptions:
 
     vocabulary: Listing | None = None  # a file of words, or the words themselves
     phrases: Listing | None = None  # likewise, of entries that are each heard whole
-    grammar: PathLike | None = None  # a file of commands
+    grammar: tuple[PathLike, ...] = ()  # files and folders of commands
+    house: House | None = None  # a Home Assistant, whose own sentences are listened for
     examples: PathLike | None = None  # a corpus whose labels become entries
     wake: str | None = None  # an entry counts only after this phrase
     connected: bool = False  # entries may run together with no pause
@@ -35,6 +37,7 @@ class VocabularyOptions:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "lexicon", tuple(paths(self.lexicon)))
+        object.__setattr__(self, "grammar", tuple(paths(self.grammar or ())))
         for name in ("vocabulary", "phrases"):
             listing = getattr(self, name)
             if listing is not None and not is_file(listing):  # a generator could be read only once
@@ -46,9 +49,13 @@ class VocabularyOptions:
         return self.vocabulary is not None or self.phrases is not None
 
     @property
+    def has_grammar(self) -> bool:
+        return bool(self.grammar or self.house)
+
+    @property
     def is_limited(self) -> bool:
         """Whether anything less than the whole lexicon is listened for."""
-        return bool(self.has_list or self.grammar or self.examples)
+        return bool(self.has_list or self.has_grammar or self.examples)
 
     def with_other_entries(self, **options: Any) -> Self:
         """Forget the entries and their prior, and keep how words are said and searched for."""
@@ -64,11 +71,11 @@ class VocabularyOptions:
     def _check(self) -> None:
         if self.search not in get_args(SearchName):
             raise ConfigError(f"unknown search '{self.search}'; {suggest(self.search, get_args(SearchName))}")
-        if self.grammar and self.has_list:
+        if self.has_grammar and self.has_list:
             raise ConfigError("give --grammar or a list of words or phrases, not both; a grammar can hold them")
-        if self.connected and (self.grammar or self.examples or self.wake):
+        if self.connected and (self.has_grammar or self.examples or self.wake):
             raise ConfigError("--connected goes with a list, and not with --grammar, --examples or --wake")
-        if (self.grammar or self.wake) and self.lm not in (None, "none"):
+        if (self.has_grammar or self.wake) and self.lm not in (None, "none"):
             raise ConfigError("--lm does not go with --grammar or --wake; a JSGF grammar may have weights")
         if self.examples and not self.has_list and self.lm not in (None, "none", "unigram"):
             raise ConfigError("--lm FILE ranks the words of a list; with --examples, also give their labels as --words")

@@ -37,7 +37,7 @@ class WordGraphSource:
         self.grammar = grammar
         self.prior_weight = prior_weight
         self.exhaustive = exhaustive
-        unfinished = graph.unfinished() - graph.without_words(START)
+        unfinished = graph.unfinished() - graph.before_any_word()
         if hesitations:
             graph, after_and = with_hesitations(graph)
             unfinished.add(after_and)

@@ -1,4 +1,9 @@
-"""The compiled half of token passing: the beam search over flat arrays, which leaves a word lattice."""
+"""The compiled half of token passing: the beam search over flat arrays, which leaves a word lattice.
+
+A rule that several sentences call stands once in the arrays. When a token first comes to a call, the search makes an
+*instance* of that rule: room for tokens of its own, and a note of where they go at its end. So the result is that of a
+graph with every rule written out, but only the parts that the speech leads to take any time or memory.
+"""
 
 from typing import NamedTuple
 
@@ -10,6 +15,7 @@ from recognizer.hmm.graph import NULL
 FEWEST_ACTIVE = 100  # arcs in a frame, whatever the beam
 OPENING = 0  # the model, and the arc, of the silence before the first word
 NONE = -1
+_FIRST_TOKENS = 4096  # their room is doubled whenever it runs out
 
 
 class WordModels(NamedTuple):
@@ -25,12 +31,15 @@ class WordModels(NamedTuple):
 class ArcTable(NamedTuple):
     """The word graph with an arc for each pronunciation, in the order of their sources."""
 
-    first_arc: np.ndarray  # for each state; its arcs run up to the next state's
+    # For each state:
+    first_arc: np.ndarray  # its arcs run up to the next state's
+    ends_rule: np.ndarray
     # For each arc:
     target: np.ndarray
     model: np.ndarray  # or NONE
     weight: np.ndarray  # on the scale of acoustic scores
-    first_token: np.ndarray  # it has one for each node of its model
+    rule_start: np.ndarray  # the first state of the rule that it calls, or NONE
+    rule_stop: np.ndarray  # the state after that rule's last
 
 
 class WordLattice(NamedTuple):
@@ -61,79 +70,128 @@ def pass_tokens(
 
     A link has its arc, the arrival that it comes from, the link before it to the same arrival, and its score.
     """
-    first_arc, target, model, weight, first_token = arcs
-    tokens = np.empty(first_token[-1])  # their scores
-    origins = np.empty(first_token[-1], np.int64)  # and the arrivals that they set out from
-    is_active = np.zeros(len(model), np.bool_)
-    arrival_at = np.full(len(first_arc), NONE)  # each state's latest
+    first_arc, ends_rule, target, model, weight, rule_start, rule_stop = arcs
+    # The instances. The first is the whole graph. A state's or an arc's number, plus the offset, is its *cell*.
+    caller = [NONE]
+    return_state = [NONE]
+    state_offset = [0]
+    arc_offset = [0]
+    arrival_at = [NONE] * len(ends_rule)  # for each state's cell: its latest
+    room = [NONE] * len(target)  # for each arc's cell: a word's first token, or a call's instance
+    is_active = [False] * len(target)
     # The lattice. numba takes an empty list's type from such a slice.
     state = [0][:0]
+    instance_of = [0][:0]
     best = [0.0][:0]
     newest = [0][:0]
     links = [(0, 0, 0, 0.0)][:0]
 
-    def arrive(at: int, arc: int, source: int, score: float, fresh: int) -> bool:
-        """Add a link, and return whether it is its arrival's best."""
-        if arrival_at[at] < fresh:
-            arrival_at[at] = len(state)
+    def arrive(at: int, instance: int, arc: int, source: int, score: float, fresh: int) -> int:
+        """Add a link. Return its arrival if it is that one's best, and else NONE."""
+        while ends_rule[at]:
+            at = return_state[instance]
+            instance = caller[instance]
+        cell = state_offset[instance] + at
+        if arrival_at[cell] < fresh:
+            arrival_at[cell] = len(state)
             state.append(at)
+            instance_of.append(instance)
             best.append(-np.inf)
             newest.append(NONE)
-        arrival = arrival_at[at]
+        arrival = arrival_at[cell]
         links.append((arc, source, newest[arrival], score))
         newest[arrival] = len(links) - 1
         is_best = score > best[arrival]
         best[arrival] = max(best[arrival], score)
-        return is_best
+        return arrival if is_best else NONE
 
-    active = [OPENING]
+    def called(arc: int, instance: int) -> int:
+        """Return the instance that a call leads into, and make it if there is none yet."""
+        cell = arc_offset[instance] + arc
+        if room[cell] == NONE:
+            room[cell] = len(caller)
+            caller.append(instance)
+            return_state.append(target[arc])
+            state_offset.append(len(arrival_at) - rule_start[arc])
+            arc_offset.append(len(room) - first_arc[rule_start[arc]])
+            for _ in range(rule_start[arc], rule_stop[arc]):
+                arrival_at.append(NONE)
+            for _ in range(first_arc[rule_start[arc]], first_arc[rule_stop[arc]]):
+                room.append(NONE)
+                is_active.append(False)
+        return room[cell]
+
+    sizes = models.first_node[1:] - models.first_node[:-1]  # an arc has a token for each node of its model
+    tokens = np.full(_FIRST_TOKENS + sizes.max(), -np.inf)  # their scores
+    origins = np.full(len(tokens), NONE)  # and the arrivals that they set out from
+    tokens[0] = 0.0
+    tokens_used = sizes[OPENING]
+    active = [(OPENING, 0, 0)]  # each is an arc, its instance and its first token
     least = -np.inf  # any lower score is pruned
     fresh = 0  # the first arrival of this frame
-    tokens[: first_token[1]] = -np.inf
-    tokens[0] = 0.0
-    origins[: first_token[1]] = NONE
     for t in range(len(scores) + 1):
         # Tokens at the end of a word arrive at its arc's target.
         fresh = len(state)
-        for arc in active:
-            end = first_token[arc + 1] - 1
+        for arc, instance, first in active:
+            end = first + sizes[model[arc]] - 1
             if arc == OPENING and (t == 0 or tokens[end] > least):
                 for k in range(len(starts)):
-                    arrive(starts[k], arc, NONE, start_scores[k] + (tokens[end] if t else 0.0), fresh)
+                    arrive(starts[k], 0, arc, NONE, start_scores[k] + (tokens[end] if t else 0.0), fresh)
             elif tokens[end] > least:
-                arrive(target[arc], arc, int(origins[end]), tokens[end], fresh)
+                arrive(target[arc], instance, arc, int(origins[end]), tokens[end], fresh)
+
+        # Arcs with no word take no time.
         waiting = list(range(fresh, len(state)))
-        while waiting:  # arcs with no word take no time
+        while waiting:
             arrival = waiting.pop()
             for arc in range(first_arc[state[arrival]], first_arc[state[arrival] + 1]):
                 score = best[arrival] + weight[arc]
-                if model[arc] == NONE and score > least and arrive(target[arc], arc, arrival, score, fresh):
-                    waiting.append(arrival_at[target[arc]])
+                if model[arc] != NONE or score <= least:
+                    continue
+                at = target[arc]
+                instance = instance_of[arrival]
+                if rule_start[arc] != NONE:
+                    at = rule_start[arc]
+                    instance = called(arc, instance)
+                improved = arrive(at, instance, arc, arrival, score, fresh)
+                if improved != NONE:
+                    waiting.append(improved)
         if t == len(scores):
             break
 
         # Each new arrival starts the words that leave its state.
         for arrival in range(fresh, len(state)):
+            instance = instance_of[arrival]
             for arc in range(first_arc[state[arrival]], first_arc[state[arrival] + 1]):
-                if model[arc] != NONE and best[arrival] + weight[arc] > least:
-                    if not is_active[arc]:
-                        is_active[arc] = True
-                        tokens[first_token[arc] : first_token[arc + 1]] = -np.inf
-                        active.append(arc)
-                    tokens[first_token[arc]] = best[arrival] + weight[arc]
-                    origins[first_token[arc]] = arrival
+                score = best[arrival] + weight[arc]
+                if model[arc] == NONE or score <= least:
+                    continue
+                cell = arc_offset[instance] + arc
+                if room[cell] == NONE:
+                    room[cell] = tokens_used
+                    tokens_used += sizes[model[arc]]
+                if tokens_used > len(tokens):
+                    tokens = np.concatenate((tokens, tokens))
+                    origins = np.concatenate((origins, origins))
+                first = room[cell]
+                if not is_active[cell]:
+                    is_active[cell] = True
+                    tokens[first : first + sizes[model[arc]]] = -np.inf
+                    active.append((arc, instance, first))
+                tokens[first] = score
+                origins[first] = arrival
 
         # Every active word takes the frame, and the worst are pruned.
         tops = np.empty(len(active))
-        for place, arc in enumerate(active):
-            tops[place] = _advance(models, model[arc], scores[t], tokens, origins, first_token[arc])
+        for place, (arc, _, first) in enumerate(active):
+            tops[place] = _advance(models, model[arc], scores[t], tokens, origins, first)
         by_beam = min(tops.max() - beam, _threshold(tops, FEWEST_ACTIVE))
         least = max(_threshold(tops, most_active), by_beam)
         if t + 1 == len(scores):
             least = -np.inf
-        for place, arc in enumerate(active):
-            is_active[arc] = tops[place] > least
-        active = [arc for arc in active if is_active[arc]]
+        for place, (arc, instance, _) in enumerate(active):
+            is_active[arc_offset[instance] + arc] = tops[place] > least
+        active = [word for place, word in enumerate(active) if tops[place] > least]
 
     table = np.empty(len(links), _LINK)
     for number, (arc, source, older, score) in enumerate(links):

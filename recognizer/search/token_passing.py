@@ -8,6 +8,7 @@ lattice, from which an A* search reads the best paths, last word first.
 import heapq
 import itertools
 import math
+import sys
 from collections.abc import Collection, Hashable, Iterator, Mapping
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from recognizer.hmm.batch import GraphBatch
 from recognizer.hmm.graph import BACK, NULL, OPENS, STATE, WEIGHT
 from recognizer.language.lexicon.variants import distinct
 from recognizer.language.phones import Pronunciation
-from recognizer.language.word_graph import Arc, WordGraph
+from recognizer.language.word_graph import END, NO_CALL, Arc, WordGraph
 from recognizer.search.token_kernel import FEWEST_ACTIVE, NONE, OPENING, ArcTable, WordLattice, WordModels, pass_tokens
 from recognizer.units.base import Units
 from recognizer.units.phrases import PhraseGraphs
@@ -72,15 +73,17 @@ class GraphSearch:
             self.arcs += [arc] * len(its_models)
             models += its_models
 
-        model = np.array(models)
-        tokens = np.where(model == NONE, 0, np.diff(self.models.first_node)[model])
+        rules = [range(NONE, NONE) if arc.call == NO_CALL else graph.rules[arc.call] for arc in self.arcs]
         self.table = ArcTable(
             first_arc=np.searchsorted([arc.source for arc in self.arcs], np.arange(graph.states + 1)),
+            ends_rule=np.isin(np.arange(graph.states), [rule[END] for rule in graph.rules]),
             target=np.array([arc.target for arc in self.arcs]),
-            model=model,
+            model=np.array(models),
             weight=prior_weight * np.array([arc.weight for arc in self.arcs]),
-            first_token=np.append(0, np.cumsum(tokens)),
+            rule_start=np.array([rule.start for rule in rules]),
+            rule_stop=np.array([rule.stop for rule in rules]),
         )
+        self.is_never_pruned = len(self.arcs) <= FEWEST_ACTIVE and not graph.rules
         self.beam = BEAM * prior_weight
         self.is_unfinished = np.isin(np.arange(graph.states), list(unfinished))
 
@@ -95,7 +98,7 @@ class GraphSearch:
         start_states = np.array(list(starts))
         start_scores = np.array(list(starts.values()))
         if exhaustive:
-            widths = [(math.inf, len(self.arcs))]
+            widths = [(math.inf, sys.maxsize)]
         else:
             widths = [(self.beam, MOST_ACTIVE), (4 * self.beam, 2 * MOST_ACTIVE)]
         for beam, most_active in widths:
@@ -104,8 +107,7 @@ class GraphSearch:
             last_states = lattice.state[lattice.first_at_end :]
             last_scores = lattice.score[lattice.first_at_end :]
             totals = last_scores + ends[last_states]
-            nothing_was_pruned = len(self.arcs) <= FEWEST_ACTIVE
-            if totals.max(initial=-math.inf) > -math.inf or nothing_was_pruned:
+            if totals.max(initial=-math.inf) > -math.inf or self.is_never_pruned:
                 break
         best_unfinished = last_scores[self.is_unfinished[last_states]].max(initial=-math.inf)
         return list(itertools.islice(self._paths(lattice, totals), count)), float(best_unfinished)

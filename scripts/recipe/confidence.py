@@ -145,7 +145,7 @@ def _recognizer_for(trial: Trial, general: Recognizer) -> Recognizer:
         options = VocabularyOptions(
             vocabulary=trial.vocabulary,
             phrases=trial.phrases,
-            grammar=grammar if trial.grammar else None,
+            grammar=(grammar,) if trial.grammar else (),
             examples=examples if trial.examples else None,
             connected=trial.connected,
             language=trial.language,

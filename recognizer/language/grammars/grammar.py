@@ -1,7 +1,9 @@
 """A grammar that is ready to be heard: its graph of spoken words, and what a path through that means."""
 
 import copy
+import functools
 import json
+import math
 import random
 import re
 from collections import deque
@@ -14,9 +16,11 @@ from recognizer.language.grammars.spoken_graph import WAKE, spoken_graph
 from recognizer.language.grammars.written_graph import Mark, WrittenGraph
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.meaning import gist
-from recognizer.language.word_graph import END, START, Arc
+from recognizer.language.word_graph import END, START, Arc, Place, WrittenOut
 from recognizer.language.written.pronouncer import Pronouncer
 
+_JOINT = "\n"  # stands among the words, none of which can hold it
+_SPACING = {"space": " ", "joint": _JOINT}
 _MOST_STEPS = 100_000  # in parsing one text
 _WHOLE_NUMBER = re.compile(r"0|-?[1-9][0-9]{0,14}")
 _SPACE_BEFORE_SIGN = re.compile(r"(?<=\w) (?=[%°?!,.](?: |$))")
@@ -35,7 +39,7 @@ class Command(NamedTuple):
 
 
 class _PartialParse(NamedTuple):
-    state: int
+    place: Place
     words_used: int
     marks: tuple[Hashable, ...]
 
@@ -46,14 +50,16 @@ class Grammar:
     ) -> None:
         """`wake` and `entries` are in `lexicon`. The first may come before any command, and the others are commands."""
         self.slot_values = written.slot_values
+        self.has_spaces = written.has_spaces
         self.wake = wake
         self.graph, self.left_out = spoken_graph(written, Pronouncer(lexicon, guess=guess), wake, entries)
         self.lexicon = self.graph.lexicon
         if not self.graph.words():
-            raise InputError(f"{written.where}: the grammar has no sentence that can be heard")
-        self.leaving: dict[int, list[Arc]] = {}  # the arcs out of each state
-        for arc in self.graph.arcs:
-            self.leaving.setdefault(arc.source, []).append(arc)
+            raise InputError(f"{written.source}: the grammar has no sentence that can be heard")
+
+    @functools.cached_property
+    def written_out(self) -> WrittenOut:
+        return WrittenOut(self.graph)
 
     def command(self, marks: Iterable[Hashable]) -> Command:
         """Return what the marks along a path say. A slot that is filled several times gets a list."""
@@ -66,6 +72,8 @@ class Grammar:
         for mark in marks:
             if not isinstance(mark, Mark):
                 words.append(str(mark))
+            elif mark.kind in _SPACING:
+                words.append(_SPACING[mark.kind])
             elif mark == WAKE:
                 woken = True
             elif mark.kind == "intent":
@@ -77,24 +85,23 @@ class Grammar:
             elif mark.kind == "slot":
                 value = self._value_of(mark)
                 if value is None:
-                    said = " ".join(words[slot_starts.pop() :])
+                    said = self._as_text(words[slot_starts.pop() :])
                     value = int(said) if _WHOLE_NUMBER.fullmatch(said) else said
                 if value != "":
                     filled.setdefault(str(mark.name), []).append(value)
         slots = {name: values if len(values) > 1 else values[0] for name, values in filled.items()}
         for name, value in defaults.items():
             slots.setdefault(name, value)
-        text = _SPACE_BEFORE_SIGN.sub("", " ".join(words))
-        return Command(text, intent, slots, woken)
+        return Command(self._as_text(words), intent, slots, woken)
 
     def sample(self, chooser: random.Random) -> Command:
-        """Return a command, by taking each way out of a state equally often."""
+        """Return a command, by taking each way out of a state equally often. Skip words keep their rarity."""
         while True:
-            state = START
+            place = Place(START)
             marks = []
-            while state != END:
-                arc = chooser.choice(self.leaving[state])
-                state = arc.target
+            while place.state != END:
+                arc = self._any_way_on(place, chooser)
+                place = self.written_out.after(place, arc)
                 if arc.mark is not None:
                     marks.append(arc.mark)
             command = self.command(marks)
@@ -115,22 +122,33 @@ class Grammar:
         """Return each command that spoken words can be, by a breadth-first search."""
         commands = []
         seen: set[_PartialParse] = set()
-        waiting = deque([_PartialParse(START, 0, ())])
+        waiting = deque([_PartialParse(Place(START), 0, ())])
         while waiting and len(seen) < _MOST_STEPS:
             partial = waiting.popleft()
             if partial in seen:
                 continue
             seen.add(partial)
-            state, used, marks = partial
-            if state == END and used == len(words):
+            place, used, marks = partial
+            if place.state == END and used == len(words):
                 commands.append(self.command(marks))
-            for arc in self.leaving.get(state, ()):
+            for arc, after in self.written_out.steps(place):
                 marks_after = marks if arc.mark is None else (*marks, arc.mark)
                 if not arc.word:
-                    waiting.append(_PartialParse(arc.target, used, marks_after))
+                    waiting.append(_PartialParse(after, used, marks_after))
                 elif used < len(words) and self._sound_alike(arc.word, words[used]):
-                    waiting.append(_PartialParse(arc.target, used + 1, marks_after))
+                    waiting.append(_PartialParse(after, used + 1, marks_after))
         return commands
+
+    def _any_way_on(self, place: Place, chooser: random.Random) -> Arc:
+        while True:
+            arc = chooser.choice(self.written_out.leaving[place.state])
+            if arc.source != arc.target or chooser.random() < math.exp(arc.weight):
+                return arc
+
+    def _as_text(self, words: list[str]) -> str:
+        if self.has_spaces:
+            return _SPACE_BEFORE_SIGN.sub("", " ".join(words).replace(f" {_JOINT} ", ""))
+        return " ".join("".join(words).split())
 
     def _value_of(self, mark: Mark) -> SlotValue:
         """Return a copy, since a caller may change a list or a mapping that it is given."""

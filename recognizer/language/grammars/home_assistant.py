@@ -1,108 +1,105 @@
 """Reading Home Assistant's sentence files, and plain files of its templates."""
 
-from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
+from collections.abc import Sequence
 
-import hassil
-from hassil.intents import IntentData, Intents
-
-from recognizer import limits
 from recognizer.errors import InputError
-from recognizer.language.grammars.expressions import NOTHING, Expression, InOrder, OneOf, Rules, Slot, Text, optional
-from recognizer.language.grammars.templates import TemplateFile, TemplateTranslator, explaining_errors
+from recognizer.language.grammars.contexts import ContextFilter
+from recognizer.language.grammars.expressions import (
+    NOTHING,
+    SPACE,
+    Expression,
+    InOrder,
+    OneOf,
+    Reference,
+    Repeated,
+    Rules,
+    Slot,
+    Text,
+)
+from recognizer.language.grammars.house import House
+from recognizer.language.grammars.sentence_files import (
+    STOCK,
+    Tree,
+    merged,
+    merged_files,
+    primary,
+    stock_sentences,
+    where_is,
+)
+from recognizer.language.grammars.sources import Source
+from recognizer.language.grammars.templates import RuleBook, Translator
 from recognizer.text import without_comment
+from recognizer.yaml_text import Located
 
-_BLOCK_MAPPINGS = ("slots", "requires_context", "excludes_context")
-_SPACE = Text(" ", "")
+_UNSPACED = ("ja", "zh")  # languages
+_OPENS_WITH_A_SKIP_WORD = 0.1  # a probability
 
 
-def read_templates(path: Path, text: str) -> Rules:
+def read_templates(source: Source) -> Rules:
     """Each line is a template. There are no intents, lists or rules, but `{1..60:minutes}` is a range."""
-    file = TemplateFile(path, text)
-    translator = TemplateTranslator(file, Intents("", {}), IntentData([]))
+    book = RuleBook(str(source.path))
+    translator = Translator(book, {}, {})
     commands: list[tuple[str | None, Expression]] = []
-    for number, line in enumerate(text.splitlines(), 1):
+    for number, line in enumerate(source.text.splitlines(), 1):
         template = without_comment(line.strip()).strip()
         if template and line.strip() != "#":
-            commands.append((None, translator.translate(template, f"{path}:{number}")))
-    return Rules(commands, file.rules, [str(path)], file.left_out)
+            commands.append((None, translator.translate(Located(template, f"{source.path}:{number}"))))
+    return Rules(commands, book.bodies, str(source.path), book.left_out)
 
 
-def read_sentences(path: Path, text: str) -> Rules:
-    """Each intent is a command, and a skip word may stand at either end of its sentences."""
-    file = TemplateFile(path, text)
-    tree = _load(path, text)
-    with explaining_errors(str(path), "this is not in the form of Home Assistant's sentence files"):
-        _check_blocks(tree)
-        _spell_list_values(tree)
-        for template in _templates(tree):  # one by one, since hassil does not say which it cannot parse
-            with explaining_errors(file.where(template), f"cannot read the template '{template}'"):
-                hassil.parse_sentence(template)
-        intents = Intents.from_dict({"language": "en"} | tree)
+def read_sentences(sources: Sequence[Source], house: House | None, language: str) -> Rules:
+    """Each intent is a command, and so are a house's sentence triggers."""
+    name = str(sources[0].path) if sources else STOCK
+    if house:
+        tree = _with_the_house(merged_files(sources, language or house.language), house, language or house.language)
+    else:
+        tree = _with_stock_rules(merged_files(sources, language))
+    if not tree.get("intents"):
+        raise InputError(f"{name}: it has no `intents:`, so there is nothing to say")
 
-        skip_words = tuple(Text(f" {word} ", file.where(word)) for word in intents.skip_words)
-        padding = optional(OneOf(skip_words)) if skip_words else NOTHING
-        commands: list[tuple[str | None, Expression]] = []
-        for name, intent in intents.intents.items():
-            sentences = []
-            for block in intent.data:
-                translator = TemplateTranslator(file, intents, block)
-                defaults = [Slot(slot, NOTHING, value, is_default=True) for slot, value in block.slots.items()]
-                for template in block.sentence_texts:
-                    sentence = translator.translate(template, file.where(template))
-                    sentences.append(InOrder((padding, sentence, _SPACE, padding, *defaults)))
-            commands.append((name, OneOf(tuple(sentences))))
-    return Rules(commands, file.rules, [str(path)], file.left_out)
+    book = RuleBook(name, tree.get("language", "en"))
+    skip_words = _skip_words(tree, book)
+    opening = OneOf((Repeated(skip_words), NOTHING), _either(_OPENS_WITH_A_SKIP_WORD)) if skip_words else NOTHING
+    has_spaces = not (tree.get("settings", {}).get("ignore_whitespace") or primary(book.language) in _UNSPACED)
+    gap = SPACE if has_spaces else NOTHING
+    filtered = ContextFilter(book.bodies)
+    commands: list[tuple[str | None, Expression]] = []
+    for intent, about in tree["intents"].items():
+        sentences = []
+        for block in about["data"]:
+            translator = Translator(book, tree, block)
+            defaults = [Slot(slot, NOTHING, value, is_default=True) for slot, value in block.get("slots", {}).items()]
+            for template in block["sentences"]:
+                sentence = filtered(translator.translate(template), block.get("requires_context", {}))
+                sentences.append(InOrder((opening, gap, sentence, gap, *defaults)))
+        commands.append((intent or None, OneOf(tuple(sentences))))
+    return Rules(commands, book.bodies, name, book.left_out, tree.get("language", ""), has_spaces, skip_words)
 
 
-def _load(path: Path, text: str) -> dict[str, Any]:
-    from recognizer.yaml_text import PLAIN_NUMBERS, load_yaml
-
-    tree = load_yaml(
-        text, str(path), most_depth=limits.GRAMMAR_DEPTH, most_aliases=limits.GRAMMAR_ALIASES, numbers=PLAIN_NUMBERS
-    )
-    if not isinstance(tree, dict) or not tree.get("intents"):
-        raise InputError(f"{path}: it has no `intents:`, so there is nothing to say")
+def _with_the_house(own: Tree, house: House, language: str) -> Tree:
+    stock = stock_sentences(language)
+    if not stock:
+        raise InputError(f"Home Assistant has no sentences in '{language}'; choose another --language")
+    if primary(own.get("language", language)) != primary(language):
+        raise InputError(f"{where_is(own['language'])}: this file is in '{own['language']}', but the house is in '{language}'")
+    tree = merged([stock, own, {"language": language}])
+    tree["lists"] |= house.lists()
+    if house.triggers:  # they have no intent
+        triggers = [Located(trigger, "a sentence trigger") for trigger in house.triggers]
+        tree["intents"][""] = {"data": [{"sentences": triggers, "is_trigger": True}]}
     return tree
 
 
-def _scopes(tree: dict[str, Any]) -> list[dict[str, Any]]:
-    """Return the top of the file and each block of sentences. Any of them may have rules and lists."""
-    blocks = [block for intent in tree["intents"].values() for block in intent["data"]]
-    return [tree, *blocks]
+def _with_stock_rules(own: Tree) -> Tree:
+    """A file may use the rules and lists of Home Assistant's own sentences. Its own of the same names come first."""
+    stock = stock_sentences(own.get("language", "en")) or {}
+    return own | {key: stock.get(key, {}) | own.get(key, {}) for key in ("expansion_rules", "lists")}
 
 
-def _check_blocks(tree: dict[str, Any]) -> None:
-    """hassil takes these keys as they come. One that is left empty counts as absent."""
-    for name, intent in tree["intents"].items():
-        for block in intent["data"]:
-            if not isinstance(block.get("sentences", []), list):
-                raise TypeError(f"`sentences` must be a list, in the intent {name}")
-            for key in _BLOCK_MAPPINGS:
-                block[key] = block.get(key) or {}
-                if not isinstance(block[key], dict):
-                    raise TypeError(f"`{key}` must be lines of `name: value` with no dashes, in the intent {name}")
+def _skip_words(tree: Tree, book: RuleBook) -> Reference | None:
+    words = tuple(Text(word, where_is(word)) for word in dict.fromkeys(tree.get("skip_words", ())))
+    return book.add("{skip_words}", OneOf(words)) if words else None
 
 
-def _spell_list_values(tree: dict[str, Any]) -> None:
-    """hassil wants text for what is said, where YAML gives a number. The slot's value stays the number."""
-    for scope in _scopes(tree):
-        for slot_list in scope.get("lists", {}).values():
-            values = slot_list.get("values", ())
-            for place, value in enumerate(values):
-                if isinstance(value, dict):
-                    values[place] = value | {"in": str(value["in"])}
-                elif not isinstance(value, str):
-                    values[place] = {"in": str(value), "out": value}
-
-
-def _templates(tree: dict[str, Any]) -> Iterator[str]:
-    for scope in _scopes(tree):
-        yield from scope.get("sentences", [])
-        yield from scope.get("expansion_rules", {}).values()
-        for slot_list in scope.get("lists", {}).values():
-            for value in slot_list.get("values", ()):
-                said = value if isinstance(value, str) else value["in"]
-                if hassil.is_template(said):
-                    yield said
+def _either(probability: float) -> tuple[float, float]:
+    return probability, 1 - probability

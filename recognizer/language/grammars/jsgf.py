@@ -16,6 +16,7 @@ from recognizer.errors import InputError, suggest
 from recognizer.language.grammars.expressions import (
     IMPOSSIBLE,
     NOTHING,
+    SPACE,
     Expression,
     InOrder,
     OneOf,
@@ -54,7 +55,7 @@ class _Token(NamedTuple):
 def read_jsgf(path: Path) -> Rules:
     files: dict[Path, _JsgfFile] = {}
     first = _JsgfFile(path, files)
-    commands: list[tuple[str | None, Expression]] = [(name, first.reference(name)) for name in first.public]
+    commands: list[tuple[str | None, Expression]] = [(name, first.bodies[name]) for name in first.public]
     if not commands:
         raise InputError(f"{path}: no rule is public; write `public <name> = ...;` for each command")
     rules: dict[str, Expression] = {}
@@ -64,7 +65,7 @@ def read_jsgf(path: Path) -> Rules:
         for name, where in file.used.items():
             if name not in file.bodies:
                 rules[file.key(name)] = file.resolve(name, where)
-    return Rules(commands, rules, [str(file.path) for file in files.values()])
+    return Rules(commands, rules, str(path))
 
 
 class _Tokens:
@@ -123,6 +124,7 @@ class _JsgfFile:
         self._tokens = _Tokens(path)
         while self._tokens.next.kind != "end":
             self._statement()
+        self._import_what_is_named()
 
     def key(self, name: str) -> str:
         return f"<{name}> of {self.path}"
@@ -153,6 +155,14 @@ class _JsgfFile:
                 f"{where}: no rule <{name}> is defined here, or imported and public; {suggest(rule, known)}"
             )
         return owners[0].reference(rule, where)
+
+    def _import_what_is_named(self) -> None:
+        """A name that says which grammar it is from needs no import."""
+        for name, where in self.used.items():
+            grammar = name.rpartition(".")[0]
+            known = [self, *(file for file, _ in self._imports)]
+            if grammar and name not in self.bodies and not any(file.is_called(grammar) for file in known):
+                self._imports.append((self._import(grammar, where), ""))
 
     def _statement(self) -> None:
         if self._tokens.accept("grammar"):
@@ -235,7 +245,7 @@ class _JsgfFile:
             if name in _SPECIAL:
                 return _SPECIAL[name]
             self.used.setdefault(name, token.where)
-            return self.reference(name, token.where)
+            return InOrder((SPACE, self.reference(name, token.where)))
         if token.kind == "quoted":
             text = _unescaped(self._tokens.take())
         else:

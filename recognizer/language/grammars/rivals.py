@@ -1,15 +1,18 @@
 """The sentences of a grammar that differ from a given one in one place: a slot's value, or a few words beside it."""
 
-from collections import defaultdict, deque
+import functools
+import itertools
+from collections import deque
 from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from recognizer.language.grammars.grammar import Grammar
 from recognizer.language.grammars.written_graph import Mark
-from recognizer.language.word_graph import END, START, Arc
+from recognizer.language.word_graph import END, START, Arc, Place
 
 _LONGEST_CHANGE = 4  # words, of those that go and of those that come
-_MOST_DETOURS = 3000  # from one state; the shortest are kept
+_MOST_DETOURS = 2000  # from one place in the sentence; the shortest are kept
+_REMEMBERED_PLACES = 50_000
 
 
 class Route(NamedTuple):
@@ -26,83 +29,88 @@ class Route(NamedTuple):
     def then(self, other: "Route") -> "Route":
         return Route(self.words + other.words, self.marks + other.marks, self.weight + other.weight)
 
+    @property
+    def ends_a_slot(self) -> bool:
+        return any(isinstance(mark, Mark) and mark.kind == "slot" for mark in self.marks)
 
-Reached = dict[int, Route]  # states, each with the likeliest route between it and one end of the graph
+
+Reached = dict[Place, Route]  # each with the likeliest route to it
+_ENDING = ""  # in the place of a word: saying no more
 
 
 class RivalSentences:
     def __init__(self, grammar: Grammar) -> None:
-        self.leaving = grammar.leaving
-        self.entering: dict[int, list[Arc]] = defaultdict(list)
-        for arc in grammar.graph.arcs:
-            self.entering[arc.target].append(arc)
+        self.graph = grammar.written_out
+        self.next_words = functools.lru_cache(_REMEMBERED_PLACES)(self._next_words)
 
     def __call__(self, words: Sequence[str]) -> list[Route]:
         """Return each other sentence once, by its likeliest route."""
-        beginnings = self._after_each_word(words, forwards=True)
-        endings: dict[int, list[tuple[int, Route]]] = defaultdict(list)  # from each state, with their first words
-        for said, reached in enumerate(self._after_each_word(words[::-1], forwards=False)):
-            for state, ending in reached.items():
-                endings[state].append((len(words) - said, ending))
+
+        @functools.cache
+        def rest(place: Place, first: int) -> Route | None:
+            """Return the likeliest route from a place to the end that says the words from `first` on."""
+            if first == len(words):
+                return self.next_words(place).get(_ENDING, {}).get(Place(END))
+            steps = self.next_words(place).get(words[first], {})
+            routes = [step.then(later) for after, step in steps.items() if (later := rest(after, first + 1))]
+            return max(routes, key=lambda route: route.weight, default=None)
 
         rivals: dict[tuple[str, ...], Route] = {}
-        for place, reached in enumerate(beginnings):
-            for state, beginning, detour in self._detours(reached):
-                for resumes, ending in endings.get(state, ()):
-                    if place <= resumes <= place + _LONGEST_CHANGE:
-                        route = beginning.then(detour).then(ending)
-                        if route.words not in rivals or route.weight > rivals[route.words].weight:
-                            rivals[route.words] = route
+        reached = {Place(START): Route()}
+        for said in range(len(words) + 1):
+            for place, beginning in itertools.islice(self._detours(reached), _MOST_DETOURS):
+                for resumes in range(said, min(said + _LONGEST_CHANGE, len(words)) + 1):
+                    if ending := rest(place, resumes):
+                        route = beginning.then(ending)
+                        _keep_if_likelier(rivals, route.words, route)
+            reached = self._after(reached, words[said]) if said < len(words) else {}
         return [route for route in rivals.values() if route.words and route.words != tuple(words)]
 
-    def _after_each_word(self, words: Sequence[str], forwards: bool) -> list[Reached]:
-        """Return the states that no word leads to, those that the first word leads to, and so on."""
-        reached = [self._in_silence({START if forwards else END: Route()}, forwards)]
-        for word in words:
-            further: Reached = {}
-            for state, route in reached[-1].items():
-                for target, longer in self._steps(state, route, word, forwards):
-                    if target not in further or longer.weight > further[target].weight:
-                        further[target] = longer
-            reached.append(self._in_silence(further, forwards))
-        return reached
+    def _after(self, reached: Reached, word: str) -> Reached:
+        further: Reached = {}
+        for place, route in reached.items():
+            for after, step in self.next_words(place).get(word, {}).items():
+                _keep_if_likelier(further, after, route.then(step))
+        return further
 
-    def _in_silence(self, reached: Reached, forwards: bool) -> Reached:
-        """Add the states that null arcs lead to."""
-        waiting = deque(reached)
-        while waiting:
-            state = waiting.popleft()
-            for target, longer in self._steps(state, reached[state], "", forwards):
-                if target not in reached or longer.weight > reached[target].weight:
-                    reached[target] = longer
-                    waiting.append(target)
-        return reached
-
-    def _steps(self, state: int, route: Route, word: str, forwards: bool) -> Iterator[tuple[int, Route]]:
-        for arc in (self.leaving if forwards else self.entering).get(state, ()):
-            if arc.word == word and forwards:
-                yield arc.target, route.then(Route.along(arc))
-            elif arc.word == word:
-                yield arc.source, Route.along(arc).then(route)
-
-    def _detours(self, reached: Reached) -> Iterator[tuple[int, Route, Route]]:
-        """Yield each state that a few further words lead to, with the route before those words and their own.
+    def _detours(self, reached: Reached) -> Iterator[tuple[Place, Route]]:
+        """Yield each place that a few further words lead to, the nearest first.
 
         No word follows the end of a slot, so no detour changes two.
         """
-        for start, beginning in reached.items():
-            yield start, beginning, Route()
-            waiting = deque((arc, Route()) for arc in self.leaving.get(start, ()) if arc.word)
-            for _ in range(_MOST_DETOURS):
-                if not waiting:
-                    break
-                arc, before = waiting.popleft()
-                detour = before.then(Route.along(arc))
+        yield from reached.items()
+        waiting = deque((place, route, 0) for place, route in reached.items())
+        while waiting:
+            place, route, length = waiting.popleft()
+            for word, steps in self.next_words(place).items():
+                for after, step in steps.items():
+                    if word == _ENDING or (length and step.ends_a_slot):
+                        continue
+                    longer = route.then(step)
+                    yield after, longer
+                    if length + 1 < _LONGEST_CHANGE:
+                        waiting.append((after, longer, length + 1))
+
+    def _next_words(self, origin: Place) -> dict[str, Reached]:
+        """Return where each word that can come next leads."""
+        by_word: dict[str, Reached] = {}
+        in_silence = {origin: Route()}
+        waiting = deque([origin])
+        while waiting:
+            place = waiting.popleft()
+            if place.state == END:
+                by_word[_ENDING] = {place: in_silence[place]}
+            for arc, after in self.graph.steps(place):
+                route = in_silence[place].then(Route.along(arc))
                 if arc.word:
-                    yield arc.target, beginning, detour
-                if len(detour.words) < _LONGEST_CHANGE and not _ends_a_slot(arc):
-                    waiting.extend((following, detour) for following in self.leaving.get(arc.target, ()))
+                    _keep_if_likelier(by_word.setdefault(arc.word, {}), after, route)
+                elif _keep_if_likelier(in_silence, after, route):
+                    waiting.append(after)
+        return by_word
 
 
-def _ends_a_slot(arc: Arc) -> bool:
-    return isinstance(arc.mark, Mark) and arc.mark.kind == "slot"
+def _keep_if_likelier(routes: dict, key: Hashable, route: Route) -> bool:
+    is_likelier = key not in routes or route.weight > routes[key].weight
+    if is_likelier:
+        routes[key] = route
+    return is_likelier

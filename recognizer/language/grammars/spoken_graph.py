@@ -2,11 +2,11 @@
 
 import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from recognizer.errors import some
-from recognizer.language.grammars.written_graph import Mark, WrittenGraph
-from recognizer.language.word_graph import END, START, Arc, WordGraph, null_steps, reachable, trimmed
+from recognizer.language.grammars.written_graph import Mark, RuleGraph, WrittenGraph
+from recognizer.language.word_graph import END, NO_CALL, START, Arc, WordGraph, null_steps, reachable, trimmed
 from recognizer.language.written.abbreviations import further_readings, is_month
 from recognizer.language.written.pronouncer import Pronouncer, advice
 from recognizer.language.written.words import entry_words
@@ -14,6 +14,10 @@ from recognizer.language.written.words import entry_words
 log = logging.getLogger(__name__)
 
 WAKE = Mark("wake")  # follows the wake phrase
+
+Reading = list[str]
+_State = tuple[int, int]  # the number of a rule, and a state of its graph
+_Further = dict[tuple[_State, str], list[Reading]]  # for a written word that leaves a state
 
 
 def spoken_graph(
@@ -23,9 +27,10 @@ def spoken_graph(
 
     The last arc of each word is marked with the word as the grammar writes it.
     """
-    written_words = sorted({arc.word for arc in written.arcs if arc.word})
+    graphs = [*written.rules, written.sentences]
+    written_words = sorted({arc.word for graph in graphs for arc in graph.arcs if arc.word})
     spoken = {word: entry_words(word, pronouncer.lexicon) for word in written_words}
-    further = {} if pronouncer.lexicon.language else _readings_in_context(written.arcs, spoken)
+    further = {} if pronouncer.lexicon.language else _readings_in_context(graphs, spoken)
     needed = [part for parts in spoken.values() for part in parts]
     for readings in further.values():
         needed += [part for reading in readings for part in reading]
@@ -36,21 +41,57 @@ def spoken_graph(
         named = some(f"'{word}' ({written.places[word]})" for word in left_out)
         log.warning("no pronunciation for %s; %s. Their sentences are left out", named, advice(left_out, lexicon))
 
-    graph = WordGraph(lexicon)
-    graph.states = written.states  # they keep their numbers
-    command_start = graph.state()  # apart from `START`, so that the wake phrase can come between them
-    for arc in written.arcs:
-        source = command_start if arc.source == START else arc.source
-        if not arc.word:
-            graph.arcs.append(arc._replace(source=source))
-            continue
-        parts = spoken[arc.word]
-        if len(parts) == 1 and parts[0] in lexicon and parts[0] not in lexicon.readings:
-            graph.arcs.append(Arc(source, arc.target, parts[0], 0.0, mark=arc.word))
+    speaker = _Speaker(WordGraph(lexicon), spoken, further)
+    for rule in graphs:
+        speaker.add(rule)
+    return _with_its_start(speaker.graph, wake, entries), left_out
+
+
+class _Speaker:
+    """Adds the rules to one graph, in their order."""
+
+    def __init__(self, graph: WordGraph, spoken: dict[str, Reading], further: _Further) -> None:
+        self.graph = graph
+        self.spoken = spoken
+        self.further = further
+        self.unsayable: set[int] = set()  # rules
+
+    def add(self, rule: RuleGraph) -> None:
+        graph = self.graph
+        number = len(graph.rules)
+        first_arc = len(graph.arcs)
+        first_state = graph.states
+        graph.states += rule.states
+        for arc in rule.arcs:
+            moved = arc._replace(source=first_state + arc.source, target=first_state + arc.target)
+            if arc.word:
+                for reading in [self.spoken[arc.word], *self.further.get(((number, arc.source), arc.word), ())]:
+                    self._add_reading(reading, moved)
+            elif arc.call not in self.unsayable:
+                graph.arcs.append(moved)
+        graph.arcs[first_arc:] = trimmed(graph.arcs[first_arc:], first_state + START, first_state + END)
+        graph.rules.append(range(first_state, graph.states))
+        if len(graph.arcs) == first_arc:
+            self.unsayable.add(number)
+
+    def _add_reading(self, reading: Reading, written: Arc) -> None:
+        graph = self.graph
+        if not all(part in graph.lexicon for part in reading):
+            return
+        if len(reading) == 1 and reading[0] not in graph.lexicon.readings:
+            graph.arcs.append(written._replace(word=reading[0], mark=written.word))
         else:
-            _add_reading(graph, source, parts, arc)
-        for reading in further.get(arc, ()):
-            _add_reading(graph, source, reading, arc)
+            graph.link(graph.after(written.source, reading), written.target, mark=written.word)
+
+
+def _with_its_start(graph: WordGraph, wake: str, entries: Sequence[str]) -> WordGraph:
+    """The last rule holds the sentences. Nothing calls it: it is linked in, so that the wake phrase can go first."""
+    sentences = graph.rules.pop()
+    command_start = sentences[START]
+    if any(arc.source == command_start for arc in graph.arcs):
+        graph.link(sentences[END], END)
+    else:
+        graph.arcs = []
     for entry in entries:
         graph.link(graph.after(command_start, [entry]), END, -math.log(len(entries)), mark=entry)
     graph.link(START, command_start)
@@ -59,32 +100,44 @@ def spoken_graph(
         graph.link(graph.after(START, [wake]), woken, mark=WAKE)
         graph.link(woken, command_start)
         graph.link(woken, END)
-    graph.arcs = trimmed(graph.arcs)
-    return graph, left_out
+    return graph
 
 
-def _add_reading(graph: WordGraph, source: int, reading: list[str], written_arc: Arc) -> None:
-    if all(part in graph.lexicon for part in reading):
-        graph.link(graph.after(source, reading), written_arc.target, mark=written_arc.word)
+def _readings_in_context(graphs: Sequence[RuleGraph], spoken: dict[str, Reading]) -> _Further:
+    """Return the other ways to say an arc's word where it follows a number or a month, as in "2 hrs" and "April 3".
 
-
-def _readings_in_context(arcs: Sequence[Arc], spoken: dict[str, list[str]]) -> dict[Arc, list[list[str]]]:
-    """Return the other ways to say an arc's word where it follows a number or a month, as in "2 hrs" and "April 3"."""
-    single_words = [(arc, spoken[arc.word][0]) for arc in arcs if arc.word and len(spoken[arc.word]) == 1]
-    steps = null_steps(arcs)
-    after_number = reachable({arc.target for arc, word in single_words if word[-1].isdigit()}, steps)
-    after_month = reachable({arc.target for arc, word in single_words if is_month(word)}, steps)
+    A rule's first words count as following whatever comes before any use of it.
+    """
+    single_words = [
+        ((number, arc.source), (number, arc.target), arc.word)
+        for number, graph in enumerate(graphs)
+        for arc in graph.arcs
+        if arc.word and len(spoken[arc.word]) == 1
+    ]
+    steps = list(_steps_with_no_word(graphs))
+    after_number = reachable({target for _, target, word in single_words if spoken[word][0][-1].isdigit()}, steps)
+    after_month = reachable({target for _, target, word in single_words if is_month(spoken[word][0])}, steps)
     found = {}
-    for arc, word in single_words:
+    for source, _, word in single_words:
         # Which number or month comes before makes no difference, so one of each stands for all.
         previous_words = [""]
-        if arc.source in after_number:
+        if source in after_number:
             previous_words.append("1")
-        if arc.source in after_month:
+        if source in after_month:
             previous_words.append("may")
         readings = []
         for previous in previous_words:
-            readings += further_readings([previous, word], 1, arc.word)
+            readings += further_readings([previous, spoken[word][0]], 1, word)
         if readings:
-            found[arc] = [reading.split() for reading in dict.fromkeys(readings)]
+            found[source, word] = [reading.split() for reading in dict.fromkeys(readings)]
     return found
+
+
+def _steps_with_no_word(graphs: Sequence[RuleGraph]) -> Iterator[tuple[_State, _State]]:
+    for number, graph in enumerate(graphs):
+        for source, target in null_steps(graph.arcs):
+            yield (number, source), (number, target)
+        for arc in graph.arcs:
+            if arc.call != NO_CALL:
+                yield (number, arc.source), (arc.call, START)
+                yield (arc.call, END), (number, arc.target)

@@ -1,177 +1,174 @@
 """Home Assistant's sentence templates, such as `turn (on|off) [the] {name}`, as expressions. hassil parses them."""
 
 import itertools
-import logging
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
-from typing import Any
 
 import hassil
 from hassil import expression as parsed
-from hassil.intents import IntentData, Intents, RangeSlotList, SlotList, TextSlotList
 from hassil.parser import ParseError
 
 from recognizer import limits
 from recognizer.errors import InputError, suggest
-from recognizer.language.grammars.expressions import IMPOSSIBLE, Expression, InOrder, OneOf, Reference, Slot, Text
-
-log = logging.getLogger(__name__)
+from recognizer.language.grammars.contexts import admits, slots_from
+from recognizer.language.grammars.expressions import (
+    IMPOSSIBLE,
+    NOTHING,
+    Expression,
+    InOrder,
+    OneOf,
+    Reference,
+    Slot,
+    Text,
+    too_large,
+)
+from recognizer.language.grammars.ranges import numbers_in
+from recognizer.language.grammars.sentence_files import Tree, where_is
 
 _MOST_PERMUTED = 5
+_ARCS_A_VALUE = 3  # at least: for its word, its slot and its probability
 _INLINE_RANGE = re.compile(r"(-?\d+)\.\.(-?\d+)(?:,(\d+))?")  # {1..60}, or {0..100,5} with a step
-# hassil checks little, so a file of the wrong shape fails in any of these ways.
-_MALFORMED = (TypeError, ValueError, AttributeError, AssertionError, IndexError, RecursionError)
+_WILDCARD = "a wildcard cannot be heard, so the sentences that need one are left out"
+_UNDEFINED = "a list is not defined, so the sentences that need it are left out"
 
 
-@contextmanager
-def explaining_errors(where: str, problem: str) -> Iterator[None]:
-    """Turn what goes wrong with a malformed file into an `InputError`."""
-    try:
-        yield
-    except ParseError:
-        raise InputError(f"{where}: {problem}: are its brackets closed?") from None
-    except KeyError as error:
-        raise InputError(f"{where}: {problem}: {error} is missing") from None
-    except _MALFORMED as error:
-        raise InputError(f"{where}: {problem}: {error}") from None
+class RuleBook:
+    """The rules and lists of all the blocks of sentences. Those that say the same are kept once."""
 
-
-class TemplateFile:
-    """A file's text, and what its blocks of sentences have added to the grammar so far."""
-
-    def __init__(self, path: Path, text: str) -> None:
-        self.path = path
-        self.text = text
-        self.rules: dict[str, Expression] = {}
+    def __init__(self, name: str, language: str = "en") -> None:
+        self.name = name
+        self.language = language
+        self.bodies: dict[str, Expression] = {}
+        self.ranges: dict[str, Reference] = {}
+        self.parsed: dict[str, parsed.Expression] = {}
         self.left_out: dict[str, str] = {}
+        self._lists_left_out: set[str] = set()
+        self._keys: dict[Expression, str] = {}
+        self._numbers = itertools.count()
+        self._values = 0
 
-    def where(self, written: object) -> str:
-        """Return "FILE:LINE" for some text, where it stands as a whole YAML value if it does anywhere."""
-        first_line = re.escape(str(written).strip().partition("\n")[0])
-        beginning = re.escape(str(written)[:20])
-        as_whole_value = rf"""[-:,\[]\s*["']?(?={first_line}["']?\s*([,\]}}#]|$))"""
-        for pattern in (as_whole_value, f"(?={beginning})"):
-            if found := re.search(pattern, self.text, re.MULTILINE):
-                line = self.text.count("\n", 0, found.end()) + 1
-                return f"{self.path}:{line}"
-        return str(self.path)
+    def new_key(self, name: str) -> str:
+        return f"{name} of {next(self._numbers)} in {self.name}"
+
+    def add(self, name: str, body: Expression, key: str = "", where: str = "") -> Reference:
+        """`key` is one that the body may use to refer to itself."""
+        if body not in self._keys:
+            self._keys[body] = key or self.new_key(name)
+            self._values += len(body.items) if isinstance(body, OneOf) else 1
+            if _ARCS_A_VALUE * self._values > limits.GRAMMAR_ARCS:
+                raise too_large(where)
+        self.bodies[self._keys[body]] = body
+        if key and key != self._keys[body]:
+            self.bodies[key] = Reference(self._keys[body])
+        return Reference(self._keys[body], where)
+
+    def leave_out(self, name: str, where: str, reason: str) -> None:
+        if name not in self._lists_left_out:
+            self._lists_left_out.add(name)
+            self.left_out[f"{{{name}}} ({where})" if ":" in where else f"{{{name}}}"] = reason
 
 
-class TemplateTranslator:
+class Translator:
     """Translates the templates of one block of sentences, which may have rules, lists and a context of its own."""
 
-    def __init__(self, file: TemplateFile, intents: Intents, block: IntentData) -> None:
-        self.file = file
+    def __init__(self, book: RuleBook, tree: Tree, block: Tree) -> None:
+        self.book = book
         self.block = block
-        self.expansion_rules = intents.expansion_rules | block.expansion_rules
-        self.lists = intents.slot_lists | block.slot_lists
-        self.scope = id(block)  # a rule of one name may mean something else in each block
+        self.rules = tree.get("expansion_rules", {}) | block.get("expansion_rules", {})
+        self.lists = tree.get("lists", {}) | block.get("lists", {})
+        self.known: dict[str, Expression] = {}  # the rules and lists that have been translated
 
-    def translate(self, template: str, where: str) -> Expression:
-        with explaining_errors(where, f"cannot read the template '{template}'"):
-            return self._expression(hassil.parse_sentence(template).expression, where)
+    def translate(self, template: str) -> Expression:
+        where = where_is(template)
+        try:
+            if template not in self.book.parsed:
+                self.book.parsed[template] = hassil.parse_sentence(template).expression
+            return self._expression(self.book.parsed[template], where)
+        except (ParseError, AssertionError, IndexError, ValueError):
+            raise InputError(f"{where}: cannot read the template '{template}': are its brackets closed?") from None
+        except RecursionError:
+            raise InputError(f"{where}: rules and brackets are nested too deeply here") from None
 
-    def _expression(
-        self, item: parsed.Expression, where: str, following: parsed.Expression | None = None
-    ) -> Expression:
+    def _expression(self, item: parsed.Expression, where: str) -> Expression:
         if isinstance(item, parsed.TextChunk):
             return Text(item.text, where)
         if isinstance(item, parsed.RuleReference):
             return self._rule(item.rule_name, where)
         if isinstance(item, parsed.ListReference):
-            values = self._list(item, where, takes_ending=_is_ending(following))
-            return InOrder((Text(item.prefix or "", where), values, Text(item.suffix or "", where)))
-        if isinstance(item, parsed.Sequence):
-            with_followers = itertools.zip_longest(item.items, item.items[1:])
-            return InOrder(tuple(self._expression(part, where, follower) for part, follower in with_followers))
-        assert isinstance(item, parsed.Alternative | parsed.Permutation)
+            return InOrder((Text(item.prefix or "", where), self._list(item, where), Text(item.suffix or "", where)))
+        assert isinstance(item, parsed.Group)
         parts = tuple(self._expression(part, where) for part in item.items)
+        if isinstance(item, parsed.Sequence):
+            return parts[0] if len(parts) == 1 else InOrder(parts)
         if isinstance(item, parsed.Alternative):
-            return OneOf(parts)
+            return OneOf(_that_sound_different(parts))
         if len(parts) > _MOST_PERMUTED:
             raise InputError(f"{where}: more than the limit of {_MOST_PERMUTED} parts in any order")
         return OneOf(tuple(InOrder(order) for order in itertools.permutations(parts)))
 
     def _rule(self, name: str, where: str) -> Expression:
-        if name not in self.expansion_rules:
-            message = f"{where}: there is no expansion rule <{name}>"
-            if self.expansion_rules:
-                message += f"; {suggest(name, self.expansion_rules)}"
-            raise InputError(message)
-        key = f"<{name}> of {self.scope}"
-        if key not in self.file.rules:
-            body = self.expansion_rules[name]
-            self.file.rules[key] = IMPOSSIBLE  # for now, in case it refers to itself
-            self.file.rules[key] = self._expression(body.expression, self.file.where(body.text))
-        return Reference(key, where)
+        if name not in self.rules:
+            advice = f"; {suggest(name, self.rules)}" if self.rules else ""
+            raise InputError(f"{where}: there is no expansion rule <{name}>{advice}")
+        name_in_brackets = f"<{name}>"
+        if name_in_brackets not in self.known:
+            key = self.book.new_key(name_in_brackets)
+            self.known[name_in_brackets] = Reference(key, where_is(self.rules[name]))  # in case it refers to itself
+            body = self.translate(self.rules[name])
+            self.known[name_in_brackets] = self.book.add(name_in_brackets, body, key, where)
+        return self.known[name_in_brackets]
 
-    def _list(self, reference: parsed.ListReference, where: str, takes_ending: bool) -> Expression:
+    def _list(self, reference: parsed.ListReference, where: str) -> Expression:
+        """A list that is only captured, as `{@name}` is, fills no slot."""
         name = reference.list_name
-        slot_list = self._find_list(name)
-        slots = []
-        if isinstance(slot_list, RangeSlotList):
-            numbers = list(itertools.islice(slot_list.get_numbers(), limits.GRAMMAR_RANGE + 1))
-            if len(numbers) > limits.GRAMMAR_RANGE:
-                raise InputError(f"{where}: {{{name}}} has more than the limit of {limits.GRAMMAR_RANGE:,} numbers")
-            multiplier = slot_list.multiplier or 1
-            for number in numbers:
-                digits = Text(str(round(number, 1)), where)
-                amount = round(number * multiplier, 9)
-                slots.append(Slot(reference.slot_name, digits, amount, takes_ending=takes_ending))
-        elif isinstance(slot_list, TextSlotList):
-            for value in slot_list.values:
-                if self._allows(value.context or {}):
-                    said = self._expression(value.text_in, where)
-                    can_take_ending = takes_ending and value.value_out is not None
-                    slots.append(Slot(reference.slot_name, said, value.value_out, takes_ending=can_take_ending))
-        elif slot_list:
-            self._leave_out(f"{where}: {{{name}}}", "is a wildcard, which cannot be heard")
+        slot = "" if reference.is_capture else reference.slot_name
+        key = f"{{{name}:{slot}}}"
+        about = self.lists.get(name) or _inline_range(name)
+        if key in self.known:
+            return self.known[key]
+        if "values" in about:
+            self.known[key] = IMPOSSIBLE  # in case a value names its own list
+            values = [self._value(value, slot) for value in about["values"]]
+            self.known[key] = self.book.add(key, OneOf(tuple(filter(None, values))), where=where)
+        elif "range" in about:
+            self.known[key] = self._range(about["range"], name, slot, where)
         else:
-            self._leave_out(f"{where}: {{{name}}}", "is a list that this file does not define")
-        return OneOf(tuple(slots))
+            self.book.leave_out(name, where, _WILDCARD if about or self.block.get("is_trigger") else _UNDEFINED)
+            self.known[key] = IMPOSSIBLE
+        return self.known[key]
 
-    def _find_list(self, name: str) -> SlotList | None:
-        if inline := _INLINE_RANGE.fullmatch(name):
-            first, last, step = map(int, inline.groups(default="1"))
-            return RangeSlotList(name, first, last, step)
-        return self.lists.get(name)
+    def _value(self, value: str | Tree, slot: str) -> Expression | None:
+        """Return None for a value that does not suit this block: a sentence for lights takes no door's name."""
+        if isinstance(value, str):
+            value = {"in": value} if hassil.is_template(value) else {"plain": value}
+        context = value.get("context", {})
+        written = value.get("plain") or value.get("in", "")
+        if not (written.strip() and admits(self.block, context)):
+            return None
+        is_template = "in" in value and hassil.is_template(written)
+        said = self.translate(written) if is_template else Text(written, where_is(written))
+        if slot:
+            said = Slot(slot, said, value.get("out", None if is_template else written), context=frozenset(context))
+        copied = [Slot(name, NOTHING, copy, is_default=True) for name, copy in slots_from(self.block, context)]
+        return InOrder((said, *copied)) if copied else said
 
-    def _leave_out(self, what: str, cause: str) -> None:
-        if what not in self.file.left_out:
-            self.file.left_out[what] = f"{cause}; the sentences that need it are left out"
-            log.warning("%s %s", what, self.file.left_out[what])
-
-    def _allows(self, context: dict[str, Any]) -> bool:
-        """Whether a list's value suits this block: a sentence for lights takes no door's name."""
-        required = _context_matches(self.block.requires_context, context)
-        excluded = _context_matches(self.block.excludes_context, context)
-        return all(required) and not any(excluded)
-
-
-def _context_matches(conditions: dict[str, Any], context: dict[str, Any]) -> list[bool]:
-    """Say of each condition whether the context meets it, unless the context has no such key."""
-    matches = []
-    for key, condition in conditions.items():
-        if key in context:
-            wanted = _context_value(condition)
-            choices = wanted if isinstance(wanted, list) else [wanted]
-            matches.append(wanted is None or _context_value(context[key]) in choices)
-    return matches
+    def _range(self, about: Tree, name: str, slot: str, where: str) -> Reference:
+        key = repr((about, slot))
+        if key not in self.book.ranges:
+            numbers = numbers_in(about, self.book.language, f"{where}: {{{name}}}")
+            values = [Slot(slot, Text(text, where), amount) if slot else Text(text, where) for text, amount in numbers]
+            self.book.ranges[key] = self.book.add(f"{{{name}}}", OneOf(tuple(values)), where=where)
+        return self.book.ranges[key]
 
 
-def _context_value(given: Any) -> Any:
-    """It may be written bare, or as `{value: ...}`."""
-    return given.get("value") if isinstance(given, dict) else given
+def _inline_range(name: str) -> Tree:
+    if not (inline := _INLINE_RANGE.fullmatch(name)):
+        return {}
+    first, last, step = map(int, inline.groups(default="1"))
+    return {"range": {"from": first, "to": last, "step": step}}
 
 
-def _is_ending(item: parsed.Expression | None) -> bool:
-    """Whether what follows a list may go on with its last word, as in `{name}[s]` and `{name}'s`."""
-    if isinstance(item, parsed.TextChunk):
-        return bool(re.match(r"[a-z']", item.text))
-    if isinstance(item, parsed.Alternative):
-        return any(map(_is_ending, item.items))
-    if isinstance(item, parsed.Group) and item.items:
-        return _is_ending(item.items[0])
-    return False
+def _that_sound_different(choices: tuple[Expression, ...]) -> tuple[Expression, ...]:
+    """In `( |-)` and `[ ]` only the space is kept. It leaves the words on each side to be shared."""
+    if Text(" ") not in choices:
+        return choices
+    return tuple(choice for choice in choices if choice not in (Text(""), Text("-"), NOTHING))

@@ -14,6 +14,8 @@ from recognizer.errors import ConfigError, suggest
 
 VOICES = ("m3", "f3")
 _WORDS_A_MINUTE = 140
+# The plain Mandarin voice reads its own pinyin by English rules.
+_BETTER_VOICES = dict.fromkeys(("cmn", "zh", "zh-cmn"), "cmn-latn-pinyin") | {"zh-hk": "yue"}
 _SWITCH = re.compile(r"\([a-z][\w-]*\)")  # to another language and back
 
 
@@ -37,14 +39,18 @@ def _run(arguments: list[str], text: str = "") -> bytes:
 
 
 @functools.cache
-def _codes() -> frozenset[str]:
-    """Return the code of each voice, and those in brackets of the other languages that it speaks."""
-    table = _run(["--voices"]).decode(errors="replace").lower()
-    codes = set()
-    for row in table.splitlines()[1:]:
-        codes.add(row.split()[1])
-        codes.update(re.findall(r"\(([\w-]+)\s+\d+\)", row))
-    return frozenset(codes)
+def _voices() -> dict[str, str]:
+    """Map each code to the file of its best voice. A voice's row also has, in brackets, other codes that it serves."""
+    ranked = []
+    for row in _run(["--voices"]).decode(errors="replace").splitlines()[1:]:
+        priority, code, _, _, file = row.split()[:5]
+        for other, its_priority in [(code, priority), *re.findall(r"\(([\w-]+)\s+(\d+)\)", row)]:
+            ranked.append((other != code, int(its_priority), len(ranked), other.lower(), file))
+    return {code: file for *_, code, file in sorted(ranked, reverse=True)}
+
+
+def _voice(language: str) -> str:
+    return _voices().get(_BETTER_VOICES.get(language, "")) or _voices().get(language, language)
 
 
 def language_code(language: str) -> str:
@@ -52,19 +58,26 @@ def language_code(language: str) -> str:
     with_region = language.strip().lower().replace("_", "-")
     without_region = with_region.partition("-")[0]
     for code in (with_region, without_region):
-        if code in _codes():
+        if code in _voices() or code in _BETTER_VOICES:
             return code
-    advice = suggest(with_region, _codes())
+    advice = suggest(with_region, _voices())
     if not advice.startswith("did you mean"):  # all the codes are too many to list
         advice = "use a code such as de, fr or cmn."
     raise ConfigError(f"eSpeak NG has no language '{language}'; {advice} `espeak-ng --voices` lists them")
+
+
+@functools.cache
+def has_decimal_comma(language: str) -> bool:
+    """Whether eSpeak reads the comma of "1,5" as a word."""
+    with_comma, without = (list(filter(None, each.phones)) for each in transcribe(["1,5", "1 5"], language))
+    return len(with_comma) > len(without) + 1
 
 
 def transcribe(words: Sequence[str], language: str) -> list[IpaTranscription]:
     if not words:
         return []
     # With a short line length, each line is a clause of its own.
-    arguments = ["-q", "-b1", "--ipa", "--sep=_", "-l", "9999", "-v", language]
+    arguments = ["-q", "-b1", "--ipa", "--sep=_", "-l", "9999", "-v", _voice(language)]
     output = _run(arguments, "".join(f"{word}\n" for word in words)).decode(errors="replace")
     lines = output.replace("??", "ʊ").splitlines()  # it has no IPA for the vowel of "Burg"
     if len(words) == 1:
@@ -84,5 +97,5 @@ def speak(text: str, language: str, voice: str) -> tuple[np.ndarray, int]:
     """Return 16-bit samples and their rate."""
     import soundfile
 
-    wav = _run(["-b1", "--stdout", "-s", str(_WORDS_A_MINUTE), "-v", f"{language}+{voice}"], text)
+    wav = _run(["-b1", "--stdout", "-s", str(_WORDS_A_MINUTE), "-v", f"{_voice(language)}+{voice}"], text)
     return soundfile.read(io.BytesIO(wav), dtype="int16")

@@ -1,6 +1,7 @@
 """Pronunciations in a language other than English, by way of eSpeak NG."""
 
 import logging
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -13,6 +14,7 @@ from recognizer.language.written.words import tokenize
 log = logging.getLogger(__name__)
 
 _LAST_LATIN = "\u024f"
+_DECIMAL = re.compile(r"-?\d+\.\d\d?[%°]?")
 _LEAST_TOKENS = 8  # a phone that a corpus has less often is merged with the nearest
 _TOKENS_PER_STEP = 500  # a small corpus needs only one token of a phone, and one more for each so many that it has
 
@@ -47,7 +49,8 @@ def lexicon_with_own_phones(transcripts: Iterable[str], language: str) -> Lexico
 def _sounds(words: Sequence[str], language: str) -> dict[str, list[ipa.IpaSound]]:
     sounds_of = {}
     spelled_out = []
-    for word, transcription in zip(words, espeak.transcribe(words, language)):
+    readable = [_with_its_decimal_mark(word, language) for word in words]
+    for word, transcription in zip(words, espeak.transcribe(readable, language)):
         sounds = [sound for phone in transcription.phones for sound in _read_phone(phone)]
         if not 0 < len(sounds) <= limits.PRONUNCIATION_PHONES:
             continue
@@ -62,6 +65,13 @@ def _sounds(words: Sequence[str], language: str) -> dict[str, list[ipa.IpaSound]
             language,
         )
     return sounds_of
+
+
+def _with_its_decimal_mark(word: str, language: str) -> str:
+    """A German says "20.5" with the word for a comma."""
+    if _DECIMAL.fullmatch(word) and espeak.has_decimal_comma(language):
+        return word.replace(".", ",")
+    return word
 
 
 def _read_phone(phone: str) -> list[ipa.IpaSound]:
