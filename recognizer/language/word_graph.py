@@ -1,7 +1,7 @@
 """What may be said, as a graph of words. Phrases, numbers and grammars all become one, and it is never expanded.
 
 A grammar's rule or list is a part of the graph by itself, which arcs *call*: it stands there once, however many
-sentences use it. No rule calls itself, even by way of others.
+sentences use it. A rule calls only earlier ones.
 """
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
@@ -69,6 +69,24 @@ class WordGraph:
 
     def words(self) -> list[str]:
         return sorted({arc.word for arc in self.arcs if arc.word})
+
+    def first_words(self) -> list[set[str]]:
+        """Return the words that each rule can begin with. The empty one says that it can be silent."""
+        leaving = WrittenOut(self).leaving
+        firsts: list[set[str]] = []
+        for rule in self.rules:
+            words: set[str] = set()
+            waiting = [rule[START]]
+            seen = set(waiting)
+            while waiting:
+                for arc in leaving.get(waiting.pop(), ()):
+                    beginnings = {arc.word} if arc.call == NO_CALL else firsts[arc.call]
+                    words |= beginnings
+                    if "" in beginnings and arc.target not in seen:
+                        seen.add(arc.target)
+                        waiting.append(arc.target)
+            firsts.append(words | {""} if rule[END] in seen else words - {""})
+        return firsts
 
     def before_any_word(self) -> set[int]:
         """Return the states that null arcs lead to, from the start of the graph or of a rule."""

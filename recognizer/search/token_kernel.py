@@ -3,6 +3,9 @@
 A rule that several sentences call stands once in the arrays. When a token first comes to a call, the search makes an
 *instance* of that rule: room for tokens of its own, and a note of where they go at its end. So the result is that of a
 graph with every rule written out, but only the parts that the speech leads to take any time or memory.
+
+A token is judged by its *prospect*: its score, plus the most that any string of the graph's words could earn from the
+rest of the speech. So a word that will fit badly is never begun.
 """
 
 from typing import NamedTuple
@@ -12,7 +15,8 @@ import numpy as np
 from recognizer.compiled import kernel
 from recognizer.hmm.graph import NULL
 
-FEWEST_ACTIVE = 100  # arcs in a frame, whatever the beam
+FEWEST_ACTIVE = 30  # arcs in a frame; to keep so many, the beam may be widened
+_MOST_WIDENING = 3.0
 OPENING = 0  # the model, and the arc, of the silence before the first word
 NONE = -1
 _FIRST_TOKENS = 4096  # their room is doubled whenever it runs out
@@ -38,8 +42,19 @@ class ArcTable(NamedTuple):
     target: np.ndarray
     model: np.ndarray  # or NONE
     weight: np.ndarray  # on the scale of acoustic scores
-    rule_start: np.ndarray  # the first state of the rule that it calls, or NONE
-    rule_stop: np.ndarray  # the state after that rule's last
+    call: np.ndarray  # the number of a rule, or NONE
+    # For each rule:
+    rule_start: np.ndarray  # its first state
+    rule_stop: np.ndarray  # the state after its last
+
+
+class WordBounds(NamedTuple):
+    """The most that a free string of words can earn from the rest of the speech, by the frames that are past."""
+
+    entering: np.ndarray  # (frames + 1, models): if it starts with that word
+    between: np.ndarray  # if it starts with any
+    within: np.ndarray  # from any node of any word
+    calling: np.ndarray  # (frames + 1, rules): if it starts as that rule can
 
 
 class WordLattice(NamedTuple):
@@ -57,10 +72,51 @@ _LINK = np.dtype([("arc", np.int32), ("source", np.int32), ("older", np.int32), 
 
 
 @kernel
+def word_bounds(models: WordModels, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return three fields of a `WordBounds`, by a backward Viterbi pass in which any word may follow any other."""
+    first_node, first_arc, row, back, weight = models
+    frames = len(scores)
+    entering = np.empty((frames + 1, len(first_node) - 1), np.float32)
+    between = np.zeros(frames + 1)
+    within = np.zeros(frames + 1)
+
+    to_end = np.full(len(row), -np.inf)  # the best way from each node to its word's end that takes no frame
+    for model in range(len(first_node) - 1):
+        to_end[first_node[model + 1] - 1] = 0.0
+    for node in range(len(row) - 1, -1, -1):
+        for arc in range(first_arc[node], first_arc[node + 1] if row[node] == NULL else 0):
+            to_end[node - back[arc]] = max(to_end[node - back[arc]], to_end[node] + weight[arc])
+
+    later = np.full(len(row), -np.inf)  # from each node, a frame later, unless its word ends at once
+    now = np.empty(len(row))
+    entering[frames] = -np.inf
+    for t in range(frames - 1, -1, -1):
+        now[:] = -np.inf
+        top = -np.inf
+        for step in range(len(row)):
+            node = np.uintp(len(row) - 1 - step)  # unsigned indices need no test for wrapping
+            onward = now[node]
+            if row[node] != NULL:
+                onward = scores[t, np.uintp(row[node])] + max(later[node], to_end[node] + between[t + 1])
+                top = max(top, onward)
+            for arc in range(np.uintp(first_arc[node]), np.uintp(first_arc[node + np.uintp(1)])):
+                source = node - np.uintp(back[arc])
+                now[source] = max(now[source], onward + weight[arc])
+        between[t] = -np.inf
+        for model in range(len(first_node) - 1):
+            entering[t, model] = now[first_node[model]]
+            between[t] = max(between[t], now[first_node[model]])
+        within[t] = top
+        later, now = now, later
+    return entering, between, within
+
+
+@kernel
 def pass_tokens(
     arcs: ArcTable,
     models: WordModels,
     scores: np.ndarray,
+    bounds: WordBounds,
     starts: np.ndarray,
     start_scores: np.ndarray,
     beam: float,
@@ -70,7 +126,7 @@ def pass_tokens(
 
     A link has its arc, the arrival that it comes from, the link before it to the same arrival, and its score.
     """
-    first_arc, ends_rule, target, model, weight, rule_start, rule_stop = arcs
+    first_arc, ends_rule, target, model, weight, call, rule_start, rule_stop = arcs
     # The instances. The first is the whole graph. A state's or an arc's number, plus the offset, is its *cell*.
     caller = [NONE]
     return_state = [NONE]
@@ -78,7 +134,7 @@ def pass_tokens(
     arc_offset = [0]
     arrival_at = [NONE] * len(ends_rule)  # for each state's cell: its latest
     room = [NONE] * len(target)  # for each arc's cell: a word's first token, or a call's instance
-    is_active = [False] * len(target)
+    prospect = [-np.inf] * len(target)  # likewise: the best of a word's tokens when they entered, if it is active
     # The lattice. numba takes an empty list's type from such a slice.
     state = [0][:0]
     instance_of = [0][:0]
@@ -112,13 +168,13 @@ def pass_tokens(
             room[cell] = len(caller)
             caller.append(instance)
             return_state.append(target[arc])
-            state_offset.append(len(arrival_at) - rule_start[arc])
-            arc_offset.append(len(room) - first_arc[rule_start[arc]])
-            for _ in range(rule_start[arc], rule_stop[arc]):
+            state_offset.append(len(arrival_at) - rule_start[call[arc]])
+            arc_offset.append(len(room) - first_arc[rule_start[call[arc]]])
+            for _ in range(rule_start[call[arc]], rule_stop[call[arc]]):
                 arrival_at.append(NONE)
-            for _ in range(first_arc[rule_start[arc]], first_arc[rule_stop[arc]]):
+            for _ in range(first_arc[rule_start[call[arc]]], first_arc[rule_stop[call[arc]]]):
                 room.append(NONE)
-                is_active.append(False)
+                prospect.append(-np.inf)
         return room[cell]
 
     sizes = models.first_node[1:] - models.first_node[:-1]  # an arc has a token for each node of its model
@@ -127,17 +183,19 @@ def pass_tokens(
     tokens[0] = 0.0
     tokens_used = sizes[OPENING]
     active = [(OPENING, 0, 0)]  # each is an arc, its instance and its first token
-    least = -np.inf  # any lower score is pruned
+    prospect[OPENING] = np.inf
+    least = bounds.between[0] + start_scores.max() - _MOST_WIDENING * beam  # any lower prospect is pruned
     fresh = 0  # the first arrival of this frame
     for t in range(len(scores) + 1):
         # Tokens at the end of a word arrive at its arc's target.
         fresh = len(state)
+        least_score = least - bounds.between[t] if t < len(scores) else -np.inf
         for arc, instance, first in active:
             end = first + sizes[model[arc]] - 1
-            if arc == OPENING and (t == 0 or tokens[end] > least):
+            if arc == OPENING and (t == 0 or tokens[end] > least_score):
                 for k in range(len(starts)):
                     arrive(starts[k], 0, arc, NONE, start_scores[k] + (tokens[end] if t else 0.0), fresh)
-            elif tokens[end] > least:
+            elif tokens[end] > least_score:
                 arrive(target[arc], instance, arc, int(origins[end]), tokens[end], fresh)
 
         # Arcs with no word take no time.
@@ -146,12 +204,14 @@ def pass_tokens(
             arrival = waiting.pop()
             for arc in range(first_arc[state[arrival]], first_arc[state[arrival] + 1]):
                 score = best[arrival] + weight[arc]
-                if model[arc] != NONE or score <= least:
+                if model[arc] != NONE or score <= least_score:
                     continue
                 at = target[arc]
                 instance = instance_of[arrival]
-                if rule_start[arc] != NONE:
-                    at = rule_start[arc]
+                if call[arc] != NONE:
+                    if t < len(scores) and score + bounds.calling[t, call[arc]] <= least:
+                        continue
+                    at = rule_start[call[arc]]
                     instance = called(arc, instance)
                 improved = arrive(at, instance, arc, arrival, score, fresh)
                 if improved != NONE:
@@ -164,7 +224,7 @@ def pass_tokens(
             instance = instance_of[arrival]
             for arc in range(first_arc[state[arrival]], first_arc[state[arrival] + 1]):
                 score = best[arrival] + weight[arc]
-                if model[arc] == NONE or score <= least:
+                if model[arc] == NONE or score + bounds.entering[t, model[arc]] <= least:
                     continue
                 cell = arc_offset[instance] + arc
                 if room[cell] == NONE:
@@ -174,23 +234,22 @@ def pass_tokens(
                     tokens = np.concatenate((tokens, tokens))
                     origins = np.concatenate((origins, origins))
                 first = room[cell]
-                if not is_active[cell]:
-                    is_active[cell] = True
+                if prospect[cell] == -np.inf:
                     tokens[first : first + sizes[model[arc]]] = -np.inf
                     active.append((arc, instance, first))
+                prospect[cell] = max(prospect[cell], score + bounds.entering[t, model[arc]])
                 tokens[first] = score
                 origins[first] = arrival
 
         # Every active word takes the frame, and the worst are pruned.
         tops = np.empty(len(active))
-        for place, (arc, _, first) in enumerate(active):
-            tops[place] = _advance(models, model[arc], scores[t], tokens, origins, first)
-        by_beam = min(tops.max() - beam, _threshold(tops, FEWEST_ACTIVE))
-        least = max(_threshold(tops, most_active), by_beam)
-        if t + 1 == len(scores):
-            least = -np.inf
+        for place, (arc, instance, first) in enumerate(active):
+            top = _advance(models, model[arc], scores[t], tokens, origins, first)
+            tops[place] = min(top + bounds.within[t + 1], prospect[arc_offset[instance] + arc])
+        least = _least_kept(tops, beam, most_active) if t + 1 < len(scores) else -np.inf
         for place, (arc, instance, _) in enumerate(active):
-            is_active[arc_offset[instance] + arc] = tops[place] > least
+            if tops[place] <= least:
+                prospect[arc_offset[instance] + arc] = -np.inf
         active = [word for place, word in enumerate(active) if tops[place] > least]
 
     table = np.empty(len(links), _LINK)
@@ -200,6 +259,15 @@ def pass_tokens(
         table[number].older = older
         table[number].score = score
     return fresh, np.array(state), np.array(best), np.array(newest), table
+
+
+@kernel
+def _least_kept(prospects: np.ndarray, beam: float, most_active: int) -> float:
+    best = -np.inf
+    for prospect in prospects:
+        best = max(best, prospect)
+    widened = max(_threshold(prospects, FEWEST_ACTIVE), best - _MOST_WIDENING * beam)
+    return max(_threshold(prospects, most_active), min(best - beam, widened))
 
 
 @kernel

@@ -18,13 +18,13 @@ from recognizer.hmm.batch import GraphBatch
 from recognizer.hmm.graph import BACK, NULL, OPENS, STATE, WEIGHT
 from recognizer.language.lexicon.variants import distinct
 from recognizer.language.phones import Pronunciation
-from recognizer.language.word_graph import END, NO_CALL, Arc, WordGraph
-from recognizer.search.token_kernel import FEWEST_ACTIVE, NONE, OPENING, ArcTable, WordLattice, WordModels, pass_tokens
+from recognizer.language.word_graph import END, Arc, WordGraph
+from recognizer.search.token_kernel import NONE, OPENING, ArcTable, WordBounds, WordLattice, WordModels, pass_tokens, word_bounds
 from recognizer.units.base import Units
 from recognizer.units.phrases import PhraseGraphs
 
 BEAM = 15.0  # in log probability; if no path then reaches an end, the search is made again with a wider one
-MOST_ACTIVE = 3000  # arcs in a frame, whatever the beam
+MOST_ACTIVE = 1000  # arcs in a frame, whatever the beam
 _MOST_STEPS = 5000  # of the search for further paths
 
 
@@ -73,17 +73,19 @@ class GraphSearch:
             self.arcs += [arc] * len(its_models)
             models += its_models
 
-        rules = [range(NONE, NONE) if arc.call == NO_CALL else graph.rules[arc.call] for arc in self.arcs]
         self.table = ArcTable(
             first_arc=np.searchsorted([arc.source for arc in self.arcs], np.arange(graph.states + 1)),
             ends_rule=np.isin(np.arange(graph.states), [rule[END] for rule in graph.rules]),
             target=np.array([arc.target for arc in self.arcs]),
             model=np.array(models),
             weight=prior_weight * np.array([arc.weight for arc in self.arcs]),
-            rule_start=np.array([rule.start for rule in rules]),
-            rule_stop=np.array([rule.stop for rule in rules]),
+            call=np.array([arc.call for arc in self.arcs]),
+            rule_start=np.array([rule.start for rule in graph.rules], int),
+            rule_stop=np.array([rule.stop for rule in graph.rules], int),
         )
-        self.is_never_pruned = len(self.arcs) <= FEWEST_ACTIVE and not graph.rules
+        models_of = {word: [model_of[phones] for phones in variants[word]] for word in variants}
+        models_of[""] = list(range(len(self.pronunciations)))  # after a rule that is silent, anything may come
+        self.first_models = [sorted({model for word in words for model in models_of[word]}) for words in graph.first_words()]
         self.beam = BEAM * prior_weight
         self.is_unfinished = np.isin(np.arange(graph.states), list(unfinished))
 
@@ -95,6 +97,7 @@ class GraphSearch:
         `scores` is (`self.states`, frames). `starts` and `ends` have the score of starting and stopping in each state.
         """
         by_frame = np.ascontiguousarray(scores.T)
+        bounds = self._bounds(by_frame)
         start_states = np.array(list(starts))
         start_scores = np.array(list(starts.values()))
         if exhaustive:
@@ -102,15 +105,22 @@ class GraphSearch:
         else:
             widths = [(self.beam, MOST_ACTIVE), (4 * self.beam, 2 * MOST_ACTIVE)]
         for beam, most_active in widths:
-            arrays = pass_tokens(self.table, self.models, by_frame, start_states, start_scores, beam, most_active)
+            arrays = pass_tokens(self.table, self.models, by_frame, bounds, start_states, start_scores, beam, most_active)
             lattice = WordLattice(*arrays)
             last_states = lattice.state[lattice.first_at_end :]
             last_scores = lattice.score[lattice.first_at_end :]
             totals = last_scores + ends[last_states]
-            if totals.max(initial=-math.inf) > -math.inf or self.is_never_pruned:
+            if totals.max(initial=-math.inf) > -math.inf:
                 break
         best_unfinished = last_scores[self.is_unfinished[last_states]].max(initial=-math.inf)
         return list(itertools.islice(self._paths(lattice, totals), count)), float(best_unfinished)
+
+    def _bounds(self, scores: np.ndarray) -> WordBounds:
+        entering, between, within = word_bounds(self.models, scores)
+        calling = np.empty((len(entering), len(self.first_models)), np.float32)
+        for rule, models in enumerate(self.first_models):
+            calling[:, rule] = entering[:, models].max(axis=1, initial=-np.inf)
+        return WordBounds(entering, between, within, calling)
 
     def _paths(self, lattice: WordLattice, totals: np.ndarray) -> Iterator[WordPath]:
         """An arrival's own score is exactly the best that a path back from it can earn, so paths come in order."""
