@@ -22,6 +22,7 @@ _PAUSE_STEPS = 6  # this many in a row with no word end a segment
 _SHORTEST_STEPS = 4
 _PATIENT_PAUSE_STEPS = loudness.PAUSE_FRAMES // STEP
 _LONGEST_STEPS = 200  # a longer segment is cut where a word is least likely
+_PATIENT_LONGEST_STEPS = 400
 _BRIEF_STEPS = 75  # a recording this short gives the detector too little to go by, so loudness has a say
 _PATIENT_BRIEF_STEPS = 300
 _MOST_SPLITS = 4
@@ -125,6 +126,7 @@ class Endpointer:
 
     def _follow(self, steps: list[float]) -> list[Proposal]:
         self.opening += steps[: _PATIENT_BRIEF_STEPS - len(self.opening)]
+        longest = _PATIENT_LONGEST_STEPS if self.patient else _LONGEST_STEPS
         found = []
         for log_odds in steps:
             goes_on = self.log_odds and (self.patient or not self.quiet)
@@ -140,8 +142,8 @@ class Endpointer:
                 found += [proposal._replace(quiet_until=quiet_until) for proposal in self._close_at_pause()]
             elif self.quiet >= (_PATIENT_PAUSE_STEPS if self.patient else _PAUSE_STEPS):
                 found += self._close_at_pause()
-            elif len(self.log_odds) >= _LONGEST_STEPS and not self.quiet:
-                weakest = _LONGEST_STEPS // 2 + int(np.argmin(self.log_odds[_LONGEST_STEPS // 2 : -1]))
+            elif len(self.log_odds) >= longest and not self.quiet:
+                weakest = longest // 2 + int(np.argmin(self.log_odds[longest // 2 : -1]))
                 found += [proposal._replace(runs_on=True) for proposal in self._close(weakest, weakest)]
         return found
 

@@ -27,6 +27,13 @@ class Arc(NamedTuple):
         return not self.word and self.call == NO_CALL
 
 
+class Bearing(NamedTuple):
+    """How a mark bears on the meaning of a path. Within a *quotation*, every word does."""
+
+    means: Hashable = None
+    quotations: int = 0  # how many more are open before the mark than after it
+
+
 class WordGraph:
     """Paths run from `START` to `END`. Entries that begin with the same words share their arcs."""
 

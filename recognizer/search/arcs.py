@@ -63,6 +63,7 @@ class LatticePath(NamedTuple):
 class Extension(NamedTuple):
     path: LatticePath  # with one more arc
     partial_cost: float  # of that path if the arc is only the start of an entry
+    flaw: float = math.inf  # about the most that cutting the arc's speech in two could save
 
 
 class ArcScorer:
@@ -120,7 +121,14 @@ class ArcScorer:
             return Extension(as_noise if is_silence else as_speech, math.inf)
         cheaper = as_speech if as_speech.cost <= as_noise.cost or self._is_like_an_example(entries[0]) else as_noise
         partial_cost = cost + ratio - partial_margin / self.prior_weight
-        return Extension(cheaper, partial_cost)
+        return Extension(cheaper, partial_cost, self._flaw(entries) if cheaper is as_speech else math.inf)
+
+    def _flaw(self, entries: list[Decoded]) -> float:
+        """A sound that is no part of a command spoils one of its words, or one of its pauses."""
+        fit = entries[0].fit
+        if not self.expects_wholes or len(entries) > 1 or entries[0].by_example:
+            return math.inf
+        return max(fit.by_word(fit.phone_ratios).max(), fit.pause_ratio) / self.prior_weight
 
     def _is_like_an_example(self, decoded: Decoded) -> bool:
         """That outweighs the detector and the acoustic model, which may take a strange word for noise."""

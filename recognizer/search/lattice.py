@@ -85,6 +85,7 @@ class SegmentSearch:
         last = len(pieces.nodes) - 1
         best_to = {0: self.best}
         partial = []
+        flaw = math.inf  # of the best arc over the whole segment
         # The whole segment comes first, so that its cost can rule out arcs before the network has to hear them.
         arcs = sorted(itertools.combinations(range(last + 1), 2), key=lambda arc: (arc[0], -arc[1]))
         for first, end in arcs:
@@ -93,7 +94,9 @@ class SegmentSearch:
             pause_cost = self.arcs.cost_of_cut(pieces.nodes[end].log_odds) if end < last else 0.0
             continued = self.partial if first == 0 else []
             for path, begun, _ in [_PartialPath(best_to[first]), *continued]:
-                if not begun and last in best_to:
+                if end < last and flaw < pause_cost + pieces.least_cost_of_parting(end):
+                    continue
+                if last in best_to and (end < last or not begun):
                     least_cost = path.cost + pause_cost + pieces.least_cost_through(first, end)
                     if least_cost > best_to[last].cost:
                         continue
@@ -102,6 +105,7 @@ class SegmentSearch:
                 cost = extension.path.cost + pause_cost
                 if end not in best_to or cost < best_to[end].cost:
                     best_to[end] = extension.path._replace(cost=cost)
+                    flaw = extension.flaw if (first, end) == (0, last) else flaw
                 if end == last:
                     partial.append(_PartialPath(path, spoken, extension.partial_cost))
         return best_to[last], partial

@@ -42,7 +42,8 @@ class WordGraphSource:
             graph, after_and = with_hesitations(graph)
             unfinished.add(after_and)
         units = cast(Phones, hmm.units).independent
-        self.search = GraphSearch(graph, units, hmm.weights, prior_weight, unfinished)
+        bearing_of = grammar.bearing_of if grammar else None
+        self.search = GraphSearch(graph, units, hmm.weights, prior_weight, unfinished, bearing_of)
         self.ends = np.where(np.arange(graph.states) == END, 0.0, -math.inf)
 
     def shortlist(self, observed: Observed, first_pass: FirstPass) -> Shortlist:

@@ -58,6 +58,10 @@ class Pieces:
             cost += min(best_entry, self._noise_cost(end, last))
         return cost
 
+    def least_cost_of_parting(self, node: int) -> float:
+        """Return what one side of a cut must cost, as a further entry or as noise."""
+        return min(self.options.entry_cost, self._noise_cost(0, node), self._noise_cost(node, len(self.nodes) - 1))
+
     def _noise_cost(self, first: int, end: int) -> float:
         """Noise is either what the acoustic model takes for silence, or a sound that the detector doubts."""
         options = self.options

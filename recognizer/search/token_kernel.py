@@ -13,23 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from recognizer.compiled import kernel
-from recognizer.hmm.graph import NULL
+from recognizer.search.word_models import WordBounds, WordModels, advance
 
 FEWEST_ACTIVE = 30  # arcs in a frame; to keep so many, the beam may be widened
 _MOST_WIDENING = 3.0
 OPENING = 0  # the model, and the arc, of the silence before the first word
 NONE = -1
-_FIRST_TOKENS = 4096  # their room is doubled whenever it runs out
-
-
-class WordModels(NamedTuple):
-    """Each pronunciation's graph, with an optional pause after it. Nodes are numbered across them all."""
-
-    first_node: np.ndarray  # for each model; its nodes run from its null start up to the next model's
-    first_arc: np.ndarray  # for each node; its arcs run up to the next node's
-    row: np.ndarray  # for each node: of the scores, or NULL
-    back: np.ndarray  # for each arc: how many nodes back its source is
-    weight: np.ndarray
 
 
 class ArcTable(NamedTuple):
@@ -48,67 +37,46 @@ class ArcTable(NamedTuple):
     rule_stop: np.ndarray  # the state after its last
 
 
-class WordBounds(NamedTuple):
-    """The most that a free string of words can earn from the rest of the speech, by the frames that are past."""
-
-    entering: np.ndarray  # (frames + 1, models): if it starts with that word
-    between: np.ndarray  # if it starts with any
-    within: np.ndarray  # from any node of any word
-    calling: np.ndarray  # (frames + 1, rules): if it starts as that rule can
+def _record(**fields: type) -> np.dtype:
+    return np.dtype(list(fields.items()), align=True)
 
 
-class WordLattice(NamedTuple):
-    """What the search leaves. Arrivals are numbered in the order of their frames."""
-
-    first_at_end: int  # the first arrival at the last frame
-    # For each arrival:
-    state: np.ndarray
-    score: np.ndarray  # of its best link
-    newest_link: np.ndarray
-    links: np.ndarray  # `_LINK` records
-
-
-_LINK = np.dtype([("arc", np.int32), ("source", np.int32), ("older", np.int32), ("score", np.float64)], align=True)
+# A state's or an arc's number, plus its instance's offset, is its *cell*.
+_INSTANCE = _record(caller=np.int32, return_state=np.int32, state_offset=np.int32, arc_offset=np.int32)
+# `held` is a word's first token, or a call's instance. `prospect` is the best with which an active word was begun.
+_ARC_CELL = _record(held=np.int32, prospect=np.float32)
+_ACTIVE = _record(arc=np.int32, instance=np.int32, first_token=np.int32, cell=np.int32)
+_ARRIVAL = _record(state=np.int32, instance=np.int32, newest_link=np.int32, score=np.float64)  # of its best link
+_LINK = _record(arc=np.int32, source=np.int32, older=np.int32, score=np.float64)  # `older` is to the same arrival
+# How much of each array is in use. `earlier` counts the arrivals before this frame's.
+_COUNTS = "arrivals", "earlier", "links", "instances", "state_cells", "arc_cells", "active", "tokens", "waiting"
+_USED = _record(**dict.fromkeys(_COUNTS, np.int64))
 
 
-@kernel
-def word_bounds(models: WordModels, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return three fields of a `WordBounds`, by a backward Viterbi pass in which any word may follow any other."""
-    first_node, first_arc, row, back, weight = models
-    frames = len(scores)
-    entering = np.empty((frames + 1, len(first_node) - 1), np.float32)
-    between = np.zeros(frames + 1)
-    within = np.zeros(frames + 1)
+class Workspace(NamedTuple):
+    """The search makes no arrays of its own. It leaves its lattice in the first two, in the order of the frames."""
 
-    to_end = np.full(len(row), -np.inf)  # the best way from each node to its word's end that takes no frame
-    for model in range(len(first_node) - 1):
-        to_end[first_node[model + 1] - 1] = 0.0
-    for node in range(len(row) - 1, -1, -1):
-        for arc in range(first_arc[node], first_arc[node + 1] if row[node] == NULL else 0):
-            to_end[node - back[arc]] = max(to_end[node - back[arc]], to_end[node] + weight[arc])
+    arrivals: np.ndarray
+    links: np.ndarray
+    instances: np.ndarray  # the first is the whole graph
+    latest_arrival: np.ndarray  # for each state's cell
+    arc_cells: np.ndarray
+    active: np.ndarray  # the words that have tokens
+    prospects: np.ndarray  # of each of those
+    tokens: np.ndarray  # their scores; a word has one for each node of its model
+    origins: np.ndarray  # the arrivals that they set out from
+    waiting: np.ndarray  # arrivals whose arcs with no word have yet to be followed
+    used: np.ndarray  # one record
 
-    later = np.full(len(row), -np.inf)  # from each node, a frame later, unless its word ends at once
-    now = np.empty(len(row))
-    entering[frames] = -np.inf
-    for t in range(frames - 1, -1, -1):
-        now[:] = -np.inf
-        top = -np.inf
-        for step in range(len(row)):
-            node = np.uintp(len(row) - 1 - step)  # unsigned indices need no test for wrapping
-            onward = now[node]
-            if row[node] != NULL:
-                onward = scores[t, np.uintp(row[node])] + max(later[node], to_end[node] + between[t + 1])
-                top = max(top, onward)
-            for arc in range(np.uintp(first_arc[node]), np.uintp(first_arc[node + np.uintp(1)])):
-                source = node - np.uintp(back[arc])
-                now[source] = max(now[source], onward + weight[arc])
-        between[t] = -np.inf
-        for model in range(len(first_node) - 1):
-            entering[t, model] = now[first_node[model]]
-            between[t] = max(between[t], now[first_node[model]])
-        within[t] = top
-        later, now = now, later
-    return entering, between, within
+    @classmethod
+    def of_size(cls, size: int) -> "Workspace":
+        """Memory that is never written costs nothing."""
+        kinds = _ARRIVAL, _LINK, _INSTANCE, np.int32, _ARC_CELL, _ACTIVE, np.float64, np.float64, np.int32, np.int32
+        return cls(*(np.empty(size, kind) for kind in kinds), np.zeros(1, _USED))
+
+
+class OutOfRoom(Exception):
+    """The search needs a larger `Workspace`."""
 
 
 @kernel
@@ -121,144 +89,147 @@ def pass_tokens(
     start_scores: np.ndarray,
     beam: float,
     most_active: int,
-) -> tuple[int, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Return the fields of a `WordLattice`.
-
-    A link has its arc, the arrival that it comes from, the link before it to the same arrival, and its score.
-    """
+    workspace: Workspace,
+) -> tuple[int, int]:
+    """Return the first of the arrivals at the last frame, and the number of all arrivals."""
     first_arc, ends_rule, target, model, weight, call, rule_start, rule_stop = arcs
-    # The instances. The first is the whole graph. A state's or an arc's number, plus the offset, is its *cell*.
-    caller = [NONE]
-    return_state = [NONE]
-    state_offset = [0]
-    arc_offset = [0]
-    arrival_at = [NONE] * len(ends_rule)  # for each state's cell: its latest
-    room = [NONE] * len(target)  # for each arc's cell: a word's first token, or a call's instance
-    prospect = [-np.inf] * len(target)  # likewise: the best of a word's tokens when they entered, if it is active
-    # The lattice. numba takes an empty list's type from such a slice.
-    state = [0][:0]
-    instance_of = [0][:0]
-    best = [0.0][:0]
-    newest = [0][:0]
-    links = [(0, 0, 0, 0.0)][:0]
+    arrivals, links, instances, latest_arrival, arc_cells, active, prospects, tokens, origins, waiting = workspace[:10]
+    entering, between, within, calling = bounds
+    first_node = models.first_node
+    room = len(links)
+    used = workspace.used[0]
 
-    def arrive(at: int, instance: int, arc: int, source: int, score: float, fresh: int) -> int:
-        """Add a link. Return its arrival if it is that one's best, and else NONE."""
-        while ends_rule[at]:
-            at = return_state[instance]
-            instance = caller[instance]
-        cell = state_offset[instance] + at
-        if arrival_at[cell] < fresh:
-            arrival_at[cell] = len(state)
-            state.append(at)
-            instance_of.append(instance)
-            best.append(-np.inf)
-            newest.append(NONE)
-        arrival = arrival_at[cell]
-        links.append((arc, source, newest[arrival], score))
-        newest[arrival] = len(links) - 1
-        is_best = score > best[arrival]
-        best[arrival] = max(best[arrival], score)
-        return arrival if is_best else NONE
+    def add_instance(first_state: int, stop_state: int, caller: int, return_state: int) -> None:
+        new_arcs = first_arc[stop_state] - first_arc[first_state]
+        if max(used.state_cells + stop_state - first_state, used.arc_cells + new_arcs) > room:
+            raise OutOfRoom
+        instances[used.instances].caller = caller
+        instances[used.instances].return_state = return_state
+        instances[used.instances].state_offset = used.state_cells - first_state
+        instances[used.instances].arc_offset = used.arc_cells - first_arc[first_state]
+        used.instances += 1
+        for _ in range(first_state, stop_state):
+            latest_arrival[used.state_cells] = NONE
+            used.state_cells += 1
+        for _ in range(new_arcs):
+            arc_cells[used.arc_cells].held = NONE
+            arc_cells[used.arc_cells].prospect = -np.inf
+            used.arc_cells += 1
 
-    def called(arc: int, instance: int) -> int:
-        """Return the instance that a call leads into, and make it if there is none yet."""
-        cell = arc_offset[instance] + arc
-        if room[cell] == NONE:
-            room[cell] = len(caller)
-            caller.append(instance)
-            return_state.append(target[arc])
-            state_offset.append(len(arrival_at) - rule_start[call[arc]])
-            arc_offset.append(len(room) - first_arc[rule_start[call[arc]]])
-            for _ in range(rule_start[call[arc]], rule_stop[call[arc]]):
-                arrival_at.append(NONE)
-            for _ in range(first_arc[rule_start[call[arc]]], first_arc[rule_stop[call[arc]]]):
-                room.append(NONE)
-                prospect.append(-np.inf)
-        return room[cell]
+    def arrive(state: int, instance: int, arc: int, source: int, score: float) -> None:
+        """Add a link. If it is its arrival's best, that waits to be followed."""
+        if used.links == room:
+            raise OutOfRoom
+        while ends_rule[state]:
+            state = instances[instance].return_state
+            instance = instances[instance].caller
+        cell = instances[instance].state_offset + state
+        if latest_arrival[cell] < used.earlier:
+            latest_arrival[cell] = used.arrivals
+            arrivals[used.arrivals].state = state
+            arrivals[used.arrivals].instance = instance
+            arrivals[used.arrivals].newest_link = NONE
+            arrivals[used.arrivals].score = -np.inf
+            used.arrivals += 1
+        arrival = latest_arrival[cell]
+        links[used.links].arc = arc
+        links[used.links].source = source
+        links[used.links].older = arrivals[arrival].newest_link
+        links[used.links].score = score
+        arrivals[arrival].newest_link = used.links
+        used.links += 1
+        if score > arrivals[arrival].score:
+            arrivals[arrival].score = score
+            waiting[used.waiting] = arrival
+            used.waiting += 1
 
-    sizes = models.first_node[1:] - models.first_node[:-1]  # an arc has a token for each node of its model
-    tokens = np.full(_FIRST_TOKENS + sizes.max(), -np.inf)  # their scores
-    origins = np.full(len(tokens), NONE)  # and the arrivals that they set out from
-    tokens[0] = 0.0
-    tokens_used = sizes[OPENING]
-    active = [(OPENING, 0, 0)]  # each is an arc, its instance and its first token
-    prospect[OPENING] = np.inf
-    least = bounds.between[0] + start_scores.max() - _MOST_WIDENING * beam  # any lower prospect is pruned
-    fresh = 0  # the first arrival of this frame
+    def begin_word(arc: int, instance: int, origin: int, score: float, prospect: float) -> None:
+        cell = instances[instance].arc_offset + arc
+        size = first_node[model[arc] + 1] - first_node[model[arc]]
+        if arc_cells[cell].held == NONE:
+            arc_cells[cell].held = used.tokens
+            used.tokens += size
+        if used.tokens > room:
+            raise OutOfRoom
+        first = arc_cells[cell].held
+        if arc_cells[cell].prospect == -np.inf:
+            for token in range(first, first + size):
+                tokens[token] = -np.inf
+            active[used.active].arc = arc
+            active[used.active].instance = instance
+            active[used.active].first_token = first
+            active[used.active].cell = cell
+            used.active += 1
+        arc_cells[cell].prospect = max(arc_cells[cell].prospect, prospect)
+        tokens[first] = score
+        origins[first] = origin
+
+    arc_cells[OPENING].held = NONE  # it leaves no state, and so is of no instance
+    arc_cells[OPENING].prospect = -np.inf
+    used.arc_cells = 1
+    add_instance(0, len(ends_rule), NONE, NONE)
+    begin_word(OPENING, 0, NONE, 0.0, np.inf)
+    least = between[0] + start_scores.max() - _MOST_WIDENING * beam  # any lower prospect is pruned
     for t in range(len(scores) + 1):
+        is_last = t == len(scores)
+        least_score = -np.inf if is_last else least - between[t]
+
         # Tokens at the end of a word arrive at its arc's target.
-        fresh = len(state)
-        least_score = least - bounds.between[t] if t < len(scores) else -np.inf
-        for arc, instance, first in active:
-            end = first + sizes[model[arc]] - 1
-            if arc == OPENING and (t == 0 or tokens[end] > least_score):
+        used.earlier = used.arrivals
+        for place in range(used.active):
+            arc = active[place].arc
+            end = active[place].first_token + first_node[model[arc] + 1] - first_node[model[arc]] - 1
+            score = tokens[end] if t else 0.0
+            if arc == OPENING and score > least_score:
                 for k in range(len(starts)):
-                    arrive(starts[k], 0, arc, NONE, start_scores[k] + (tokens[end] if t else 0.0), fresh)
-            elif tokens[end] > least_score:
-                arrive(target[arc], instance, arc, int(origins[end]), tokens[end], fresh)
+                    arrive(starts[k], 0, arc, NONE, start_scores[k] + score)
+            elif score > least_score:
+                arrive(target[arc], active[place].instance, arc, origins[end], score)
 
         # Arcs with no word take no time.
-        waiting = list(range(fresh, len(state)))
-        while waiting:
-            arrival = waiting.pop()
-            for arc in range(first_arc[state[arrival]], first_arc[state[arrival] + 1]):
-                score = best[arrival] + weight[arc]
+        while used.waiting:
+            used.waiting -= 1
+            arrival = waiting[used.waiting]
+            state = arrivals[arrival].state
+            instance = arrivals[arrival].instance
+            for arc in range(first_arc[state], first_arc[state + 1]):
+                score = arrivals[arrival].score + weight[arc]
+                rule = call[arc]
                 if model[arc] != NONE or score <= least_score:
                     continue
-                at = target[arc]
-                instance = instance_of[arrival]
-                if call[arc] != NONE:
-                    if t < len(scores) and score + bounds.calling[t, call[arc]] <= least:
-                        continue
-                    at = rule_start[call[arc]]
-                    instance = called(arc, instance)
-                improved = arrive(at, instance, arc, arrival, score, fresh)
-                if improved != NONE:
-                    waiting.append(improved)
-        if t == len(scores):
+                if rule == NONE:
+                    arrive(target[arc], instance, arc, arrival, score)
+                elif score + calling[t, rule] > least:
+                    cell = instances[instance].arc_offset + arc
+                    if arc_cells[cell].held == NONE:
+                        arc_cells[cell].held = used.instances
+                        add_instance(rule_start[rule], rule_stop[rule], instance, target[arc])
+                    arrive(rule_start[rule], arc_cells[cell].held, arc, arrival, score)
+        if is_last:
             break
 
-        # Each new arrival starts the words that leave its state.
-        for arrival in range(fresh, len(state)):
-            instance = instance_of[arrival]
-            for arc in range(first_arc[state[arrival]], first_arc[state[arrival] + 1]):
-                score = best[arrival] + weight[arc]
-                if model[arc] == NONE or score + bounds.entering[t, model[arc]] <= least:
-                    continue
-                cell = arc_offset[instance] + arc
-                if room[cell] == NONE:
-                    room[cell] = tokens_used
-                    tokens_used += sizes[model[arc]]
-                if tokens_used > len(tokens):
-                    tokens = np.concatenate((tokens, tokens))
-                    origins = np.concatenate((origins, origins))
-                first = room[cell]
-                if prospect[cell] == -np.inf:
-                    tokens[first : first + sizes[model[arc]]] = -np.inf
-                    active.append((arc, instance, first))
-                prospect[cell] = max(prospect[cell], score + bounds.entering[t, model[arc]])
-                tokens[first] = score
-                origins[first] = arrival
+        # Each new arrival begins the words that leave its state.
+        for arrival in range(used.earlier, used.arrivals):
+            state = arrivals[arrival].state
+            for arc in range(first_arc[state], first_arc[state + 1]):
+                score = arrivals[arrival].score + weight[arc]
+                if model[arc] != NONE and score + entering[t, model[arc]] > least:
+                    begin_word(arc, arrivals[arrival].instance, arrival, score, score + entering[t, model[arc]])
 
         # Every active word takes the frame, and the worst are pruned.
-        tops = np.empty(len(active))
-        for place, (arc, instance, first) in enumerate(active):
-            top = _advance(models, model[arc], scores[t], tokens, origins, first)
-            tops[place] = min(top + bounds.within[t + 1], prospect[arc_offset[instance] + arc])
-        least = _least_kept(tops, beam, most_active) if t + 1 < len(scores) else -np.inf
-        for place, (arc, instance, _) in enumerate(active):
-            if tops[place] <= least:
-                prospect[arc_offset[instance] + arc] = -np.inf
-        active = [word for place, word in enumerate(active) if tops[place] > least]
-
-    table = np.empty(len(links), _LINK)
-    for number, (arc, source, older, score) in enumerate(links):
-        table[number].arc = arc
-        table[number].source = source
-        table[number].older = older
-        table[number].score = score
-    return fresh, np.array(state), np.array(best), np.array(newest), table
+        advance(models, model, active[:used.active], scores[t], tokens, origins, prospects)
+        for place in range(used.active):
+            prospects[place] = min(prospects[place] + within[t + 1], arc_cells[active[place].cell].prospect)
+        least = _least_kept(prospects[:used.active], beam, most_active) if t + 1 < len(scores) else -np.inf
+        kept = 0
+        for place in range(used.active):
+            if prospects[place] > least:
+                active[kept] = active[place]
+                kept += 1
+            else:
+                arc_cells[active[place].cell].prospect = -np.inf
+        used.active = kept
+    return used.earlier, used.arrivals
 
 
 @kernel
@@ -289,40 +260,3 @@ def _threshold(scores: np.ndarray, most: int) -> float:
         else:
             high = middle
     return low
-
-
-@kernel
-def _advance(
-    models: WordModels, model: int, scores: np.ndarray, tokens: np.ndarray, origins: np.ndarray, first: int
-) -> float:
-    """Take one arc's tokens through one frame, in place, and return the best."""
-    first_node, first_arc, row, back, weight = models
-    start = first_node[model]
-    size = first_node[model + 1] - start
-    top = -np.inf
-
-    def gather(place: int) -> None:
-        best = -np.inf
-        origin = 0
-        for arc in range(first_arc[start + place], first_arc[start + place + 1]):
-            source = first + place - back[arc]
-            if tokens[source] + weight[arc] > best:
-                best = tokens[source] + weight[arc]
-                origin = origins[source]
-        tokens[first + place] = best
-        origins[first + place] = origin
-
-    if tokens[first] > -np.inf:  # a token that has just entered may pass null nodes before it emits
-        for place in range(1, size):
-            if row[start + place] == NULL:
-                gather(place)
-    for place in range(size - 1, 0, -1):  # backwards, so that each node reads the frame before
-        if row[start + place] != NULL:
-            gather(place)
-            tokens[first + place] += scores[row[start + place]]
-            top = max(top, tokens[first + place])
-    tokens[first] = -np.inf
-    for place in range(1, size):
-        if row[start + place] == NULL:
-            gather(place)
-    return top

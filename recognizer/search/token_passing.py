@@ -9,22 +9,24 @@ import heapq
 import itertools
 import math
 import sys
-from collections.abc import Collection, Hashable, Iterator, Mapping
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from recognizer.hmm.batch import GraphBatch
-from recognizer.hmm.graph import BACK, NULL, OPENS, STATE, WEIGHT
 from recognizer.language.lexicon.variants import distinct
 from recognizer.language.phones import Pronunciation
-from recognizer.language.word_graph import END, Arc, WordGraph
-from recognizer.search.token_kernel import NONE, OPENING, ArcTable, WordBounds, WordLattice, WordModels, pass_tokens, word_bounds
+from recognizer.language.word_graph import END, Arc, Bearing, WordGraph
+from recognizer.search.token_kernel import NONE, OPENING, ArcTable, OutOfRoom, Workspace, pass_tokens
+from recognizer.search.word_models import WordBounds, build_models, word_bounds
 from recognizer.units.base import Units
-from recognizer.units.phrases import PhraseGraphs
 
 BEAM = 15.0  # in log probability; if no path then reaches an end, the search is made again with a wider one
-MOST_ACTIVE = 1000  # arcs in a frame, whatever the beam
+MOST_ACTIVE = 2500  # arcs in a frame, whatever the beam
+_FIRST_ROOM = 1 << 19  # in the search's arrays; it is raised until it is enough
+_WORDINGS = 3  # of one meaning, so that its rivals get a place
 _MOST_STEPS = 5000  # of the search for further paths
 
 
@@ -43,6 +45,12 @@ class WordPath(NamedTuple):
         return sum(arc.weight for arc in self.arcs)
 
 
+class _Lattice(NamedTuple):
+    arrivals: np.ndarray
+    links: np.ndarray
+    first_at_end: int  # the first arrival at the last frame
+
+
 class _Partial(NamedTuple):
     """A path that has been followed back from its end as far as `arrival`. The first two fields order a heap."""
 
@@ -51,18 +59,30 @@ class _Partial(NamedTuple):
     arrival: int
     is_complete: bool  # it has been followed to its start, and waits its turn like any other
     arcs: tuple[int, ...]  # after the arrival; only those with a word, a weight or a mark
+    said: tuple[int, ...] = ()  # their labels
+    meaning: tuple[Hashable, ...] = ()
+    quotations: int = 0  # how many are open at the arrival
 
 
 class GraphSearch:
     """Holds nothing that an utterance could change."""
 
     def __init__(
-        self, graph: WordGraph, units: Units, weights: np.ndarray, prior_weight: float, unfinished: Collection[int]
+        self,
+        graph: WordGraph,
+        units: Units,
+        weights: np.ndarray,
+        prior_weight: float,
+        unfinished: Collection[int],
+        bearing_of: Callable[[Hashable], Bearing] | None = None,
     ) -> None:
-        """`unfinished` has the states in which speech that has stopped may yet go on."""
+        """`unfinished` has the states in which speech that has stopped may yet go on.
+
+        `bearing_of` takes a mark. Without it, paths that differ at all differ in meaning.
+        """
         variants = {word: distinct(graph.lexicon[word]) for word in graph.words()}
         self.pronunciations: list[Pronunciation] = [(), *dict.fromkeys(itertools.chain(*variants.values()))]
-        self.models, self.states = _build_models(units, weights, self.pronunciations[1:])
+        self.models, self.states = build_models(units, weights, self.pronunciations[1:])
 
         # An arc is repeated for each pronunciation of its word.
         model_of = {phones: number for number, phones in enumerate(self.pronunciations)}
@@ -73,6 +93,9 @@ class GraphSearch:
             self.arcs += [arc] * len(its_models)
             models += its_models
 
+        numbers: dict[tuple[str, float, Hashable], int] = {("", 0.0, None): 0}
+        self.labels = [numbers.setdefault((arc.word, arc.weight, arc.mark), len(numbers)) for arc in self.arcs]
+        self.bearings = [bearing_of(mark) if bearing_of else Bearing(label) for (*_, mark), label in numbers.items()]
         self.table = ArcTable(
             first_arc=np.searchsorted([arc.source for arc in self.arcs], np.arange(graph.states + 1)),
             ends_rule=np.isin(np.arange(graph.states), [rule[END] for rule in graph.rules]),
@@ -98,17 +121,14 @@ class GraphSearch:
         """
         by_frame = np.ascontiguousarray(scores.T)
         bounds = self._bounds(by_frame)
-        start_states = np.array(list(starts))
-        start_scores = np.array(list(starts.values()))
         if exhaustive:
             widths = [(math.inf, sys.maxsize)]
         else:
-            widths = [(self.beam, MOST_ACTIVE), (4 * self.beam, 2 * MOST_ACTIVE)]
+            widths = [(self.beam, MOST_ACTIVE), (4 * self.beam, MOST_ACTIVE)]
         for beam, most_active in widths:
-            arrays = pass_tokens(self.table, self.models, by_frame, bounds, start_states, start_scores, beam, most_active)
-            lattice = WordLattice(*arrays)
-            last_states = lattice.state[lattice.first_at_end :]
-            last_scores = lattice.score[lattice.first_at_end :]
+            lattice = self._lattice(by_frame, bounds, starts, beam, most_active)
+            last_states = lattice.arrivals["state"][lattice.first_at_end :]
+            last_scores = lattice.arrivals["score"][lattice.first_at_end :]
             totals = last_scores + ends[last_states]
             if totals.max(initial=-math.inf) > -math.inf:
                 break
@@ -122,53 +142,63 @@ class GraphSearch:
             calling[:, rule] = entering[:, models].max(axis=1, initial=-np.inf)
         return WordBounds(entering, between, within, calling)
 
-    def _paths(self, lattice: WordLattice, totals: np.ndarray) -> Iterator[WordPath]:
+    def _lattice(
+        self, scores: np.ndarray, bounds: WordBounds, starts: Mapping[int, float], beam: float, most_active: int
+    ) -> _Lattice:
+        states = np.array(list(starts))
+        start_scores = np.array(list(starts.values()))
+        size = _FIRST_ROOM
+        while True:
+            room = Workspace.of_size(size)
+            with suppress(OutOfRoom):
+                first_at_end, count = pass_tokens(
+                    self.table, self.models, scores, bounds, states, start_scores, beam, most_active, room
+                )
+                return _Lattice(room.arrivals[:count], room.links, first_at_end)
+            size *= 4
+
+    def _paths(self, lattice: _Lattice, totals: np.ndarray) -> Iterator[WordPath]:
         """An arrival's own score is exactly the best that a path back from it can earn, so paths come in order."""
         ends = np.flatnonzero(totals > -math.inf).tolist()
         stack = [_Partial(-totals.item(end), end, lattice.first_at_end + end, False, ()) for end in ends]
         heapq.heapify(stack)
         ages = itertools.count(-1, -1)
-        seen: set[tuple[int, tuple]] = set()
+        seen: set[tuple[int, tuple[int, ...]]] = set()
+        wordings: Counter[tuple[int, tuple[Hashable, ...]]] = Counter()
         while stack and len(seen) < _MOST_STEPS:
             partial = heapq.heappop(stack)
-            said = tuple((self.arcs[arc].word, self.arcs[arc].weight, self.arcs[arc].mark) for arc in partial.arcs)
-            key = NONE if partial.is_complete else partial.arrival, said
-            if key in seen:
+            place = NONE if partial.is_complete else partial.arrival
+            if (place, partial.said) in seen or wordings[place, partial.meaning] == _WORDINGS:
                 continue
-            seen.add(key)
+            seen.add((place, partial.said))
+            wordings[place, partial.meaning] += 1
             if partial.is_complete:
                 yield self._path(partial, lattice)
                 continue
             for longer in self._one_link_back(partial, lattice, ages):
                 heapq.heappush(stack, longer)
 
-    def _one_link_back(self, partial: _Partial, lattice: WordLattice, ages: Iterator[int]) -> Iterator[_Partial]:
-        link = lattice.newest_link.item(partial.arrival)
+    def _one_link_back(self, partial: _Partial, lattice: _Lattice, ages: Iterator[int]) -> Iterator[_Partial]:
+        _, _, link, best = lattice.arrivals.item(partial.arrival)
         while link != NONE:
-            number, source, link, score = lattice.links[link].item()
-            arc = self.arcs[number]
-            matters = arc.word or arc.weight or arc.mark is not None
-            arcs = (number, *partial.arcs) if matters else partial.arcs
-            cost = partial.cost + lattice.score.item(partial.arrival) - score
+            number, source, link, score = lattice.links.item(link)
+            cost = partial.cost + best - score
             is_complete = source == NONE
-            yield _Partial(cost, next(ages), partial.arrival if is_complete else source, is_complete, arcs)
+            arrival = partial.arrival if is_complete else source
+            yield _Partial(cost, next(ages), arrival, is_complete, *self._with_arc_before(partial, number))
 
-    def _path(self, complete: _Partial, lattice: WordLattice) -> WordPath:
+    def _with_arc_before(self, partial: _Partial, number: int) -> tuple[Any, ...]:
+        """Return the last four fields of the longer path."""
+        label = self.labels[number]
+        if not label:
+            return partial[4:]
+        means, quotations = self.bearings[label]
+        if partial.quotations:
+            means = label
+        meaning = (means, *partial.meaning) if means else partial.meaning
+        return (number, *partial.arcs), (label, *partial.said), meaning, partial.quotations + quotations
+
+    def _path(self, complete: _Partial, lattice: _Lattice) -> WordPath:
         phones = [self.pronunciations[self.table.model[arc]] for arc in complete.arcs if self.arcs[arc].word]
         arcs = tuple(self.arcs[arc] for arc in complete.arcs)
-        return WordPath(-complete.cost, lattice.state.item(complete.arrival), arcs, tuple(phones))
-
-
-def _build_models(units: Units, weights: np.ndarray, words: list[Pronunciation]) -> tuple[WordModels, np.ndarray]:
-    """Also return the states that the models use."""
-    graphs = PhraseGraphs(units)
-    packed = [units.silence.packed, *(graphs.bare(phones) + units.pause.packed for phones in words)]
-    batch = GraphBatch.of(packed, len(units.states))
-    model_of_arc = np.repeat(np.arange(len(packed)), np.diff(batch.bounds))
-    target = np.cumsum(batch.arcs[:, OPENS]) + model_of_arc  # each model also has a start, which no arc enters
-    row = np.full(target[-1] + 1, NULL)
-    row[target] = batch.rows[batch.arcs[:, STATE]]
-    first_node = np.append(target[batch.bounds[:-1]] - 1, len(row))
-    first_arc = np.searchsorted(target, np.arange(len(row) + 1))
-    back = batch.arcs[:, BACK].astype(np.int64)
-    return WordModels(first_node, first_arc, row, back, weights[batch.arcs[:, WEIGHT]].astype(float)), batch.states
+        return WordPath(-complete.cost, lattice.arrivals["state"].item(complete.arrival), arcs, tuple(phones))

@@ -16,7 +16,7 @@ from recognizer.language.grammars.spoken_graph import WAKE, spoken_graph
 from recognizer.language.grammars.written_graph import Mark, WrittenGraph
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.meaning import gist
-from recognizer.language.word_graph import END, START, Arc, Place, WrittenOut
+from recognizer.language.word_graph import END, START, Arc, Bearing, Place, WrittenOut
 from recognizer.language.written.pronouncer import Pronouncer
 
 _JOINT = "\n"  # stands among the words, none of which can hold it
@@ -52,6 +52,7 @@ class Grammar:
         self.slot_values = written.slot_values
         self.has_spaces = written.has_spaces
         self.wake = wake
+        self.entries = frozenset(entries)
         self.graph, self.left_out = spoken_graph(written, Pronouncer(lexicon, guess=guess), wake, entries)
         self.lexicon = self.graph.lexicon
         if not self.graph.words():
@@ -93,6 +94,19 @@ class Grammar:
         for name, value in defaults.items():
             slots.setdefault(name, value)
         return Command(self._as_text(words), intent, slots, woken)
+
+    def bearing_of(self, mark: Hashable) -> Bearing:
+        """The words of a slot that has no value are quoted, and so are all those of a command that has no intent."""
+        if not isinstance(mark, Mark):
+            return Bearing(mark if mark in self.entries else None)
+        if mark.kind == "open":
+            return Bearing(quotations=-1)
+        if mark.kind == "intent":
+            return Bearing(mark, quotations=int(mark.name is None))
+        if mark.kind in ("slot", "default"):
+            value = self.slot_values[mark.value_index]
+            return Bearing((mark.name, repr(value)), quotations=int(mark.kind == "slot" and value is None))
+        return Bearing(mark if mark == WAKE else None)
 
     def sample(self, chooser: random.Random) -> Command:
         """Return a command, by taking each way out of a state equally often. Skip words keep their rarity."""
