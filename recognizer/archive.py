@@ -7,6 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
@@ -71,19 +72,34 @@ def in_eight_bits(name: str, values: np.ndarray, steps: np.ndarray) -> Arrays:
 
 def cached_arrays(kind: str, key: str, make: Callable[[], Arrays], most: int = 16) -> Arrays:
     """Return what `make` gives, from the user's cache if it is there and whole. Only so many of a kind are kept."""
-    path = cache_folder() / f"{kind}-{key[:32]}.zip"
+    arrays = read_cached(kind, key)
+    if arrays is None:
+        arrays = make()
+        write_cached(kind, key, arrays, most)
+    return arrays
+
+
+def read_cached(kind: str, key: str) -> Arrays | None:
     with suppress(ModelError):
-        header, arrays = read_archive(path)
+        header, arrays = read_archive(_cache_file(kind, key))
         if header == {"key": key, "arrays": sorted(arrays)}:
             return arrays
-    arrays = make()
+    return None
+
+
+def write_cached(kind: str, key: str, arrays: Arrays, most: int = 16) -> None:
+    """A cache that cannot be written costs only time."""
+    path = _cache_file(kind, key)
     with suppress(OSError, OutputError):
         path.parent.mkdir(parents=True, exist_ok=True)
         clear_leftovers(path.parent, "*", _LONGEST_WRITE_SECONDS)  # another process may be writing now
         write_archive(path, {"key": key, "arrays": sorted(arrays)}, arrays)
         for stale in sorted(path.parent.glob(f"{kind}-*.zip"), key=lambda each: each.stat().st_mtime)[:-most]:
             stale.unlink()
-    return arrays
+
+
+def _cache_file(kind: str, key: str) -> Path:
+    return cache_folder() / f"{kind}-{key[:32]}.zip"
 
 
 def nest(prefix: str, arrays: Arrays) -> Arrays:

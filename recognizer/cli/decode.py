@@ -7,6 +7,8 @@ from recognizer.cli.recognizer_options import RecognizerOptions, recognizer_opti
 @click.command("decode")
 @click.argument("inputs", metavar="AUDIO...", nargs=-1, required=True)
 @recognizer_options
+@options.dictate
+@options.dictation_words
 @options.nbest
 @click.option("--single", is_flag=True, help="Each file holds one word: do not split at pauses.")
 @options.reject
@@ -19,6 +21,8 @@ from recognizer.cli.recognizer_options import RecognizerOptions, recognizer_opti
 def command(
     inputs: tuple[str, ...],
     chosen: RecognizerOptions,
+    dictates: bool,
+    dictation_words: str | None,
     nbest: int | None,
     single: bool,
     reject: bool | None,
@@ -40,12 +44,12 @@ def command(
         from recognizer.evaluation.overview import DecodingPicture
 
         picture = DecodingPicture(plot)
-    recognizer = chosen.load()
+    recognizer = chosen.load(dictate=dictation_words or dictates)
     ids = utterance_ids(names) if form in ("ctm", "trn") else {}
     if form == "ctm":
         names = in_ctm_order(names, ids)
     is_one_file = names == [inputs[0]]
-    printer = Printer(form, ids, named=not is_one_file, alternatives=(nbest or 1) > 1)
+    printer = Printer(form, ids, named=not is_one_file, alternatives=(nbest or 1) > 1, dictation=bool(recognizer.graph.dictation))
     decoding = DecodeOptions(nbest or options.NBEST, reject, reject_below, single, pause=pause)
     if form == "tsv":
         click.echo(TSV_HEADER)

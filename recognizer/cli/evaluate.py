@@ -39,7 +39,7 @@ def command(
     from recognizer.evaluation.options import EvaluationOptions
 
     test = EvaluationOptions(
-        chosen.vocabulary, chosen.settings, reject, reject_below, plain, force_include, jobs, chosen.rescore
+        chosen.vocabulary(), chosen.settings, reject, reject_below, plain, force_include, jobs, chosen.rescore
     )
     output = OutputOptions(form, errors, report)
     failures = evaluate_models(models or [options.BUNDLED], corpora, test, output, show=click.echo)

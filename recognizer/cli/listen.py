@@ -18,6 +18,9 @@ log = logging.getLogger(__name__)
 @click.command("listen")
 @click.argument("piped", metavar="[-]", type=click.Choice(["-"]), required=False)
 @recognizer_options
+@options.dictate
+@options.dictation_words
+@click.option("--type", "types", is_flag=True, help="Type the dictation into the window that has the focus.")
 @options.nbest
 @options.reject
 @options.reject_below
@@ -34,6 +37,9 @@ log = logging.getLogger(__name__)
 def command(
     piped: str | None,
     chosen: RecognizerOptions,
+    dictates: bool,
+    dictation_words: str | None,
+    types: bool,
     nbest: int | None,
     reject: bool | None,
     reject_below: float | None,
@@ -49,7 +55,8 @@ def command(
     Ctrl-C stops it.
     """
     from recognizer.audio import microphone
-    from recognizer.recognition.live import listen
+    from recognizer.recognition.keyboard import Keyboard
+    from recognizer.recognition.live import listen, shown_as_dictated
     from recognizer.recognition.options import DecodeOptions
     from recognizer.recognition.output import Printer, as_json
 
@@ -60,12 +67,18 @@ def command(
         raise click.UsageError("give --device or -, not both")
     if not piped:
         microphone.check(device)
-    recognizer = chosen.load()
+    dictate = dictation_words or dictates
+    if types and not dictate:
+        raise click.UsageError("--type goes with --dictate")
+    keyboard = Keyboard() if types else None
+    recognizer = chosen.load(dictate=dictate)
     recognizer.warm_up()
     decoding = DecodeOptions(nbest or options.NBEST, reject, reject_below, pause=pause)
-    printer = Printer("text", {}, named=False, alternatives=(nbest or 1) > 1)
+    printer = Printer("text", {}, named=False, alternatives=(nbest or 1) > 1, dictation=bool(dictate))
     with _standard_input(rate) if piped else _microphone(device, rate) as source:
         words = listen(recognizer, source, decoding, doubt_rate=bool(piped) and rate == source.rate)
+        if dictate:
+            words = shown_as_dictated(words, keyboard)
         lines = map(as_json, words) if form == "jsonl" else printer.lines("-", words)
         for line in lines:
             click.echo(line)

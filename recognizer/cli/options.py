@@ -55,7 +55,11 @@ examples = click.option(
 wake = click.option("--wake", metavar="PHRASE", help="Accept an entry only after this phrase.")
 language = click.option("--language", metavar="CODE", help="The words' language, such as de, or accent, such as en-gb.")
 as_written = click.option(
-    "--as-written", is_flag=True, help="Keep capitals; in dictation, also write the marks of comma and period."
+    "--as-written", is_flag=True, help="Keep capitals; with the whole lexicon, also write spoken marks."
+)
+dictate = click.option("--dictate", "dictates", is_flag=True, help="Write text, with spoken marks and corrections.")
+dictation_words = click.option(
+    "--dictation-words", metavar="FILE", help="Dictate with this table of marks and commands, in place of recog's."
 )
 connected = click.option("--connected", is_flag=True, help="Entries may run together with no pause.")
 guess = click.option("--guess/--no-guess", default=True, help="Guess how words outside the lexicon are said.")

@@ -18,12 +18,18 @@ class RecognizerOptions:
     model: str | None
     rescore: str | None
     settings: tuple[str, ...]
-    vocabulary: "VocabularyOptions"
+    listened_for: dict[str, Any]  # fields of `VocabularyOptions`
 
-    def load(self) -> "Recognizer":
+    def vocabulary(self, **further: Any) -> "VocabularyOptions":
+        """`further` are the fields that only some commands have a flag for."""
+        from recognizer.recognition.options import VocabularyOptions
+
+        return VocabularyOptions(**self.listened_for, **further)
+
+    def load(self, **further: Any) -> "Recognizer":
         from recognizer.recognition.loading import load_recognizer
 
-        return load_recognizer(self._load_model, self.vocabulary)
+        return load_recognizer(self._load_model, self.vocabulary(**further))
 
     def _load_model(self) -> "Model":
         from recognizer.models.model import Model
@@ -32,7 +38,7 @@ class RecognizerOptions:
 
 
 def vocabulary_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Add a flag for each field of `VocabularyOptions` but `lm`. The command gets them all as its argument `chosen`."""
+    """Add a flag for most fields of `VocabularyOptions`. The command gets them all as its argument `chosen`."""
 
     @options.vocab
     @options.words
@@ -54,10 +60,11 @@ def vocabulary_options(command: Callable[..., Any]) -> Callable[..., Any]:
     ) -> Any:
         from recognizer.recognition.options import VocabularyOptions
 
-        arguments |= {"vocabulary": options.vocabulary(vocab, words), "lexicon": lexicons, "house": None}
-        fields = {field.name: arguments.pop(field.name) for field in dataclasses.fields(VocabularyOptions)}
+        arguments |= {"vocabulary": options.vocabulary(vocab, words), "lexicon": lexicons}
+        names = [field.name for field in dataclasses.fields(VocabularyOptions)]
+        fields = {name: arguments.pop(name) for name in names if name in arguments}
         model = arguments.pop("model", None)
-        chosen = RecognizerOptions(model, arguments.pop("rescore"), settings, VocabularyOptions(**fields))
+        chosen = RecognizerOptions(model, arguments.pop("rescore"), settings, fields)
         return command(chosen=chosen, **arguments)
 
     return gathered

@@ -25,14 +25,6 @@ class Attached(str):
     """A mark that was dictated. In running text, no space comes before it."""
 
 
-DICTATED_MARKS: dict[str, str] = {
-    "comma": Attached(","),
-    "period": Attached("."),
-    "colon": Attached(":"),
-    "semicolon": Attached(";"),
-}
-
-
 def in_running_text(words: Iterable[str]) -> str:
     spaced = [word if isinstance(word, Attached) else f" {word}" for word in words]
     return "".join(spaced).removeprefix(" ")

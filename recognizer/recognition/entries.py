@@ -3,12 +3,14 @@
 from typing import NamedTuple
 
 from recognizer.corpus import read_examples
-from recognizer.errors import ConfigError, InputError
+from recognizer.errors import ConfigError, InputError, some
 from recognizer.files import PathLike
+from recognizer.language.dictation.table import SHIPPED_TABLE, Row, read_dictation_table
 from recognizer.language.grammars import read_grammar
 from recognizer.language.grammars.grammar import Grammar
 from recognizer.language.grammars.written_graph import WrittenGraph
-from recognizer.language.spelling import fold
+from recognizer.language.lexicon import HOW_TO_ADD, Lexicon
+from recognizer.language.spelling import Attached, fold
 from recognizer.language.written.entries import NO_PRONUNCIATION, EntryList, read_entry_list
 from recognizer.language.written.pronouncer import Pronouncer, announce_guesses
 from recognizer.language.written.words import entry_words
@@ -18,6 +20,8 @@ from recognizer.recognition.options import VocabularyOptions
 from recognizer.search.transcribing import free_phones
 from recognizer.search.warping import Examples
 
+_COMMANDS_IN_DICTATION = 0.02  # the share of all that is said that a grammar gets
+
 
 class SpokenForms(NamedTuple):
     entries: EntryList  # with their pronunciations
@@ -25,12 +29,15 @@ class SpokenForms(NamedTuple):
     taught: Examples | None
     synthetic: Examples | None
     wake: str  # its entry
-    language: str  # as a grammar's files name it, if they do
+    dictation: list[Row]  # the marks and commands that are among the entries
 
 
 def read_spoken_forms(model: Model, options: VocabularyOptions) -> SpokenForms:
     written = read_grammar(options.grammar, options.house, options.language) if options.has_grammar else None
     entries = _listed_entries(model, options, written)
+    dictation = _dictation_rows(options, entries.lexicon)
+    if dictation:
+        entries, dictation = _with_dictation(entries, dictation, options)
     taught = None
     if options.examples:
         entries, taught = _with_examples(model, entries, options.examples)
@@ -42,21 +49,43 @@ def read_spoken_forms(model: Model, options: VocabularyOptions) -> SpokenForms:
     grammar = None
     # A wake phrase makes a grammar of a list, so that an entry can follow it with no pause.
     if written or wake:
-        entries, grammar = _with_grammar(entries, written or WrittenGraph(), wake, options.guess)
+        entries, grammar = _with_grammar(entries, written or WrittenGraph(), wake, options)
     elif entries.names == [] and not taught:
         raise InputError("the vocabulary is empty")
-    return SpokenForms(entries, grammar, taught, synthetic, wake, written.language if written else "")
+    return SpokenForms(entries, grammar, taught, synthetic, wake, dictation)
 
 
 def _listed_entries(model: Model, options: VocabularyOptions, written: WrittenGraph | None) -> EntryList:
     language = written.language_for(model.lexicon, options.language) if written else options.language
     lexicon = model.lexicon.in_language(language).extended(options.lexicon)
-    if options.language and lexicon.language and not (options.is_limited or lexicon.added):
+    if options.language and lexicon.language and not (options.is_limited or options.vocabulary or lexicon.added):
         raise ConfigError("--language needs something to listen for: --words, --vocab, --phrases or --grammar")
-    as_written = options.as_written or bool(lexicon.language)
+    as_written = options.as_written or bool(lexicon.language or options.dictate)
     pronouncer = Pronouncer(lexicon, guess=options.guess)
     entries = read_entry_list(pronouncer, options.vocabulary, options.phrases, as_written=as_written)
-    return entries if options.is_limited else entries._replace(names=None)
+    return entries if options.is_limited or options.vocabulary is not None else entries._replace(names=None)
+
+
+def _dictation_rows(options: VocabularyOptions, lexicon: Lexicon) -> list[Row]:
+    """`as_written` alone has only the marks that follow a word."""
+    if options.dictate:
+        return read_dictation_table(SHIPPED_TABLE if options.dictate is True else options.dictate)
+    if options.as_written and not options.is_limited and lexicon.english and not lexicon.language:
+        return [row for row in read_dictation_table() if row.kind in ("closing", "ending") and row.written.isascii()]
+    return []
+
+
+def _with_dictation(entries: EntryList, rows: list[Row], options: VocabularyOptions) -> tuple[EntryList, list[Row]]:
+    """Also return the rows, with what is said spelt as the lexicon has it."""
+    lexicon = Pronouncer(entries.lexicon, guess=True).pronounce_entries([row.said for row in rows])
+    rows = [row._replace(said=" ".join(entry_words(row.said, entries.lexicon))) for row in rows]
+    if missing := [row.said for row in rows if row.said not in lexicon]:
+        raise InputError(f"no pronunciation for dictation's {some(map(repr, missing), 3)}; {HOW_TO_ADD}")
+    names = entries.names
+    if names is not None:
+        names = sorted({*names, *(row.said for row in rows if row.kind != "word")})
+    marks = {} if options.dictate else {row.said: Attached(row.written) for row in rows}
+    return entries._replace(lexicon=lexicon, names=names, written=entries.written | marks), rows
 
 
 def _with_examples(model: Model, entries: EntryList, corpus: PathLike) -> tuple[EntryList, Examples]:
@@ -106,8 +135,13 @@ def _with_wake(
     return entries._replace(lexicon=lexicon, names=names), wake
 
 
-def _with_grammar(entries: EntryList, written: WrittenGraph, wake: str, guess: bool) -> tuple[EntryList, Grammar]:
-    grammar = Grammar(written, entries.lexicon, guess, wake, entries.names or ())
+def _with_grammar(
+    entries: EntryList, written: WrittenGraph, wake: str, options: VocabularyOptions
+) -> tuple[EntryList, Grammar]:
+    if options.dictate:
+        grammar = Grammar(written, entries.lexicon, options.guess, share=_COMMANDS_IN_DICTATION)
+    else:
+        grammar = Grammar(written, entries.lexicon, options.guess, wake, entries.names or ())
     newly_guessed = grammar.lexicon.guessed[len(entries.lexicon.guessed) :]
     announce_guesses(newly_guessed, "WORD...")
     left_out = entries.left_out | written.left_out | dict.fromkeys(grammar.left_out, NO_PRONUNCIATION)

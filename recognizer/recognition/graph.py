@@ -7,7 +7,6 @@ import numpy as np
 from recognizer.inputs import InputFiles, noting_inputs
 from recognizer.language.priors.ngram import Ngram
 from recognizer.language.priors.writing import usual_capitals
-from recognizer.language.spelling import DICTATED_MARKS
 from recognizer.models.model import Model
 from recognizer.recognition.confidence import Confidence
 from recognizer.recognition.entries import SpokenForms, read_spoken_forms
@@ -16,9 +15,11 @@ from recognizer.search.arcs import Detection
 from recognizer.search.connected import StringDecoder, check_size
 from recognizer.search.decoder import Decoder
 from recognizer.search.near_misses import NearMissSearch
-from recognizer.search.priors import log_priors
+from recognizer.search.priors import dictation_log_priors, log_priors
 from recognizer.search.second_opinion import SecondOpinion
 from recognizer.search.vocabulary import Vocabulary, load_vocabulary
+
+_SHARE_OF_A_PHRASE = 3e-4  # of the user's own, in dictation
 
 
 class GraphInputs(NamedTuple):
@@ -41,7 +42,10 @@ class DecodingGraph:
         self.entries = forms.entries
         self.grammar = forms.grammar
         self.wake = forms.wake
-        vocabulary = vocabulary or _compile(model, forms)
+        rows = forms.dictation if options.dictate else []
+        self.dictation = {row.said: row for row in rows if row.kind != "letter"}
+        self.letters = [row for row in rows if row.kind == "letter"]
+        vocabulary = vocabulary or _compile(model, forms, options)
         self.decoder = Decoder(
             model,
             vocabulary,
@@ -66,13 +70,13 @@ class DecodingGraph:
             forms = read_spoken_forms(model, options)
             if options.connected:
                 check_size(forms.entries.names)
-            vocabulary = _compile(model, forms)
+            vocabulary = _compile(model, forms, options)
             ngram = None
             if options.lm and options.lm not in ("none", "unigram"):
-                ngram = Ngram(options.lm, vocabulary.words, vocabulary.log_frequency)
-            if options.as_written and forms.entries.names is None:
+                ngram = Ngram(options.lm, vocabulary.words, vocabulary.log_frequency, _unwritten(forms))
+            if forms.dictation:
                 capitals = usual_capitals(options.lm) if options.lm and ngram else {"i": "I"}
-                forms = forms._replace(entries=forms.entries._replace(written=capitals | DICTATED_MARKS))
+                forms = forms._replace(entries=forms.entries._replace(written=capitals | forms.entries.written))
         return cls(model, GraphInputs(options, forms, ngram, files), vocabulary)
 
     @property
@@ -82,7 +86,7 @@ class DecodingGraph:
     @property
     def has_commands(self) -> bool:
         """Whether the entries are whole commands, and not single words."""
-        return bool(self.grammar or self.entries.phrases)
+        return bool(self.grammar or self.entries.phrases) and not self.options.dictate
 
     def with_near_misses(self, detection: Detection) -> Detection:
         if detection.near_misses or not self.near_misses:
@@ -93,15 +97,26 @@ class DecodingGraph:
         """Return None if all the entries are equally likely."""
         if self.ngram:
             return self.ngram.unigrams
-        usual = "unigram" if self.entries.names is None else "none"
-        if (self.options.lm or usual) == "unigram" and vocabulary.words:
-            return log_priors(vocabulary, self.model.config.search)
-        return None
+        forms = self.inputs.forms
+        usual = "unigram" if self.entries.names is None or forms.dictation else "none"
+        is_unigram = (self.options.lm or usual) == "unigram" and vocabulary.words
+        if not forms.dictation:
+            return log_priors(vocabulary, self.model.config.search) if is_unigram else None
+        shares = {entry: share for entry, (share, _) in _unwritten(forms).items()}
+        return dictation_log_priors(vocabulary, shares, by_frequency=bool(is_unigram))
 
 
-def _compile(model: Model, forms: SpokenForms) -> Vocabulary:
+def _unwritten(forms: SpokenForms) -> dict[str, tuple[float, bool]]:
+    """Return what is dictated far more often than it is written, with its share, and whether it ends a sentence."""
+    if not forms.dictation:
+        return {}
+    rows = {row.said: (row.share, row.kind in ("ending", "break")) for row in forms.dictation if row.share}
+    return rows | dict.fromkeys(forms.entries.phrases, (_SHARE_OF_A_PHRASE, False))
+
+
+def _compile(model: Model, forms: SpokenForms, options: VocabularyOptions) -> Vocabulary:
     """A grammar's words are no entries of the tree, but the filler must be able to say them."""
     lexicon = forms.entries.lexicon
-    if forms.grammar:
+    if forms.grammar and not options.dictate:
         return load_vocabulary(lexicon, [], model.allophones, others=forms.grammar.graph.words())
     return load_vocabulary(lexicon, forms.entries.names, model.allophones)

@@ -26,6 +26,7 @@ class VocabularyOptions:
     house: House | None = None  # a Home Assistant, whose own sentences are listened for
     examples: PathLike | None = None  # a corpus whose labels become entries
     wake: str | None = None  # an entry counts only after this phrase
+    dictate: bool | PathLike = False  # write text; a path is a table of marks and commands, in place of the shipped one
     connected: bool = False  # entries may run together with no pause
     # "none", "unigram", an ARPA file or a file of plain text. The whole lexicon gets "unigram", and all else "none".
     lm: PathLike | None = None
@@ -54,8 +55,8 @@ class VocabularyOptions:
 
     @property
     def is_limited(self) -> bool:
-        """Whether anything less than the whole lexicon is listened for."""
-        return bool(self.has_list or self.has_grammar or self.examples)
+        """Whether only some entries are listened for, so that other speech can be told from them."""
+        return bool(self.has_list or self.has_grammar or self.examples) and not self.dictate
 
     def with_other_entries(self, **options: Any) -> Self:
         """Forget the entries and their prior, and keep how words are said and searched for."""
@@ -71,6 +72,10 @@ class VocabularyOptions:
     def _check(self) -> None:
         if self.search not in get_args(SearchName):
             raise ConfigError(f"unknown search '{self.search}'; {suggest(self.search, get_args(SearchName))}")
+        if self.dictate:
+            if self.connected or self.wake or self.examples:
+                raise ConfigError("--dictate does not go with --connected, --wake or --examples")
+            return
         if self.has_grammar and self.has_list:
             raise ConfigError("give --grammar or a list of words or phrases, not both; a grammar can hold them")
         if self.connected and (self.has_grammar or self.examples or self.wake):

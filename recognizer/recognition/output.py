@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from recognizer.language.spelling import in_running_text
-from recognizer.recognition.results import Word, as_plain
+from recognizer.errors import AudioError
+from recognizer.recognition.results import Transcription, Word, as_plain
 from recognizer.text import printable, tsv_row
 
 TSV_HEADER = "audio\tword\tstart\tend\tconfidence\trank\tphones\tscore"
@@ -54,19 +54,34 @@ def _fields(result: object) -> dict[str, Any]:
     return as_plain(result) if isinstance(result, Word) else vars(result)
 
 
+def _dictated_lines(words: Iterable[Word]) -> Iterator[str]:
+    """If the audio fails, what has been dictated is still printed."""
+    text = ""
+    try:
+        for word in words:
+            text = word.applied_to(text)
+    except AudioError:
+        yield from map(printable, text.splitlines())
+        raise
+    yield from map(printable, text.split("\n"))
+
+
 @dataclasses.dataclass(frozen=True)
 class Printer:
     form: str
     ids: dict[str, str]  # of the files, for CTM and TRN
     named: bool  # whether text output starts with the file's name
     alternatives: bool  # whether text and TSV show the runners-up
+    dictation: bool = False  # a later word may change the text, so that is printed at the end
 
     def lines(self, audio: str, words: Iterable[Word]) -> Iterator[str]:
         """Yield each line as soon as the format allows."""
-        is_word_by_word = self.alternatives or audio == "-"
+        is_word_by_word = self.alternatives or (audio == "-" and not self.dictation)
         if self.form in ("ctm", "tsv") or (self.form == "text" and is_word_by_word):
             for word in words:
                 yield from self._of_a_word(audio, word)
+        elif self.form == "text" and self.dictation and not self.named:
+            yield from _dictated_lines(words)
         else:
             yield self._of_a_file(audio, list(words))
 
@@ -94,7 +109,7 @@ class Printer:
             yield self._prefix(audio) + printable(word.word)
 
     def _of_a_file(self, audio: str, words: list[Word]) -> str:
-        text = in_running_text(word.word for word in words)
+        text = Transcription(tuple(words)).text
         if self.form == "jsonl":
             return as_json({"audio": audio, "text": text, "words": words})
         if self.form == "trn":

@@ -1,6 +1,6 @@
 """The one path from sound to result. A file is a stream that ends, so decode, listen, eval and serve all run this.
 
-samples -> framer -> endpointer -> segment search -> doubts -> context -> decision -> words
+samples -> framer -> endpointer -> segment search -> doubts -> context -> decision -> editor -> words
 """
 
 import math
@@ -14,6 +14,7 @@ from recognizer.endpointing.endpointer import Endpointer, Proposal, WholeRecordi
 from recognizer.frontend.spectrum import NO_FRAMES, Framer
 from recognizer.recognition.context import Context
 from recognizer.recognition.decision import Decision, Recognized
+from recognizer.recognition.dictation import Editor
 from recognizer.recognition.doubts import Doubts
 from recognizer.recognition.graph import DecodingGraph
 from recognizer.recognition.options import DecodeOptions
@@ -32,6 +33,7 @@ class Pipeline:
         doubts: Doubts | None,
         context: Context | None,
         decision: Decision,
+        editor: Editor | None,
         backlog: Iterable[Proposal] = (),
         reported_until: int = 0,
     ) -> None:
@@ -42,6 +44,7 @@ class Pipeline:
         self.doubts = doubts
         self.context = context
         self.decision = decision
+        self.editor = editor
         self.backlog = list(backlog)
         self.reported_until = reported_until
         self.unanswered: list[Proposal] = []  # those with speech that has given no word yet
@@ -55,7 +58,8 @@ class Pipeline:
         )
         doubts = Doubts.of(graph, options.single)
         context = Context.of(graph, options.lookahead)
-        return cls(Framer(), endpointer, search, doubts, context, Decision(graph, options))
+        editor = Editor.of(graph)
+        return cls(Framer(), endpointer, search, doubts, context, Decision(graph, options), editor)
 
     def run(self, blocks: Iterable[np.ndarray]) -> Iterator[Recognized]:
         """Yield each entry of a whole recording as soon as it is final."""
@@ -93,7 +97,8 @@ class Pipeline:
         context = Context.of(graph, options.lookahead)
         backlog = [*self.backlog, *self.unanswered]
         reported_until = max(self.reported_until, self.decision.answered_until)
-        return type(self)(self.framer, self.endpointer, search, doubts, context, decision, backlog, reported_until)
+        stages = self.framer, self.endpointer, search, doubts, context, decision, Editor.of(graph, self.editor)
+        return type(self)(*stages, backlog, reported_until)
 
     def _search(self, proposals: list[Proposal]) -> list[Recognized]:
         results = []
@@ -115,11 +120,12 @@ class Pipeline:
         results = self.decision(new, next_start=min(quiet_until, *starts))
         first_unanswered = min(self.decision.waiting_from, *starts)
         self.unanswered = [proposal for proposal in self.unanswered if proposal.segment.spoken[1] > first_unanswered]
-        return results
+        return self.editor(results) if self.editor else results
 
 
 def _segment_search(graph: DecodingGraph, options: DecodeOptions) -> SegmentSearch:
     listed = filter(graph.decoder.lists, options.include)
     include = [(entry, phones) for entry in listed for phones in graph.entries.lexicon[entry]]
-    arcs = ArcScorer(graph.decoder, graph.strings, graph.entries.phrases, include, options.single)
+    phrases = graph.entries.phrases.union(graph.dictation)
+    arcs = ArcScorer(graph.decoder, graph.strings, phrases, include, options.single, bool(graph.dictation))
     return SegmentSearch(arcs, options.pause_frames(arcs.options))

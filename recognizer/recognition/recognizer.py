@@ -48,8 +48,9 @@ class Recognizer:
         """Load a model file, or "large", or else the bundled model.
 
         `options` say what to listen for. They are the fields of `VocabularyOptions`: vocabulary, phrases, grammar,
-        examples, wake, connected, lm, lexicon, guess, language, as_written and search. `rescore` is a pretrained CTC
-        model's name or folder. Each of `settings` is a `key.path=value` for a key of `search`, `confidence` or `ctc`.
+        examples, wake, connected, dictate, lm, lexicon, guess, language, as_written and search. `rescore` is a
+        pretrained CTC model's name or folder. Each of `settings` is a `key.path=value` for a key of `search`,
+        `confidence` or `ctc`.
         """
         checked = VocabularyOptions(**options)
         return cls.of(Model.load(model).with_rescorer(rescore).with_settings(settings), checked)
@@ -62,10 +63,6 @@ class Recognizer:
         """Return a recognizer for other entries, which shares this one's model, lexicon and language."""
         others = self.graph.options.with_other_entries(vocabulary=vocabulary, **options)
         return self.of(self.model, others, self.detector)
-
-    def reloaded(self) -> Self:
-        """Return a recognizer that has read this one's files again."""
-        return self.of(self.model, self.graph.options, self.detector)
 
     @property
     def left_out(self) -> dict[str, str]:

@@ -24,13 +24,22 @@ class Word:
     nbest: tuple[Alternative, ...]
     intent: str | None = None  # of a grammar's command
     slots: dict[str, Any] | None = field(default=None, hash=False)  # None for anything but such a command
+    # In dictation, what it does to the text so far:
+    erase: int = 0  # characters at the end
+    insert: str | None = None  # after that; None if this is no dictation
+    choices: tuple[str, ...] = ()  # for the last word of the text, as "choose two" counts them
+
+    def applied_to(self, text: str) -> str:
+        return text[: len(text) - self.erase] + (self.insert or "")
 
 
 def as_plain(word: Word) -> dict[str, Any]:
-    """Return a word as JSON has it. Only a grammar's command has an intent and slots there."""
+    """Return a word as JSON has it. Only a grammar's command has an intent there, and only dictation an edit."""
     fields = vars(word) | {"nbest": list(map(vars, word.nbest))}
     if word.slots is None:
         del fields["intent"], fields["slots"]
+    if word.insert is None:
+        del fields["erase"], fields["insert"], fields["choices"]
     return fields
 
 
@@ -40,4 +49,9 @@ class Transcription:
 
     @property
     def text(self) -> str:
-        return in_running_text(word.word for word in self.words)
+        if all(word.insert is None for word in self.words):
+            return in_running_text(word.word for word in self.words)
+        text = ""
+        for word in self.words:
+            text = word.applied_to(text)
+        return text

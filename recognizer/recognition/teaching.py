@@ -4,12 +4,12 @@ import functools
 import hashlib
 import logging
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
-from recognizer.archive import Arrays, cached_arrays
+from recognizer.archive import Arrays, cached_arrays, pack_json, read_cached, unpack_json, write_cached
 from recognizer.audio import Source, open_audio, resample
 from recognizer.corpus import Recording
 from recognizer.endpointing.endpointer import propose_one
@@ -24,6 +24,7 @@ from recognizer.search.warping import Examples, top_layer
 log = logging.getLogger(__name__)
 
 _VERSION = 1  # raise it when `top_layer` changes
+_MOST_KEPT_TAKES = 1000  # of eSpeak's in one language, unless a list needs more
 _NO_STEPS = np.zeros((0, 0), np.float32)
 # Costs of warping:
 UNLIKE_ITS_FELLOWS = 0.5  # from a take to the nearest other take of its word
@@ -41,9 +42,10 @@ def recorded_steps(model: Model, recordings: Sequence[Recording]) -> list[np.nda
     digests = {path: _digest(path) for path in {recording.audio for recording in recordings}}
     contents = [(digests[recording.audio], recording.span, recording.channel) for recording in recordings]
     try:
-        all_steps = _cached(model, contents, functools.partial(_read_steps, model, recordings))
+        arrays = cached_arrays("examples", _key(model, contents), lambda: _packed(_read_steps(model, recordings)))
     except AudioError as error:
         raise InputError(f"an example cannot be used: {error}") from None
+    all_steps = _unpacked(arrays)
     silent = [str(recording.audio) for recording, steps in zip(recordings, all_steps) if not len(steps)]
     if silent:
         log.warning("no speech was found in the examples %s; they are left out", some(silent, 3))
@@ -51,10 +53,19 @@ def recorded_steps(model: Model, recordings: Sequence[Recording]) -> list[np.nda
 
 
 def synthetic_steps(model: Model, texts: Sequence[str], language: str) -> list[tuple[str, np.ndarray]]:
-    """Return the top layer of eSpeak saying each text in each voice, with that text."""
+    """Return the top layer of eSpeak saying each text in each voice, with that text.
+
+    A language has one cache, so a list that has changed costs only its new entries.
+    """
+    key = _key(model, [language])
+    stored = read_cached("speech", key)
+    known = dict(zip(map(tuple, unpack_json(stored["takes"])), _unpacked(stored))) if stored else {}
     takes = [(text, voice) for text in texts for voice in espeak.VOICES]
-    all_steps = _cached(model, [language, *texts], functools.partial(_spoken_steps, model, takes, language))
-    return [(text, steps) for (text, _), steps in zip(takes, all_steps)]
+    if new := [take for take in takes if take not in known]:
+        known |= zip(new, _spoken_steps(model, new, language))
+        kept = list(dict.fromkeys([*takes, *reversed(known)]))[: max(len(takes), _MOST_KEPT_TAKES)]
+        write_cached("speech", key, _packed([known[take] for take in kept]) | {"takes": pack_json(kept)})
+    return [(text, known[text, voice]) for text, voice in takes]
 
 
 def doubts(recordings: Sequence[Recording], all_steps: Sequence[np.ndarray], only: Sequence[str] = ()) -> list[str]:
@@ -119,11 +130,14 @@ def _digest(path: Path) -> bytes:
         raise InputError(f"an example cannot be used: {path}: cannot read: {error.strerror}") from None
 
 
-def _cached(model: Model, identity: list, make: Callable[[], list[np.ndarray]]) -> list[np.ndarray]:
+def _key(model: Model, identity: list) -> str:
     key = hashlib.sha256(repr((_VERSION, _digest(DETECTOR), identity)).encode(errors="replace"))
     for name, values in sorted((model.main.emissions.arrays | (model.top_layer or {})).items()):
         key.update(name.encode() + values.ravel()[::16].tobytes())
-    arrays = cached_arrays("examples", key.hexdigest(), lambda: _packed(make()))
+    return key.hexdigest()
+
+
+def _unpacked(arrays: Arrays) -> list[np.ndarray]:
     return np.split(arrays["steps"], arrays["ends"][:-1])
 
 

@@ -15,10 +15,12 @@ from recognizer.recognition.graph import DecodingGraph
 from recognizer.recognition.options import DecodeOptions
 from recognizer.search.arcs import Detection, Found
 from recognizer.search.decoder import Decoded
+from recognizer.search.hypotheses import Hypothesis
 from recognizer.search.observed import Observed
 from recognizer.search.pieces import Piece
 
 _BACKGROUND_LEVEL = math.log(0.1)  # of power: a voice that is 10 dB fainter is someone else's
+_WEIGHTY = ("scratch", "choose", "sleep", "wake", "break")  # kinds of dictation's words; a break presses Enter
 _SURELY_OTHER = 0.1  # a confidence. A listed word that is only in doubt does not discredit the words beside it
 
 
@@ -75,9 +77,17 @@ class Judge:
     def _word_of_the_lexicon(self, detection: Detection) -> Part:
         """Any one word is given, unless the user has asked for sure ones. Running speech is not."""
         part = self._with_confidence(detection)
+        best = detection.decoded.hypotheses[0]
+        if self._is_an_order(best) or (part.is_sure and len(best.words) > 1):
+            return part
         if self.graph.confidence.is_running_speech(detection):
             return part._replace(is_sure=False, is_other_speech=True)
         return part if self.options.rejects(self.graph.options) else part._replace(is_sure=True)
+
+    def _is_an_order(self, best: Hypothesis) -> bool:
+        """In dictation, what does more than write a word is done only if it is sure."""
+        row = self.graph.dictation.get(best.word)
+        return bool(best.command or (row and row.kind in _WEIGHTY))
 
     def _with_confidence(self, detection: Detection) -> Part:
         confidence = self.graph.confidence(detection)

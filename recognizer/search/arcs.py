@@ -74,10 +74,12 @@ class ArcScorer:
         phrases: Container[str] = (),
         include: Included = (),
         single: bool = False,
+        dictation: bool = False,
     ) -> None:
         """With `strings`, an arc may hold several entries. `phrases` are the entries that were given as such.
 
-        `single` says that each segment is an entry, unless it is plain silence to the acoustic model.
+        `single` says that each segment is an entry, unless it is plain silence to the acoustic model. In `dictation`,
+        most entries are single words, whatever phrases there are.
         """
         self.decoder = decoder
         self.strings = strings
@@ -87,7 +89,7 @@ class ArcScorer:
         self.options = decoder.options.segments
         self.prior_weight = decoder.options.prior_weight
         # Commands and taught words are said whole, at any pace and in any language. The detector has learnt neither.
-        self.expects_wholes = bool(decoder.grammar or phrases or decoder.taught) and not strings
+        self.expects_wholes = bool(decoder.grammar or phrases or decoder.taught) and not (strings or dictation)
         self.cut_cost = self.options.cut_cost if self.expects_wholes else 0.0
         # No frame of speech costs more than this.
         self.unknown_ratio = self.options.unknown_ratio * decoder.model.config.confidence.ratio_threshold
@@ -107,7 +109,7 @@ class ArcScorer:
         entries, history, partial_margin = self._decode(pieces, path.history, ended)
         if not entries:
             # It is too short for any whole entry. Nothing speaks against its being the start of a phrase, if any exist.
-            return Extension(as_noise, path.cost if self.decoder.word_graph else math.inf)
+            return Extension(as_noise, path.cost if self.decoder.word_graphs else math.inf)
 
         cost = path.cost + self._entry_cost(entries[0], len(pieces))
         ratio = sum(self._ratio(entry) for entry in entries) / self.prior_weight

@@ -14,6 +14,7 @@ from recognizer.language.grammars.grammar import Grammar
 from recognizer.language.hesitations import PRONUNCIATIONS
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import Pronunciation
+from recognizer.language.word_graph import WordGraph
 from recognizer.models.model import Model
 from recognizer.search.examples import SyntheticSource, TaughtSource
 from recognizer.search.filler import Filler, Fit
@@ -94,8 +95,8 @@ class Decoder:
         self.options = model.config.search
         taught_entries = len(taught.of_entry) if taught else 0
         self.priors = EntryPriors(vocabulary, self.options.prior_weight, log_priors, taught_entries)
-        self.word_graph = self._word_graph(exhaustive, hesitations and lexicon.english)
-        self.word_tree = WordTreeSource(model, vocabulary, self.priors, exhaustive, pauses=bool(self.word_graph))
+        self.word_graphs = self._word_graphs(exhaustive, hesitations and lexicon.english)
+        self.word_tree = WordTreeSource(model, vocabulary, self.priors, exhaustive, pauses=bool(self.word_graphs))
         self.taught = TaughtSource(model, taught, self.priors) if taught else None
         self.synthetic = SyntheticSource(model, synthetic, self.priors, lexicon) if synthetic else None
         self.rescorer = Rescorer(model)
@@ -110,7 +111,7 @@ class Decoder:
         """
         first_pass = self.first_pass(observed)
         synthetic = self.synthetic.compare(observed) if self.synthetic else None
-        sources: list[CandidateSource | None] = [self.word_tree, self.word_graph, synthetic]
+        sources: list[CandidateSource | None] = [self.word_tree, *self.word_graphs, synthetic]
         shortlists = [source.shortlist(observed, first_pass) for source in sources if source]
         proposed = [candidate for shortlist in shortlists for candidate in shortlist.candidates]
         included = [Candidate(phones, [Spelling(entry, self.priors.of(entry))]) for entry, phones in include]
@@ -166,16 +167,14 @@ class Decoder:
     def is_taught(self, entry: str) -> bool:
         return bool(self.taught and entry in self.taught.examples.of_entry)
 
-    def _word_graph(self, exhaustive: bool, hesitations: bool) -> WordGraphSource | None:
+    def _word_graphs(self, exhaustive: bool, hesitations: bool) -> list[WordGraphSource]:
         weight = self.options.prior_weight
-        if self.grammar:
-            graph = self.grammar.graph
-        else:
-            log_priors = {entry: self.priors.of(entry) / weight for entry in self.lexicon.readings if self.lists(entry)}
-            if not log_priors:
-                return None
-            graph = entry_graph(log_priors, self.lexicon)
-        return WordGraphSource(graph, self.model.first_pass, weight, exhaustive, self.grammar, hesitations)
+        graphs: list[tuple[WordGraph, Grammar | None]] = [(self.grammar.graph, self.grammar)] if self.grammar else []
+        log_priors = {entry: self.priors.of(entry) / weight for entry in self.lexicon.readings if self.lists(entry)}
+        if log_priors:
+            graphs.append((entry_graph(log_priors, self.lexicon), None))
+        hmm = self.model.first_pass
+        return [WordGraphSource(graph, hmm, weight, exhaustive, grammar, hesitations) for graph, grammar in graphs]
 
     def _with_prior(self, hypotheses: list[Hypothesis], log_prior: Callable[[str], float]) -> list[Hypothesis]:
         weight = self.options.prior_weight

@@ -1,6 +1,7 @@
 """How likely each entry is. A word said alone is not as likely as it is common in running text."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -48,6 +49,16 @@ def log_priors(vocabulary: Vocabulary, options: SearchOptions) -> np.ndarray:
     shares = (1 - options.utterance_share) * named / named.sum()
     if options.utterance_share:
         shares += options.utterance_share * _to_usual_spellings(_as_utterances(vocabulary), named, vocabulary)
+    return np.log(shares / shares.sum())
+
+
+def dictation_log_priors(vocabulary: Vocabulary, fixed: Mapping[str, float], by_frequency: bool) -> np.ndarray:
+    """Words are as likely as they are in running text, or else equally likely. Some entries have `fixed` shares."""
+    shares = np.exp(vocabulary.log_frequency) if by_frequency else np.ones(len(vocabulary.words))
+    shares /= shares.sum()
+    for entry, share in fixed.items():
+        if (number := vocabulary.number_of(entry)) is not None:
+            shares[number] = share
     return np.log(shares / shares.sum())
 
 

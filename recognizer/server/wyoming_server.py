@@ -7,6 +7,7 @@ import logging
 import os
 import signal
 import socket
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -26,12 +27,14 @@ from recognizer.language.priors.ngram import UNKNOWN
 from recognizer.recognition.options import DecodeOptions
 from recognizer.recognition.recognizer import Recognizer
 from recognizer.recognition.results import Transcription, Word, as_plain
+from recognizer.server.home_assistant import HouseReader
 from recognizer.server.reloading import Reloader
 from recognizer.server.request import AudioFormat, Refused, Request
 
 log = logging.getLogger(__name__)
 
 Result = TypeVar("Result")
+_TAGS = {"cmn": "zh-CN", "zh": "zh-CN", "yue": "zh-HK", "no": "nb"}
 
 
 class _LimitedReader:
@@ -64,8 +67,17 @@ def _check_unused(socket_file: str) -> None:
             raise OSError(errno.EADDRINUSE, "the address is in use by another server")
 
 
+def language_tag(code: str) -> str:
+    """Return the tag by which Home Assistant knows one of eSpeak's languages."""
+    language, _, region = code.partition("-")
+    if len(region) == 2:
+        return f"{language}-{region.upper()}"
+    return _TAGS.get(language, language)
+
+
 class Server:
-    def __init__(self, recognizer: Recognizer, options: DecodeOptions, jobs: int) -> None:
+    def __init__(self, recognizer: Recognizer, options: DecodeOptions, jobs: int, house: HouseReader | None) -> None:
+        self.house = house
         self.reloader = Reloader(recognizer)
         self.options = options
         self.pool = ThreadPoolExecutor(jobs)
@@ -79,11 +91,15 @@ class Server:
             with suppress(NotImplementedError):  # on Windows, Ctrl-C cancels this task instead
                 asyncio.get_running_loop().add_signal_handler(number, stopped.set)
         server, socket_file = await self._listen(uri)
+        has_stopped = threading.Event()
+        if self.house:
+            threading.Thread(target=self.reloader.follow, args=(self.house, has_stopped), daemon=True).start()
         try:
             address = server.sockets[0].getsockname()
             log.info("ready: serving at %s", uri if socket_file else f"tcp://{address[0]}:{address[1]}")
             await stopped.wait()
         finally:
+            has_stopped.set()
             server.close()
             for client in self.clients:
                 client.cancel()
@@ -175,6 +191,6 @@ class Server:
         about: dict[str, Any] = {"attribution": Attribution("recog", ""), "installed": True}
         about["version"] = importlib.metadata.version("recog")
         recognizer = self.reloader.recognizer
-        language = recognizer.graph.entries.lexicon.language or "en"
+        language = language_tag(recognizer.graph.entries.lexicon.language or "en")
         model = AsrModel("recog", description=recognizer.model.config.description, languages=[language], **about)
         return Info(asr=[AsrProgram("recog", description="Offline recognition of commands", models=[model], **about)])

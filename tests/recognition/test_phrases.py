@@ -87,7 +87,7 @@ def test_a_phrase_is_heard_with_any_reading_of_its_numbers():
 
 def test_the_graph_grows_with_the_entries_and_not_with_their_readings():
     def arcs(count):
-        return len(Recognizer.load(phrases=[" ".join(["1984"] * count)]).graph.decoder.word_graph.search.arcs)
+        return len(Recognizer.load(phrases=[" ".join(["1984"] * count)]).graph.decoder.word_graphs[0].search.arcs)
 
     assert arcs(12) <= 6 * arcs(2)
 

@@ -46,14 +46,23 @@ class _PartialParse(NamedTuple):
 
 class Grammar:
     def __init__(
-        self, written: WrittenGraph, lexicon: Lexicon, guess: bool, wake: str = "", entries: Sequence[str] = ()
+        self,
+        written: WrittenGraph,
+        lexicon: Lexicon,
+        guess: bool,
+        wake: str = "",
+        entries: Sequence[str] = (),
+        share: float = 1.0,
     ) -> None:
-        """`wake` and `entries` are in `lexicon`. The first may come before any command, and the others are commands."""
+        """`wake` and `entries` are in `lexicon`. The first may come before any command, and the others are commands.
+
+        `share` is the probability that speech is any command at all.
+        """
         self.slot_values = written.slot_values
         self.has_spaces = written.has_spaces
         self.wake = wake
         self.entries = frozenset(entries)
-        self.graph, self.left_out = spoken_graph(written, Pronouncer(lexicon, guess=guess), wake, entries)
+        self.graph, self.left_out = spoken_graph(written, Pronouncer(lexicon, guess=guess), wake, entries, share)
         self.lexicon = self.graph.lexicon
         if not self.graph.words():
             raise InputError(f"{written.source}: the grammar has no sentence that can be heard")

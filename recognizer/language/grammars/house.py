@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 class Device(NamedTuple):
     name: str  # its own, or an alias
     domain: str  # such as "light"
-    device_class: str | None = None
+    device_class: str = ""
 
 
 class House(NamedTuple):

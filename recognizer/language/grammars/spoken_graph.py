@@ -21,7 +21,7 @@ _Further = dict[tuple[_State, str], list[Reading]]  # for a written word that le
 
 
 def spoken_graph(
-    written: WrittenGraph, pronouncer: Pronouncer, wake: str, entries: Sequence[str]
+    written: WrittenGraph, pronouncer: Pronouncer, wake: str, entries: Sequence[str], share: float
 ) -> tuple[WordGraph, list[str]]:
     """Return the graph to search, and the written words that it lacks because they have no pronunciation.
 
@@ -44,7 +44,7 @@ def spoken_graph(
     speaker = _Speaker(WordGraph(lexicon), spoken, further)
     for rule in graphs:
         speaker.add(rule)
-    return _with_its_start(speaker.graph, wake, entries), left_out
+    return _with_its_start(speaker.graph, wake, entries, share), left_out
 
 
 class _Speaker:
@@ -84,7 +84,7 @@ class _Speaker:
             graph.link(graph.after(written.source, reading), written.target, mark=written.word)
 
 
-def _with_its_start(graph: WordGraph, wake: str, entries: Sequence[str]) -> WordGraph:
+def _with_its_start(graph: WordGraph, wake: str, entries: Sequence[str], share: float) -> WordGraph:
     """The last rule holds the sentences. Nothing calls it: it is linked in, so that the wake phrase can go first."""
     sentences = graph.rules.pop()
     command_start = sentences[START]
@@ -94,7 +94,7 @@ def _with_its_start(graph: WordGraph, wake: str, entries: Sequence[str]) -> Word
         graph.arcs = []
     for entry in entries:
         graph.link(graph.after(command_start, [entry]), END, -math.log(len(entries)), mark=entry)
-    graph.link(START, command_start)
+    graph.link(START, command_start, math.log(share))
     if wake:
         woken = graph.state()
         graph.link(graph.after(START, [wake]), woken, mark=WAKE)

@@ -1,7 +1,7 @@
 """A back-off n-gram over a vocabulary, from an ARPA file or from plain writing."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -22,8 +22,18 @@ _MODEL_SUFFIXES = {".arpa", ".arpabo", ".lm", ".gram", ".jsgf", ".fst", ".fsg"} 
 class Ngram:
     """Natural-log probabilities over a vocabulary. Words that the file lacks share the mass of `<unk>`."""
 
-    def __init__(self, path: PathLike, words: Sequence[str], log_frequency: np.ndarray) -> None:
-        """Unlisted words share in proportion to `log_frequency`, so that a common one still beats a rare homophone."""
+    def __init__(
+        self,
+        path: PathLike,
+        words: Sequence[str],
+        log_frequency: np.ndarray,
+        unwritten: Mapping[str, tuple[float, bool]] | None = None,
+    ) -> None:
+        """Unlisted words share in proportion to `log_frequency`, so that a common one still beats a rare homophone.
+
+        `unwritten` has spoken marks and commands, each with its probability, and whether it ends a sentence.
+        """
+        self.unwritten = unwritten or {}
         text = TextFile(path, verbatim=True)
         text.check_lines()
         start = arpa.find_start(text)
@@ -47,6 +57,8 @@ class Ngram:
         self.unigrams = np.array([self.log_probability((), word) for word in words])
 
     def log_probability(self, history: tuple[str, ...], word: str) -> float:
+        if word in self.unwritten:
+            return math.log(self.unwritten[word][0])
         token = self.token(word)
         total = self.shares.get(word, 0.0)
         while (*history, token) not in self.probabilities:
@@ -56,6 +68,8 @@ class Ngram:
 
     def advance(self, history: tuple[str, ...], word: str) -> tuple[str, ...]:
         """Return the history after `word`, cut to the part that the model can tell apart."""
+        if word in self.unwritten:
+            return self.advance((), SENTENCE_START) if self.unwritten[word][1] else history
         history = (*history, self.token(word))
         if len(history) >= self.order:
             history = history[len(history) - self.order + 1 :]
