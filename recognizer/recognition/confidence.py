@@ -54,10 +54,7 @@ class Confidence:
 
     def is_running_speech(self, detection: Detection) -> bool:
         """Whether a word of the whole lexicon is really several. Some word is near any one, but few sentences."""
-        verdict = detection.verdict
-        if verdict and self(detection) > 0.5:
-            return False
-        if verdict and verdict.words > _MOST_PARTS_OF_A_WORD:
+        if detection.verdict and detection.verdict.words > _MOST_PARTS_OF_A_WORD:
             return True
         if self.running_network:
             return self.running_network(gather_evidence(detection, self.decoder)) > 0.5

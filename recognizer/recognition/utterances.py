@@ -20,7 +20,7 @@ from recognizer.search.observed import Observed
 from recognizer.search.pieces import Piece
 
 _BACKGROUND_LEVEL = math.log(0.1)  # of power: a voice that is 10 dB fainter is someone else's
-_WEIGHTY = ("scratch", "choose", "sleep", "wake", "break")  # kinds of dictation's words; a break presses Enter
+_WEIGHTY = ("scratch", "choose", "wake", "break")  # kinds of dictation's words; a break presses Enter
 _SURELY_OTHER = 0.1  # a confidence. A listed word that is only in doubt does not discredit the words beside it
 
 
@@ -77,10 +77,9 @@ class Judge:
     def _word_of_the_lexicon(self, detection: Detection) -> Part:
         """Any one word is given, unless the user has asked for sure ones. Running speech is not."""
         part = self._with_confidence(detection)
-        best = detection.decoded.hypotheses[0]
-        if self._is_an_order(best) or (part.is_sure and len(best.words) > 1):
+        if self._is_an_order(detection.decoded.hypotheses[0]):
             return part
-        if self.graph.confidence.is_running_speech(detection):
+        if part.confidence < 0.5 and self.graph.confidence.is_running_speech(detection):
             return part._replace(is_sure=False, is_other_speech=True)
         return part if self.options.rejects(self.graph.options) else part._replace(is_sure=True)
 

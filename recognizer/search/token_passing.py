@@ -108,7 +108,9 @@ class GraphSearch:
         )
         models_of = {word: [model_of[phones] for phones in variants[word]] for word in variants}
         models_of[""] = list(range(len(self.pronunciations)))  # after a rule that is silent, anything may come
-        self.first_models = [sorted({model for word in words for model in models_of[word]}) for words in graph.first_words()]
+        first_words = graph.first_words()
+        self.first_models = [sorted({model for word in words for model in models_of[word]}) for words in first_words]
+        self.silent_rules = [rule for rule, words in enumerate(first_words) if "" in words]
         self.beam = BEAM * prior_weight
         self.is_unfinished = np.isin(np.arange(graph.states), list(unfinished))
 
@@ -140,6 +142,7 @@ class GraphSearch:
         calling = np.empty((len(entering), len(self.first_models)), np.float32)
         for rule, models in enumerate(self.first_models):
             calling[:, rule] = entering[:, models].max(axis=1, initial=-np.inf)
+        calling[-1, self.silent_rules] = 0.0
         return WordBounds(entering, between, within, calling)
 
     def _lattice(

@@ -9,10 +9,14 @@ from helpers import LEXICON
 from recognizer.hmm import trellis
 from recognizer.hmm.graph import node_states, unpack
 from recognizer.language import word_graph
+from recognizer.language.grammars import read_grammar
+from recognizer.language.grammars.grammar import Grammar
 from recognizer.language.priors.automaton import free_automaton, ngram_automaton
 from recognizer.language.priors.ngram import SENTENCE_END, SENTENCE_START, Ngram
 from recognizer.models.model import Model
+from recognizer.search import token_passing
 from recognizer.search.token_passing import GraphSearch
+from recognizer.search.word_models import word_bounds
 from recognizer.units.phrases import PhraseGraphs
 
 WORDS = ["go", "no", "see"]
@@ -83,10 +87,59 @@ def test_paths_come_in_the_order_of_their_viterbi_scores(trained, config, frames
         return max((path[0] for path in paths if path), default=-np.inf) + 2 * sum(map(priors.get, string))
 
     ends = np.where(np.arange(graph.states) == word_graph.END, 0.0, -np.inf)
-    paths, _ = search(scores[search.states], {word_graph.START: 0.0}, ends, 5)
+    paths, _ = search(scores[search.states], {word_graph.START: 0.0}, ends, 5, exhaustive=True)
     said = [tuple(arc.word for arc in path.arcs if arc.word) for path in paths]
     strings = [string for size in range(1, 6) for string in itertools.product(WORDS, repeat=size)]
     assert paths[0].score == pytest.approx(total(said[0])) == max(map(total, strings))
     assert len(set(said)) == 5
     assert [path.score for path in paths] == sorted((path.score for path in paths), reverse=True)
     assert all(path.score <= total(string) + 1e-6 for path, string in zip(paths, said))
+
+
+def written_out(graph):
+    """Return a graph with a copy of each rule in the place of each call."""
+    walk, flat = word_graph.WrittenOut(graph), word_graph.WordGraph(graph.lexicon)
+    numbers = {word_graph.Place(state): state for state in (word_graph.START, word_graph.END)}
+    waiting = list(numbers)
+    while waiting:
+        place = waiting.pop()
+        for arc, after in walk.steps(place):
+            if after not in numbers:
+                numbers[after] = flat.state()
+                waiting.append(after)
+            flat.arcs.append(word_graph.Arc(numbers[place], numbers[after], arc.word, arc.weight, arc.mark))
+    return flat
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_rules_that_are_called_give_the_paths_that_copies_of_them_would(tmp_path, monkeypatch, seed):
+    monkeypatch.setattr(token_passing, "_FIRST_ROOM", 16)
+    rules = "public <a> = go <pair> | <pair> see <one>; <pair> = <one> [<one>] <maybe>; <one> = no | 21; <maybe> = [go];"
+    (tmp_path / "g.gram").write_text(rules)
+    graph = Grammar(read_grammar([tmp_path / "g.gram"]), LEXICON, guess=True).graph
+    hmm = Model.load().main
+    scores = np.random.default_rng(seed).normal(0, 6, (len(hmm.units.states), 70)).astype(np.float32)
+
+    def best_paths(graph):
+        search = GraphSearch(graph, hmm.units.independent, hmm.weights, 2.0, ())
+        ends = np.where(np.arange(graph.states) == word_graph.END, 0.0, -np.inf)
+        paths, _ = search(scores[search.states], {word_graph.START: 0.0}, ends, 6, exhaustive=True)
+        return [(round(path.score, 3), path.marks) for path in paths]
+
+    assert len(graph.rules) == 3 and len(best_paths(graph)) == 6
+    assert best_paths(graph) == best_paths(written_out(graph))
+
+
+def test_a_bound_is_the_score_of_the_best_free_string_of_words():
+    hmm, graph = Model.load().main, word_graph.WordGraph(LEXICON)
+    for word in WORDS:
+        graph.link(graph.after(word_graph.START, [word]), word_graph.END)
+    graph.link(word_graph.END, word_graph.START)
+    search = GraphSearch(graph, hmm.units.independent, hmm.weights, 2.0, ())
+    scores = np.random.default_rng(0).normal(0, 6, (len(search.states), 30)).astype(np.float32)
+    scores[np.isin(search.states, node_states(unpack(hmm.units.independent.silence.packed)))] = -100
+    _, between, _ = word_bounds(search.models, np.ascontiguousarray(scores.T))
+    ends = np.where(np.arange(graph.states) == word_graph.END, 0.0, -np.inf)
+    for start in (0, 7, 19):
+        (best,), _ = search(scores[:, start:], {word_graph.START: 0.0}, ends, 1, exhaustive=True)
+        assert between[start] == pytest.approx(best.score, abs=1e-3)

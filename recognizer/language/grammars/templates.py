@@ -1,5 +1,6 @@
 """Home Assistant's sentence templates, such as `turn (on|off) [the] {name}`, as expressions. hassil parses them."""
 
+import difflib
 import itertools
 import re
 
@@ -8,7 +9,7 @@ from hassil import expression as parsed
 from hassil.parser import ParseError
 
 from recognizer import limits
-from recognizer.errors import InputError, suggest
+from recognizer.errors import InputError
 from recognizer.language.grammars.contexts import admits, slots_from
 from recognizer.language.grammars.expressions import (
     IMPOSSIBLE,
@@ -107,8 +108,9 @@ class Translator:
 
     def _rule(self, name: str, where: str) -> Expression:
         if name not in self.rules:
-            advice = f"; {suggest(name, self.rules)}" if self.rules else ""
-            raise InputError(f"{where}: there is no expansion rule <{name}>{advice}")
+            near = difflib.get_close_matches(name, self.rules, n=1)
+            advice = f"did you mean '{near[0]}'?" if near else "if another file has it, give that one too, or their folder"
+            raise InputError(f"{where}: there is no expansion rule <{name}>; {advice}")
         name_in_brackets = f"<{name}>"
         if name_in_brackets not in self.known:
             key = self.book.new_key(name_in_brackets)

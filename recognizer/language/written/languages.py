@@ -85,7 +85,7 @@ def _is_spelled_out(word: str, sound_count: int, in_english: bool) -> bool:
         return True
     if not word.isalpha() or len(word) == 1:
         return False
-    letters = sum(2 if unicodedata.east_asian_width(letter) == "W" else 1 for letter in word)
+    letters = sum(3 if unicodedata.east_asian_width(letter) == "W" else 1 for letter in word)
     if letters < 3:
         return sound_count > 2 * letters
     return sound_count >= 2 * letters

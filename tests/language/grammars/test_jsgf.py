@@ -28,6 +28,7 @@ def test_imports_come_from_beside_the_file(compiled, everything, tmp_path):
         grammar = compiled(f"import <com.x.colors.{imported}>;\npublic <paint> = paint {used}; <other> = green;")
         assert {command.intent for command, _ in everything(grammar).values()} == {"paint"}
         assert everything(grammar).keys() == {"paint red", "paint blue"}
+    assert everything(compiled("public <paint> = <colors.color>;")).keys() == {"red", "blue"}
     with pytest.raises(InputError, match="g.gram:2: no rule <other>"):
         compiled("import <colors.*>;\npublic <paint> = <other>;")
 
