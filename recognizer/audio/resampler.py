@@ -63,7 +63,8 @@ class Resampler:
     def _checked(self, block: np.ndarray) -> np.ndarray:
         if block.ndim not in (1, 2) or block.dtype.kind not in "iuf":
             raise AudioError(f"{self.name}: expected real numbers in 1 or 2 dimensions, not {block.dtype}{block.shape}")
-        if not -_LOUDEST < float(block.min()) <= float(block.max()) < _LOUDEST:
+        is_bounded = block.dtype.kind != "f" and block.itemsize <= 4
+        if not is_bounded and not -_LOUDEST < float(block.min()) <= float(block.max()) < _LOUDEST:
             raise AudioError(f"{self.name}: the audio holds NaN or infinite samples")
         columns = block.astype(np.float32, order="C").reshape(len(block), -1)
         if not self._channels:

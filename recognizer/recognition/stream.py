@@ -13,8 +13,8 @@ from recognizer.recognition.results import Word
 
 Chunk = np.ndarray | bytes | bytearray | memoryview
 
-# Between words, audio is taken 120 ms at a time to save CPU. That is caught up before even a short word could end.
-_IDLE_SAMPLES = 1920
+# Between words, audio is taken 200 ms at a time to save CPU. That is caught up before even a short word could end.
+_IDLE_SAMPLES = 3200
 _MOST_CHANNELS = 32
 
 

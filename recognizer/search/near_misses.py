@@ -20,6 +20,7 @@ from recognizer.search.priors import rarity_log_priors
 from recognizer.search.vocabulary import load_vocabulary
 
 _NEIGHBOURS = 8  # of each word
+_NEIGHBOURS_SOUGHT = 14  # some will be the word itself
 _CONTRAST_LOG_PRIOR = -1.0  # against the listed word's
 _UNSAID_LOG_PRIOR = -6.0  # people hurry through a word far more often than they leave it out
 _PLURAL_ENDINGS = ("S", "Z")
@@ -120,7 +121,7 @@ class NearMissSearch:
         """Return the lexicon's words that fit a word's frames best, with their log priors."""
         tree = _whole_lexicon(self.decoder.model).word_tree
         frames = decoded.fit.word_window(place.first, place.last, len(decoded.observed.times))
-        first_pass = tree.search(decoded.observed.search_input[frames])
+        first_pass = tree.search(decoded.observed.search_input[frames], _NEIGHBOURS_SOUGHT)
         priors = tree.priors.of_pronunciations[first_pass.pronunciations]
         harmless = self._harmless_sounds(decoded, place)
         neighbours = []

@@ -135,7 +135,7 @@ class GraphSearch:
             if totals.max(initial=-math.inf) > -math.inf:
                 break
         best_unfinished = last_scores[self.is_unfinished[last_states]].max(initial=-math.inf)
-        return list(itertools.islice(self._paths(lattice, totals), count)), float(best_unfinished)
+        return list(itertools.islice(self._paths(lattice, totals, widths[0][0]), count)), float(best_unfinished)
 
     def _bounds(self, scores: np.ndarray) -> WordBounds:
         entering, between, within = word_bounds(self.models, scores)
@@ -160,7 +160,7 @@ class GraphSearch:
                 return _Lattice(room.arrivals[:count], room.links, first_at_end)
             size *= 4
 
-    def _paths(self, lattice: _Lattice, totals: np.ndarray) -> Iterator[WordPath]:
+    def _paths(self, lattice: _Lattice, totals: np.ndarray, beam: float) -> Iterator[WordPath]:
         """An arrival's own score is exactly the best that a path back from it can earn, so paths come in order."""
         ends = np.flatnonzero(totals > -math.inf).tolist()
         stack = [_Partial(-totals.item(end), end, lattice.first_at_end + end, False, ()) for end in ends]
@@ -168,6 +168,7 @@ class GraphSearch:
         ages = itertools.count(-1, -1)
         seen: set[tuple[int, tuple[int, ...]]] = set()
         wordings: Counter[tuple[int, tuple[Hashable, ...]]] = Counter()
+        most_cost = beam - totals.max(initial=-math.inf)
         while stack and len(seen) < _MOST_STEPS:
             partial = heapq.heappop(stack)
             place = NONE if partial.is_complete else partial.arrival
@@ -179,7 +180,8 @@ class GraphSearch:
                 yield self._path(partial, lattice)
                 continue
             for longer in self._one_link_back(partial, lattice, ages):
-                heapq.heappush(stack, longer)
+                if longer.cost <= most_cost:
+                    heapq.heappush(stack, longer)
 
     def _one_link_back(self, partial: _Partial, lattice: _Lattice, ages: Iterator[int]) -> Iterator[_Partial]:
         _, _, link, best = lattice.arrivals.item(partial.arrival)
