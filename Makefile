@@ -71,8 +71,10 @@ tables: $(READY)
 	touch $@
 
 bench: .venv/bench-installed
-	$(NEED) words $(STRANGERS)
+	$(NEED) words $(STRANGERS) orders sounds home talk
 	$(BIN)/python -m scripts.benchmarks.speed $(CORPORA) $(if $(MODEL),-m $(MODEL))
+	$(BIN)/python -m scripts.benchmarks.house $(CORPORA)
+	$(if $(AGAINST),$(BIN)/python -m scripts.benchmarks.against $(CORPORA) $(AGAINST))
 
 # With `-j2`, the first two share the cores. The times are taken after them, on an idle machine.
 benchmarks: accuracy side-by-side
@@ -94,6 +96,7 @@ accuracy: measured-sets
 	$(BIN)/python -m scripts.benchmarks.commands $(CORPORA) -m large --rescore $(PARAKEET)
 	$(BIN)/python -m scripts.benchmarks.orders $(CORPORA)
 	$(BIN)/python -m scripts.benchmarks.orders $(CORPORA) -m large --rescore $(PARAKEET)
+	$(BIN)/python -m scripts.benchmarks.dictation $(CORPORA)
 	$(BIN)/python -m scripts.benchmarks.own_words $(CORPORA)
 	$(BIN)/python -m scripts.benchmarks.entries --corpora $(CORPORA)
 	$(BIN)/python -m scripts.lexicon.guesser --test-only

@@ -49,7 +49,9 @@ def command(
     if form == "ctm":
         names = in_ctm_order(names, ids)
     is_one_file = names == [inputs[0]]
-    printer = Printer(form, ids, named=not is_one_file, alternatives=(nbest or 1) > 1, dictation=bool(recognizer.graph.dictation))
+    printer = Printer(
+        form, ids, named=not is_one_file, alternatives=(nbest or 1) > 1, dictation=bool(recognizer.graph.dictation)
+    )
     decoding = DecodeOptions(nbest or options.NBEST, reject, reject_below, single, pause=pause)
     if form == "tsv":
         click.echo(TSV_HEADER)

@@ -14,7 +14,13 @@ from recognizer.cli import options
 @options.lexicon
 @options.guess
 def command(
-    grammar: tuple[str, ...], count: int, seed: int, form: str, language: str | None, lexicons: tuple[str, ...], guess: bool
+    grammar: tuple[str, ...],
+    count: int,
+    seed: int,
+    form: str,
+    language: str | None,
+    lexicons: tuple[str, ...],
+    guess: bool,
 ) -> None:
     """Print some of a grammar's sentences, each with its intent and slots."""
     import json

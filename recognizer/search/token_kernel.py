@@ -217,10 +217,10 @@ def pass_tokens(
                     begin_word(arc, arrivals[arrival].instance, arrival, score, score + entering[t, model[arc]])
 
         # Every active word takes the frame, and the worst are pruned.
-        advance(models, model, active[:used.active], scores[t], tokens, origins, prospects)
+        advance(models, model, active[: used.active], scores[t], tokens, origins, prospects)
         for place in range(used.active):
             prospects[place] = min(prospects[place] + within[t + 1], arc_cells[active[place].cell].prospect)
-        least = _least_kept(prospects[:used.active], beam, most_active) if t + 1 < len(scores) else -np.inf
+        least = _least_kept(prospects[: used.active], beam, most_active) if t + 1 < len(scores) else -np.inf
         kept = 0
         for place in range(used.active):
             if prospects[place] > least:

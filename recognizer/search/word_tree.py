@@ -39,9 +39,7 @@ class WordTreeSource:
         needs_no_pruning = len(self.vocabulary.network_node) <= options.most_extensions
         if needs_no_pruning:
             return self.stack(scores, count, math.inf, options.most_extensions)
-        return self.stack(
-            scores, count, options.beam, options.most_extensions, options.caution, options.spare
-        )
+        return self.stack(scores, count, options.beam, options.most_extensions, options.caution, options.spare)
 
     def shortlist(self, observed: Observed, first_pass: FirstPass) -> Shortlist:
         numbers = self._best_of_all(observed.main_input) if self.exhaustive else first_pass.pronunciations.tolist()

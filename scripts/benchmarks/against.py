@@ -96,7 +96,9 @@ def _one_word(checkouts: Sequence[Path], is_first_run: bool = False) -> Figures:
     for checkout in list(checkouts) * (1 if is_first_run else 7):
         with tempfile.TemporaryDirectory() as empty:
             caches = {"NUMBA_CACHE_DIR": empty, "RECOG_CACHE": empty} if is_first_run else {}
-            output = subprocess.check_output([sys.executable, "-c", _MEASURER, *decode], env=_environment(checkout) | caches)
+            output = subprocess.check_output(
+                [sys.executable, "-c", _MEASURER, *decode], env=_environment(checkout) | caches
+            )
         runs[checkout].append(list(map(float, output.split())))
     medians = [map(statistics.median, zip(*own)) for own in runs.values()]
     return dict(zip(("CPU seconds", "seconds", "MB"), map(list, zip(*medians))))

@@ -31,7 +31,6 @@ _PUNCTUATION = Path(__file__).with_name("prose-punctuation.tsv")  # model-writte
 _VOICES = ("slt", "rms", "awb", "kal16")
 
 
-
 def _by_flite(text: str, voice: str) -> np.ndarray:
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(["flite", "-voice", voice, "-t", text, "-o", f"{folder}/said.wav"], check=True)

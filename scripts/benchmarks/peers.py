@@ -15,6 +15,9 @@ from num2words import num2words
 
 from recognizer import Recognizer
 from recognizer.audio import RATE, read_audio
+from recognizer.language.grammars.expressions import Expression, InOrder, OneOf, Reference, Slot, Text
+from recognizer.language.grammars.home_assistant import read_sentences
+from recognizer.language.grammars.sources import read_sources
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.phones import unstressed
 from recognizer.models.ctc import load_ctc
@@ -41,22 +44,54 @@ def recog_decoder(model: str | None, **options: Any) -> Callable[[Path], str]:
 
 def sphinx_decoder(words: list[str]) -> Callable[[Path], str]:
     """Give PocketSphinx our pronunciations, and a bigram that allows only `<s> word </s>`."""
+    share = -math.log10(len(words))
+    arpa = ["\\data\\", f"ngram 1={len(words) + 2}", f"ngram 2={2 * len(words)}", "", "\\1-grams:"]
+    arpa += ["-99 <s> -99", "-99 </s> 0", *(f"{share:.4f} {word} -99" for word in words), "", "\\2-grams:"]
+    arpa += [*(f"{share:.4f} <s> {word}" for word in words), *(f"0 {word} </s>" for word in words), "", "\\end\\"]
+    return _sphinx(words, "lm", "\n".join(arpa), maxhmmpf=3000, maxwpf=5, fwdflat=False, bestpath=False)
+
+
+def sphinx_grammar_decoder(sentences: Path, words: list[str]) -> Callable[[Path], str]:
+    """Give PocketSphinx a sentence file as JSGF. No rule of it may have letters joined to it."""
+    rules = read_sentences(read_sources([sentences]), None, "")
+    names = {key: f"<rule{number}>" for number, key in enumerate(rules.bodies)}
+
+    def written(item: Expression) -> str:
+        match item:
+            case Reference(key):
+                return names[key]
+            case Slot():
+                return written(item.item)
+            case InOrder(parts):
+                return " ".join(map(written, parts))
+            case OneOf(choices):
+                said = [text for text in map(written, choices) if text.strip()]
+                return ("({})" if len(said) == len(choices) else "[{}]").format(" | ".join(said))
+        assert isinstance(item, Text)
+        return item.text.lower()
+
+    lines = [
+        "#JSGF V1.0;",
+        "grammar peer;",
+        f"public <top> = {' | '.join(written(body) for _, body in rules.commands)};",
+    ]
+    lines += [f"{names[key]} = {written(body)};" for key, body in rules.bodies.items()]
+    return _sphinx(words, "jsgf", "\n".join(lines), bestpath=False)
+
+
+def _sphinx(words: list[str], kind: str, language_model: str, **settings: Any) -> Callable[[Path], str]:
     import pocketsphinx
 
-    share = -math.log10(len(words))
     entries = [
         f"{word}{f'({number})' if number > 1 else ''} {' '.join(phones)}"
         for word in words
         for number, phones in enumerate(sorted(sounds(word)), 1)
     ]
-    arpa = ["\\data\\", f"ngram 1={len(words) + 2}", f"ngram 2={2 * len(words)}", "", "\\1-grams:"]
-    arpa += ["-99 <s> -99", "-99 </s> 0", *(f"{share:.4f} {word} -99" for word in words), "", "\\2-grams:"]
-    arpa += [*(f"{share:.4f} <s> {word}" for word in words), *(f"0 {word} </s>" for word in words), "", "\\end\\"]
     with tempfile.TemporaryDirectory() as folder:
-        for name, lines in (("dict", entries), ("lm", arpa)):
-            Path(folder, name).write_text("\n".join(lines) + "\n")
-        fast = {"maxhmmpf": 3000, "maxwpf": 5, "fwdflat": False, "bestpath": False}
-        decoder = pocketsphinx.Decoder(dict=f"{folder}/dict", lm=f"{folder}/lm", loglevel="FATAL", **fast)
+        Path(folder, "dict").write_text("\n".join(entries) + "\n")
+        Path(folder, kind).write_text(language_model + "\n")
+        files = {"dict": f"{folder}/dict", "lm": None, kind: f"{folder}/{kind}"}
+        decoder = pocketsphinx.Decoder(loglevel="FATAL", **files, **settings)
 
     def decode(path: Path) -> str:
         decoder.start_utt()
@@ -89,17 +124,11 @@ def whisper_decoder(size: str) -> Callable[[Path], str]:
 
 
 def moonshine_decoder() -> Callable[[Path], str]:
-    """Moonshine tiny, as its makers' package has it. It does better with 0.2 s of silence on each side."""
-    from moonshine_voice import ModelArch, get_assets_path
-    from moonshine_voice.transcriber import Transcriber
+    """It does better with 0.2 s of silence on each side."""
+    from scripts.benchmarks.moonshine import Moonshine
 
-    model = Transcriber(model_path=str(get_assets_path() / "tiny-en"), model_arch=ModelArch.TINY)
-
-    def decode(path: Path) -> str:
-        transcript = model.transcribe_without_streaming(np.pad(read_audio(path), RATE // 5).tolist(), RATE)
-        return _forgiven(" ".join(line.text for line in transcript.lines))
-
-    return decode
+    model = Moonshine()
+    return lambda path: _forgiven(model.transcribe(np.pad(read_audio(path), RATE // 5)))
 
 
 def parakeet_decoder() -> Callable[[Path], str]:

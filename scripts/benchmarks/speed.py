@@ -7,6 +7,8 @@ import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
+import itertools
+import json
 import statistics
 import subprocess
 import sys
@@ -17,13 +19,22 @@ from pathlib import Path
 import click
 import numpy as np
 
+from recognizer import Recognizer
 from recognizer.corpus import Recording, read_corpora
 from recognizer.language.lexicon.frequencies import log_frequency
-from scripts.benchmarks.peers import RECOGNIZERS, STRANGERS, is_right, recog_decoder, sphinx_decoder
+from scripts.benchmarks.peers import (
+    RECOGNIZERS,
+    STRANGERS,
+    is_right,
+    recog_decoder,
+    sphinx_decoder,
+    sphinx_grammar_decoder,
+)
 from scripts.benchmarks.side_by_side import sample_of
+from scripts.corpora.repositories import read_table
 
 TEST_SETS = ("words/dev-general.tsv", "words/dev-wordlist.tsv")
-FILES, FEW_FILES = 60, 2  # of each set of strangers' words
+FILES, FEW_FILES = 30, 1  # of each set of strangers' words
 TURN = 50  # files
 
 
@@ -55,6 +66,32 @@ class Bench:
         results = self._measure(*decoders.values(), recordings=sample)
         for name, (milliseconds, correct) in zip(decoders, results):
             print(f"  {name}: {milliseconds:.1f} ms a word; {correct:.0f}% of {len(sample)}")
+
+    def grammar(self) -> None:
+        """The coffee orders, as a forced choice among their grammar's sentences."""
+        sentences = self.corpora / "orders/sentences.yaml"
+        recognizer = Recognizer.load(self.model, grammar=sentences)
+        recognizer.warm_up()
+        grammar = recognizer.graph.grammar
+        assert grammar
+        decoders = {
+            "recog": lambda path: recognizer.decode(path, reject=False).text,
+            "pocketsphinx": sphinx_grammar_decoder(sentences, grammar.graph.words()),
+        }
+        rows = read_table(self.corpora / "orders/dev.tsv")
+        spent = dict.fromkeys(decoders, 0.0)
+        right = dict.fromkeys(decoders, 0)
+        for row, name in itertools.product(rows, decoders):
+            started = time.process_time()
+            text = decoders[name](self.corpora / "orders" / row["audio"])
+            spent[name] += time.process_time() - started
+            right[name] += any(
+                command.slots == json.loads(row["slots"]) for command in grammar.parse(text.lower().split())
+            )
+        for name in decoders:
+            print(
+                f"  {name}: {1000 * spent[name] / len(rows):.0f} ms an order; {100 * right[name] / len(rows):.1f}% right"
+            )
 
     def vocabulary_size(self) -> None:
         tested = {each.text for each in self.recordings}
@@ -123,7 +160,7 @@ def run_recog(arguments: list[str]) -> tuple[float, float, bytes]:
     return seconds, megabytes, b"\n".join(output)
 
 
-PARTS = ("speed", "peers", "whispers", "vocabulary_size", "start_up", "batch")
+PARTS = ("speed", "peers", "whispers", "grammar", "vocabulary_size", "start_up", "batch")
 
 
 @click.command(help=__doc__)

@@ -114,7 +114,9 @@ def written_out(graph):
 @pytest.mark.parametrize("seed", range(3))
 def test_rules_that_are_called_give_the_paths_that_copies_of_them_would(tmp_path, monkeypatch, seed):
     monkeypatch.setattr(token_passing, "_FIRST_ROOM", 16)
-    rules = "public <a> = go <pair> | <pair> see <one>; <pair> = <one> [<one>] <maybe>; <one> = no | 21; <maybe> = [go];"
+    rules = (
+        "public <a> = go <pair> | <pair> see <one>; <pair> = <one> [<one>] <maybe>; <one> = no | 21; <maybe> = [go];"
+    )
     (tmp_path / "g.gram").write_text(rules)
     graph = Grammar(read_grammar([tmp_path / "g.gram"]), LEXICON, guess=True).graph
     hmm = Model.load().main

@@ -83,7 +83,11 @@ def eventually(condition):
 
 
 def test_only_what_is_exposed_is_read_with_its_aliases(mock):
-    devices = Device("Hotel", "media_player"), Device("Jingle", "media_player"), Device("phone charge", "sensor", "battery")
+    devices = (
+        Device("Hotel", "media_player"),
+        Device("Jingle", "media_player"),
+        Device("phone charge", "sensor", "battery"),
+    )
     expected = House("en", devices, ("Office", "Work"), ("Upstairs",), ("goodbye [friends]",))
     assert HouseReader(mock.url, f"{TOKEN}\n").read() == expected
 

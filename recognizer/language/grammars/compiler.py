@@ -31,7 +31,7 @@ from recognizer.language.grammars.written_graph import Mark, RuleGraph, WrittenG
 from recognizer.language.word_graph import END, NO_CALL, START, Arc, descendants
 
 _REPEAT_WEIGHT = math.log(0.5)  # going round again and going on are equally likely
-_SKIP_WEIGHT = math.log(0.003)  # of a skip word after any one word
+_SKIP_WEIGHT = math.log(0.001)  # after any one word; were it likelier, "can you" could swallow "kitchen"
 # Rules that add no arcs, or that nest within each other, must also come to an end.
 _STEPS_PER_ARC = 8
 _LEVELS_PER_BRACKET = 3

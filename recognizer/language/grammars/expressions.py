@@ -84,7 +84,9 @@ class Rules(NamedTuple):
     def joined(self, other: "Rules") -> "Rules":
         """Return these rules with the commands of another file, whose settings do not count."""
         commands = self.commands + other.commands
-        return self._replace(commands=commands, bodies=self.bodies | other.bodies, left_out=self.left_out | other.left_out)
+        return self._replace(
+            commands=commands, bodies=self.bodies | other.bodies, left_out=self.left_out | other.left_out
+        )
 
 
 def optional(item: Expression) -> Expression:

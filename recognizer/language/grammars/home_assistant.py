@@ -81,7 +81,9 @@ def _with_the_house(own: Tree, house: House, language: str) -> Tree:
     if not stock:
         raise InputError(f"Home Assistant has no sentences in '{language}'; choose another --language")
     if primary(own.get("language", language)) != primary(language):
-        raise InputError(f"{where_is(own['language'])}: this file is in '{own['language']}', but the house is in '{language}'")
+        raise InputError(
+            f"{where_is(own['language'])}: this file is in '{own['language']}', but the house is in '{language}'"
+        )
     tree = merged([stock, own, {"language": language}])
     tree["lists"] |= house.lists()
     if house.triggers:  # they have no intent

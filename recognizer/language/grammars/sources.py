@@ -54,5 +54,7 @@ def _form_of(path: Path, text: str) -> Form:
     if _JSGF.search(text):
         return "jsgf"
     if path.suffix.lower() == ".ini" or _INI_SECTION.search(text):
-        raise InputError(f"{path}: Rhasspy's sentences.ini cannot be read; write it as JSGF, or as Home Assistant's YAML")
+        raise InputError(
+            f"{path}: Rhasspy's sentences.ini cannot be read; write it as JSGF, or as Home Assistant's YAML"
+        )
     return "templates"

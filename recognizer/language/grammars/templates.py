@@ -109,7 +109,9 @@ class Translator:
     def _rule(self, name: str, where: str) -> Expression:
         if name not in self.rules:
             near = difflib.get_close_matches(name, self.rules, n=1)
-            advice = f"did you mean '{near[0]}'?" if near else "if another file has it, give that one too, or their folder"
+            advice = (
+                f"did you mean '{near[0]}'?" if near else "if another file has it, give that one too, or their folder"
+            )
             raise InputError(f"{where}: there is no expansion rule <{name}>; {advice}")
         name_in_brackets = f"<{name}>"
         if name_in_brackets not in self.known:

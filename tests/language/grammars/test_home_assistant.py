@@ -91,8 +91,12 @@ def templates(*references):
 
 @given(
     rule=templates("{name}", "{color}"),
-    sentences=st.lists(templates("<thing>", "<thing>[s]", "{name}'s", "{n:count}", "{color:@shade}"), min_size=1, max_size=3),
-    conditions=st.sampled_from([{}, {"requires_context": {"domain": "light"}}, {"excludes_context": {"domain": "lock"}}]),
+    sentences=st.lists(
+        templates("<thing>", "<thing>[s]", "{name}'s", "{n:count}", "{color:@shade}"), min_size=1, max_size=3
+    ),
+    conditions=st.sampled_from(
+        [{}, {"requires_context": {"domain": "light"}}, {"excludes_context": {"domain": "lock"}}]
+    ),
 )
 def test_hassil_gives_any_sentence_of_any_file_the_same_meaning(tmp_path_factory, rule, sentences, conditions):
     names = [
