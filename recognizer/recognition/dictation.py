@@ -1,5 +1,6 @@
 """The pipeline's last stage under `--dictate`: each word changes the text, and carries that change with it."""
 
+import copy
 import math
 from collections.abc import Iterable
 from dataclasses import replace
@@ -36,9 +37,8 @@ class Editor:
         """Return None unless the graph is for dictation. It goes on with the text of an `earlier` editor."""
         if not graph.dictation:
             return None
-        editor = cls(graph)
-        if earlier:
-            vars(editor).update(vars(earlier), graph=graph)
+        editor = copy.copy(earlier) if earlier else cls(graph)
+        editor.graph = graph
         return editor
 
     def __call__(self, results: Iterable[Recognized]) -> list[Recognized]:

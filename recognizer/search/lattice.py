@@ -105,7 +105,8 @@ class SegmentSearch:
                 cost = extension.path.cost + pause_cost
                 if end not in best_to or cost < best_to[end].cost:
                     best_to[end] = extension.path._replace(cost=cost)
-                    flaw = extension.flaw if (first, end) == (0, last) else flaw
+                    if (first, end) == (0, last):
+                        flaw = extension.flaw
                 if end == last:
                     partial.append(_PartialPath(path, spoken, extension.partial_cost))
         return best_to[last], partial

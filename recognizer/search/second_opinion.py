@@ -58,7 +58,7 @@ class SecondOpinion:
             return None
         heard = decoded.hypotheses
         hypotheses = self._reranked(heard, scorer)
-        explored = set()
+        explored: set[str] = set()
         while self.rivals and hypotheses[0].word not in explored and len(explored) < _ROUNDS:
             explored.add(hypotheses[0].word)
             heard = ranked(heard + self._rivals_of(hypotheses[0], heard, decoded, scorer))

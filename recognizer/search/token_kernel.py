@@ -72,7 +72,7 @@ class Workspace(NamedTuple):
     def of_size(cls, size: int) -> "Workspace":
         """Memory that is never written costs nothing."""
         kinds = _ARRIVAL, _LINK, _INSTANCE, np.int32, _ARC_CELL, _ACTIVE, np.float64, np.float64, np.int32, np.int32
-        return cls(*(np.empty(size, kind) for kind in kinds), np.zeros(1, _USED))
+        return cls._make([*(np.empty(size, kind) for kind in kinds), np.zeros(1, _USED)])
 
 
 class OutOfRoom(Exception):

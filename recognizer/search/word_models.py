@@ -58,9 +58,10 @@ def word_bounds(models: WordModels, scores: np.ndarray) -> tuple[np.ndarray, np.
     to_end = np.full(len(row), -np.inf)  # the best way from each node to its word's end that takes no frame
     for model in range(len(first_node) - 1):
         to_end[first_node[model + 1] - 1] = 0.0
-    for node in range(len(row) - 1, -1, -1):
-        for arc in range(first_arc[node], first_arc[node + 1] if row[node] == NULL else 0):
-            to_end[node - back[arc]] = max(to_end[node - back[arc]], to_end[node] + weight[arc])
+    for null in range(len(row) - 1, -1, -1):
+        if row[null] == NULL:
+            for arc in range(first_arc[null], first_arc[null + 1]):
+                to_end[null - back[arc]] = max(to_end[null - back[arc]], to_end[null] + weight[arc])
 
     later = np.full(len(row), -np.inf)  # from each node, a frame later, unless its word ends at once
     now = np.empty(len(row))

@@ -89,9 +89,8 @@ class Bench:
                 command.slots == json.loads(row["slots"]) for command in grammar.parse(text.lower().split())
             )
         for name in decoders:
-            print(
-                f"  {name}: {1000 * spent[name] / len(rows):.0f} ms an order; {100 * right[name] / len(rows):.1f}% right"
-            )
+            milliseconds = 1000 * spent[name] / len(rows)
+            print(f"  {name}: {milliseconds:.0f} ms an order; {100 * right[name] / len(rows):.1f}% right")
 
     def vocabulary_size(self) -> None:
         tested = {each.text for each in self.recordings}

@@ -12,13 +12,18 @@ def in_digits(values: Iterable[int]) -> str:
     for value in values:
         if value >= _HUNDRED and numbers and (smaller := _multiplied_part(numbers[-1], value)):
             numbers[-1] += smaller * (value - 1)
-        elif 0 < value < min(room, _HUNDRED):
+        elif 0 < value < room:
             numbers[-1] += value
         else:
             numbers.append(value)
-        is_a_ten = value in range(20, _HUNDRED, 10)
-        room = value if value >= _HUNDRED else 10 * is_a_ten
+        room = _room_after(value)
     return "".join(map(str, numbers))
+
+
+def _room_after(value: int) -> int:
+    if value in range(20, _HUNDRED, 10):
+        return 10
+    return _HUNDRED if value >= _HUNDRED else 0
 
 
 def _multiplied_part(number: int, scale: int) -> int:

@@ -1,5 +1,6 @@
 """The table of dictation's words, which is `lexicon/dictation.tsv` unless the user gives another."""
 
+import itertools
 import math
 from typing import Literal, NamedTuple, get_args
 
@@ -68,11 +69,11 @@ def _share(where: str, cell: str, kind: str) -> float:
 def _compound_numbers(rows: list[Row]) -> list[Row]:
     """Return the numbers that people say in one breath: "forty two", "three hundred" and "two thousand"."""
     numbers = [(row.said, int(row.written)) for row in rows if row.kind == "number"]
+    units = [(said, value) for said, value in numbers if 0 < value < 10]
     compounds = []
-    for unit, small in numbers:
-        for other, large in numbers if 0 < small < 10 else ():
-            if large in range(20, 100, 10):
-                compounds.append(Row(f"{other} {unit}", "number", f"{large} {small}", _COMPOUND_SHARE))
-            elif large in (100, 1000):
-                compounds.append(Row(f"{unit} {other}", "number", f"{small} {large}", _COMPOUND_SHARE))
+    for (unit, small), (other, large) in itertools.product(units, numbers):
+        if large in range(20, 100, 10):
+            compounds.append(Row(f"{other} {unit}", "number", f"{large} {small}", _COMPOUND_SHARE))
+        elif large in (100, 1000):
+            compounds.append(Row(f"{unit} {other}", "number", f"{small} {large}", _COMPOUND_SHARE))
     return compounds

@@ -107,6 +107,6 @@ def references_in(expression: Expression) -> Iterator[str]:
 
 def too_large(where: str) -> InputError:
     return InputError(
-        f"{where}: the grammar grows past the limit of {limits.GRAMMAR_ARCS:,} arcs here. Shorten its lists and ranges, "
-        "put what several sentences share into a rule, and leave a space between one part of a sentence and the next"
+        f"{where}: the grammar grows past the limit of {limits.GRAMMAR_ARCS:,} arcs here. Shorten its lists and "
+        "ranges, put what several sentences share into a rule, and leave spaces between the parts of a sentence"
     )

@@ -6,7 +6,7 @@ from recognizer import limits
 from recognizer.errors import InputError, suggest
 from recognizer.language.grammars.sentence_files import Tree, primary
 
-_FRACTIONS = {"": [0], "halves": [0, 0.5], "tenths": [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9]}
+_FRACTIONS: dict[str, list[float]] = {"": [0], "halves": [0, 0.5], "tenths": [tenth / 10 for tenth in range(10)]}
 
 
 def numbers_in(about: Tree, language: str, name: str) -> list[tuple[str, float]]:
@@ -20,7 +20,7 @@ def numbers_in(about: Tree, language: str, name: str) -> list[tuple[str, float]]
     if ((about["to"] - about["from"]) // step + 1) * len(_FRACTIONS[kind]) > limits.GRAMMAR_RANGE:
         raise InputError(f"{name} has more than the limit of {limits.GRAMMAR_RANGE:,} numbers")
     wholes = range(about["from"], about["to"] + 1, step)
-    numbers = [round(whole + fraction, 1) for whole in wholes for fraction in _FRACTIONS[kind]]
+    numbers = [round(whole + fraction, 1) if fraction else whole for whole in wholes for fraction in _FRACTIONS[kind]]
     if about.get("digits", True):
         texts = list(map(str, numbers))
     else:

@@ -102,14 +102,20 @@ def _checked(value: Any, shape: Any, what: str, where: str) -> Any:
     if shape is _VALUE and not isinstance(value, dict):  # it is only the words
         said = _checked(value, str, what, where)
         return {"in": said, "out": value} if is_number else said
-    kind = dict if isinstance(shape, _Each) else shape if isinstance(shape, type) else type(shape)
-    if not isinstance(value, kind):
-        raise InputError(f"{where}: {what} must be {_DESCRIPTIONS[kind]}")
+    _check_type(value, shape, what, where)
     if isinstance(shape, list):
         return [_checked(item, shape[0], f"each item of {what}", where) for item in value]
     if isinstance(shape, _Each):
         return {str(name): _checked(value[name], shape.shape, f"`{name}`", where_is(name, where)) for name in value}
     return _checked_keys(value, shape, what, where) if isinstance(shape, dict) else value
+
+
+def _check_type(value: object, shape: Any, what: str, where: str) -> None:
+    kind = shape if isinstance(shape, type) else type(shape)
+    if kind is _Each:
+        kind = dict
+    if not isinstance(value, kind):
+        raise InputError(f"{where}: {what} must be {_DESCRIPTIONS[kind]}")
 
 
 def _checked_keys(mapping: dict, shape: dict[str, Any], what: str, where: str) -> Tree:

@@ -41,7 +41,7 @@ def _run(arguments: list[str], text: str = "") -> bytes:
 @functools.cache
 def _voices() -> dict[str, str]:
     """Map each code to the file of its best voice. A voice's row also has, in brackets, other codes that it serves."""
-    ranked = []
+    ranked: list[tuple[bool, int, int, str, str]] = []  # a code's own voice first, and then by priority
     for row in _run(["--voices"]).decode(errors="replace").splitlines()[1:]:
         priority, code, _, _, file = row.split()[:5]
         for other, its_priority in [(code, priority), *re.findall(r"\(([\w-]+)\s+(\d+)\)", row)]:

@@ -178,7 +178,7 @@ def test_too_large_a_grammar_is_refused_before_it_is_compiled(compiled, monkeypa
 def test_files_are_merged_as_home_assistant_merges_them(tmp_path, everything):
     files = {
         "en/_common.yaml": "language: en\nexpansion_rules: {push: (press|hit)}\nlists: {key: {values: [star]}}",
-        "en/keys.yaml": "language: en\nlists: {key: {values: [pound]}}\nintents: {Key: {data: [{sentences: ['<push> {key}']}]}}",
+        "en/keys.yaml": "lists: {key: {values: [pound]}}\nintents: {Key: {data: [{sentences: ['<push> {key}']}]}}",
         "en/more.yaml": "language: en\nintents: {Key: {data: [{sentences: ['<the> key']}]}}",
         "en/._more.yaml": "\0\5",
         "de/keys.yaml": "language: de\nintents: {Key: {data: [{sentences: [Taste]}]}}",
@@ -211,7 +211,10 @@ def test_files_are_merged_as_home_assistant_merges_them(tmp_path, everything):
 )
 def test_a_sentence_is_written_as_hassil_needs_it(compiled, everything, template, more, expected):
     text = f"""{more}
-lists: {{n: {{range: {{from: 5, to: 5}}}}, word: {{range: {{from: 5, to: 5, digits: false}}}}, kind: {{values: [agent]}}}}
+lists:
+  n: {{range: {{from: 5, to: 5}}}}
+  word: {{range: {{from: 5, to: 5, digits: false}}}}
+  kind: {{values: [agent]}}
 expansion_rules: {{thing: "my {{kind}}"}}
 intents: {{Go: {{data: [{{sentences: ["{template}"]}}]}}}}"""
     assert everything(compiled(text, "s.yaml")).keys() == expected

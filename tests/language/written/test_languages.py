@@ -90,3 +90,32 @@ def test_a_model_is_trained_with_no_lexicon_and_keeps_its_language(tmp_path, rec
     assert recog("pronounce", "--language", "ru", "дом").out.startswith("дом\tD OW1 M")
     (tmp_path / "text.txt").write_text(", ".join(words))
     assert set(recog("prompts", "--language", "ru", "--text", tmp_path / "text.txt", "-n", 5).out.split()) < set(words)
+
+
+@needs_espeak
+def test_a_sentence_file_names_its_own_language(tmp_path):
+    (tmp_path / "s.yaml").write_text("language: es\nintents: {Luz: {data: [{sentences: [apaga la cocina]}]}}")
+    assert Recognizer.load(grammar=tmp_path / "s.yaml").decode(**say("apaga la cocina", "es")).text == "apaga la cocina"
+    assert not Recognizer.load(grammar=tmp_path / "s.yaml", language="en").graph.entries.lexicon.language
+
+
+@needs_espeak
+@pytest.mark.parametrize(
+    ("word", "language", "same_word", "same_language"),
+    [("20.5", "de", "20,5", "de"), ("开灯", "zh-CN", "开灯", "cmn-latn-pinyin"), ("lys", "no", "lys", "nb")],
+)
+def test_other_names_for_a_number_and_for_a_language(word, language, same_word, same_language):
+    def phones(entry, code):
+        return Recognizer.load(vocabulary=[entry], language=code).graph.entries.lexicon[entry]
+
+    assert phones(word, language) == phones(same_word, same_language)
+    assert not espeak.has_decimal_comma("cmn")
+
+
+@needs_espeak
+def test_only_the_new_entries_of_a_list_are_spoken(monkeypatch):
+    Recognizer.load(vocabulary=["uno", "due"], language="it")
+    spoken, speak = [], espeak.speak
+    monkeypatch.setattr(espeak, "speak", lambda text, *rest: spoken.append(text) or speak(text, *rest))
+    assert Recognizer.load(vocabulary=["due", "tre", "uno"], language="it").decode(**say("uno", "it")).text == "uno"
+    assert spoken == ["tre", "tre", "uno"]
