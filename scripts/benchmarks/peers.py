@@ -24,8 +24,10 @@ from recognizer.models.ctc import load_ctc
 
 STRANGERS = ("many-voices", "second-voice", "rhymes", "telephone", "commands")
 PARAKEET = "nvidia/parakeet-ctc-0.6b"
+WHISPER_SIZES = ("large-v3-turbo", "small", "tiny")
 LEXICON = Lexicon()
 _WHISPERS = Path("build/whisper")
+_MOST_TOKENS = 24  # of a transcript of one word
 
 
 def sounds(word: str) -> set[tuple[str, ...]]:
@@ -123,6 +125,23 @@ def whisper_decoder(size: str) -> Callable[[Path], str]:
     return decode
 
 
+def reference_whisper_decoder(size: str) -> Callable[[Path], str]:
+    """Whisper at its most accurate, which is without int8. It has bfloat16 where the processor does."""
+    import torch
+    from transformers import AutoModelForSpeechSeq2Seq, AutoProcessor
+
+    dtype = torch.bfloat16 if torch.cpu.get_capabilities().get("avx512_bf16") else torch.float32
+    processor = AutoProcessor.from_pretrained(f"openai/whisper-{size}")
+    model = AutoModelForSpeechSeq2Seq.from_pretrained(f"openai/whisper-{size}", dtype=dtype)
+
+    def decode(path: Path) -> str:
+        features = processor(read_audio(path), sampling_rate=RATE, return_tensors="pt").input_features
+        tokens = model.generate(features.to(dtype), language="en", task="transcribe", max_length=_MOST_TOKENS)
+        return _forgiven(processor.decode(tokens[0], skip_special_tokens=True, clean_up_tokenization_spaces=False))
+
+    return decode
+
+
 def moonshine_decoder() -> Callable[[Path], str]:
     """It does better with 0.2 s of silence on each side."""
     from scripts.benchmarks.moonshine import Moonshine
@@ -144,9 +163,7 @@ def _forgiven(text: str) -> str:
 
 
 PEERS: dict[str, Callable[[], Callable[[Path], str]]] = {
-    "whisper-large-v3-turbo": functools.partial(whisper_decoder, "large-v3-turbo"),
-    "whisper-small": functools.partial(whisper_decoder, "small"),
-    "whisper-tiny": functools.partial(whisper_decoder, "tiny"),
+    **{f"whisper-{size}": functools.partial(reference_whisper_decoder, size) for size in WHISPER_SIZES},
     "parakeet": parakeet_decoder,
     "moonshine-tiny": moonshine_decoder,
 }

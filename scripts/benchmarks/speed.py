@@ -25,10 +25,12 @@ from recognizer.language.lexicon.frequencies import log_frequency
 from scripts.benchmarks.peers import (
     RECOGNIZERS,
     STRANGERS,
+    WHISPER_SIZES,
     is_right,
     recog_decoder,
     sphinx_decoder,
     sphinx_grammar_decoder,
+    whisper_decoder,
 )
 from scripts.benchmarks.side_by_side import sample_of
 from scripts.corpora.repositories import read_table
@@ -59,7 +61,7 @@ class Bench:
 
     def whispers(self) -> None:
         """Whisper pads every word to 30 s, so a few files tell its time."""
-        self._compare({name: load() for name, load in RECOGNIZERS.items() if "whisper" in name}, FEW_FILES)
+        self._compare({f"whisper-{size}": whisper_decoder(size) for size in WHISPER_SIZES}, FEW_FILES)
 
     def _compare(self, decoders: dict[str, Callable[[Path], str]], files_a_set: int) -> None:
         sample = [recording for name in STRANGERS for recording in sample_of(self.corpora, name, files_a_set)]
