@@ -225,6 +225,18 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda control: repr(control[0])[1:-1], valid)
 
 
+def tsv_cells(line: str, width: int) -> list[str]:
+    """A quote in TSV is often just text, so it ends with its line, and joins cells only in a row that has too many."""
+    plain = line.split("\t")
+    if '"' not in line:
+        return plain
+    try:
+        unquoted = next(csv.reader([line], delimiter="\t", strict=True), [])
+    except csv.Error:
+        return plain
+    return plain if len(unquoted) < len(plain) <= width else unquoted
+
+
 def tsv_row(cells: Iterable[object]) -> str:
     return "\t".join(_cell(value, '=+-@"') for value in cells)
 

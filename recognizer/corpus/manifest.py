@@ -15,7 +15,7 @@ from recognizer.corpus.columns import Row, is_read, recordings_of, role
 from recognizer.corpus.recording import Recording
 from recognizer.corpus.word_sets import read_file_list
 from recognizer.errors import InputError
-from recognizer.text import TextFile
+from recognizer.text import TextFile, tsv_cells
 
 log = logging.getLogger(__name__)
 
@@ -150,19 +150,7 @@ def _looks_like_row(line: str, delimiter: str) -> bool:
 
 def _tsv_rows(lines: Iterable[str], skipped: int, width: int) -> Iterator[tuple[int, list[str]]]:
     for number, line in enumerate(lines, skipped + 1):
-        yield number, _tsv_cells(line, width)
-
-
-def _tsv_cells(line: str, width: int) -> list[str]:
-    """A quote in TSV is often just text, so it ends with its line, and joins cells only in a row that has too many."""
-    plain = line.split("\t")
-    if '"' not in line:
-        return plain
-    try:
-        unquoted = next(csv.reader([line], delimiter="\t", strict=True), [])
-    except csv.Error:
-        return plain
-    return plain if len(unquoted) < len(plain) <= width else unquoted
+        yield number, tsv_cells(line, width)
 
 
 def _csv_rows(lines: Iterable[str], skipped: int, delimiter: str, path: Path) -> Iterator[tuple[int, list[str]]]:

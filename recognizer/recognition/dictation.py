@@ -31,6 +31,7 @@ class Editor:
         self.is_spelling = False
         self.spelled_from = 0  # the first item of the word that is being spelt
         self.is_asleep = False
+        self.was_refused = False  # the last thing that was said
 
     @classmethod
     def of(cls, graph: DecodingGraph, earlier: "Editor | None" = None) -> "Editor | None":
@@ -46,6 +47,9 @@ class Editor:
         for word, detection in results:
             if word.word != UNKNOWN:
                 self._take(detection.decoded)
+                self.was_refused = False
+            elif self._form_of(detection.decoded.hypotheses[0].word).kind != "scratch":  # that will be said again
+                self.was_refused = True
             text = text_of(self.items)
             kept = len(commonprefix([self.text, text]))
             choices = tuple(choice.said for choice in self.items[-1].choices) if self.items else ()
@@ -73,9 +77,10 @@ class Editor:
         """The user's own written forms come first."""
         written = self.graph.entries.written.get(entry)
         row = self.graph.dictation.get(entry)
+        link = self.graph.links.get(entry, "")
         if row and entry not in self.graph.entries.phrases:
-            return Form(row.kind, row.written, entry)
-        return Form("word", written or entry, written or entry)
+            return Form(row.kind, row.written, entry, link)
+        return Form("word", written or entry, written or entry, link)
 
     def _write(self, forms: list[Form]) -> None:
         choices = tuple(dict.fromkeys(forms))[:_CHOICES]
@@ -90,6 +95,7 @@ class Editor:
                 self.capitalizes = True
             case "literal":
                 self.is_literal = True
+                self.is_spelling = False
             case "scratch":
                 self._scratch()
             case "choose":
@@ -102,8 +108,8 @@ class Editor:
                 self.is_spelling = False
 
     def _scratch(self) -> None:
-        """A "cap" that has had no effect yet is the last thing that was said."""
-        if self.capitalizes:
+        """If the last thing that was said wrote nothing, the word before it stays."""
+        if self.capitalizes or self.was_refused:
             self.capitalizes = False
         elif self.items:
             self.items.pop()
@@ -128,4 +134,4 @@ class Editor:
 
 
 def _as_said(form: Form) -> Form:
-    return form if form.kind == "word" else Form("word", form.said, form.said)
+    return Form("word", form.written if form.kind == "word" else form.said, form.said)

@@ -63,7 +63,7 @@ def _listed_entries(model: Model, options: VocabularyOptions, written: WrittenGr
     as_written = options.as_written or bool(lexicon.language or options.dictate)
     pronouncer = Pronouncer(lexicon, guess=options.guess)
     entries = read_entry_list(pronouncer, options.vocabulary, options.phrases, as_written=as_written)
-    return entries if options.is_limited or options.vocabulary is not None else entries._replace(names=None)
+    return entries if options.is_listed else entries._replace(names=None)
 
 
 def _dictation_rows(options: VocabularyOptions, lexicon: Lexicon) -> list[Row]:

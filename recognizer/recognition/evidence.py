@@ -31,7 +31,7 @@ class Evidence(NamedTuple):
     longest_phone: float  # against the average one
     pace: float
     treble: float  # the share of a typical frame's power that a telephone would lose
-    entries: float  # the pronunciations in the vocabulary's tree
+    entries: float  # the pronunciations in the vocabulary's tree. A command has 0, even beside the words of dictation
     neighbour_ratio: float  # a frame, of the worst-fitting speech that no pause parts it from
     neighbour_level: float  # of that speech, against its own
     near_miss: float  # by how much another word of the lexicon in one word's place fits better
@@ -68,7 +68,7 @@ def gather_evidence(detection: Detection, decoder: Decoder) -> Evidence:
         longest_phone=math.log(fit.phone_frames.max() * phones / frames),
         pace=decoded.observed.pace,
         treble=detection.treble,
-        entries=math.log(1 + len(decoder.priors.of_pronunciations)),
+        entries=0.0 if is_command else math.log(1 + len(decoder.priors.of_pronunciations)),
         neighbour_ratio=_compressed(_ratio_a_frame(neighbour)) if neighbour else 0.0,
         neighbour_level=min(0.0, log_level(neighbour) - log_level(decoded)) if neighbour else 0.0,
         near_miss=math.asinh(max(near_miss, _SURELY_NO_NEAR_MISS) / 3),

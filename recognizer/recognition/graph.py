@@ -43,7 +43,8 @@ class DecodingGraph:
         self.grammar = forms.grammar
         self.wake = forms.wake
         rows = forms.dictation if options.dictate else []
-        self.dictation = {row.said: row for row in rows if row.kind != "letter"}
+        self.dictation = {row.said: row for row in rows if row.kind not in ("letter", "link")}
+        self.links = {row.said: row.written for row in rows if row.kind == "link"}
         self.letters = [row for row in rows if row.kind == "letter"]
         vocabulary = vocabulary or _compile(model, forms, options)
         self.decoder = Decoder(
@@ -58,7 +59,9 @@ class DecodingGraph:
             hesitations=self.has_commands and not options.connected,
         )
         # An n-gram changes the best entry afterwards, and another language has no whole lexicon.
-        has_near_misses = options.is_limited and not self.ngram and not self.entries.lexicon.language
+        has_near_misses = (
+            forms.grammar or (options.is_listed and not self.ngram)
+        ) and not self.entries.lexicon.language
         self.near_misses = NearMissSearch(self.decoder) if has_near_misses else None
         self.strings = StringDecoder(self.decoder, self.entries.lexicon, self.ngram) if options.connected else None
         self.second_opinion = SecondOpinion.of(self.decoder)
@@ -89,7 +92,9 @@ class DecodingGraph:
         return bool(self.grammar or self.entries.phrases) and not self.options.dictate
 
     def with_near_misses(self, detection: Detection) -> Detection:
-        if detection.near_misses or not self.near_misses:
+        """A word of the whole lexicon has met its neighbours already, as the other candidates."""
+        is_listed = self.options.is_listed or detection.decoded.hypotheses[0].command
+        if detection.near_misses or not (self.near_misses and is_listed):
             return detection
         return detection._replace(near_misses=self.near_misses(detection.decoded))
 

@@ -58,6 +58,11 @@ class VocabularyOptions:
         """Whether only some entries are listened for, so that other speech can be told from them."""
         return bool(self.has_list or self.has_grammar or self.examples) and not self.dictate
 
+    @property
+    def is_listed(self) -> bool:
+        """Whether a list or a grammar takes the place of the whole lexicon, as one may in dictation too."""
+        return self.is_limited or self.vocabulary is not None
+
     def with_other_entries(self, **options: Any) -> Self:
         """Forget the entries and their prior, and keep how words are said and searched for."""
         kept = type(self)(
@@ -119,7 +124,7 @@ class DecodeOptions:
         """Whether an entry must be sure in order to be given."""
         if self.reject_below is not None:
             return True
-        return vocabulary.is_limited if self.reject is None else self.reject
+        return vocabulary.is_listed if self.reject is None else self.reject
 
     def pause_frames(self, config: SegmentOptions) -> float:
         if self.one_utterance:

@@ -76,12 +76,11 @@ class Printer:
 
     def lines(self, audio: str, words: Iterable[Word]) -> Iterator[str]:
         """Yield each line as soon as the format allows."""
-        is_word_by_word = self.alternatives or (audio == "-" and not self.dictation)
-        if self.form in ("ctm", "tsv") or (self.form == "text" and is_word_by_word):
+        if self.form == "text" and self.dictation:
+            yield from self._of_a_dictation(audio, words)
+        elif self.form in ("ctm", "tsv") or (self.form == "text" and (self.alternatives or audio == "-")):
             for word in words:
                 yield from self._of_a_word(audio, word)
-        elif self.form == "text" and self.dictation and not self.named:
-            yield from _dictated_lines(words)
         else:
             yield self._of_a_file(audio, list(words))
 
@@ -91,6 +90,16 @@ class Printer:
         if self.form == "jsonl":
             return [json.dumps({"audio": audio, "error": message.removeprefix(f"{audio}: ")})]
         return []
+
+    def _of_a_dictation(self, audio: str, words: Iterable[Word]) -> Iterator[str]:
+        if self.alternatives:
+            words = list(words)
+            for word in words:
+                yield from self._of_a_word(audio, word)
+        if self.named:
+            yield self._of_a_file(audio, list(words))
+        else:
+            yield from _dictated_lines(words)
 
     def _of_a_word(self, audio: str, word: Word) -> Iterator[str]:
         if self.form == "ctm":

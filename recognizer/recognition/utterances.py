@@ -15,7 +15,6 @@ from recognizer.recognition.graph import DecodingGraph
 from recognizer.recognition.options import DecodeOptions
 from recognizer.search.arcs import Detection, Found
 from recognizer.search.decoder import Decoded
-from recognizer.search.hypotheses import Hypothesis
 from recognizer.search.observed import Observed
 from recognizer.search.pieces import Piece
 
@@ -76,17 +75,18 @@ class Judge:
 
     def _word_of_the_lexicon(self, detection: Detection) -> Part:
         """Any one word is given, unless the user has asked for sure ones. Running speech is not."""
-        part = self._with_confidence(detection)
-        if self._is_an_order(detection.decoded.hypotheses[0]):
+        part = self._with_confidence(self.graph.with_near_misses(detection))
+        best = detection.decoded.hypotheses[0]
+        if best.command and not part.is_sure and len(best.words) == 1:
+            return self._word_of_the_lexicon(_as_a_plain_word(detection))
+        kind = self.graph.dictation[best.word].kind if best.word in self.graph.dictation else "word"
+        if best.command or kind in _WEIGHTY:  # what does more than write a word is done only if it is sure
             return part
+        if kind == "sleep":  # were it missed, talk that is not meant for the page would be written
+            return part._replace(is_sure=True)
         if part.confidence < 0.5 and self.graph.confidence.is_running_speech(detection):
             return part._replace(is_sure=False, is_other_speech=True)
         return part if self.options.rejects(self.graph.options) else part._replace(is_sure=True)
-
-    def _is_an_order(self, best: Hypothesis) -> bool:
-        """In dictation, what does more than write a word is done only if it is sure."""
-        row = self.graph.dictation.get(best.word)
-        return bool(best.command or (row and row.kind in _WEIGHTY))
 
     def _with_confidence(self, detection: Detection) -> Part:
         confidence = self.graph.confidence(detection)
@@ -118,6 +118,12 @@ class Judge:
     def _is_hesitation(self, observed: Observed) -> bool:
         """Words that an n-gram ranks are dictation, in which "and" is a word."""
         return not self.graph.ngram and self.graph.decoder.is_hesitation(observed)
+
+
+def _as_a_plain_word(detection: Detection) -> Detection:
+    best, *others = detection.decoded.hypotheses
+    decoded = detection.decoded._replace(hypotheses=[best._replace(command=None), *others])
+    return detection._replace(decoded=decoded, near_misses=None)
 
 
 def _has_a_loud_pause(decoded: Decoded) -> bool:

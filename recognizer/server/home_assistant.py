@@ -4,6 +4,7 @@ import hashlib
 import itertools
 import json
 import logging
+import socket
 from contextlib import suppress
 from typing import Any
 from urllib.parse import urlsplit
@@ -38,6 +39,7 @@ class HouseReader:
             host = parts.netloc.rpartition("@")[2]
             self.address = f"{_SCHEMES[parts.scheme]}://{host}/api/websocket"
             self.name = f"Home Assistant at {host}"
+            self.endpoint = parts.hostname, parts.port or (443 if self.address.startswith("wss") else 80)
             is_whole = parts.hostname and parts.port != 0
         except (ValueError, KeyError):
             is_whole = False
@@ -52,15 +54,21 @@ class HouseReader:
         self.store = cache_folder() / f"house-{hashlib.sha256(self.address.encode()).hexdigest()[:32]}.zip"
 
     def read(self) -> House:
-        patience: dict[str, Any] = {"open_timeout": _PATIENCE_SECONDS, "close_timeout": 1}
+        """Given a socket, the library takes no proxy and follows no redirect, either of which would get the token."""
+        options: dict[str, Any] = {"open_timeout": _PATIENCE_SECONDS, "close_timeout": 1, "max_size": _LARGEST_ANSWER}
         try:
-            with connect(self.address, proxy=None, logger=_SILENT, max_size=_LARGEST_ANSWER, **patience) as connection:
+            with (
+                socket.create_connection(self.endpoint, _PATIENCE_SECONDS) as direct,
+                connect(self.address, sock=direct, logger=_SILENT, **options) as connection,
+            ):
                 return _house(_Session(connection, self._token, self.name))
         except (OSError, WebSocketException) as error:
             cause = getattr(error, "strerror", None) or type(error).__name__
             raise Away(f"{self.name} cannot be reached ({cause})") from None
         except (ValueError, LookupError, TypeError, AttributeError):
-            raise Away(f"{self.name} does not answer as its API should") from None
+            raise Away(
+                f"{self.name} does not answer as its API should; if it redirects, give the new address"
+            ) from None
 
     def read_or_remembered(self) -> House:
         """Let the server start before Home Assistant does."""

@@ -62,6 +62,8 @@ def writer():
         ("hello, go to sleep, urgent, scratch that, wake up, friends", "Hello friends"),
         ("hello, spell, cap, z, echo, l, stop spelling, tango", "Hello Zel tango"),
         ("hello, literal, comma", "Hello comma"),
+        ("spell, z, echo, literal, tango", "Ze tango"),
+        ("hello, I think we should all go home now, scratch that, friends", "Hello friends"),
     ],
 )
 def test_marks_and_commands(writer, said, text):
@@ -93,6 +95,24 @@ def test_own_phrases_commands_and_table_are_heard_beside_the_words(recog, tmp_pa
 def test_as_written_has_the_marks_and_no_commands():
     samples = dictated("hello, comma, friends, question mark, cap")
     assert Recognizer.load(as_written=True).decode(samples).text == "hello, friends? cap"
+
+
+def test_a_grammars_commands_are_sure_beside_the_whole_lexicon():
+    words = Recognizer.load(dictate=True, grammar=EXAMPLES / "mail.gram").decode(
+        dictated("pause, hello, press seven, friends, last message, family, press seventy")
+    )
+    assert [word.intent for word in words.words if word.intent] == ["pause", "press", "play"]
+
+
+def test_a_word_outside_a_vocabulary_is_not_written_as_its_neighbour():
+    writer = Recognizer.load(dictate=True, vocabulary=EXAMPLES / "vocab.txt")
+    assert writer.decode(dictated("hello, elephant, comma, friends")).text == "Hello, friends"
+
+
+def test_the_text_follows_the_candidates(recog, tmp_path):
+    soundfile.write(tmp_path / "a.wav", dictated("hello, comma, friends"), RATE)
+    lines = recog("decode", "--dictate", "--nbest", "2", tmp_path / "a.wav").out.splitlines()
+    assert len(lines) == 3 * 3 + 1 and lines[-1] == "Hello, friends"
 
 
 @pytest.mark.skipif(not shutil.which("Xvfb"), reason="needs Xvfb")

@@ -132,6 +132,19 @@ def test_a_house_that_was_never_seen_must_be_there(mock):
         HouseReader(mock.url, TOKEN).read_or_remembered()
 
 
+def test_the_token_follows_no_redirect(mock):
+    def redirect(connection, _):
+        response = connection.respond(302, "")
+        response.headers["Location"] = f"ws://127.0.0.1:{mock.server.socket.getsockname()[1]}/api/websocket"
+        return response
+
+    with serve(mock.answer, "127.0.0.1", 0, process_request=redirect, logger=logging.Logger("mock")) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        with pytest.raises(Away):
+            HouseReader(f"127.0.0.1:{server.socket.getsockname()[1]}", TOKEN).read()
+    assert mock.logins == 0
+
+
 def test_the_command_names_what_is_wrong_and_never_the_token(mock, recog, monkeypatch):
     def error(url, token):
         monkeypatch.setenv("HA_TOKEN", token)

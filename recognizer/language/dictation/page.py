@@ -1,6 +1,7 @@
 """From what has been dictated to its text: spaces, capitals and digits."""
 
 import itertools
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from recognizer.language.dictation.table import Kind
 
 _NO_SPACE_BEFORE = ("closing", "ending", "joining", "break")
 _NO_SPACE_AFTER = ("opening", "joining", "break")
+_PLAIN_WORDS = re.compile(r"[\w'’ ,-]+\.?")  # an address such as ann@example.org keeps its first letter
 
 
 class Form(NamedTuple):
@@ -17,6 +19,7 @@ class Form(NamedTuple):
     kind: Kind
     written: str  # for a number, the values of its words
     said: str = ""
+    link: str = ""  # what it writes between two numbers, if it joins them
 
 
 class Item(NamedTuple):
@@ -27,14 +30,17 @@ class Item(NamedTuple):
 
 
 def text_of(items: Sequence[Item]) -> str:
-    parts = []
+    parts = [""]
     wants_space = False
     opens_sentence = True
     for item in _with_digits(items):
-        kind, written, _ = item.form
+        kind = item.form.kind
+        written = item.form.written
         is_word = kind in ("word", "number", "letter")
-        if is_word and (item.is_capitalized or (opens_sentence and written.islower())):
+        if is_word and (item.is_capitalized or (opens_sentence and _takes_a_capital(written))):
             written = written[:1].upper() + written[1:]
+        if kind == "ending" and written == "." and parts[-1] != "." and parts[-1].endswith("."):  # as after "St."
+            written = ""
         if wants_space and kind not in _NO_SPACE_BEFORE and not item.goes_on:
             parts.append(" ")
         parts.append(written)
@@ -43,13 +49,28 @@ def text_of(items: Sequence[Item]) -> str:
     return "".join(parts)
 
 
+def _takes_a_capital(written: str) -> bool:
+    return written.islower() and bool(_PLAIN_WORDS.fullmatch(written))
+
+
 def _with_digits(items: Sequence[Item]) -> Iterator[Item]:
-    """Make one item of each run of numbers. Alone, "one" and "hundred" are more often words."""
-    for is_number, group in itertools.groupby(items, lambda item: item.form.kind == "number"):
+    """Make one item of each run of numbers."""
+    for is_number, group in itertools.groupby(_with_links(items), lambda item: item.form.kind in ("number", "link")):
         run = list(group)
         if not is_number:
             yield from run
             continue
-        values = [int(value) for item in run for value in item.form.written.split()]
-        stays_a_word = len(values) == 1 and (values[0] == 1 or values[0] >= 100)
-        yield run[0]._replace(form=Form("number", run[0].form.said if stays_a_word else in_digits(values)))
+        words = [word for item in run for word in item.form.written.split()]
+        if words == ["1"] or int(words[0]) >= 100:  # as in "one of them" and "a hundred and five"
+            yield from (item._replace(form=Form("word", item.form.said)) for item in run)
+        else:
+            yield run[0]._replace(form=Form("number", in_digits(words)))
+
+
+def _with_links(items: Sequence[Item]) -> Iterator[Item]:
+    is_number = [False, *(item.form.kind == "number" for item in items), False]
+    for item, follows_a_number, precedes_a_number in zip(items, is_number, is_number[2:]):
+        if item.form.link and follows_a_number and precedes_a_number:
+            yield item._replace(form=Form("link", item.form.link, item.form.said))
+        else:
+            yield item

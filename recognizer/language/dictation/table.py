@@ -2,17 +2,18 @@
 
 import itertools
 import math
+from collections.abc import Iterator
 from typing import Literal, NamedTuple, get_args
 
 from recognizer.errors import InputError, suggest
 from recognizer.files import PathLike
 from recognizer.language.spelling import fold
 from recognizer.resources import LEXICON
-from recognizer.text import read_lines
+from recognizer.text import TextFile, tsv_cells
 
 MarkKind = Literal["closing", "ending", "opening", "joining", "break"]
 ActionKind = Literal["cap", "literal", "scratch", "choose", "spell", "unspell", "sleep", "wake"]
-Kind = Literal[MarkKind, ActionKind, "word", "number", "letter"]
+Kind = Literal[MarkKind, ActionKind, "word", "number", "link", "letter"]
 MARKS = get_args(MarkKind)
 ACTIONS = get_args(ActionKind)
 
@@ -30,17 +31,22 @@ class Row(NamedTuple):
 
 
 def read_dictation_table(path: PathLike = SHIPPED_TABLE) -> list[Row]:
-    lines = [(number, line.split("\t")) for number, line in read_lines(path) if line.strip()]
-    if not lines or [cell.strip().lower() for cell in lines[0][1]][:3] != _COLUMNS[:3]:
+    lines = list(_filled_lines(path))
+    if not lines or [cell.lower() for cell in lines[0][1]][:3] != _COLUMNS[:3]:
         raise InputError(f"{path}: its first line must name the columns {', '.join(_COLUMNS)}, with tabs between them")
-    rows = [_row(f"{path}:{number}", *map(_unquoted, cells)) for number, cells in lines[1:]]
+    if len(lines) == 1:
+        raise InputError(f"{path}: it has no rows below its headings")
+    rows = [_row(f"{path}:{number}", *cells) for number, cells in lines[1:]]
     return rows + _compound_numbers(rows)
 
 
-def _unquoted(cell: str) -> str:
-    """A spreadsheet may put a cell in quotes, and doubles any that it holds."""
-    cell = cell.strip()
-    return cell[1:-1].replace('""', '"') if len(cell) > 2 and cell[0] == cell[-1] == '"' else cell
+def _filled_lines(path: PathLike) -> Iterator[tuple[int, list[str]]]:
+    text = TextFile(path)
+    text.check_entries()
+    for number, line in enumerate(text.all_lines(), 1):
+        cells = [cell.strip() for cell in tsv_cells(line, len(_COLUMNS))]
+        if any(cells):
+            yield number, cells
 
 
 def _row(where: str, said: str, kind: str = "", written: str = "", share: str = "", *_: str) -> Row:

@@ -56,7 +56,7 @@ def _compile(sources: Sequence[Source], house: House | None, language: str) -> W
     rules = parts[0]
     for part in parts[1:]:
         rules = rules.joined(part)
-    return Compiler(rules).compile()
+    return Compiler(rules).compile()._replace(words_of_names=house.words_of_names() if house else [])
 
 
 def _versions() -> list[object]:

@@ -5,7 +5,6 @@ itself is written out where it is used, and becomes a loop.
 """
 
 import functools
-import itertools
 import math
 import re
 
@@ -32,6 +31,7 @@ from recognizer.language.word_graph import END, NO_CALL, START, Arc, descendants
 
 _REPEAT_WEIGHT = math.log(0.5)  # going round again and going on are equally likely
 _SKIP_WEIGHT = math.log(0.001)  # after any one word; were it likelier, "can you" could swallow "kitchen"
+_OPENING_SKIP_WEIGHT = math.log(0.05)  # before a sentence
 # Rules that add no arcs, or that nest within each other, must also come to an end.
 _STEPS_PER_ARC = 8
 _LEVELS_PER_BRACKET = 3
@@ -65,6 +65,8 @@ class Compiler:
             ends = walker.follow(expression, [Cursor(START)], {})
             walker.builder.lead_to(END, ends, -math.log(len(rules.commands)), Mark("intent", intent))
         sentences = self._finished(walker.builder, is_list=False)
+        if sentences.arcs and (skipped := self._rule_of_skip_words()) is not None:
+            sentences.arcs.append(Arc(START, START, "", _OPENING_SKIP_WEIGHT, None, skipped))
 
         callees = {number: _callees(graph) for number, graph in enumerate(self.graphs)}
         used = descendants(_callees(sentences), callees)
@@ -121,11 +123,14 @@ class Compiler:
 
     def _skip_words(self, graph: RuleGraph) -> list[Arc]:
         """Return a loop after each word, and after each list's value."""
-        rule = self.rule_for((self.rules.skip_words,)) if self.rules.skip_words else None
+        rule = self._rule_of_skip_words()
         if rule is None:
             return []
         after_words = [arc.target for arc in graph.arcs if arc.word or (arc.call in self._lists and arc.call != rule)]
         return [Arc(state, state, "", _SKIP_WEIGHT, None, rule) for state in after_words]
+
+    def _rule_of_skip_words(self) -> int | None:
+        return self.rule_for((self.rules.skip_words,)) if self.rules.skip_words else None
 
     def _calls_in(self, graph: RuleGraph) -> int:
         return sum(1 + self._calls[arc.call] for arc in graph.arcs if arc.call != NO_CALL)
@@ -189,12 +194,8 @@ class _Walker:
 
     def _alternatives(self, alternatives: OneOf, cursors: list[Cursor], open_rules: _OpenRules) -> list[Cursor]:
         """An alternative's weight goes after its words, so that they can be shared, unless it may loop back instead."""
-        total = sum(alternatives.weights) or len(alternatives.items)
         ends = []
-        for item, weight in zip(alternatives.items, alternatives.weights or itertools.repeat(1)):
-            if weight == 0:
-                continue
-            log_share = math.log(weight / total)
+        for item, log_share in _log_shares(alternatives):
             if _may_loop(open_rules):
                 ends += self.follow(item, [cursor.weighted(log_share) for cursor in cursors], open_rules)
             else:
@@ -234,6 +235,15 @@ class _Walker:
         if not ends and not _may_loop(open_rules):
             raise InputError(f"{where}: {reference.name} refers to itself for ever, and has no way to end")
         return ends
+
+
+def _log_shares(alternatives: OneOf) -> list[tuple[Expression, float]]:
+    """An alternative whose weight is nothing beside the largest is left out."""
+    weights = alternatives.weights or [1.0] * len(alternatives.items)
+    largest = max(weights, default=1.0)
+    shares = [weight / largest for weight in weights]  # whose sum cannot overflow
+    total = sum(shares)
+    return [(item, math.log(share) - math.log(total)) for item, share in zip(alternatives.items, shares) if share]
 
 
 def _callees(graph: RuleGraph) -> set[int]:

@@ -79,7 +79,7 @@ class Rules(NamedTuple):
     left_out: dict[str, str] = {}  # what cannot be heard, with the reason
     language: str = ""
     has_spaces: bool = True  # between its words
-    skip_words: Reference | None = None  # a list of what may be said after any word, and means nothing
+    skip_words: Reference | None = None  # a list of what may be said before or after any word, and means nothing
 
     def joined(self, other: "Rules") -> "Rules":
         """Return these rules with the commands of another file, whose settings do not count."""

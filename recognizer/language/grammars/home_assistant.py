@@ -11,7 +11,6 @@ from recognizer.language.grammars.expressions import (
     InOrder,
     OneOf,
     Reference,
-    Repeated,
     Rules,
     Slot,
     Text,
@@ -32,7 +31,7 @@ from recognizer.text import without_comment
 from recognizer.yaml_text import Located
 
 _UNSPACED = ("ja", "zh")  # languages
-_OPENS_WITH_A_SKIP_WORD = 0.1  # a probability
+_BAD_TRIGGER = "a sentence trigger cannot be read, so it is left out"
 
 
 def read_templates(source: Source) -> Rules:
@@ -59,7 +58,6 @@ def read_sentences(sources: Sequence[Source], house: House | None, language: str
 
     book = RuleBook(name, tree.get("language", "en"))
     skip_words = _skip_words(tree, book)
-    opening = OneOf((Repeated(skip_words), NOTHING), _either(_OPENS_WITH_A_SKIP_WORD)) if skip_words else NOTHING
     has_spaces = not (tree.get("settings", {}).get("ignore_whitespace") or primary(book.language) in _UNSPACED)
     gap = SPACE if has_spaces else NOTHING
     filtered = ContextFilter(book.bodies)
@@ -71,8 +69,10 @@ def read_sentences(sources: Sequence[Source], house: House | None, language: str
             defaults = [Slot(slot, NOTHING, value, is_default=True) for slot, value in block.get("slots", {}).items()]
             for template in block["sentences"]:
                 sentence = filtered(translator.translate(template), block.get("requires_context", {}))
-                sentences.append(InOrder((opening, gap, sentence, gap, *defaults)))
-        commands.append((intent or None, OneOf(tuple(sentences))))
+                sentences.append(InOrder((sentence, gap, *defaults)))
+        commands.append((intent, OneOf(tuple(sentences))))
+    if house and house.triggers:
+        commands.append((None, _triggers(house, book)))
     return Rules(commands, book.bodies, name, book.left_out, tree.get("language", ""), has_spaces, skip_words)
 
 
@@ -86,10 +86,19 @@ def _with_the_house(own: Tree, house: House, language: str) -> Tree:
         )
     tree = merged([stock, own, {"language": language}])
     tree["lists"] |= house.lists()
-    if house.triggers:  # they have no intent
-        triggers = [Located(trigger, "a sentence trigger") for trigger in house.triggers]
-        tree["intents"][""] = {"data": [{"sentences": triggers, "is_trigger": True}]}
     return tree
+
+
+def _triggers(house: House, book: RuleBook) -> Expression:
+    """A trigger has no rules, and any list in it is a wildcard. One that is broken must not silence the house."""
+    translator = Translator(book, {}, {"is_trigger": True})
+    sentences = []
+    for trigger in house.triggers:
+        try:
+            sentences.append(translator.translate(Located(trigger, "a sentence trigger")))
+        except InputError:
+            book.left_out[repr(trigger)] = _BAD_TRIGGER
+    return OneOf(tuple(sentences))
 
 
 def _with_stock_rules(own: Tree) -> Tree:
@@ -101,7 +110,3 @@ def _with_stock_rules(own: Tree) -> Tree:
 def _skip_words(tree: Tree, book: RuleBook) -> Reference | None:
     words = tuple(Text(word, where_is(word)) for word in dict.fromkeys(tree.get("skip_words", ())))
     return book.add("{skip_words}", OneOf(words)) if words else None
-
-
-def _either(probability: float) -> tuple[float, float]:
-    return probability, 1 - probability

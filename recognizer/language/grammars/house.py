@@ -1,5 +1,6 @@
 """What a Home Assistant knows by name. It fills the lists of that program's own sentences."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 
@@ -21,14 +22,21 @@ class House(NamedTuple):
         language, devices, *others = fields
         return cls(language, tuple(Device(*device) for device in devices), *map(tuple, others))
 
+    def words_of_names(self) -> list[str]:
+        names = [*(device.name for device in self.devices), *self.areas, *self.floors]
+        return sorted({word for name in names for word in name.split()})
+
     def lists(self) -> dict[str, Any]:
         """Return them as a sentence file would. A name is `plain`: its brackets are no template."""
         devices = []
         for name, domain, device_class in self.devices:
             context = {"domain": domain, "device_class": device_class} if device_class else {"domain": domain}
             devices.append({"plain": name, "context": context})
-        return {
-            "name": {"values": devices},
-            "area": {"values": [{"plain": name} for name in self.areas]},
-            "floor": {"values": [{"plain": name} for name in self.floors]},
-        }
+        areas = [{"plain": name} for name in self.areas]
+        floors = [{"plain": name} for name in self.floors]
+        return {"name": _list_of(devices), "area": _list_of(areas), "floor": _list_of(floors)}
+
+
+def _list_of(values: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    """A name of nothing but marks would be heard where nothing was said."""
+    return {"values": [value for value in values if any(map(str.isalnum, value["plain"]))]}

@@ -60,6 +60,8 @@ def read_jsgf(path: Path) -> Rules:
         raise InputError(f"{path}: no rule is public; write `public <name> = ...;` for each command")
     rules: dict[str, Expression] = {}
     for file in files.values():
+        for name, where in file.imported.items():
+            file.resolve(name, where)
         for name, body in file.bodies.items():
             rules[file.key(name)] = body
         for name, where in file.used.items():
@@ -118,6 +120,7 @@ class _JsgfFile:
         self.bodies: dict[str, Expression] = {}
         self.public: list[str] = []
         self.used: dict[str, str] = {}  # each rule that is referred to, and where it first is
+        self.imported: dict[str, str] = {}  # likewise, each that is imported by its name
         self._imports: list[tuple[_JsgfFile, str]] = []  # with a rule's name, or *
         self._files = files
         files[path.resolve()] = self
@@ -171,6 +174,8 @@ class _JsgfFile:
             token = self._tokens.expect_kind("rule", "<grammar.rule>")
             grammar, _, rule = token.text[1:-1].rpartition(".")
             self._imports.append((self._import(grammar, token.where), rule))
+            if rule != "*":
+                self.imported[f"{grammar}.{rule}"] = token.where
         else:
             self._definition()
         self._tokens.expect(";")
@@ -277,9 +282,10 @@ def _slot(tag: str, item: Expression) -> Expression:
 
 
 def _slot_value(written: str) -> SlotValue:
-    """A value that is JSON, such as `2` or `true`, has its type. Any other is text."""
+    """A value that is JSON, such as `2` or `true`, has its type. Any other is text, and so is `null`."""
     text = written.strip().strip("'")
     try:
-        return json.loads(text, parse_constant=str)
+        value = json.loads(text, parse_constant=str)
     except (ValueError, RecursionError):
         return text
+    return text if value is None else value

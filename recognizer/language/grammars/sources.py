@@ -13,7 +13,7 @@ from recognizer.text import read_text
 
 Form = Literal["jsgf", "sentences", "templates"]
 
-_JSGF = re.compile(r"^[ \t]*(#JSGF|grammar\s+[\w.]+\s*;|(public\s+)?<[^<>\s]+>\s*=)", re.MULTILINE)
+_JSGF = re.compile(r"^[ \t]*(#JSGF|grammar\s+[\w.]+\s*;|import\s+<\S+>\s*;|(public\s+)?<[^<>\s]+>\s*=)", re.MULTILINE)
 _SRGS = re.compile(r"\s*(<\?xml|<grammar[\s>]|#ABNF)")
 _SENTENCES = re.compile(r"^intents\s*:", re.MULTILINE)
 _INI_SECTION = re.compile(r"^\[[\w.-]+\][ \t]*$", re.MULTILINE)

@@ -2,10 +2,12 @@
 
 import logging
 import math
+import unicodedata
 from collections.abc import Iterator, Sequence
 
 from recognizer.errors import some
 from recognizer.language.grammars.written_graph import Mark, RuleGraph, WrittenGraph
+from recognizer.language.lexicon import Lexicon
 from recognizer.language.word_graph import END, NO_CALL, START, Arc, WordGraph, null_steps, reachable, trimmed
 from recognizer.language.written.abbreviations import further_readings, is_month
 from recognizer.language.written.pronouncer import Pronouncer, advice
@@ -14,6 +16,7 @@ from recognizer.language.written.words import entry_words
 log = logging.getLogger(__name__)
 
 WAKE = Mark("wake")  # follows the wake phrase
+_EMOJI_STYLE = "\N{VARIATION SELECTOR-16}"
 
 Reading = list[str]
 _State = tuple[int, int]  # the number of a rule, and a state of its graph
@@ -31,28 +34,46 @@ def spoken_graph(
     written_words = sorted({arc.word for graph in graphs for arc in graph.arcs if arc.word})
     spoken = {word: entry_words(word, pronouncer.lexicon) for word in written_words}
     further = {} if pronouncer.lexicon.language else _readings_in_context(graphs, spoken)
-    needed = [part for parts in spoken.values() for part in parts]
-    for readings in further.values():
-        needed += [part for reading in readings for part in reading]
+    readings = {word: [reading] for word, reading in spoken.items()}
+    for word in readings.keys() & written.words_of_names:
+        bare = entry_words(_without_marks(word), pronouncer.lexicon)
+        if bare != spoken[word]:
+            readings[word].append(bare)
+    needed = [part for several in (*readings.values(), *further.values()) for reading in several for part in reading]
     lexicon = pronouncer.pronounce_words(needed, written_words)
 
-    left_out = [word for word in written_words if not all(part in lexicon for part in spoken[word])]
+    left_out = [word for word in written_words if not any(_is_sayable(each, lexicon) for each in readings[word])]
     if left_out:
         named = some(f"'{word}' ({written.places[word]})" for word in left_out)
         log.warning("no pronunciation for %s; %s. Their sentences are left out", named, advice(left_out, lexicon))
 
-    speaker = _Speaker(WordGraph(lexicon), spoken, further)
+    speaker = _Speaker(WordGraph(lexicon), readings, further)
     for rule in graphs:
         speaker.add(rule)
     return _with_its_start(speaker.graph, wake, entries, share), left_out
 
 
+def _is_sayable(reading: Reading, lexicon: Lexicon) -> bool:
+    return all(part in lexicon for part in reading)
+
+
+def _without_marks(word: str) -> str:
+    """Put a space for each slash, sign or emoji. Apostrophes, stops and hyphens belong to the word."""
+    plain = unicodedata.normalize("NFC", word)
+    return "".join(letter if _is_part_of_a_word(letter) else " " for letter in plain)
+
+
+def _is_part_of_a_word(character: str) -> bool:
+    is_accent = unicodedata.category(character).startswith("M") and character != _EMOJI_STYLE
+    return character.isalnum() or is_accent or character in "'’.-"
+
+
 class _Speaker:
     """Adds the rules to one graph, in their order."""
 
-    def __init__(self, graph: WordGraph, spoken: dict[str, Reading], further: _Further) -> None:
+    def __init__(self, graph: WordGraph, readings: dict[str, list[Reading]], further: _Further) -> None:
         self.graph = graph
-        self.spoken = spoken
+        self.readings = readings
         self.further = further
         self.unsayable: set[int] = set()  # rules
 
@@ -65,7 +86,7 @@ class _Speaker:
         for arc in rule.arcs:
             moved = arc._replace(source=first_state + arc.source, target=first_state + arc.target)
             if arc.word:
-                for reading in [self.spoken[arc.word], *self.further.get(((number, arc.source), arc.word), ())]:
+                for reading in [*self.readings[arc.word], *self.further.get(((number, arc.source), arc.word), ())]:
                     self._add_reading(reading, moved)
             elif arc.call not in self.unsayable:
                 graph.arcs.append(moved)
@@ -76,7 +97,7 @@ class _Speaker:
 
     def _add_reading(self, reading: Reading, written: Arc) -> None:
         graph = self.graph
-        if not all(part in graph.lexicon for part in reading):
+        if not _is_sayable(reading, graph.lexicon):
             return
         if len(reading) == 1 and reading[0] not in graph.lexicon.readings:
             graph.arcs.append(written._replace(word=reading[0], mark=written.word))

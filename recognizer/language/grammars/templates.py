@@ -23,7 +23,7 @@ from recognizer.language.grammars.expressions import (
     too_large,
 )
 from recognizer.language.grammars.ranges import numbers_in
-from recognizer.language.grammars.sentence_files import Tree, where_is
+from recognizer.language.grammars.sentence_files import STOCK, Tree, where_is
 
 _MOST_PERMUTED = 5
 _ARCS_A_VALUE = 3  # at least: for its word, its slot and its probability
@@ -65,7 +65,7 @@ class RuleBook:
     def leave_out(self, name: str, where: str, reason: str) -> None:
         if name not in self._lists_left_out:
             self._lists_left_out.add(name)
-            self.left_out[f"{{{name}}} ({where})" if ":" in where else f"{{{name}}}"] = reason
+            self.left_out[f"{{{name}}}" if where == STOCK else f"{{{name}}} ({where})"] = reason
 
 
 class Translator:

@@ -38,6 +38,7 @@ class WrittenGraph(NamedTuple):
     left_out: dict[str, str] = {}  # what cannot be heard, with the reason
     language: str = ""  # as the files name it
     has_spaces: bool = True  # between its words
+    words_of_names: list[str] = []  # of a house's things. People leave the marks in these unsaid
 
     @classmethod
     def from_json(cls, fields: list[Any]) -> "WrittenGraph":

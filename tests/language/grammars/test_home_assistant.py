@@ -266,3 +266,18 @@ def test_a_listed_value_is_said_as_it_is_written(compiled, everything):
         "7": 7,
         "no": "no",
     }
+
+
+def test_marks_in_names_need_not_be_said_and_a_broken_trigger_is_left_out(caplog):
+    devices = tuple(Device(name, "light") for name in ("💡 Globe", "Hall/Stairs", "Spot #2", "☀️"))
+    house = House("en", devices, triggers=("good (night", "good morning", "find {name}"))
+    grammar = Grammar(read_grammar([], house), LEXICON, guess=True)
+
+    def heard(text):
+        return {command.text for command in grammar.parse(text.split())}
+
+    assert heard("turn on globe") == {"turn on 💡 Globe"}
+    assert heard("turn on hall stairs") == {"turn on Hall/Stairs"}
+    assert heard("turn on spot two") == {"turn on Spot #2"}
+    assert not heard("turn on") and not heard("find globe")
+    assert heard("good morning") and "cannot be read, so it is left out: 'good (night'" in caplog.text

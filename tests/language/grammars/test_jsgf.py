@@ -59,3 +59,15 @@ def test_a_broken_grammar_is_refused_with_its_line(compiled, rules, cause, monke
     monkeypatch.setattr(limits, "GRAMMAR_ARCS", 2000)
     with pytest.raises(InputError, match=cause):
         compiled("#JSGF V1.0;\n" + rules)
+
+
+def test_weights_of_any_size_and_a_tag_that_says_null(compiled, everything):
+    commands = everything(compiled("public <a> = /1e308/ on {to=null} | /1e308/ off | /1e-300/ up;"))
+    assert {text: share for text, (_, share) in commands.items()} == pytest.approx({"on": 0.5, "off": 0.5})
+    assert commands["on"][0].slots == {"to": "null"}
+
+
+def test_an_imported_rule_must_be_there(compiled, tmp_path):
+    (tmp_path / "other.gram").write_text("public <color> = red;")
+    with pytest.raises(InputError, match="g.gram:1: no rule <other.colour>.*did you mean 'color'"):
+        compiled("import <other.colour>; public <a> = on;")
