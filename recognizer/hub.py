@@ -35,8 +35,9 @@ def weights_from_hub(name: str, files: Sequence[str], beside: Sequence[str] = ()
     release = _TESTED.get(name, Release())
     revision = revision or release.revision
     for file in files:
-        with suppress(OSError, ValueError):
-            return Path(hub.hf_hub_download(name, file, revision=revision, local_files_only=True))
+        with suppress(OSError, ValueError):  # `local_files_only` would not keep the client off the network
+            if isinstance(cached := hub.try_to_load_from_cache(name, file, revision=revision), str):
+                return Path(cached)
     try:
         file = next((file for file in files[:-1] if hub.file_exists(name, file, revision=revision)), files[-1])
         size = hub.get_hf_file_metadata(hub.hf_hub_url(name, file, revision=revision)).size or 0

@@ -121,8 +121,15 @@ class Posteriors:
         scores = np.full(len(spellings), np.nan)
         for start in range(0, len(writable), _SCORED_AT_ONCE):
             batch = writable[start : start + _SCORED_AT_ONCE]
-            scores[batch] = self._forward([strings[index] for index in batch])
+            scores[batch] = self._however_it_ends([strings[index] for index in batch])
         return scores
+
+    def _however_it_ends(self, strings: Sequence[Any]) -> np.ndarray:
+        """A model that has a token for the space between words may also write it after the last."""
+        space = self.model.between_words
+        if not space:
+            return self._forward(strings)
+        return np.logaddexp(self._forward(strings), self._forward([tokens + space for tokens in strings]))
 
     def _forward(self, strings: Sequence[Any]) -> np.ndarray:
         """Sum over every alignment of each string of tokens."""

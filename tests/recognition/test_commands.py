@@ -106,4 +106,4 @@ def test_a_list_may_have_an_ending_and_overrides_a_fixed_slot(tmp_path):
     recognizer = Recognizer.load(grammar=tmp_path / "g.yaml")
     (word,) = recognizer.decode(spoken("new messages", 0.03)[0], reject=True).words
     assert (word.word, word.slots) == ("new messages", {"what": "message", "at": "1:30"})
-    assert [name.endswith("{song}") for name in recognizer.left_out] == [True]
+    assert [name.startswith("{song}") for name in recognizer.left_out] == [True]

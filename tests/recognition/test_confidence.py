@@ -84,7 +84,7 @@ def test_reject_and_the_picture_read_the_confidence():
 def test_only_search_and_confidence_can_be_set_when_decoding(caplog):
     few = Recognizer.load(settings="search.candidates=1").decode(audio_of("tomorrow"), nbest=50)
     assert len(few.words[0].nbest) == 1
-    with pytest.raises(ConfigError, match="only keys of `search` and `confidence`"):
+    with pytest.raises(ConfigError, match="only keys of `search`, `confidence` and `ctc`"):
         Recognizer.load(settings=["emissions.width=64"])
     with pytest.raises(ConfigError, match="unknown key 'search.bean'.*beam"):
         Recognizer.load(settings=["search.bean=1"])

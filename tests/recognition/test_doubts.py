@@ -127,7 +127,7 @@ def test_a_folder_serves_as_well_and_its_code_is_never_run(ctc, recog, tmp_path)
 
 def test_a_trained_config_may_name_it(ctc, trained):
     path = trained("baseline", f"rescorers=[{{weight: 2, ctc: {{model: {NAME}, ask_below: 1}}}}]")
-    assert Recognizer.load(path).graph.second_opinion.model is ctc
+    assert Recognizer.load(path).graph.second_opinion.options.model == NAME
 
 
 def test_without_the_extra_the_error_says_how_to_install_it(recog, monkeypatch):

@@ -5,9 +5,11 @@ import shutil
 
 import pytest
 import soundfile
+from helpers import LEXICON
 
 from recognizer import ConfigError, Recognizer, evaluate, train
 from recognizer.language.lexicon import espeak
+from recognizer.language.written.languages import pronounce_in_language
 from recognizer.models.model import Model
 
 needs_espeak = pytest.mark.skipif(not shutil.which("espeak-ng"), reason="needs eSpeak NG")
@@ -43,7 +45,7 @@ def test_what_cannot_be_read_gets_a_plain_message(caplog, monkeypatch):
     with caplog.at_level(logging.WARNING):
         Recognizer.load(vocabulary=["Taxi", "привет", "Uhr"], language="de_DE")
     assert "can only spell out 'привет' in 'de'" in caplog.text
-    espeak._codes.cache_clear()
+    espeak._voices.cache_clear()
     monkeypatch.setenv("PATH", "")
     with pytest.raises(ConfigError, match="needs the program espeak-ng"):
         Recognizer.load(vocabulary=["a"], language="de")
@@ -106,7 +108,7 @@ def test_a_sentence_file_names_its_own_language(tmp_path):
 )
 def test_other_names_for_a_number_and_for_a_language(word, language, same_word, same_language):
     def phones(entry, code):
-        return Recognizer.load(vocabulary=[entry], language=code).graph.entries.lexicon[entry]
+        return pronounce_in_language([entry], LEXICON.in_language(code))[entry]
 
     assert phones(word, language) == phones(same_word, same_language)
     assert not espeak.has_decimal_comma("cmn")
