@@ -38,7 +38,10 @@ class Confidence:
         evidence = self.ctc_evidence(detection)
         if not evidence:
             return self._own(detection)
-        return round(probability(log_odds_of(self.ctc_network, np.array(evidence)).item()), 4)
+        log_odds = log_odds_of(self.ctc_network, np.array(evidence)).item()
+        if detection.near_misses and detection.near_misses.contrasts:  # nothing else makes up for a close one
+            log_odds = min(log_odds, evidence.posterior)
+        return round(probability(log_odds), 4)
 
     def ctc_evidence(self, detection: Detection) -> CtcEvidence | None:
         if not detection.verdict:

@@ -42,10 +42,13 @@ class Doubts:
         opinion = self.second_opinion(detection.decoded, self.tape)
         if not opinion:
             return detection
-        decoded, verdict = opinion
+        decoded, verdict, _ = opinion
         if not self.single and self.second_opinion.prefers_silence(decoded, verdict):
             return Piece(decoded.observed, detection.proposed, detection.log_odds, noise_cost=0.0, is_speech=False)
-        return detection._replace(decoded=decoded, verdict=verdict, near_misses=None)
+        detection = self.graph.with_near_misses(detection._replace(decoded=decoded, verdict=verdict, near_misses=None))
+        if not detection.near_misses:
+            return detection
+        return detection._replace(near_misses=self.second_opinion.on_contrasts(opinion, detection.near_misses))
 
     def _passed_over(self, piece: Piece) -> Piece:
         """A clatter that is taken for other speech would have the command beside it refused."""

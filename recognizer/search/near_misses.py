@@ -31,12 +31,14 @@ class NearMisses(NamedTuple):
 
     neighbour: float  # of the best entry with any one word replaced by one of the lexicon
     contrasts: tuple[float, ...]  # of each that has a contrast in a word's place, or nothing
+    contrast_words: tuple[tuple[str, ...], ...]  # of each of those
 
 
 class _Variant(NamedTuple):
     pronunciation: Pronunciation  # of the whole entry
     log_prior: float
     kind: Literal["neighbour", "contrast", "unsaid"]
+    words: tuple[str, ...] = ()  # a neighbour needs none
 
 
 class _Place(NamedTuple):
@@ -44,6 +46,10 @@ class _Place(NamedTuple):
 
     first: int  # among the entry's words
     last: int
+
+    def filled(self, words: tuple[str, ...], *others: str) -> tuple[str, ...]:
+        """Return the entry's words, with others or none in this place."""
+        return *words[: self.first], *others, *words[self.last + 1 :]
 
 
 @functools.lru_cache(2)
@@ -81,7 +87,8 @@ class NearMissSearch:
                 of_contrasts.append(prior + without_cost)
             else:  # to mistake a contrast is the worst error, so it has the benefit of the doubt
                 of_contrasts.append(prior + max(with_cost, without_cost))
-        return NearMisses(neighbour, tuple(of_contrasts))
+        contrast_words = tuple(variant.words for variant in variants if variant.kind != "neighbour")
+        return NearMisses(neighbour, tuple(of_contrasts), contrast_words)
 
     def _variants(self, decoded: Decoded, place: _Place) -> list[_Variant]:
         best = decoded.hypotheses[0]
@@ -91,31 +98,38 @@ class NearMissSearch:
         saved = -sum(WEIGHTS[word] for word in best.words[place.first : place.last])  # by needing no "um"
 
         variants = []
-        for phones in self._contrasts(decoded, place):
-            variants.append(_Variant(in_a_row([*before, phones, *after]), _CONTRAST_LOG_PRIOR + saved, "contrast"))
+        for other, phones in self._contrasts(decoded, place):
+            words = place.filled(best.words, other)
+            variants.append(
+                _Variant(in_a_row([*before, phones, *after]), _CONTRAST_LOG_PRIOR + saved, "contrast", words)
+            )
         if self._may_be_unsaid(decoded, place):
-            variants.append(_Variant(in_a_row([*before, *after]), _UNSAID_LOG_PRIOR + saved, "unsaid"))
+            words = place.filled(best.words)
+            variants.append(_Variant(in_a_row([*before, *after]), _UNSAID_LOG_PRIOR + saved, "unsaid", words))
         for phones, log_prior in self._neighbours(decoded, place):
             variants.append(_Variant(in_a_row([*before, phones, *after]), log_prior + saved, "neighbour"))
         return variants
 
     def _may_be_unsaid(self, decoded: Decoded, place: _Place) -> bool:
         """If the entry without a word is another of the hypotheses, it competes as that."""
-        words = decoded.hypotheses[0].words
-        others = (*words[: place.first], *words[place.last + 1 :])
+        others = place.filled(decoded.hypotheses[0].words)
         return bool(others) and all(hypothesis.words != others for hypothesis in decoded.hypotheses)
 
-    def _contrasts(self, decoded: Decoded, place: _Place) -> list[Pronunciation]:
+    def _contrasts(self, decoded: Decoded, place: _Place) -> list[tuple[str, Pronunciation]]:
         """A contrast that makes another of the hypotheses competes as that."""
         best = decoded.hypotheses[0]
         own_sounds = set(map(unstressed, self.lexicon[best.words[place.last]]))
         words = _in_letters(best.words)
         listed = {_in_letters(hypothesis.words) for hypothesis in decoded.hypotheses}
-        pronunciations = []
-        for other in contrasts(words[place.last], self.lexicon):
-            if (*words[: place.first], other, *words[place.last + 1 :]) not in listed:
-                pronunciations += [phones for phones in self.lexicon[other] if unstressed(phones) not in own_sounds]
-        return pronunciations
+        unlisted = [
+            other for other in contrasts(words[place.last], self.lexicon) if place.filled(words, other) not in listed
+        ]
+        return [
+            (other, phones)
+            for other in unlisted
+            for phones in self.lexicon[other]
+            if unstressed(phones) not in own_sounds
+        ]
 
     def _neighbours(self, decoded: Decoded, place: _Place) -> list[tuple[Pronunciation, float]]:
         """Return the lexicon's words that fit a word's frames best, with their log priors."""

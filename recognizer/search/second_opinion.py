@@ -17,6 +17,7 @@ from recognizer.models.config import CtcOptions
 from recognizer.models.ctc import ctc_model_of
 from recognizer.search.decoder import Decoded, Decoder
 from recognizer.search.hypotheses import Candidate, Hypothesis, Spelling, ranked
+from recognizer.search.near_misses import NearMisses
 from recognizer.search.observed import Observed
 from recognizer.search.spellings import SpellingScorer, changes_in_scores
 
@@ -31,6 +32,12 @@ class Verdict(NamedTuple):
     gap: float  # by how much its log likelihood is higher
     silence_gap: float  # likewise, against that of saying nothing
     words: int  # how many it has
+
+
+class Opinion(NamedTuple):
+    decoded: Decoded  # in its new order
+    verdict: Verdict
+    scorer: SpellingScorer  # for further spellings
 
 
 class SecondOpinion:
@@ -49,7 +56,7 @@ class SecondOpinion:
         rescorer = decoder.model.config.ctc_rescorer
         return cls(decoder, rescorer.ctc, rescorer.weight) if rescorer and rescorer.ctc else None
 
-    def __call__(self, decoded: Decoded, tape: Tape) -> tuple[Decoded, Verdict] | None:
+    def __call__(self, decoded: Decoded, tape: Tape) -> Opinion | None:
         """Return None if the model cannot write the best entry, and so has nothing to say."""
         if decoded.is_taught:
             return None
@@ -67,7 +74,13 @@ class SecondOpinion:
         gap = max(0.0, -_scores(scorer, decoded.hypotheses)[0].item())
         posteriors = scorer.posteriors
         silence_gap = max(0.0, posteriors.of_transcript - posteriors.of_silence)
-        return decoded, Verdict(gap, silence_gap, len(posteriors.transcript.split()))
+        return Opinion(decoded, Verdict(gap, silence_gap, len(posteriors.transcript.split())), scorer)
+
+    def on_contrasts(self, opinion: Opinion, near_misses: NearMisses) -> NearMisses:
+        """Score "unlock" against "lock" too, though only one of them is listed."""
+        scores = opinion.scorer([opinion.decoded.hypotheses[0].words, *near_misses.contrast_words])
+        changes = self.weight * np.nan_to_num(scores[1:] - scores[0])
+        return near_misses._replace(contrasts=tuple((near_misses.contrasts + changes).tolist()))
 
     def hears_nothing(self, observed: Observed, tape: Tape) -> bool:
         return not SpellingScorer.of(self.model, tape, observed, self.decoder.lexicon).posteriors.transcript
