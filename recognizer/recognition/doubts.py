@@ -7,6 +7,7 @@ from recognizer import limits
 from recognizer.audio import RATE
 from recognizer.audio.tape import Tape
 from recognizer.recognition.graph import DecodingGraph
+from recognizer.recognition.hidden_speech import hides_speech
 from recognizer.search.arcs import Detection, Found
 from recognizer.search.pieces import Piece
 from recognizer.search.second_opinion import SecondOpinion
@@ -37,7 +38,8 @@ class Doubts:
 
     def _entry(self, detection: Detection) -> Found:
         detection = self.graph.with_near_misses(detection)
-        if self.graph.confidence(detection) > self.second_opinion.options.ask_below:
+        is_sure = self.graph.confidence(detection) > self.second_opinion.options.ask_below
+        if is_sure and not hides_speech(detection, self.graph):
             return detection
         opinion = self.second_opinion(detection.decoded, self.tape)
         if not opinion:

@@ -7,18 +7,15 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from recognizer.endpointing.loudness import MARGIN, PAUSE_FRAMES, SHORTEST_WORD
+from recognizer.endpointing.loudness import MARGIN, PAUSE_FRAMES
 from recognizer.recognition.evidence import log_level
 from recognizer.recognition.graph import DecodingGraph
+from recognizer.recognition.hidden_speech import BACKGROUND_LEVEL, hides_speech
 from recognizer.recognition.options import DecodeOptions
 from recognizer.search.arcs import Detection, Found
-from recognizer.search.decoder import Decoded
 from recognizer.search.observed import Observed
 from recognizer.search.pieces import Piece
 
-_BACKGROUND_LEVEL = math.log(0.1)  # of power: a voice that is 10 dB fainter is someone else's
 _WEIGHTY = ("scratch", "choose", "wake", "break")  # kinds of dictation's words; a break presses Enter
 _SURELY_OTHER = 0.1  # a confidence. A listed word that is only in doubt does not discredit the words beside it
 
@@ -38,7 +35,7 @@ class Part(NamedTuple):
 
 def stands(part: Part, utterance: Sequence[Part]) -> bool:
     others = [other for other in utterance if other.is_other_speech]
-    return part.is_sure and all(other.level - part.level < _BACKGROUND_LEVEL for other in others)
+    return part.is_sure and all(other.level - part.level < BACKGROUND_LEVEL for other in others)
 
 
 class Judge:
@@ -64,7 +61,7 @@ class Judge:
     def _entry(self, detection: Detection) -> Part:
         detection = self.graph.with_near_misses(detection)
         part = self._with_confidence(detection)
-        if part.is_sure and not self._hides_speech(detection.decoded):
+        if part.is_sure and not hides_speech(detection, self.graph):
             return part
         part = part._replace(is_sure=False)
         if self._is_hesitation(detection.decoded.observed):
@@ -105,16 +102,6 @@ class Judge:
             return MARGIN  # for which the endpointer has waited already
         return self.longest_pause if may_go_on and self.expects_commands else PAUSE_FRAMES
 
-    def _hides_speech(self, decoded: Decoded) -> bool:
-        """Whether a command hides a word in a pause or in its first phone, as "who" in "who opened the door"."""
-        if not self.graph.has_commands:
-            return False
-        options = self.graph.model.config.confidence
-        hidden = decoded.fit.phone_ratios.item(0)
-        if _has_a_loud_pause(decoded):
-            hidden += decoded.fit.pause_ratio
-        return hidden > options.hidden_ratio * options.ratio_threshold
-
     def _is_hesitation(self, observed: Observed) -> bool:
         """Words that an n-gram ranks are dictation, in which "and" is a word."""
         return not self.graph.ngram and self.graph.decoder.is_hesitation(observed)
@@ -124,10 +111,3 @@ def _as_a_plain_word(detection: Detection) -> Detection:
     best, *others = detection.decoded.hypotheses
     decoded = detection.decoded._replace(hypotheses=[best._replace(command=None), *others])
     return detection._replace(decoded=decoded, near_misses=None)
-
-
-def _has_a_loud_pause(decoded: Decoded) -> bool:
-    """Whether an entry leaves something to silence that is too loud for the background."""
-    in_pauses = np.delete(decoded.observed.power.sum(axis=1), decoded.fit.phone_rows())
-    loudest = np.sort(in_pauses)[-SHORTEST_WORD:]
-    return len(loudest) > 0 and math.log(loudest.mean() + 1e-20) - log_level(decoded) > _BACKGROUND_LEVEL

@@ -1,0 +1,34 @@
+"""A command may fit well and yet hide a word in a pause or in its first phone, as "who" in "who opened the door"."""
+
+import math
+
+import numpy as np
+
+from recognizer.endpointing.loudness import SHORTEST_WORD
+from recognizer.recognition.evidence import log_level
+from recognizer.recognition.graph import DecodingGraph
+from recognizer.search.arcs import Detection
+from recognizer.search.decoder import Decoded
+
+BACKGROUND_LEVEL = math.log(0.1)  # of power: a voice that is 10 dB fainter is someone else's
+
+
+def hides_speech(detection: Detection, graph: DecodingGraph) -> bool:
+    """A clatter can pass for such a word too. A CTC model tells them apart, since it writes only the word."""
+    decoded = detection.decoded
+    if not graph.has_commands:
+        return False
+    if detection.verdict and detection.verdict.words <= len(decoded.hypotheses[0].words):
+        return False
+    options = graph.model.config.confidence
+    hidden = decoded.fit.phone_ratios.item(0)
+    if _has_a_loud_pause(decoded):
+        hidden += decoded.fit.pause_ratio
+    return hidden > options.hidden_ratio * options.ratio_threshold
+
+
+def _has_a_loud_pause(decoded: Decoded) -> bool:
+    """Whether an entry leaves something to silence that is too loud for the background."""
+    in_pauses = np.delete(decoded.observed.power.sum(axis=1), decoded.fit.phone_rows())
+    loudest = np.sort(in_pauses)[-SHORTEST_WORD:]
+    return len(loudest) > 0 and math.log(loudest.mean() + 1e-20) - log_level(decoded) > BACKGROUND_LEVEL
