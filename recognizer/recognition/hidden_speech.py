@@ -11,15 +11,19 @@ from recognizer.search.arcs import Detection
 from recognizer.search.decoder import Decoded
 
 BACKGROUND_LEVEL = math.log(0.1)  # of power: a voice that is 10 dB fainter is someone else's
+_SAME_TRANSCRIPT = math.log(2)  # a CTC model finds the command at least half as likely as what it would write itself
 
 
 def hides_speech(detection: Detection, graph: DecodingGraph) -> bool:
-    """A clatter can pass for such a word too. A CTC model tells them apart, since it writes only the word."""
+    """A clatter can pass for such a word too. A CTC model settles it, if it hears just the command, or more words."""
     decoded = detection.decoded
     if not graph.has_commands:
         return False
-    if detection.verdict and detection.verdict.words <= len(decoded.hypotheses[0].words):
+    verdict = detection.verdict
+    if verdict and verdict.gap < _SAME_TRANSCRIPT:
         return False
+    if verdict and verdict.words > len(decoded.hypotheses[0].words):
+        return True
     options = graph.model.config.confidence
     hidden = decoded.fit.phone_ratios.item(0)
     if _has_a_loud_pause(decoded):

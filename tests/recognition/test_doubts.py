@@ -13,7 +13,9 @@ from recognizer import ConfigError, ModelError, Recognizer, evaluate
 from recognizer.hub import weights_from_hub
 from recognizer.models.config_files import load_config
 from recognizer.models.ctc import CtcModel, load_ctc
+from recognizer.recognition.hidden_speech import hides_speech
 from recognizer.recognition.options import DecodeOptions
+from recognizer.search.second_opinion import Verdict
 
 pytestmark = pytest.mark.slow
 
@@ -80,6 +82,21 @@ def test_it_also_scores_a_contrast_that_is_not_listed(ctc):
         return dict(zip(detection.near_misses.contrast_words, detection.near_misses.contrasts))
 
     assert margins(rescore=NAME, settings=[ALWAYS])["thirty",] < margins()["thirty",] - 20
+
+
+def test_its_transcript_settles_whether_a_command_hides_a_word():
+    mail = Recognizer.load(grammar=EXAMPLES / "mail.gram")
+    ((_, detection),) = mail.pipeline(DecodeOptions()).run([spoken("old messages", 0.05)[0].astype(np.float32)])
+    fit = detection.decoded.fit
+    clattered = detection._replace(
+        decoded=detection.decoded._replace(fit=fit._replace(phone_ratios=fit.phone_ratios + 99))
+    )
+
+    def hides(found, verdict):
+        return hides_speech(found._replace(verdict=verdict), mail.graph)
+
+    assert not hides(detection, None) and hides(detection, Verdict(gap=9, silence_gap=50, words=3))
+    assert hides(clattered, None) and not hides(clattered, Verdict(gap=0, silence_gap=50, words=2))
 
 
 def test_homophones_stay_as_far_apart_as_they_were(ctc):
