@@ -16,11 +16,11 @@ LARGE = CORPORA / "vocab-75k.txt"
 
 
 @pytest.mark.parametrize(
-    ("config", "correct", "in_list"),
-    [("baseline", 60, 93), ("mixture", 80, 97), ("default", 88, 98.5)],
+    ("config", "shortened", "correct", "in_list"),
+    [("baseline", [], 60, 93), ("mixture", [], 80, 97), ("default", ["emissions.epochs=14"], 88, 98.5)],
 )
-def test_training_on_1200_words(tmp_path, config, correct, in_list):
-    train(CORPORA / "words/train-1200.tsv", tmp_path / "m", config=config)
+def test_training_on_1200_words(tmp_path, config, shortened, correct, in_list):
+    train(CORPORA / "words/train-1200.tsv", tmp_path / "m", config=config, settings=shortened)
     measures = evaluate(Recognizer.load(tmp_path / "m", vocabulary=LARGE), CORPORA / "words/dev-general.tsv")
     assert measures.correct >= correct
     assert measures.in_list >= in_list

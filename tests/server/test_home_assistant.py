@@ -4,9 +4,11 @@ import json
 import logging
 import threading
 import time
+from contextlib import suppress
 
 import pytest
 from helpers import spoken
+from websockets.exceptions import ConnectionClosed
 from websockets.sync.server import serve
 
 from recognizer import ConfigError, Recognizer
@@ -53,6 +55,10 @@ class Mock:
         }
 
     def answer(self, connection):
+        with suppress(ConnectionClosed):
+            self.converse(connection)
+
+    def converse(self, connection):
         connection.send(json.dumps({"type": "auth_required"}))
         given = json.loads(connection.recv())["access_token"]
         self.logins += 1
