@@ -9,6 +9,7 @@ import numpy as np
 from recognizer.language.phones import Pronunciation
 from recognizer.models.model import Model
 from recognizer.search.decoder import Decoder
+from recognizer.search.observed import observe
 from recognizer.search.vocabulary import compile_vocabulary
 from recognizer.units.transcript import TranscriptGraph
 
@@ -33,7 +34,7 @@ class FitJudge:
         """`words` has the pronunciations of each word of the transcript."""
         filler = self.decoder.filler
         graph = TranscriptGraph(filler.units, words, inner_pauses=True)
-        first_pass = self.decoder.word_tree.search(self.model.first_pass.observe(power))
+        first_pass = self.decoder.first_pass(observe(self.model, power))
         ratios, last_nodes = filler.frame_ratios(graph.arcs, first_pass)
         ratio = float(ratios.mean()) if len(ratios) else math.inf
 

@@ -7,7 +7,7 @@ import itertools
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 import av
 import numpy as np
@@ -199,9 +199,21 @@ def _samples(frames: Frames, first: av.AudioFrame, name: str) -> Iterator[np.nda
     with _errors_naming(name):
         for _, run in itertools.groupby(frames, _form):
             converter = av.AudioResampler(first.format, first.layout, first.sample_rate)
-            for frame in itertools.chain(run, [None]):  # None flushes the converter
+            for frame in itertools.chain(_by_the_second(run), [None]):  # None flushes the converter
                 for converted in converter.resample(frame):
                     yield _as_floats(converted)
+
+
+def _by_the_second(frames: Frames) -> Frames:
+    """Join frames of one form. Each is too short to be worth an array of its own."""
+    waiting = av.AudioFifo()
+    for frame in frames:
+        frame.pts = None  # or PyAV would refuse any gap between them
+        waiting.write(frame)
+        if waiting.samples >= frame.sample_rate:
+            yield cast(av.AudioFrame, waiting.read())
+    if rest := waiting.read():
+        yield rest
 
 
 def _as_floats(frame: av.AudioFrame) -> np.ndarray:

@@ -27,31 +27,35 @@ class Resampler:
         check_rate(rate, name)
         self.name = name
         self.count = 0  # of the samples that were fed
+        self.held = 0  # of those that have not been returned
         self._window = int(rate * (LIVE_BLOCK_SECONDS if live else STORED_BLOCK_SECONDS))
         self._resampler = None if rate == RATE else soxr.ResampleStream(rate, RATE, 1, dtype="float32")
         self._channels = 0
         self._waiting: list[np.ndarray] = []
-        self._waiting_count = 0
         self._offset: np.ndarray | None = None
         self._products = np.zeros(())  # of each channel with each, over all the windows so far
 
     def feed(self, block: np.ndarray) -> np.ndarray:
-        """Take real numbers of any scale, as (samples,) or (samples, channels). The block is not kept."""
-        if not block.size:
-            return _NOTHING
-        block = self._checked(block)
-        self.count += len(block)
-        self._waiting.append(block)
-        self._waiting_count += len(block)
+        self.hold(block)
+        return self.ready()
+
+    def hold(self, block: np.ndarray) -> None:
+        """Take real numbers of any scale, as (samples,) or (samples, channels). The block is copied."""
+        if block.size:
+            self._waiting.append(self._checked(block))
+            self.held += len(block)
+            self.count += len(block)
+
+    def ready(self) -> np.ndarray:
         if self._channels == 1 and self._offset is not None:  # nothing is left to measure
             return self.flush()
-        if self._waiting_count < self._window:
+        if self.held < self._window:
             return _NOTHING
-        return self._release(self._waiting_count - self._waiting_count % self._window)
+        return self._release(self.held - self.held % self._window)
 
     def flush(self) -> np.ndarray:
         """Stop waiting for the present window to fill."""
-        return self._release(self._waiting_count) if self._waiting_count else _NOTHING
+        return self._release(self.held) if self.held else _NOTHING
 
     def finish(self) -> np.ndarray:
         rest = self.flush()
@@ -75,8 +79,8 @@ class Resampler:
 
     def _release(self, count: int) -> np.ndarray:
         samples = _together(self._waiting)
-        self._waiting_count -= count
-        self._waiting = [samples[count:]] if self._waiting_count else []
+        self.held -= count
+        self._waiting = [samples[count:]] if self.held else []
         ready = samples[:count]
         if self._offset is None:
             self._offset = ready[: self._window].mean(axis=0)  # left in, it would make the resampler click

@@ -15,6 +15,7 @@ from recognizer.archive import read_archive
 from recognizer.compiled import kernel
 from recognizer.frontend.spectrum import BINS
 from recognizer.nn.dense import Dense
+from recognizer.nn.eight_bit import EightBitDense, quickest_layer
 from recognizer.resources import DETECTOR
 
 STEP = 2  # frames
@@ -34,42 +35,47 @@ class Levels:
     def __init__(self) -> None:
         self.smooth = np.zeros(BANDS, np.float32)
         self.floors = np.full((_FLOOR_BLOCKS, BANDS), np.inf, np.float32)
-        self.peak, self.frames = np.array([-np.inf]), 0
+        self.peak = -np.inf
+        self.frames = 0
 
     def __call__(self, mel: np.ndarray) -> np.ndarray:
         """Return (frames, 2 * BANDS)."""
-        result = _relative(np.log(mel + np.float32(1e-20)), self.frames, self.smooth, self.floors, self.peak)
+        result = np.empty((len(mel), 2 * BANDS), np.float32)
+        logs = np.log(mel + np.float32(1e-20))
+        self.peak = _relative(logs, self.frames, self.peak, self.smooth, self.floors, result)
         self.frames += len(mel)
         return result
 
 
 @kernel
-def _relative(logs: np.ndarray, first: int, smooth: np.ndarray, floors: np.ndarray, peak: np.ndarray) -> np.ndarray:
-    result = np.empty((len(logs), 2 * BANDS), np.float32)
+def _relative(
+    logs: np.ndarray, first: int, peak: float, smooth: np.ndarray, floors: np.ndarray, result: np.ndarray
+) -> float:
+    """Fill in `result`, bring `smooth` and `floors` up to date, and return the new peak."""
     for t in range(len(logs)):
-        peak[0] -= _PEAK_FALL
+        peak -= _PEAK_FALL
         for band in range(BANDS):
-            peak[0] = max(peak[0], logs[t, band])
-        top, block = np.float32(peak[0]), (first + t) // _FLOOR_BLOCK % _FLOOR_BLOCKS
+            peak = max(peak, np.float64(logs[t, band]))
+        top = np.float32(peak)
         least = top - np.float32(_RANGE)
-        if (first + t) % _FLOOR_BLOCK == 0:
-            floors[block] = np.inf
+        block = (first + t) // _FLOOR_BLOCK % _FLOOR_BLOCKS
+        begins_block = (first + t) % _FLOOR_BLOCK == 0
         for band in range(BANDS):
             level = max(logs[t, band], least)
             smooth[band] = level if first + t == 0 else smooth[band] + np.float32(0.3) * (level - smooth[band])
-            floor = floors[block, band] = min(floors[block, band], smooth[band])
+            floor = floors[block, band] = smooth[band] if begins_block else min(floors[block, band], smooth[band])
             for other in range(_FLOOR_BLOCKS):
                 floor = min(floor, floors[other, band])
             result[t, band] = (level - top) / 4 + 2
             result[t, BANDS + band] = (level - max(floor, least)) / 4 - 0.5
-    return result
+    return peak
 
 
 @functools.cache
-def _network(path: Path) -> tuple[Dense, list[Dense]]:
+def _network(path: Path) -> tuple[Dense, list[Dense | EightBitDense]]:
     """Return the mel filters, and the layers from the input to the output."""
     arrays = read_archive(path)[1]
-    layers = [Dense(arrays[f"weights{n}"], arrays[f"bias{n}"], bfloat16=True) for n in range(len(LAYERS) + 2)]
+    layers = [quickest_layer(arrays[f"weights{n}"], arrays[f"bias{n}"]) for n in range(len(LAYERS) + 2)]
     return Dense(arrays["filters"]), layers
 
 
@@ -94,23 +100,14 @@ class Detector:
         return self.output(steps)[:, 0]
 
 
-@kernel
 def _taps(
     past: np.ndarray, new: np.ndarray, spacing: int, ahead: int, last: bool
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return the steps whose taps have all arrived, those taps side by side, and what later steps will need."""
-    before = len(past) if len(past) or not len(new) else (2 - ahead) * spacing
-    count, width = before + len(new), new.shape[1]
-    steps = np.empty((count + (ahead * spacing if last and count else 0), width), np.float32)
-    for t in range(len(steps)):
-        at = min(t, count - 1)
-        source = past[at] if at < len(past) else new[max(at - before, 0)]
-        for i in range(width):
-            steps[t, i] = source[i]
+    behind = (2 - ahead) * spacing
+    steps = np.concatenate([past if len(past) else new[:1].repeat(behind, axis=0), new])
+    if last:
+        steps = np.concatenate([steps, steps[-1:].repeat(ahead * spacing, axis=0)])
     ready = max(len(steps) - 2 * spacing, 0)
-    taps = np.empty((ready, 3 * width), np.float32)
-    for t in range(ready):
-        for tap in range(3):
-            for i in range(width):
-                taps[t, np.uintp(tap * width + i)] = steps[np.uintp(t + tap * spacing), i]
-    return steps[(2 - ahead) * spacing :][:ready], taps, steps[ready:]
+    taps = np.concatenate([steps[:ready], steps[spacing : spacing + ready], steps[2 * spacing :]], axis=1)
+    return steps[behind : behind + ready], taps, steps[ready:]

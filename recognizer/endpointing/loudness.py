@@ -120,14 +120,12 @@ def _levels(power: np.ndarray) -> np.ndarray:
     return levels
 
 
-@kernel
 def _peak(loudest: np.ndarray) -> float:
     """Return the highest level, but not far above one that lasts as long as a word: a click must not hide speech."""
     span = min(SHORTEST_WORD, len(loudest))
-    lasting = -np.inf
-    for start in range(len(loudest) - span + 1):
-        lasting = max(lasting, loudest[start : start + span].min())
-    return min(loudest.max(), lasting + PEAK_OVER_LASTING)
+    windows = np.arange(span)[:, None] + np.arange(len(loudest) - span + 1)
+    lasting = loudest[windows].min(axis=0).max()
+    return min(float(loudest.max()), float(lasting) + PEAK_OVER_LASTING)
 
 
 def _spans(power: np.ndarray) -> list[tuple[int, int]]:

@@ -25,9 +25,13 @@ def seconds(frame: int) -> float:
 
 def power_spectrum(samples: np.ndarray) -> np.ndarray:
     """Return (frames, BINS) for every whole window in `samples`."""
-    frames = _windowed(np.ascontiguousarray(samples, np.float32), _HAMMING)
-    # Asking for a scale is what keeps NumPy's transform in single precision.
-    return _squared(np.fft.rfft(frames, norm="ortho"))
+    count = max(0, (len(samples) - WINDOW) // HOP + 1)
+    frames = np.zeros((count, FFT_SIZE), np.float32)
+    _window(np.ascontiguousarray(samples, np.float32), _HAMMING, frames)
+    spectrum = np.fft.rfft(frames, norm="ortho")  # asking for a scale is what keeps it in single precision
+    power = np.empty((count, BINS), np.float32)
+    _square(spectrum.view(np.float32), power)
+    return power
 
 
 class Framer:
@@ -50,23 +54,23 @@ def spectra(blocks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
 
 
 @kernel
-def _windowed(samples: np.ndarray, window: np.ndarray) -> np.ndarray:
-    frames = np.zeros((max(0, (len(samples) - WINDOW) // HOP + 1), FFT_SIZE), np.float32)
+def _window(samples: np.ndarray, window: np.ndarray, frames: np.ndarray) -> None:
+    """Each frame loses its own mean."""
     for t in range(len(frames)):
         piece = samples[t * HOP : t * HOP + WINDOW]
         total = 0.0
-        for i in range(WINDOW):
+        for i in range(len(piece)):
             total += piece[i]
         offset = np.float32(total / WINDOW)
-        for i in range(WINDOW):
+        for i in range(len(piece)):
             frames[t, i] = (piece[i] - offset) * window[i]
-    return frames
 
 
 @kernel
-def _squared(spectrum: np.ndarray) -> np.ndarray:
-    power = np.empty(spectrum.shape, np.float32)
+def _square(parts: np.ndarray, power: np.ndarray) -> None:
+    """`parts` has real and imaginary ones by turns."""
     for t in range(len(power)):
-        for k in range(BINS):
-            power[t, k] = spectrum[t, k].real ** 2 + spectrum[t, k].imag ** 2
-    return power
+        for k in range(power.shape[1]):
+            real = parts[t, np.uintp(2 * k)]
+            imaginary = parts[t, np.uintp(2 * k + 1)]
+            power[t, k] = real * real + imaginary * imaginary

@@ -38,7 +38,11 @@ class GraphBatch:
         With `exact`, a graph that is hopelessly far behind that many others may get -inf.
         """
         ceiling = scores.max(axis=0).astype(np.float64)
-        totals = _forward(self.arcs, self.bounds, np.exp(weights), np.exp(scores - ceiling), self.rows)
+        alpha = np.empty((np.diff(self.bounds).max(initial=0) + 2, len(ceiling) + 1))
+        alpha[0] = 0.0
+        alpha[0, 0] = _START
+        totals = np.empty(len(self.bounds) - 1)
+        _forward(self.arcs, self.bounds, np.exp(weights), np.exp(scores - ceiling), self.rows, alpha, totals)
         trusted = totals > _TRUSTED
         result = np.where(trusted, np.log(np.maximum(totals, _FLUSH)) - np.log(_START) + ceiling.sum(), -np.inf)
         if trusted.sum() < (exact or len(totals)):
@@ -59,36 +63,40 @@ class GraphBatch:
         return arcs, self.rows[node_states(arcs)]
 
 
-@kernel
 def _used_states(arcs: np.ndarray, state_count: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the states in use, and each state's place among them; the extra last entry maps NULL to NULL."""
-    rows = np.full(state_count + 1, NULL)
-    states = np.empty(state_count, np.int64)
-    count = 0
-    for state in arcs[:, STATE]:
-        if state != NULL and rows[state] == NULL:
-            states[count], rows[state] = state, count
-            count += 1
-    return states[:count], rows
+    rows = np.zeros(state_count + 1, np.int64)
+    rows[arcs[:, STATE]] = 1
+    states = rows[:-1].nonzero()[0]
+    rows[:] = NULL
+    rows[states] = np.arange(len(states))
+    return states, rows
 
 
 @kernel
 def _forward(
-    arcs: np.ndarray, bounds: np.ndarray, weights: np.ndarray, emissions: np.ndarray, rows: np.ndarray
-) -> np.ndarray:
+    arcs: np.ndarray,
+    bounds: np.ndarray,
+    weights: np.ndarray,
+    emissions: np.ndarray,
+    rows: np.ndarray,
+    alpha: np.ndarray,
+    totals: np.ndarray,
+) -> None:
+    """Fill in `totals`. `alpha` has a row for each node of the longest graph, the first filled in, and one to spare."""
     frames = emissions.shape[1]
-    most_arcs = 0
-    for graph in range(len(bounds) - 1):
-        most_arcs = max(most_arcs, bounds[graph + 1] - bounds[graph])
-    alpha = np.empty((most_arcs + 1, frames + 1))
-    alpha[0] = 0.0
-    alpha[0, 0] = _START
-    totals, emitted = np.empty(len(bounds) - 1), np.empty(frames)
+    emitted = alpha[-1]
     for graph in range(len(totals)):
         arc, end, node = bounds[graph], bounds[graph + 1], 0
-        if graph > 0:
-            shared, node = _shared_prefix(arcs[bounds[graph - 1] : arc], arcs[arc:end])
-            arc += shared
+        before = bounds[max(graph - 1, 0)]
+        for shared in range(min(arc - before, end - arc)):  # pass over the whole nodes that the last graph had too
+            old, new = arcs[before + shared], arcs[bounds[graph] + shared]
+            if shared and old[OPENS] and new[OPENS]:
+                arc, node = bounds[graph] + shared, node + 1
+            if old[STATE] != new[STATE] or old[BACK] != new[BACK] or old[WEIGHT] != new[WEIGHT]:
+                break
+            if old[OPENS] != new[OPENS]:
+                break
         while arc < end:
             node += 1
             here, first, loop = alpha[node], arc, 0.0
@@ -117,17 +125,3 @@ def _forward(
                     value = value * (loop * emission[t]) + inflow * emission[t]
                 here[frames] = value
         totals[graph] = alpha[node, frames]
-    return totals
-
-
-@kernel
-def _shared_prefix(before: np.ndarray, now: np.ndarray) -> tuple[int, int]:
-    """Return how many arcs and nodes at the start of two graphs are the same, in whole nodes."""
-    shared = nodes = 0
-    for arc in range(min(len(before), len(now))):
-        if arc > 0 and before[arc, OPENS] and now[arc, OPENS]:
-            shared, nodes = arc, nodes + 1
-        for column in range(4):
-            if before[arc, column] != now[arc, column]:
-                return shared, nodes
-    return shared, nodes

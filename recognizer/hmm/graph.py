@@ -18,12 +18,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from recognizer.compiled import kernel
-
 STATE, BACK, WEIGHT, OPENS = range(4)  # an arc's columns; OPENS is 1 on the first arc of a node
 NULL = -1
 SHARES = 256
 CERTAIN = 0
+_START = np.array([NULL])
 
 
 class Node(NamedTuple):
@@ -47,13 +46,8 @@ class Graph(NamedTuple):
         return node_states(self.arcs)
 
 
-@kernel
 def node_states(arcs: np.ndarray) -> np.ndarray:
-    states, nodes = np.full(len(arcs) + 1, NULL), 1
-    for arc in range(len(arcs)):
-        if arcs[arc, OPENS]:
-            states[nodes], nodes = arcs[arc, STATE], nodes + 1
-    return states[:nodes]
+    return np.concatenate([_START, arcs[arcs[:, OPENS].nonzero()[0], STATE]])
 
 
 def unpack(packed: bytes) -> np.ndarray:

@@ -57,15 +57,9 @@ def unfinished_viterbi(arcs: np.ndarray, weights: np.ndarray, scores: np.ndarray
     return _trace(arcs, offsets, weights, rows, alpha, int(alpha[-1].argmax()))
 
 
-@kernel
 def _offsets(arcs: np.ndarray) -> np.ndarray:
     """The arcs into `node` are `offsets[node]` up to `offsets[node + 1]`."""
-    offsets, nodes = np.zeros(len(arcs) + 2, np.int64), 1
-    for arc in range(len(arcs)):
-        offsets[nodes] = arc
-        nodes += arcs[arc, OPENS]
-    offsets[nodes] = len(arcs)
-    return offsets[: nodes + 1]
+    return np.concatenate([[0], arcs[:, OPENS].nonzero()[0], [len(arcs)]])
 
 
 def _complete_forward(
@@ -80,7 +74,6 @@ def _complete_forward(
     return None
 
 
-@kernel
 def _forward(
     arcs: np.ndarray,
     offsets: np.ndarray,
@@ -90,11 +83,26 @@ def _forward(
     best_only: bool,
     beam: float,
 ) -> np.ndarray:
+    alpha = np.full((scores.shape[1] + 1, len(rows)), -np.inf)
+    _fill_alpha(alpha, arcs, offsets, weights, scores, rows, best_only, beam)
+    return alpha
+
+
+@kernel
+def _fill_alpha(
+    alpha: np.ndarray,
+    arcs: np.ndarray,
+    offsets: np.ndarray,
+    weights: np.ndarray,
+    scores: np.ndarray,
+    rows: np.ndarray,
+    best_only: bool,
+    beam: float,
+) -> None:
     nodes, frames = len(rows), scores.shape[1]
     longest_arc = 0
     for arc in range(len(arcs)):
-        longest_arc = max(longest_arc, arcs[arc, BACK])
-    alpha = np.full((frames + 1, nodes), -np.inf)
+        longest_arc = max(longest_arc, np.int64(arcs[arc, BACK]))
     alpha[0, 0] = 0.0
     low = high = 0  # the first and last node within the beam
     for t in range(frames + 1):
@@ -118,7 +126,6 @@ def _forward(
             low += 1
         while high > low and alpha[t, high] < top - beam:
             high -= 1
-    return alpha
 
 
 @kernel

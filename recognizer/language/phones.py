@@ -81,6 +81,7 @@ def unstressed(pronunciation: Pronunciation) -> Pronunciation:
     return tuple(map(plain, pronunciation))
 
 
+@functools.cache
 def is_vowel(phone: str) -> bool:
     return plain(phone) in VOWELS
 

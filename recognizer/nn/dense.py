@@ -36,8 +36,7 @@ class Dense:
         if rows.shape[1] != self.inputs or (onto is not None and onto.shape != (len(rows), self.outputs)):
             raise ValueError("the network's layers differ in width")  # a kernel checks no indices
         rows = rows.astype(np.float32, copy=False)
-        least = np.float32(0 if rectify else -np.inf)
-        result = multiply(_pairs(rows) if self.paired else rows, self.panels, self.bias, least)
+        result = multiply(_pairs(rows) if self.paired else rows, self.panels, self.bias, rectify)
         result = np.ascontiguousarray(result[:, : self.outputs])
         if onto is not None:
             result += onto

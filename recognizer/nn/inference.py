@@ -6,8 +6,7 @@ from recognizer.archive import Arrays
 from recognizer.compiled import kernel
 from recognizer.nn.attention import HEADS, Window
 from recognizer.nn.dense import Dense
-from recognizer.nn.eight_bit import EightBitDense, suits_eight_bits
-from recognizer.nn.gemm import HAS_INTEGERS
+from recognizer.nn.eight_bit import quickest_layer
 from recognizer.nn.layers import normalize
 
 _LEAST_LOG_SHARE = -30  # anything smaller could turn subnormal, which is slow
@@ -15,15 +14,10 @@ _LEAST_LOG_SHARE = -30  # anything smaller could turn subnormal, which is slow
 
 class Inference:
     def __init__(self, arrays: Arrays, bfloat16: bool, eight_bit: bool = False) -> None:
-        def layer(name: str) -> Dense | EightBitDense:
-            weights, bias = arrays[f"weights.{name}"], arrays[f"bias.{name}"]
-            if eight_bit and HAS_INTEGERS and suits_eight_bits(weights):
-                return EightBitDense(weights, bias)
-            return Dense(weights, bias, bfloat16)
-
+        layer = quickest_layer if eight_bit else Dense
         self.arrays = arrays
         names = [key.removeprefix("weights.") for key in arrays if key.startswith("weights.")]
-        self.layers = {name: layer(name) for name in names}
+        self.layers = {name: layer(arrays[f"weights.{name}"], arrays[f"bias.{name}"], bfloat16) for name in names}
 
     def convolve(self, x: np.ndarray, name: str, window: Window) -> np.ndarray:
         return self.dense(patches(x, window), name, rectify=True)
@@ -128,39 +122,40 @@ def _to_sum_of_one(rows: np.ndarray) -> None:
 
 def patches(x: np.ndarray, window: Window) -> np.ndarray:
     """Return (utterances, time, frequency, all that the window holds there)."""
-    (time, frequency), (above, beside) = x.shape[1:3], window.padding
-    padded = np.zeros((len(x), time + 2 * above, frequency + 2 * beside, x.shape[3]), x.dtype)
+    utterances, time, frequency, channels = x.shape
+    above, beside = window.padding
+    padded = np.zeros((utterances, time + 2 * above, frequency + 2 * beside, channels), x.dtype)
     padded[:, above : above + time, beside : beside + frequency] = x
-    return _patches(padded.reshape(*padded.shape[:2], -1), x.shape[3], *window.size, *window.stride)
+    tall, wide = window.size
+    down, across = window.stride
+    rows = (padded.shape[1] - tall) // down + 1
+    columns = (padded.shape[2] - wide) // across + 1
+    an_utterance, a_row, a_column, a_channel = padded.strides
+    shape = utterances, rows, columns, tall, wide * channels
+    strides = an_utterance, down * a_row, across * a_column, a_row, a_channel
+    windows: np.ndarray = np.ndarray(shape, x.dtype, padded, strides=strides)
+    return windows.copy().reshape(utterances, rows, columns, -1)
 
 
-@kernel
-def _patches(x: np.ndarray, channels: int, tall: int, wide: int, down: int, across: int) -> np.ndarray:
-    rows, columns, run = (x.shape[1] - tall) // down + 1, (x.shape[2] // channels - wide) // across + 1, wide * channels
-    result = np.empty((len(x), rows, columns, tall * run), x.dtype)
-    for utterance in range(len(x)):
-        for row in range(rows):
-            for line in range(tall):
-                source, to = x[utterance, row * down + line], np.uintp(line * run)
-                for column in range(columns):
-                    start = np.uintp(column * across * channels)
-                    for i in range(np.uintp(run)):
-                        result[utterance, row, column, to + i] = source[start + i]
+def filtered(x: np.ndarray, weights: np.ndarray, bias: np.ndarray) -> np.ndarray:
+    """Filter each channel of (utterances, steps, channels) by its column of `weights`, with zeros past the ends."""
+    if not x.shape[2] == weights.shape[1] == len(bias):  # a kernel checks no indices
+        raise ValueError("the network's layers differ in width")
+    result = np.empty_like(x)
+    _filter(x, weights, bias, result)
     return result
 
 
 @kernel
-def filtered(x: np.ndarray, weights: np.ndarray, bias: np.ndarray) -> np.ndarray:
-    """Filter each channel of (utterances, steps, channels) by its column of `weights`, with zeros past the ends."""
-    (utterances, steps, channels), middle = x.shape, len(weights) // 2
-    if weights.shape[1] != channels or len(bias) != channels:  # a kernel checks no indices
-        raise ValueError("the network's layers differ in width")
-    result = np.empty_like(x)
+def _filter(x: np.ndarray, weights: np.ndarray, bias: np.ndarray, result: np.ndarray) -> None:
+    utterances, steps, channels = x.shape
+    middle = len(weights) // 2
     for utterance in range(utterances):
         for t in range(steps):
             for i in range(channels):
                 result[utterance, t, i] = bias[i]
-            for tap in range(max(0, middle - t), min(len(weights), steps + middle - t)):
-                for i in range(channels):
-                    result[utterance, t, i] += weights[tap, i] * x[utterance, t + tap - middle, i]
-    return result
+            for tap in range(len(weights)):
+                source = t + tap - middle
+                if 0 <= source < steps:
+                    for i in range(channels):
+                        result[utterance, t, i] += weights[tap, i] * x[utterance, source, i]

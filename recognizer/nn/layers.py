@@ -13,23 +13,28 @@ def dropout_draws(shape: tuple[int, ...], dropout: float, random: np.random.Gene
     return random.bit_generator.random_raw(-(-size // 8)).view(np.uint8)[:size].reshape(shape), round(256 * dropout)
 
 
-@kernel
 def normalize(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Give each row zero mean and unit variance; also return what each was multiplied by."""
+    normalized = np.empty_like(values)
+    scales = np.empty(len(values), values.dtype)
+    _normalize(values, normalized, scales)
+    return normalized, scales
+
+
+@kernel
+def _normalize(values: np.ndarray, normalized: np.ndarray, scales: np.ndarray) -> None:
     rows, width = values.shape
-    normalized, scales = np.empty_like(values), np.empty(rows, values.dtype)
-    moments = np.empty(1, values.dtype)
     for t in range(rows):
-        total = squares = 0.0
+        total = values.dtype.type(0)
         for i in range(width):
             total += values[t, i]
-            squares += values[t, i] * values[t, i]
-        moments[0] = total / width
-        scales[t] = (max(squares / width - (total / width) ** 2, 0.0) + 1e-5) ** -0.5
-        mean, scale = moments[0], scales[t]
+        mean = values.dtype.type(total / width)
+        squares = values.dtype.type(0)
+        for i in range(width):
+            squares += (values[t, i] - mean) * (values[t, i] - mean)
+        scale = scales[t] = values.dtype.type(1 / math.sqrt(squares / width + 1e-5))
         for i in range(width):
             normalized[t, i] = (values[t, i] - mean) * scale
-    return normalized, scales
 
 
 @kernel

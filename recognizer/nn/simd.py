@@ -30,6 +30,7 @@ HAS_INTEGERS = ("+avx512bw" if HAS_WIDE_VECTORS else "+avx2") in _FEATURES
 ROWS, _LANES = (12, 16) if HAS_WIDE_VECTORS else (6, 8)
 COLUMNS = 2 * _LANES
 _BLOCK = 8 * ROWS  # rows that meet every panel before the next are read, so that they stay in the cache
+_SIGN = np.uint32(1 << 31)
 
 _FLOATS = ir.VectorType(ir.FloatType(), _LANES)
 _BYTES, _SHORTS, _INTEGERS = (ir.VectorType(ir.IntType(bits), 32 * _LANES // bits) for bits in (8, 16, 32))
@@ -38,15 +39,48 @@ _BYTE_PAIRS = "llvm.x86.avx512.pmaddubs.w.512" if HAS_WIDE_VECTORS else "llvm.x8
 _SHORT_PAIRS = "llvm.x86.avx512.pmaddw.d.512" if HAS_WIDE_VECTORS else "llvm.x86.avx2.pmadd.wd"
 
 
+# The kernels must stay in the same file as `_fill_tile`: numba compiles one anew only when its own file changes.
 @kernel
-def multiply(left: np.ndarray, panels: np.ndarray, bias: np.ndarray, least: np.float32) -> np.ndarray:
-    """This must stay in the same file as `_fill_tile`: numba compiles a kernel anew only when its own file changes."""
-    result = np.empty((len(left), len(bias)), np.float32)
+def multiply(left: np.ndarray, panels: np.ndarray, bias: np.ndarray, least: float, result: np.ndarray) -> None:
+    """Set `result` to `max(left @ weights + bias, least)`. `panels` has the weights, as (panels, inputs, COLUMNS)."""
     for block in range(0, len(left), _BLOCK):
         for panel in range(len(panels)):
             for row in range(block, min(block + _BLOCK, len(left)), ROWS):
                 _fill_tile(left, panels[panel], bias, least, result, row, panel * COLUMNS)  # type: ignore[call-arg]
-    return result
+
+
+@kernel
+def multiply_in_bytes(
+    left: np.ndarray, panels: np.ndarray, columns: np.ndarray, least: float, result: np.ndarray
+) -> None:
+    """Do as `multiply` does, with each row of `left` rounded to bytes. `eight_bit.py` describes `columns`."""
+    count, inputs = left.shape
+    whole = np.empty((count, inputs), np.uint8)
+    scales = np.empty((count, 2), np.float32)  # a value is near `step * (byte - shift)`
+    for row in range(count):
+        largest = signs = np.uint32(0)
+        for i in range(inputs):
+            bits = np.float32(left[row, i]).view(np.uint32)  # these have the order of the magnitudes, and vectorize
+            largest = max(largest, np.uint32(bits & ~_SIGN))
+            signs = np.uint32(signs | bits)
+        shift, levels = (128, 127) if signs & _SIGN else (0, 255)
+        step = np.float32(np.uint32(largest).view(np.float32) / levels + 1e-20)
+        scales[row, 0] = step
+        scales[row, 1] = shift
+        inverse = np.float32(1) / step
+        for i in range(inputs):
+            whole[row, i] = np.int32(left[row, i] * inverse + np.float32(shift + 0.5))
+
+    steps, totals, bias = columns[0], columns[1], columns[2]
+    for block in range(0, count, _BLOCK):
+        for panel in range(len(panels)):
+            for row in range(block, min(block + _BLOCK, count), ROWS):
+                _fill_tile(whole, panels[panel], bias, -np.inf, result, row, panel * COLUMNS)  # type: ignore[call-arg]
+
+    for row in range(count):
+        for i in range(len(bias)):
+            value = (result[row, i] - scales[row, 1] * totals[i]) * (scales[row, 0] * steps[i]) + bias[i]
+            result[row, i] = max(value, np.float32(least))
 
 
 @intrinsic
@@ -55,8 +89,7 @@ def _fill_tile(
 ) -> tuple[Any, Any]:
     """Set the tile of `result` at (row, column) to `max(left @ panel + bias, least)`.
 
-    `panel` is (len(left[0]), COLUMNS). Where too few rows are left, the last is worked out again.
-    Bytes are summed as integers, and get no bias.
+    Where too few rows are left, the last is worked out again. Bytes are summed as integers, and get no bias.
     """
     whole = panel.dtype == numba.int32
 
@@ -66,13 +99,17 @@ def _fill_tile(
 
         left, panel, bias, result = array(0), array(1), array(2), array(4)
         least, row, column = _spread(builder, arguments[3]), arguments[5], arguments[6]
-        (count, depth), (row_bytes, step_bytes) = (cgutils.unpack_tuple(builder, x) for x in (left.shape, left.strides))
-        width, index = cgutils.unpack_tuple(builder, result.shape)[1], count.type
+        count, width = cgutils.unpack_tuple(builder, result.shape)
+        depth = cgutils.unpack_tuple(builder, panel.shape)[0]
+        row_bytes, step_bytes = cgutils.unpack_tuple(builder, left.strides)
+        index = count.type
+        if whole:  # four are read at a time
+            step_bytes = index(4)
 
         last = builder.sub(count, index(1))
         rows = [builder.add(row, index(offset)) for offset in range(ROWS)]
         rows = [builder.select(builder.icmp_signed("<", each, last), each, last) for each in rows]
-        starts = [cgutils.pointer_add(builder, left.data, builder.mul(each, row_bytes)) for each in rows]
+        starts = [cgutils.pointer_add(builder, left.data, builder.mul(at, row_bytes), panel.data.type) for at in rows]
         biases = [_INTEGERS(None) if whole else builder.load(at, align=4) for at in _two_vectors(builder, bias, column)]
         sums = [[cgutils.alloca_once_value(builder, each) for each in biases] for _ in rows]
 

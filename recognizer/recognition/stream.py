@@ -13,8 +13,8 @@ from recognizer.recognition.results import Word
 
 Chunk = np.ndarray | bytes | bytearray | memoryview
 
-# Between words, audio is taken 200 ms at a time to save CPU. That is caught up before even a short word could end.
-_IDLE_SAMPLES = 3200
+# Between words, audio is taken in larger blocks to save CPU. That is caught up before a word of 0.3 s could be given.
+_IDLE_SECONDS = 0.4
 _MOST_CHANNELS = 32
 
 
@@ -32,7 +32,7 @@ class Stream:
         self._resampler = Resampler(rate)
         self._half_sample = b""
         self._channels_first: bool | None = None
-        self._held = np.zeros(0, np.float32)
+        self._idle_samples = _IDLE_SECONDS * rate
         self._finished = False
 
     def feed(self, chunk: Chunk) -> list[Word]:
@@ -46,27 +46,21 @@ class Stream:
         """Do as `feed` does, for an array that is known to be (samples,) or (samples, channels)."""
         if self._finished:
             raise AudioError("stream: it has been finished; get a new one from Recognizer.stream()")
-        self._held = np.concatenate([self._held, self._resampler.feed(samples)])
-        if self.pipeline.is_idle and len(self._held) < _IDLE_SAMPLES:
+        self._resampler.hold(samples)
+        if self.pipeline.is_idle and self._resampler.held < self._idle_samples:
             return []
-        return _words(self._feed_held())
+        return _words(self.pipeline.feed(self._resampler.ready()))
 
     def finish(self) -> list[Word]:
         """End the stream, and return the words that were still under way."""
         if self._finished:
             return []
         self._finished = True
-        self._held = np.concatenate([self._held, self._resampler.finish()])
-        return _words(self._feed_held() + self.pipeline.finish())
+        return _words(self.pipeline.feed(self._resampler.finish()) + self.pipeline.finish())
 
     def switch(self, recognizer: HasGraph) -> None:
         """Listen with another recognizer from now on. It also hears the speech that has given no word yet."""
         self.pipeline = self.pipeline.continued_with(recognizer.graph)
-
-    def _feed_held(self) -> list[Recognized]:
-        samples = self._held
-        self._held = samples[:0]
-        return self.pipeline.feed(samples)
 
     def _samples(self, chunk: Chunk) -> np.ndarray:
         if isinstance(chunk, str):

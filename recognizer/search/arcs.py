@@ -44,7 +44,7 @@ class Detection(NamedTuple):
 
 def _without_spectra(decoded: Decoded) -> Decoded:
     loudness = decoded.observed.power.sum(axis=1, keepdims=True)
-    observed = decoded.observed._replace(power=loudness, search_input=loudness, main_input=loudness)
+    observed = decoded.observed._replace(power=loudness, search_scores=loudness, main_input=loudness)
     return decoded._replace(observed=observed)
 
 

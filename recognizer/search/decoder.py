@@ -27,7 +27,6 @@ from recognizer.search.stack import FirstPass
 from recognizer.search.vocabulary import Vocabulary
 from recognizer.search.warping import Examples
 from recognizer.search.word_tree import WordTreeSource
-from recognizer.units.base import SILENCE_STATES
 
 Included = Sequence[tuple[str, Pronunciation]]  # entries that are rescored whether or not a source proposes them
 _LEAST_FOR_A_HESITATION = 0.9  # a probability, by the config's curve
@@ -145,13 +144,7 @@ class Decoder:
         return decoded._replace(hypotheses=hypotheses, fit=fit, log_prior=log_prior)
 
     def first_pass(self, observed: Observed) -> FirstPass:
-        return self.word_tree.search(observed.search_input)
-
-    def against_silence(self, observed: Observed) -> np.ndarray:
-        """Return by how much the best state beats silence at each frame."""
-        states = self.word_tree.units.independent_states
-        scores = self.model.first_pass.emissions.search_scores(observed.search_input, states)
-        return scores.max(axis=0) - scores[:SILENCE_STATES].max(axis=0)
+        return self.word_tree.search(observed)
 
     def is_hesitation(self, observed: Observed) -> bool:
         """Whether speech is only an "um" or an "and"."""

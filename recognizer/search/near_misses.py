@@ -1,7 +1,7 @@
 """An entry against what is not listed but sounds like it: "seventy" for "seventeen", or "unlock" for "lock".
 
 The filler hardly notices one wrong syllable in a long command. So each word that carries meaning is replaced in turn by
-the lexicon's words that fit its frames best, by its contrasts and by nothing, and the entry is scored again.
+the lexicon's words that fit its frames best, by its contrasts and by nothing, and that part is scored again.
 """
 
 import functools
@@ -35,10 +35,10 @@ class NearMisses(NamedTuple):
 
 
 class _Variant(NamedTuple):
-    pronunciation: Pronunciation  # of the whole entry
+    spoken: tuple[Pronunciation, ...]  # in the place: one word, or none
     log_prior: float
     kind: Literal["neighbour", "contrast", "unsaid"]
-    words: tuple[str, ...] = ()  # a neighbour needs none
+    words: tuple[str, ...] = ()  # of the whole entry; a neighbour needs none
 
 
 class _Place(NamedTuple):
@@ -70,44 +70,58 @@ class NearMissSearch:
         best = decoded.hypotheses[0]
         if not best.words or decoded.by_example:
             return None
-        variants = [variant for place in _places(best.words) for variant in self._variants(decoded, place)]
-        pronunciations = [best.pronunciation, *(variant.pronunciation for variant in variants)]
-        charged = self.decoder.rescorer.acoustic_scores(decoded.observed, pronunciations)
-        uncharged = charged + self.decoder.options.phone_cost * np.array(list(map(len, pronunciations)))
-        charged_margins = (charged[1:] - charged[0]).tolist()
-        uncharged_margins = (uncharged[1:] - uncharged[0]).tolist()
         neighbour = -math.inf
         of_contrasts = []
-        for variant, with_cost, without_cost in zip(variants, charged_margins, uncharged_margins):
-            prior = self.prior_weight * variant.log_prior
+        contrast_words = []
+        for place in _places(best.words):
+            variants = self._variants(decoded, place)
+            contrast_words += [variant.words for variant in variants if variant.kind != "neighbour"]
+            for variant, margin in zip(variants, self._margins(decoded, place, variants)):
+                if variant.kind == "neighbour":
+                    neighbour = max(neighbour, margin)
+                else:
+                    of_contrasts.append(margin)
+        return NearMisses(neighbour, tuple(of_contrasts), tuple(contrast_words))
+
+    def _margins(self, decoded: Decoded, place: _Place, variants: list[_Variant]) -> list[float]:
+        """Score the place and a word on each side of it, which may give or take frames. The rest stays as it is."""
+        spoken = words_of(decoded.hypotheses[0].pronunciation)
+        first = max(place.first - 1, 0)
+        last = min(place.last + 1, len(spoken) - 1)
+        before = spoken[first : place.first]
+        after = spoken[place.last + 1 : last + 1]
+        pronunciations = [in_a_row(spoken[first : last + 1])]
+        pronunciations += [in_a_row([*before, *variant.spoken, *after]) for variant in variants]
+        observed = decoded.observed.frames(decoded.fit.word_window(first, last, len(decoded.observed.times)))
+        own, *others = self.decoder.rescorer.acoustic_scores(observed, pronunciations).tolist()
+
+        margins = []
+        for variant, pronunciation, score in zip(variants, pronunciations[1:], others):
+            with_cost = score - own
+            without_cost = with_cost + self.decoder.options.phone_cost * (len(pronunciation) - len(pronunciations[0]))
             # `search.phone_cost` suits a word said alone. In a sentence it favours whatever drops a syllable.
             if variant.kind == "neighbour":
-                neighbour = max(neighbour, prior + (with_cost if len(best.words) == 1 else without_cost))
+                margin = with_cost if len(spoken) == 1 else without_cost
             elif variant.kind == "unsaid":
-                of_contrasts.append(prior + without_cost)
+                margin = without_cost
             else:  # to mistake a contrast is the worst error, so it has the benefit of the doubt
-                of_contrasts.append(prior + max(with_cost, without_cost))
-        contrast_words = tuple(variant.words for variant in variants if variant.kind != "neighbour")
-        return NearMisses(neighbour, tuple(of_contrasts), contrast_words)
+                margin = max(with_cost, without_cost)
+            margins.append(margin + self.prior_weight * variant.log_prior)
+        return margins
 
     def _variants(self, decoded: Decoded, place: _Place) -> list[_Variant]:
         best = decoded.hypotheses[0]
-        spoken = words_of(best.pronunciation)
-        before = spoken[: place.first]
-        after = spoken[place.last + 1 :]
         saved = -sum(WEIGHTS[word] for word in best.words[place.first : place.last])  # by needing no "um"
 
         variants = []
         for other, phones in self._contrasts(decoded, place):
             words = place.filled(best.words, other)
-            variants.append(
-                _Variant(in_a_row([*before, phones, *after]), _CONTRAST_LOG_PRIOR + saved, "contrast", words)
-            )
+            variants.append(_Variant((phones,), _CONTRAST_LOG_PRIOR + saved, "contrast", words))
         if self._may_be_unsaid(decoded, place):
             words = place.filled(best.words)
-            variants.append(_Variant(in_a_row([*before, *after]), _UNSAID_LOG_PRIOR + saved, "unsaid", words))
+            variants.append(_Variant((), _UNSAID_LOG_PRIOR + saved, "unsaid", words))
         for phones, log_prior in self._neighbours(decoded, place):
-            variants.append(_Variant(in_a_row([*before, phones, *after]), log_prior + saved, "neighbour"))
+            variants.append(_Variant((phones,), log_prior + saved, "neighbour"))
         return variants
 
     def _may_be_unsaid(self, decoded: Decoded, place: _Place) -> bool:
@@ -135,7 +149,7 @@ class NearMissSearch:
         """Return the lexicon's words that fit a word's frames best, with their log priors."""
         tree = _whole_lexicon(self.decoder.model).word_tree
         frames = decoded.fit.word_window(place.first, place.last, len(decoded.observed.times))
-        first_pass = tree.search(decoded.observed.search_input[frames], _NEIGHBOURS_SOUGHT)
+        first_pass = tree.search(decoded.observed.frames(frames), _NEIGHBOURS_SOUGHT)
         priors = tree.priors.of_pronunciations[first_pass.pronunciations]
         harmless = self._harmless_sounds(decoded, place)
         neighbours = []

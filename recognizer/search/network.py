@@ -34,6 +34,7 @@ class SyllableNetwork(NamedTuple):
     leave: np.ndarray
     silence: np.ndarray  # its states
     pauses: np.ndarray  # the weights of taking and skipping silence, before the word and after it
+    longest: int  # the most states that a node has
 
 
 class Bounds(NamedTuple):
@@ -63,7 +64,8 @@ def build_network(
         links = np.vstack([links, (ONSET, len(kept))])
         first, end = np.append(first, silence[0]), np.append(end, silence[-1] + 1)
         exits = np.append(exits, np.int32(ONSET))
-    return SyllableNetwork(merged, links, first, end, exits, weights[loops], weights[loops + 1], silence, pauses)
+    loop, leave = weights[loops], weights[loops + 1]
+    return SyllableNetwork(merged, links, first, end, exits, loop, leave, silence, pauses, int((end - first).max()))
 
 
 def _merge(vocabulary: Vocabulary) -> np.ndarray:
@@ -79,15 +81,19 @@ def _merge(vocabulary: Vocabulary) -> np.ndarray:
 
 
 def find_bounds(scores: np.ndarray, network: SyllableNetwork) -> Bounds:
-    opening, closing = _silences(scores, network)
-    return Bounds(opening, *_backward(scores, closing, network))
+    times = scores.shape[1] + 1
+    nodes = len(network.first)
+    bounds = Bounds(np.full(times, NONE), np.full((nodes, times), NONE), np.empty(times, np.float32))
+    _silences(scores, network, bounds.opening, bounds.entering[WORD_END])
+    inside = np.full((nodes, network.longest), NONE)
+    _backward(np.ascontiguousarray(scores.T), network, bounds, inside, np.full((3, nodes), NONE))
+    return bounds
 
 
 @kernel
-def _silences(scores: np.ndarray, network: SyllableNetwork) -> tuple[np.ndarray, np.ndarray]:
-    """Return the score of the silence before a word that starts at each frame, and after one that ends there."""
+def _silences(scores: np.ndarray, network: SyllableNetwork, opening: np.ndarray, closing: np.ndarray) -> None:
+    """Fill in the score of the silence before a word that starts at each frame, and after one that ends there."""
     frames, loop, leave = scores.shape[1], network.loop, network.leave
-    opening, closing = np.full(frames + 1, NONE), np.full(frames + 1, NONE)
     opening[0], closing[frames] = network.pauses[0, 0], network.pauses[1, 0]
     for state in network.silence:
         best = NONE
@@ -101,43 +107,37 @@ def _silences(scores: np.ndarray, network: SyllableNetwork) -> tuple[np.ndarray,
             best = scores[state, t] + max(best + loop[state], after + leave[state])
             after, closing[t] = closing[t], best
     opening[0], closing[frames] = network.pauses[0, 1], network.pauses[1, 1]
-    return opening, closing
 
 
 @kernel
-def _backward(scores: np.ndarray, closing: np.ndarray, network: SyllableNetwork) -> tuple[np.ndarray, np.ndarray]:
+def _backward(
+    by_frame: np.ndarray, network: SyllableNetwork, bounds: Bounds, inside: np.ndarray, by_node: np.ndarray
+) -> None:
+    """Fill in the rest of the bounds. `inside` is room for the score from each state of each node, a frame later."""
     links, first, end, exits, loop, leave = network[1:7]
-    frames, nodes = scores.shape[1], len(first)
-    entering, anywhere = np.full((nodes, frames + 1), NONE), closing.copy()
-    for t in range(frames + 1):  # assigning a whole row would take numba seconds to compile
-        entering[WORD_END, t] = closing[t]
-    longest = 0
-    for node in range(nodes):
-        longest = max(longest, end[node] - first[node])
-    inside = np.full((nodes, longest), NONE)  # from each state of each node, a frame later
-    later, now = np.full(nodes, NONE), np.empty(nodes, np.float32)  # from leaving each node or junction
-    frame, entered = np.empty(len(scores), np.float32), np.empty(nodes, np.float32)
+    _, entering, anywhere = bounds
+    frames, nodes = len(by_frame), len(first)
+    later, now = by_node[0], by_node[1]  # from leaving each node or junction
+    entered = by_node[2]
     for t in range(frames, -1, -1):
-        now[:] = NONE
+        for node in range(nodes):
+            now[node] = NONE
+        top = closing = entering[WORD_END, t]
         if t < frames:
-            for row in range(len(frame)):
-                frame[row] = scores[row, t]
-            top = closing[t]
             for node in range(np.uintp(JUNCTIONS), np.uintp(nodes)):  # unsigned indices need no test for wrapping
                 onward = later[node] if exits[node] == NO_EXIT else max(later[node], later[np.uintp(exits[node])])
                 best = NONE
                 for back in range(end[node] - first[node]):
                     slot, state = np.uintp(back), np.uintp(end[node] - 1 - back)
                     staying = inside[node, slot]
-                    best = frame[state] + max(staying + loop[state], onward + leave[state])
+                    best = by_frame[np.uintp(t), state] + max(staying + loop[state], onward + leave[state])
                     inside[node, slot], onward, top = best, staying, max(top, best)
                 entering[node, np.uintp(t)] = entered[node] = best
             for link in range(len(links)):
                 before, after = np.uintp(links[link, 0]), np.uintp(links[link, 1])
                 now[before] = max(now[before], entered[after])
-            anywhere[t] = top
+        anywhere[t] = top
         # An onset and a coda may be empty, and a word may end where a syllable could begin.
-        now[ONSET] = max(now[ONSET], now[NUCLEUS], closing[t])
+        now[ONSET] = max(max(now[ONSET], now[NUCLEUS]), closing)
         now[CODA] = max(now[CODA], now[ONSET])
         later, now = now, later
-    return entering, anywhere

@@ -2,32 +2,38 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from recognizer.endpointing.loudness import Segment
 from recognizer.frontend.spectrum import FREQUENCIES
 from recognizer.models.model import Model
+from recognizer.units.base import SILENCE_STATES
+from recognizer.units.phones import Phones
 
 _TREBLE = slice(FREQUENCIES.searchsorted(4200, "right"), None)  # the bins that a telephone loses
 
 
 class Observed(NamedTuple):
     power: np.ndarray
-    search_input: np.ndarray  # what the first pass's model scores: its features, or its network's last hidden layer
-    main_input: np.ndarray  # likewise for the main model; often the same array
+    search_scores: np.ndarray  # of the first pass's context-independent states
+    main_input: np.ndarray  # what the main model scores: its features, or its network's last hidden layer
     times: np.ndarray  # the frame of the recording that each row is; pauses may be left out
     pace: int = 1  # frames a row
 
     def frames(self, chosen: slice) -> "Observed":
         return Observed(
             power=self.power[chosen],
-            search_input=self.search_input[chosen],
+            search_scores=self.search_scores[chosen],
             main_input=self.main_input[chosen],
             times=self.times[chosen],
             pace=self.pace,
         )
+
+    def against_silence(self) -> np.ndarray:
+        """Return by how much the best state beats silence at each row."""
+        return self.search_scores.max(axis=1) - self.search_scores[:, :SILENCE_STATES].max(axis=1)
 
     def log_level(self, start: int, end: int) -> float:
         """Return the log of the mean power of some rows."""
@@ -50,9 +56,11 @@ def observe(model: Model, power: np.ndarray, start: int = 0, pace: int = 1, runn
     """With a `pace` above 1, so many frames make one row. `running` says that words may run together."""
     if pace > 1:
         power = power[: len(power) // pace * pace].reshape(-1, pace, power.shape[1]).mean(axis=1)
-    search_input = model.first_pass.observe(power, running)
-    main_input = search_input if model.main is model.first_pass else model.main.observe(power, running)
-    return Observed(power, search_input, main_input, start + pace * np.arange(len(power)), pace)
+    first_pass = model.first_pass
+    search_input = first_pass.observe(power, running)
+    search_scores = first_pass.emissions.search_scores(search_input, cast(Phones, first_pass.units).independent_states)
+    main_input = search_input if model.main is first_pass else model.main.observe(power, running)
+    return Observed(power, search_scores.T, main_input, start + pace * np.arange(len(power)), pace)
 
 
 def end_to_end(parts: Sequence[Observed]) -> Observed:
@@ -61,7 +69,7 @@ def end_to_end(parts: Sequence[Observed]) -> Observed:
         return parts[0]
     return Observed(
         power=np.concatenate([part.power for part in parts]),
-        search_input=np.concatenate([part.search_input for part in parts]),
+        search_scores=np.concatenate([part.search_scores for part in parts]),
         main_input=np.concatenate([part.main_input for part in parts]),
         times=np.concatenate([part.times for part in parts]),
     )

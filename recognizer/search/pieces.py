@@ -34,7 +34,7 @@ class Pieces:
         self.nodes = proposal.nodes(split=not connected)  # a string's search finds its own boundaries
         self.whole = observe(decoder.model, proposal.segment.power, proposal.segment.start, running=connected)
         # A scrap of a word may pass for silence when the network hears it alone, so the whole segment decides that.
-        self.against_silence = decoder.against_silence(self.whole)
+        self.against_silence = self.whole.against_silence()
         self.made: dict[tuple[int, int], Piece] = {}
 
     def between(self, first: int, end: int) -> Piece:

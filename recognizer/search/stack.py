@@ -4,7 +4,6 @@ No word can beat those bounds, so words come off the stack in exact order of the
 gives up that exactness for speed, and the bundled model uses it.
 """
 
-import heapq
 from typing import NamedTuple
 
 import numpy as np
@@ -16,11 +15,13 @@ from recognizer.units.phones import Phones
 
 _POSSIBLE = -1e29  # any lower score has passed through NONE
 _MOST_SCORES = 1 << 24  # floats that the stack may hold, whatever the utterance's length
+_SPARE_ROWS = 3  # beside the extensions': the root's, and two for a greedy descent
 _NODE = np.dtype(
     [
         ("place", np.int32),  # in the syllable network
         ("children", np.int32),  # they run up to the next node's
         ("best_prior", np.float32),  # of all the words under it
+        ("own_prior", np.float32),  # of those that end here
         ("first_word", np.int32),  # the pronunciations that end here
         ("end_word", np.int32),
     ]
@@ -32,6 +33,17 @@ class Tree(NamedTuple):
 
     nodes: np.ndarray  # _NODE records; a last one closes the ranges
     priors: np.ndarray  # weighted, for each pronunciation
+
+
+class _Room(NamedTuple):
+    """What one search writes to. A kernel that makes no arrays or lists compiles in half the time."""
+
+    leaving: np.ndarray  # a row has a partial word's score for each frame at which it may end
+    window: np.ndarray  # the frames of each row that are filled in: at the others, nothing could come within the beam
+    stack: np.ndarray  # a binary heap. Each item has the bits of an entry's -bound above its place in `entries`
+    entries: np.ndarray  # (tree node, its parent's row), or (-node, its own row) for a word
+    found: np.ndarray
+    found_scores: np.ndarray
 
 
 class FirstPass(NamedTuple):
@@ -58,7 +70,9 @@ class StackSearch:
         self.network = build_network(vocabulary, units, weights, pauses)
         self.tree = Tree(np.zeros(len(vocabulary.subtree_end) + 1, _NODE), priors.astype(np.float32))
         places = self.network.merged[vocabulary.network_node]
-        _lay_out(self.tree, places, vocabulary.subtree_end, vocabulary.first_pronunciation)
+        queue = np.zeros(len(places), np.int64)
+        _lay_out(self.tree, places, vocabulary.subtree_end, vocabulary.first_pronunciation, queue)
+        self.most_branches = 1 + int(np.diff(self.tree.nodes["children"]).max())
 
     def __call__(
         self, scores: np.ndarray, count: int, beam: float, most_extensions: int, caution: float = 0.0, spare: int = 1
@@ -69,68 +83,66 @@ class StackSearch:
         Words then come out of order, so `spare` times as many may be found, and the best kept.
         After `most_extensions`, the best partial words left on the stack are finished greedily.
         """
-        scores, offset = _under_ceiling(np.ascontiguousarray(scores, np.float32))
+        ceiling = scores.max(axis=0)
+        offset = float(ceiling.sum(dtype=np.float64))
+        scores = np.subtract(scores, ceiling, dtype=np.float32, order="C")  # so that sums in float32 stay precise
         bounds = find_bounds(scores, self.network)
         filler_from = bounds.anywhere.copy()
         filler = float((bounds.opening + filler_from).max()) + offset
         if caution:
-            _hold_back(bounds, scores, self.network.silence, caution * beam)
-        most_extensions = min(most_extensions, _MOST_SCORES // len(bounds.opening))
-        found, found_scores = _search(scores, bounds, self.network, self.tree, spare * count, beam, most_extensions)
-        if spare > 1 and len(found) > count:
+            _hold_back(bounds, scores[self.network.silence], caution * beam)
+        room = self._room(bounds.opening, most_extensions)
+        listed = _search(scores, bounds, self.network, self.tree, spare * count, float(beam), room)
+        found = room.found[:listed]
+        found_scores = room.found_scores[:listed]
+        best = np.arange(listed)
+        if spare > 1 and listed > count:
             best = np.argsort(-found_scores - self.tree.priors[found], kind="stable")[:count]
-            found, found_scores = found[best], found_scores[best]
-        return FirstPass(
-            found, found_scores + offset, bounds.opening.item(-1) + offset, scores, filler_from, offset, filler
+        silence = bounds.opening.item(-1) + offset
+        return FirstPass(found[best], found_scores[best] + offset, silence, scores, filler_from, offset, filler)
+
+    def _room(self, opening: np.ndarray, most_extensions: int) -> _Room:
+        nodes = len(self.tree.nodes)
+        rows = min(most_extensions, nodes, _MOST_SCORES // len(opening)) + _SPARE_ROWS
+        entries = min(rows * self.most_branches, 2 * nodes)
+        room = _Room(
+            leaving=np.empty((rows, len(opening)), np.float32),
+            window=np.empty((rows, 2), np.int64),
+            stack=np.empty(entries, np.int64),
+            entries=np.empty((entries, 2), np.int32),
+            found=np.empty(len(self.tree.priors), np.int32),
+            found_scores=np.empty(len(self.tree.priors)),
         )
+        room.leaving[0] = opening
+        room.window[0] = 0, len(opening)
+        return room
 
 
-@kernel
-def _under_ceiling(scores: np.ndarray) -> tuple[np.ndarray, float]:
-    """Take each frame's best off its scores, so that float32 sums stay precise. Also return the total taken."""
-    ceiling, lowered = scores[0].copy(), np.empty_like(scores)
-    for row in scores:
-        for t in range(len(row)):
-            ceiling[t] = max(ceiling[t], row[t])
-    for state in range(len(scores)):
-        for t in range(len(ceiling)):
-            lowered[state, t] = scores[state, t] - ceiling[t]
-    total = 0.0
-    for best in ceiling:
-        total += best
-    return lowered, total
-
-
-@kernel
-def _hold_back(bounds: Bounds, scores: np.ndarray, silence: np.ndarray, most: float) -> None:
+def _hold_back(bounds: Bounds, silence_scores: np.ndarray, most: float) -> None:
     """Lower the bounds of unfinished words, in proportion to the speech that is left."""
-    left = np.zeros(len(bounds.anywhere), np.float32)
-    for t in range(len(left) - 2, -1, -1):
-        quiet = False
-        for state in silence:
-            quiet |= scores[state, t] == 0
-        left[t] = left[t + 1] + (not quiet)
-    share = most / max(left[0], 1)
-    for t in range(len(left)):
-        left[t] *= share
-    for node in range(JUNCTIONS, len(bounds.entering)):
-        for t in range(len(left)):
-            bounds.entering[node, t] -= left[t]
-    for t in range(len(left)):
-        bounds.anywhere[t] = max(bounds.anywhere[t] - left[t], bounds.entering[WORD_END, t])
+    is_speech = silence_scores.max(axis=0) < 0
+    left = np.zeros_like(bounds.anywhere)
+    left[-2::-1] = is_speech[::-1].cumsum()
+    left *= most / max(left.item(0), 1)
+    bounds.entering[JUNCTIONS:] -= left
+    np.maximum(bounds.anywhere - left, bounds.entering[WORD_END], out=bounds.anywhere)
 
 
 @kernel
-def _lay_out(tree: Tree, network_node: np.ndarray, subtree_end: np.ndarray, first_pronunciation: np.ndarray) -> None:
+def _lay_out(
+    tree: Tree, network_node: np.ndarray, subtree_end: np.ndarray, first_pronunciation: np.ndarray, queue: np.ndarray
+) -> None:
     """Fill in `tree.nodes` from the vocabulary's preorder."""
-    queue, queued = np.zeros(len(subtree_end), np.int64), 1
+    queued = 1
     for index in range(len(queue)):
         node, old = tree.nodes[index], queue[index]
         node.place, node.children = network_node[old], queued
         node.first_word, node.end_word = first_pronunciation[old], first_pronunciation[old + 1]
-        node.best_prior = NONE
+        node.best_prior = node.own_prior = NONE
         for pronunciation in range(node.first_word, first_pronunciation[subtree_end[old]]):
             node.best_prior = max(node.best_prior, tree.priors[pronunciation])
+            if pronunciation < node.end_word:
+                node.own_prior = node.best_prior
         child = old + 1
         while child < subtree_end[old]:
             queue[queued], queued, child = child, queued + 1, subtree_end[child]
@@ -139,29 +151,13 @@ def _lay_out(tree: Tree, network_node: np.ndarray, subtree_end: np.ndarray, firs
 
 @kernel
 def _search(
-    scores: np.ndarray,
-    bounds: Bounds,
-    network: SyllableNetwork,
-    tree: Tree,
-    count: int,
-    beam: float,
-    most_extensions: int,
-) -> tuple[np.ndarray, np.ndarray]:
-    """An entry is (-bound, tree node, its parent's row), or has -node and its own row for a word.
-
-    The stack holds integers, which sort faster: the bits of an entry's -bound above its place in `entries`.
-
-    A row of `leaving` has a partial word's score for each frame at which it may end. Only the frames in the
-    row's `window` are filled in: at the others, no completion could come within the beam.
-    """
-    frames, (opening, entering, anywhere) = scores.shape[1], bounds
+    scores: np.ndarray, bounds: Bounds, network: SyllableNetwork, tree: Tree, count: int, beam: float, room: _Room
+) -> int:
+    """Return how many pronunciations it has put in `room.found`."""
+    frames, (_, entering, anywhere) = scores.shape[1], bounds
     first, end, loop, leave = network.first, network.end, network.loop, network.leave
-    nodes, priors = tree
-    leaving = np.empty((most_extensions + 3, frames + 1), np.float32)
-    window = np.empty((most_extensions + 3, 2), np.int64)
-    for t in range(frames + 1):  # assigning a whole row would take numba seconds to compile
-        leaving[0, t] = opening[t]
-    window[0, 0], window[0, 1] = 0, frames + 1
+    nodes = tree.nodes
+    leaving, window, stack, entries, found, found_scores = room
 
     def best_through(row: int, place: int) -> float:
         """Return the bound on a partial word that goes on through a node of the network."""
@@ -193,52 +189,67 @@ def _search(
                 high -= 1
         window[row, 0], window[row, 1] = low, high
 
-    stack, entries = [0], [(0.0, 0, 0)]
+    def push(size: int, bound: float, entry: int) -> None:
+        item = np.int64(np.float32(abs(bound)).view(np.uint32)) << 32 | entry
+        at = size
+        while at > 0 and stack[(at - 1) >> 1] > item:
+            stack[at] = stack[(at - 1) >> 1]
+            at = (at - 1) >> 1
+        stack[at] = item
 
-    def push(entry: tuple[float, int, int]) -> None:
-        bits = np.int64(np.float32(abs(entry[0])).view(np.uint32))
-        heapq.heappush(stack, int(bits << 32 | len(entries)))
-        entries.append(entry)
+    def pop(size: int) -> tuple[float, int]:
+        top, last, at = stack[0], stack[size - 1], 0
+        while 2 * at + 2 < size:
+            child = 2 * at + 1 + (stack[2 * at + 2] < stack[2 * at + 1])
+            if stack[child] >= last:
+                break
+            stack[at] = stack[child]
+            at = child
+        stack[at] = last
+        return -np.float64(np.uint32(top >> 32).view(np.float32)), top & 0xFFFFFFFF
 
-    found, found_scores = [0][:0], [0.0][:0]  # empty lists whose types numba can tell
-    rows, finished, least = 1, 0, _POSSIBLE
-    while stack and finished < count:
-        cost, node, row = entries[heapq.heappop(stack) & 0xFFFFFFFF]
-        if -cost < least:
+    stack[0] = entries[0, 0] = entries[0, 1] = 0
+    size = entered = rows = 1
+    finished = listed = 0
+    least = _POSSIBLE
+    while size and finished < count:
+        bound, entry = pop(size)
+        size -= 1
+        if bound < least:
             break
-        greedy = rows > most_extensions
+        node, row = np.int64(entries[entry, 0]), np.int64(entries[entry, 1])
+        greedy = rows > len(leaving) - _SPARE_ROWS
         while node >= 0:
             if node > 0:
                 # A greedy descent keeps nothing, so it takes turns with the two spare rows.
                 parent = row
-                if greedy:
-                    row = rows + 1 if parent == rows else rows
-                else:
-                    row, rows = rows, rows + 1
+                row = rows + 1 if parent == rows else rows
+                rows += not greedy
                 extend(parent, row, nodes[node].place, least - nodes[node].best_prior)
-            best = (np.inf, 0, row)
-            if nodes[node].first_word < nodes[node].end_word:
-                prior = float(NONE)
-                for pronunciation in range(np.int64(nodes[node].first_word), nodes[node].end_word):
-                    prior = max(prior, priors[pronunciation])
-                best = (-best_through(row, WORD_END) - prior, -node, row)
-                if not greedy and -best[0] >= least:
-                    push(best)
-            for child in range(np.int64(nodes[node].children), nodes[node + 1].children):
-                entry = (-best_through(row, nodes[child].place) - nodes[child].best_prior, child, row)
-                if greedy and entry < best:
-                    best = entry
-                elif not greedy and -entry[0] >= least:
-                    push(entry)
-            if not greedy or -best[0] < least:
+            best_bound, best_way = -np.inf, 0
+            children = np.int64(nodes[node].children)
+            ends_a_word = nodes[node].first_word < nodes[node].end_word
+            for child in range(children - ends_a_word, np.int64(nodes[node + 1].children)):
+                if child < children:  # this stands for ending the word here
+                    way, place, prior = -node, np.int32(WORD_END), nodes[node].own_prior
+                else:
+                    way, place, prior = child, nodes[child].place, nodes[child].best_prior
+                bound = best_through(row, place) + prior
+                if bound > best_bound:
+                    best_bound, best_way = bound, way
+                if not greedy and bound >= least:
+                    entries[entered, 0], entries[entered, 1] = way, row
+                    push(size, bound, entered)
+                    size += 1
+                    entered += 1
+            if not greedy or best_bound < least:
                 break
-            node = best[1]
-        if greedy or node < 0:
-            finished += 1
+            node = best_way
+        finished += greedy or node < 0
         if node < 0:
             score = best_through(row, WORD_END)
-            for pronunciation in range(np.int64(nodes[-node].first_word), nodes[-node].end_word):
-                found.append(pronunciation)
-                found_scores.append(score)
-                least = max(least, score + priors[pronunciation] - beam)
-    return np.array(found), np.array(found_scores)
+            least = max(least, score + nodes[-node].own_prior - beam)
+            for pronunciation in range(np.int64(nodes[-node].first_word), np.int64(nodes[-node].end_word)):
+                found[listed], found_scores[listed] = pronunciation, score
+                listed += 1
+    return listed

@@ -18,7 +18,7 @@ from recognizer.archive import Arrays, cached_arrays, pack_json, unpack_json
 from recognizer.language.lexicon import Lexicon
 from recognizer.language.lexicon.frequencies import headwords, log_frequency
 from recognizer.language.lexicon.syllables import Syllable, syllabify
-from recognizer.language.phones import VOWELS, Pronunciation
+from recognizer.language.phones import EDGE, VOWELS, Pronunciation
 from recognizer.parallel import progress
 from recognizer.units.phones import Allophones
 
@@ -135,7 +135,9 @@ def _prefix_tree(paths: list[tuple[int, ...]]) -> tuple[list[int], list[int], li
     branch = [0]  # the nodes from the root to the end of the last path
     for index, path in enumerate(paths):
         shared = 0
-        while shared < min(len(path), len(branch) - 1) and nodes[branch[shared + 1]] == path[shared]:
+        for own, other in zip(path, paths[index - 1] if index else ()):
+            if own != other:
+                break
             shared += 1
         while len(branch) > shared + 1:
             subtree_end[branch.pop()] = len(nodes)
@@ -160,6 +162,7 @@ class _GrowingNetwork:
         self.parent = [0] * JUNCTIONS
         self.exit = [NO_EXIT] * JUNCTIONS
         self.children: dict[tuple[int, str], int] = {}
+        self._cached_part = functools.cache(self._part_between)
         for name, phone in allophones.phone_of.items():
             is_consonant = english and phone not in VOWELS
             junctions = (ONSET, CODA) if is_consonant else (NUCLEUS,)
@@ -169,13 +172,17 @@ class _GrowingNetwork:
     def path(self, pronunciation: Pronunciation) -> tuple[int, ...]:
         # Without a table of vowels, every phone is a nucleus and the network is a plain loop.
         syllables = syllabify(pronunciation) if self.english else [Syllable((), (p,), ()) for p in pronunciation]
-        names = self.allophones(pronunciation)
+        padded = EDGE, *pronunciation, EDGE
         path: list[int] = []
         for syllable in syllables:
             for junction, part in enumerate(syllable):
                 if part:
-                    path += self._part(junction, names[len(path) : len(path) + len(part)])
+                    path += self._cached_part(junction, padded[len(path) : len(path) + len(part) + 2])
         return tuple(path)
+
+    def _part_between(self, junction: int, padded: Pronunciation) -> list[int]:
+        """`padded` has the phones of an onset, nucleus or coda, and a neighbour on each side."""
+        return self._part(junction, self.allophones(padded)[1:-1])
 
     def _part(self, junction: int, names: list[str]) -> list[int]:
         nodes = []

@@ -31,11 +31,11 @@ class WordTreeSource:
         emphasized = self.options.prior_emphasis * priors.of_pronunciations
         self.stack = StackSearch(vocabulary, self.units, model.first_pass.weights, emphasized, pauses)
 
-    def search(self, search_input: np.ndarray, count: int | None = None) -> FirstPass:
+    def search(self, observed: Observed, count: int | None = None) -> FirstPass:
         """Search the tree. That also gives the filler's score, which every kind of entry is measured against."""
         options = self.options
         count = count or options.candidates
-        scores = self.model.first_pass.emissions.search_scores(search_input, self.units.independent_states)
+        scores = observed.search_scores.T
         needs_no_pruning = len(self.vocabulary.network_node) <= options.most_extensions
         if needs_no_pruning:
             return self.stack(scores, count, math.inf, options.most_extensions)

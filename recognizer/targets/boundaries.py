@@ -5,6 +5,7 @@ each *slot*, which is a component of a node of the word's graph. A path carries 
 segment. The score that it ends with is exact for that path, and the best but for the paths that were dropped.
 """
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -38,29 +39,28 @@ def best_path(
     arcs: np.ndarray, chain: Chain, dynamics: Dynamics, heard: Heard, beam: float
 ) -> tuple[float, Path] | None:
     """Return the best path through a graph and its log likelihood, or None if there are too few frames."""
-    score, slots = _search(arcs, chain, dynamics, heard, beam)
+    symbols = node_states(arcs)
+    score, slots = _search(arcs, symbols, chain, dynamics, heard, beam)
     if score == -np.inf:
         return None
     nodes, components = np.divmod(slots, dynamics.target.shape[1])
-    return score, Path(node_states(arcs)[nodes], components, np.diff(slots, prepend=NULL) != 0)
+    return score, Path(symbols[nodes], components, np.diff(slots, prepend=NULL) != 0)
 
 
-@kernel
 def best_scores(
     arcs: np.ndarray, bounds: np.ndarray, chain: Chain, dynamics: Dynamics, heard: Heard, beam: float
 ) -> np.ndarray:
     """Return the log likelihood of the best path through each graph of a batch."""
-    scores = np.empty(len(bounds) - 1)
-    for graph in range(len(scores)):
-        scores[graph] = _search(arcs[bounds[graph] : bounds[graph + 1]], chain, dynamics, heard, beam)[0]
-    return scores
+    graphs = [arcs[start:end] for start, end in itertools.pairwise(bounds)]
+    return np.array([_search(graph, node_states(graph), chain, dynamics, heard, beam)[0] for graph in graphs])
 
 
-@kernel
-def _search(arcs: np.ndarray, chain: Chain, dynamics: Dynamics, heard: Heard, beam: float) -> tuple[float, np.ndarray]:
+def _search(
+    arcs: np.ndarray, symbols: np.ndarray, chain: Chain, dynamics: Dynamics, heard: Heard, beam: float
+) -> tuple[float, np.ndarray]:
     """A word that fits badly may lose every complete path to the beam, so it gets wider ones."""
     for width in (beam, 4 * beam, np.inf):
-        score, slots = _search_within(arcs, chain, dynamics, heard, width)
+        score, slots = _search_within(arcs, symbols, chain, dynamics, heard, float(width))
         if score > -np.inf:
             break
     return score, slots
@@ -68,12 +68,12 @@ def _search(arcs: np.ndarray, chain: Chain, dynamics: Dynamics, heard: Heard, be
 
 @kernel
 def _search_within(
-    arcs: np.ndarray, chain: Chain, dynamics: Dynamics, heard: Heard, beam: float
+    arcs: np.ndarray, symbols: np.ndarray, chain: Chain, dynamics: Dynamics, heard: Heard, beam: float
 ) -> tuple[float, np.ndarray]:
     """Return the best score, and that path's slot at each frame."""
     log_shares, target, spread, retention, noise, pieces, _ = dynamics
     positions, constants = heard
-    symbols, components, frames = node_states(arcs), target.shape[1], positions.shape[1]
+    components, frames = target.shape[1], positions.shape[1]
     spare = len(symbols) * components  # a slot for trying a path out
     beliefs = first_beliefs(spare + 1, target.shape[2])
     scores, ages = np.full(spare, -np.inf), np.zeros(spare, np.int64)

@@ -30,11 +30,12 @@ def test_numpy_takes_over_if_the_kernel_cannot_be_compiled(kind, monkeypatch):
     def broken(*_):
         raise TypingError("moved")
 
-    monkeypatch.setattr(gemm, "_multiply", broken)
+    product = gemm.multiply_in_bytes if kind == "bytes" else gemm.multiply
+    monkeypatch.setattr(product, "kernel", broken)
     monkeypatch.setattr(dense, "HAS_PAIRS", True)
     random = np.random.default_rng(0)
     rows, weights, bias = (random.standard_normal(shape, np.float32) for shape in ((7, 64), (64, 45), (45,)))
     layer = EightBitDense(weights, bias) if kind == "bytes" else dense.Dense(weights, bias, kind == "bfloat16")
     expected = np.maximum(rows @ weights + bias, 0)
     np.testing.assert_allclose(layer(rows, rectify=True), expected, atol=1e-4 if kind == "float32" else 0.4)
-    assert gemm._multiply is gemm.in_numpy
+    assert product.kernel is product.twin

@@ -23,7 +23,7 @@ def test_an_entrys_phones_share_its_frames_and_its_ratio():
 def test_a_phones_ratio_is_the_fillers_lead_a_frame(trained, words):
     model = Model.load(trained("baseline"))
     hmm, decoder = model.main, Decoder(model, compile_vocabulary(LEXICON, sorted(VOCABULARY), model.allophones))
-    found = decoder.word_tree.search(hmm.observe(power_of("seven")))
+    found = decoder.first_pass(observe(model, power_of("seven")))
     graph = TranscriptGraph(hmm.units, [LEXICON[word] for word in words])
     score, nodes = trellis.viterbi(graph.arcs, hmm.weights, found.emissions, graph.states)
     leads = []

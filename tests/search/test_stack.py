@@ -106,7 +106,7 @@ def test_an_emphasized_prior_changes_the_list_but_no_score(trained):
         config = msgspec.structs.replace(model.config, search=search)
         decoder = Decoder(dataclasses.replace(model, config=config), vocabulary, log_priors)
         assert_same_list(
-            decoder.word_tree.search(hmm.observe(power)), everything, emphasis * decoder.priors.of_pronunciations
+            decoder.first_pass(observe(model, power)), everything, emphasis * decoder.priors.of_pronunciations
         )
         totals.append({each.word: each.score for each in decoder(observe(model, power)).hypotheses})
     shared = totals[0].keys() & totals[1].keys()
