@@ -102,7 +102,7 @@ def _fill_alpha(
     nodes, frames = len(rows), scores.shape[1]
     longest_arc = 0
     for arc in range(len(arcs)):
-        longest_arc = max(longest_arc, np.int64(arcs[arc, BACK]))
+        longest_arc = max(longest_arc, arcs[arc, BACK])
     alpha[0, 0] = 0.0
     low = high = 0  # the first and last node within the beam
     for t in range(frames + 1):

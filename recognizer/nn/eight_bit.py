@@ -33,9 +33,12 @@ class EightBitDense:
         steps = column_steps(weights)
         whole = np.zeros((self.inputs, -(-self.outputs // COLUMNS) * COLUMNS), np.int8)
         whole[:, : self.outputs] = np.rint(weights / steps)
-        packed = np.stack([whole[place::_PACKED] for place in range(_PACKED)], axis=2).view(np.int32)
-        self.panels = aligned_panels((whole.shape[1] // COLUMNS, len(packed), COLUMNS), np.int32)
-        self.panels[:] = packed.reshape(len(packed), -1, COLUMNS).swapaxes(0, 1)
+        panels = whole.shape[1] // COLUMNS
+        depth = self.inputs // _PACKED
+        self.panels = aligned_panels((panels, depth, COLUMNS), np.int32)
+        as_bytes = self.panels.view(np.int8).reshape(panels, depth, COLUMNS, _PACKED)
+        for place in range(_PACKED):
+            as_bytes[..., place] = whole[place::_PACKED].reshape(depth, panels, COLUMNS).swapaxes(0, 1)
         self.columns = np.zeros((3, whole.shape[1]), np.float32)  # each one's step, sum of weights, and bias
         self.columns[:, : self.outputs] = steps, whole.sum(axis=0, dtype=np.int32)[: self.outputs], bias
 

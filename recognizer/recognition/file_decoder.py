@@ -125,7 +125,8 @@ class FileDecoder:
         surest = 0.0
         with audio.open_file(name) as source:
             for word in self._words(health.noting_clipping(source, clipped), self.options):
-                surest = max(surest, word.confidence)
+                if word.word != UNKNOWN:
+                    surest = max(surest, word.confidence)
                 yield word
         if surest < _HARDLY_A_WORD and isfile(name):
             with audio.open_file(name) as source:

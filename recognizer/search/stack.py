@@ -70,7 +70,7 @@ class StackSearch:
         self.network = build_network(vocabulary, units, weights, pauses)
         self.tree = Tree(np.zeros(len(vocabulary.subtree_end) + 1, _NODE), priors.astype(np.float32))
         places = self.network.merged[vocabulary.network_node]
-        queue = np.zeros(len(places), np.int64)
+        queue = np.zeros_like(places)
         _lay_out(self.tree, places, vocabulary.subtree_end, vocabulary.first_pronunciation, queue)
         self.most_branches = 1 + int(np.diff(self.tree.nodes["children"]).max())
 
@@ -217,7 +217,7 @@ def _search(
         size -= 1
         if bound < least:
             break
-        node, row = np.int64(entries[entry, 0]), np.int64(entries[entry, 1])
+        node, row = entries[entry, 0], entries[entry, 1]
         greedy = rows > len(leaving) - _SPARE_ROWS
         while node >= 0:
             if node > 0:
@@ -227,11 +227,11 @@ def _search(
                 rows += not greedy
                 extend(parent, row, nodes[node].place, least - nodes[node].best_prior)
             best_bound, best_way = -np.inf, 0
-            children = np.int64(nodes[node].children)
+            children = nodes[node].children
             ends_a_word = nodes[node].first_word < nodes[node].end_word
-            for child in range(children - ends_a_word, np.int64(nodes[node + 1].children)):
+            for child in range(children - ends_a_word, nodes[node + 1].children):
                 if child < children:  # this stands for ending the word here
-                    way, place, prior = -node, np.int32(WORD_END), nodes[node].own_prior
+                    way, place, prior = -node, WORD_END, nodes[node].own_prior
                 else:
                     way, place, prior = child, nodes[child].place, nodes[child].best_prior
                 bound = best_through(row, place) + prior
@@ -249,7 +249,7 @@ def _search(
         if node < 0:
             score = best_through(row, WORD_END)
             least = max(least, score + nodes[-node].own_prior - beam)
-            for pronunciation in range(np.int64(nodes[-node].first_word), np.int64(nodes[-node].end_word)):
+            for pronunciation in range(np.int64(nodes[-node].first_word), nodes[-node].end_word):
                 found[listed], found_scores[listed] = pronunciation, score
                 listed += 1
     return listed
