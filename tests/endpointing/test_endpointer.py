@@ -55,6 +55,20 @@ def test_the_detector_equals_its_layers_over_the_whole_recording(block):
     np.testing.assert_array_equal(np.concatenate([*parts, live.feed(power[:0], last=True)]), last(steps)[:, 0])
 
 
+def test_the_detectors_levels_are_against_a_falling_peak_and_a_recent_floor():
+    logs = np.random.default_rng(0).normal(0, 6, (200, detector.BANDS)).astype(np.float32)
+    fall = detector._PEAK_FALL * np.arange(len(logs))
+    peaks = (np.maximum.accumulate(logs.max(axis=1) + fall) - fall)[:, None]
+    levels = np.maximum(logs, peaks - detector._RANGE)
+    smooth = levels.copy()
+    for t in range(1, len(levels)):
+        smooth[t] = 0.7 * smooth[t - 1] + 0.3 * levels[t]
+    floors = np.array([smooth[max(t // 20 - 6, 0) * 20 : t + 1].min(axis=0) for t in range(len(levels))])
+    floors = np.maximum(floors, peaks - detector._RANGE)
+    expected = np.hstack([(levels - peaks) / 4 + 2, (levels - floors) / 4 - 0.5])
+    np.testing.assert_allclose(detector.Levels()(np.exp(logs)), expected, atol=1e-4)
+
+
 @pytest.mark.parametrize("level", [0, 1e-3, 0.3])
 def test_steady_noise_is_no_word(level):
     assert split(np.random.default_rng(0).normal(0, level, 32000)) == []

@@ -25,6 +25,16 @@ def test_a_contrast_scores_as_the_whole_phrase_with_that_word_in_it():
     assert expected > 0
 
 
+def test_a_contrast_in_a_long_phrase_loses_little_by_being_scored_between_its_neighbours():
+    decoder, detection = heard("monday pause seventeen minutes today", "monday pause seventy minutes today")
+    listed = detection.decoded.hypotheses[0].pronunciation
+    really_said = [in_a_row([*listed.words[:2], seventy, *listed.words[3:]]) for seventy in decoder.lexicon["seventy"]]
+    own, *others = decoder.rescorer.acoustic_scores(detection.decoded.observed, [listed, *really_said])
+    assert max(detection.near_misses.contrasts) == pytest.approx(
+        max(others) - own - decoder.options.prior_weight, abs=1
+    )
+
+
 def test_only_a_word_that_was_not_said_has_a_neighbour_far_ahead_of_it():
     right, wrong = (heard(f"transfer {word} today", "transfer message today")[1] for word in ("message", "passage"))
     assert right.near_misses.neighbour < 10 < 30 < wrong.near_misses.neighbour
