@@ -66,8 +66,9 @@ class Mock:
             connection.send(json.dumps({"type": "auth_invalid", "message": f"bad token {given}"}))
             return
         connection.send(json.dumps({"type": "auth_ok"}))
+        results = dict(self.results)  # a restart never falls within one connection
         for request in map(json.loads, connection):
-            result = self.results[request["type"]]
+            result = results[request["type"]]
             outcome = {"success": False, "error": {"code": result}} if result == "unauthorized" else {"success": True}
             connection.send(json.dumps({"id": request["id"], "type": "result", "result": result, **outcome}))
 
