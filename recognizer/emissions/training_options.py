@@ -42,6 +42,7 @@ class Augmentation(Options, frozen=True):
     # The others are cut into pieces of a word or two.
     runs: Fraction = 0.0
     hesitations: Fraction = 0.25  # the share of runs in which the speaker draws a word out and pauses
+    lulls: Fraction = 0.0  # the share of the runs' ends that get up to 1.5 s in which only the background is heard
     warp: Rate = 0.02  # the largest change of log frequency
     channel_db: Decibels = 2.0  # the spread of a random frequency response
     level_db: Decibels = 3.0  # the spread of a random gain

@@ -13,7 +13,12 @@ rounds:
   second:
     config: speaker-independent
     aligner: large
-    set: [seed=2, emissions.most_hours=190, emissions.realignments=0, emissions.distillation=0.75]
+    set:
+      - seed=2
+      - emissions.most_hours=190
+      - emissions.realignments=0
+      - emissions.distillation=0.75
+      - emissions.augmentation.lulls=0.15 # or a clatter after a command is heard as more words
 
 bundled: {second: 1}
 large: large

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
+from recognizer.emissions.training_options import Augmentation
 from recognizer.frontend.spectrum import HOP, WINDOW
 from recognizer.training.augmentation import vocoder
 from recognizer.training.augmentation.examples import Waveform, WordFrames, silence
@@ -12,6 +13,7 @@ _FEWEST_WORDS, _MOST_WORDS = 3, 10
 # In frames:
 _LONGEST_RUN = 400
 _MARGIN = (4, 25)  # of silence on each side
+_LULL = (40, 150)  # in a margin's place
 _QUIET = 5  # of the recording's own silence, which fills every pause
 _FADE_IN, _FADE_OUT = 2, 5  # where speech was cut
 _DRAWN_OUT = 12  # at the end of the word before a hesitation
@@ -20,24 +22,26 @@ _SLOWING = (1.0, 3.5)  # how many times as long the frames that are drawn out la
 
 
 def cut_into_runs(
-    sentence: Waveform, left_out: Collection[int], hesitations: float, random: np.random.Generator
+    sentence: Waveform, left_out: Collection[int], options: Augmentation, random: np.random.Generator
 ) -> Iterator[Waveform]:
-    """A short sentence stays whole. No run has a word whose number is in `left_out`.
+    """A short sentence stays whole. No run has a word whose number is in `left_out`."""
 
-    `hesitations` is the share of the runs in which the speaker draws a word out and pauses.
-    """
+    def margin() -> tuple[int, int]:
+        return _LULL if options.lulls and random.random() < options.lulls else _MARGIN
+
     quiet = _quietest(sentence.samples)
     for first, end in _groups(sentence.words, left_out, random):
         breaks = [first, end]
-        if random.random() < hesitations:
+        if random.random() < options.hesitations:
             breaks.insert(1, int(random.integers(first + 1, end)))
-        parts = [_pause(quiet, sentence, int(random.integers(*_MARGIN)))]
+        parts = [_pause(quiet, sentence, int(random.integers(*margin())))]
         for start, stop in zip(breaks, breaks[1:]):
             part = _words(sentence, start, stop)
-            pause = _MARGIN
             if stop < end:
                 part = _drawn_out(part, random.uniform(*_SLOWING))
                 pause = _HESITATION
+            else:
+                pause = margin()
             parts.append(_faded(part, quiet))
             parts.append(_pause(quiet, sentence, int(random.integers(*pause))))
         yield _joined(parts)

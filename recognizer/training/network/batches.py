@@ -76,7 +76,7 @@ class BatchMaker:
         left_out = labels.ratios > self.labelling.worst_ratio
         talk = functools.partial(self._other_talk, random)
         if is_sentence and self.options.runs and random.random() < self.options.runs:
-            runs = cut_into_runs(_waveform(utterance, labels), _numbers(left_out), self.options.hesitations, random)
+            runs = cut_into_runs(_waveform(utterance, labels), _numbers(left_out), self.options, random)
             return [self.degrade(run, talk, random, is_run=True)[0] for run in runs]
         if utterance.samples is not None and random.random() < self.options.waveform.share:
             example, words = self.degrade(_waveform(utterance, labels), talk, random)
