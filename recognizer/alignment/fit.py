@@ -1,5 +1,6 @@
 """Whether speech fits its transcript, judged by its log-likelihood ratio to the filler."""
 
+import dataclasses
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -29,12 +30,13 @@ class FitJudge:
         self.model = model
         no_words = compile_vocabulary(model.lexicon, [], model.allophones)
         self.decoder = Decoder(model, no_words)
+        self.first_pass_only = dataclasses.replace(model, main=model.first_pass)  # the main model need hear nothing
 
     def fit(self, power: np.ndarray, words: Sequence[Sequence[Pronunciation]]) -> TranscriptFit:
         """`words` has the pronunciations of each word of the transcript."""
         filler = self.decoder.filler
         graph = TranscriptGraph(filler.units, words, inner_pauses=True)
-        first_pass = self.decoder.first_pass(observe(self.model, power))
+        first_pass = self.decoder.first_pass(observe(self.first_pass_only, power))
         ratios, last_nodes = filler.frame_ratios(graph.arcs, first_pass)
         ratio = float(ratios.mean()) if len(ratios) else math.inf
 

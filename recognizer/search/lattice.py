@@ -86,7 +86,7 @@ class SegmentSearch:
         best_to = {0: self.best}
         partial = []
         flaw = math.inf  # of the best arc over the whole segment
-        # The whole segment comes first, so that its cost can rule out arcs before they have to be decoded.
+        # The whole segment comes first, so that its cost can rule out arcs before the network has to hear them.
         arcs = sorted(itertools.combinations(range(last + 1), 2), key=lambda arc: (arc[0], -arc[1]))
         for first, end in arcs:
             if first not in best_to:
