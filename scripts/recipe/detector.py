@@ -19,9 +19,11 @@ from recognizer.frontend.features import FeatureOptions, Frontend
 from recognizer.frontend.spectrum import HOP, WINDOW, power_spectrum
 from recognizer.language.written.words import tokenize
 from recognizer.models.model import Model
+from recognizer.nn.optimizer import Optimizer
 from recognizer.parallel import progress
 from recognizer.training.augmentation import microphones
 from recognizer.training.augmentation.degradation import Degrader
+from recognizer.training.network.hybrid import falling_rate
 from recognizer.units.transcript import TranscriptGraph
 from scripts.recipe.scenes import SECONDS, Clip, Scenes
 from scripts.recipe.sources import Data
@@ -29,8 +31,12 @@ from scripts.recipe.sources import Data
 log = logging.getLogger("recognizer.recipe")
 
 WIDTH = 96
-SCENES, BATCH, STEPS = 10_000, 12, 9000
-WORDS_A_SET, SENTENCES_A_SET = 1200, 400
+SCENES = 10_000
+BATCH = 12  # scenes
+STEPS = 9000
+LEARNING_RATE = 0.004
+WORDS_A_SET = 1200
+SENTENCES_A_SET = 400
 LEAST_PAUSE = 6  # frames between two words of a sentence, or they are one stretch
 PRECISION = torch.bfloat16 if torch.cpu._is_avx512_bf16_supported() else torch.float32
 FILTERS = Frontend.create(FeatureOptions(bands=BANDS)).filters
@@ -134,27 +140,37 @@ def draw_batch(bands: np.ndarray, targets: np.ndarray, random: np.random.Generat
     return inputs.reshape(len(chosen), steps, -1), targets[chosen, :steps].astype(np.float32)
 
 
+def loss_of(odds: torch.Tensor, targets: torch.Tensor) -> torch.Tensor:
+    """A step near a word's edge counts for more: there are few of them, and short pauses have no others."""
+    is_known = targets >= 0
+    targets = targets.clamp(min=0)
+    changes = targets.diff(prepend=targets[:, :1]).abs()
+    edges = torch.nn.functional.max_pool1d(changes[:, None], 9, 1, 4)[:, 0]
+    return torch.nn.functional.binary_cross_entropy_with_logits(odds.float(), targets, is_known * (1 + edges))
+
+
 def train(bands: np.ndarray, targets: np.ndarray) -> Network:
+    """The optimizer is our own, since PyTorch's Muon works in bfloat16, which most processors only emulate."""
     torch.manual_seed(0)
     torch.set_num_threads(1)
-    network, random, losses = Network(), np.random.default_rng(0), []
-    matrices = [layer.weight for layer in network.layers[:-1]]
-    others = [each for each in network.parameters() if all(each is not matrix for matrix in matrices)]
-    muon = torch.optim.Muon(matrices, 0.004, weight_decay=0.05, adjust_lr_fn="match_rms_adamw")
-    optimizers = [muon, torch.optim.Adam(others, 0.004)]
+    network = Network()
+    parameters = {f"weights{number}": layer.weight for number, layer in enumerate(network.layers[:-1])}
+    parameters |= {f"bias{number}": layer.bias for number, layer in enumerate(network.layers)}
+    parameters["output"] = network.layers[-1].weight
+    arrays = {name: parameter.detach().numpy() for name, parameter in parameters.items()}  # in the same memory
+    optimizer = Optimizer(arrays, muon=True, weight_decay=0.05)
+    random = np.random.default_rng(0)
+    losses = []
     for step in range(STEPS):
         inputs, wanted = map(torch.from_numpy, draw_batch(bands, targets, random))
         with torch.autocast("cpu", PRECISION, torch.float32 != PRECISION):
             odds = network(inputs)
-        known, wanted = wanted >= 0, wanted.clamp(min=0)
-        # A step near a word's edge counts for more: there are few of them, and short pauses have no others.
-        edges = torch.nn.functional.max_pool1d(wanted.diff(prepend=wanted[:, :1]).abs()[:, None], 9, 1, 4)[:, 0]
-        loss = torch.nn.functional.binary_cross_entropy_with_logits(odds.float(), wanted, known * (1 + edges))
-        network.zero_grad()
-        loss.backward()
-        for optimizer in optimizers:
-            optimizer.param_groups[0]["lr"] = 0.004 * min(1, (step + 1) / 50, 1.5 * (1 - step / STEPS))
-            optimizer.step()
+        loss = loss_of(odds, wanted)
+        gradients = torch.autograd.grad(loss, list(parameters.values()))
+        rate = falling_rate(LEARNING_RATE, STEPS, step, 0)
+        optimizer.begin_step()
+        for name, gradient in zip(parameters, gradients):
+            optimizer.update(name, gradient.numpy(), rate)
         losses.append(loss.item())
         if len(losses) % 500 == 0:
             log.debug("detector, step %d of %d: loss %.4f", len(losses), STEPS, np.mean(losses[-500:]))
