@@ -15,7 +15,7 @@ rounds:
     aligner: large
     set:
       - seed=2
-      - emissions.most_hours=190
+      - emissions.most_hours=155
       - emissions.realignments=0
       - emissions.distillation=0.75
       - emissions.augmentation.lulls=0.15 # or a clatter after a command is heard as more words
