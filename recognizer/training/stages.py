@@ -55,12 +55,13 @@ def train_model(
     start: Model | None = None,
     language: str | None = None,
     aligner: Model | None = None,
+    label_folder: Path | None = None,
 ) -> Model:
     """Train a model and save it. A run that was stopped goes on from its last finished stage.
 
     `start` is a hybrid to be trained further. The result's summary then counts only this corpus. `aligner` is a hybrid
     that gives the first alignment. Without `start`, it takes the bootstrap's place, and a new network
-    gets its states.
+    gets its states. Its labels are kept in `label_folder`, for any later run that would make the same.
     """
     Model.check_writable(output)
     check_earlier_models(config, start, aligner)
@@ -81,9 +82,13 @@ def train_model(
         folder = Path(output).parent
         dataset = load_dataset(recordings, lexicon, frontends, jobs, keep_samples=needs_samples, folder=folder)
         del recordings  # a kilobyte each, which counts when there are a million
-        key = _run_key(config, lexicon, world.gather(dataset.digest()), filter(None, (start, aligner)))
+        digest = dataset.digest()
+        key = _key([config, lexicon.phones, *world.gather(digest)], filter(None, (start, aligner)))
         checkpoint = Checkpoint(Path(f"{output}.resume"), key, world)
-        trainer = Trainer(config, lexicon, dataset, frontends, jobs, checkpoint, world)
+        kept_labels = None
+        if aligner and label_folder:
+            kept_labels = label_folder / _name_of_labels(aligner, config, digest)
+        trainer = Trainer(config, lexicon, dataset, frontends, jobs, checkpoint, world, kept_labels)
         if start:
             model = trainer.train_further(start, aligner)
         elif aligner:
@@ -104,8 +109,14 @@ def _with_every_share_counted(model: Model, world: World) -> Model:
     return dataclasses.replace(model, summary=summary, recordings=fingerprints)
 
 
-def _run_key(config: Config, lexicon: Lexicon, digests: list[str], earlier: Iterable[Model]) -> str:
-    key = hashlib.sha256(msgspec.json.encode([config, lexicon.phones, *digests]))
+def _name_of_labels(aligner: Model, config: Config, digest: str) -> str:
+    """The name stands for all that the labels depend on."""
+    network = config.emissions
+    return _key([aligner.config, digest, network.distillation, network.most_in_sentences], [aligner]) + ".labels"
+
+
+def _key(settings: list[object], earlier: Iterable[Model]) -> str:
+    key = hashlib.sha256(msgspec.json.encode(settings))
     for model in earlier:
         for values in model.main.pack().values():
             key.update(values.tobytes())
@@ -122,6 +133,7 @@ class Trainer:
         jobs: int,
         checkpoint: Checkpoint,
         world: World = ALONE,
+        kept_labels: Path | None = None,
     ) -> None:
         """The `world` is the processes that `torchrun` started, each with its own share of the recordings.
 
@@ -133,6 +145,7 @@ class Trainer:
         self.jobs = jobs
         self.checkpoint = checkpoint
         self.world = world
+        self.kept_labels = kept_labels
         self.frames = sum(len(utterance.loudness) for utterance in dataset.utterances)
         self.sample = dataset.utterances[:: 1 + self.frames // _SAMPLE_FRAMES]
         fitted = [
@@ -186,6 +199,7 @@ class Trainer:
             world=self.world if hmm.options.is_pretrained else ALONE,
             guide=guide,
             aligner=aligner,
+            kept_labels=self.kept_labels,
         )
         return training.train(hmm, name)
 

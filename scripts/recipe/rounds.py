@@ -113,7 +113,8 @@ def main(
     logging.getLogger("recognizer").setLevel(logging.DEBUG)
     earlier = Model.load(start) if start else None
     aligning = Model.load(aligner) if aligner else None
-    train_model(corpora, output, load_config(name, settings), (), jobs, start=earlier, aligner=aligning)
+    config = load_config(name, settings)
+    train_model(corpora, output, config, (), jobs, start=earlier, aligner=aligning, label_folder=Path(output).parent)
 
 
 if __name__ == "__main__":

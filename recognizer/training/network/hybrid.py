@@ -9,6 +9,7 @@ import logging
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
@@ -57,6 +58,7 @@ class HybridTraining:
     world: World = ALONE
     guide: Callable[[int], Guide] | None = None
     aligner: Hmm | None = None
+    kept_labels: Path | None = None  # a file for the aligner's
 
     def __post_init__(self) -> None:
         self.sampling = SamplingWeights(self.utterances, self.options)
@@ -108,8 +110,9 @@ class HybridTraining:
 
     def _align(self, hmm: Hmm, number: int) -> Labelling:
         if number == 0 and self.aligner:
-            distillation = self.options.distillation
-            return align(self.aligner, self.utterances, self.sampling, self.jobs, distillation=distillation)
+            share = self.options.distillation
+            kept = self.kept_labels
+            return align(self.aligner, self.utterances, self.sampling, self.jobs, distillation=share, kept=kept)
         guide = self.guide if number == 0 else None
         return align(hmm, self.utterances, self.sampling, self.jobs, guide)
 

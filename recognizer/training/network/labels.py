@@ -2,13 +2,15 @@
 
 import functools
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
 from typing import NamedTuple, cast
 
 import numpy as np
 
 from recognizer.emissions.neural import Neural
 from recognizer.errors import InputError
+from recognizer.files import replacing
 from recognizer.hmm import trellis
 from recognizer.hmm.graph import BACK, NULL, OPENS, WEIGHT
 from recognizer.models.hmm import Hmm
@@ -49,17 +51,24 @@ def align(
     jobs: int,
     guide: Callable[[int], Guide] | None = None,
     distillation: float = 0.0,
+    kept: Path | None = None,
 ) -> Labelling:
     """Label each frame, by the guides or else by the network.
 
     With `distillation`, that share of each frame's targets is taken from the network's posteriors.
+    The labels are kept in the file `kept`. If that exists, they are only read.
     """
     label = functools.partial(_label, hmm, utterances, sampling, guide, distillation)
+    labelled = progress(map_threads(label, range(len(utterances)), jobs), "aligning", len(utterances))
+    if kept:
+        if not kept.exists():
+            _write(kept, labelled)
+        labelled = _read(kept)
+
     labels: DiskList[Labels] = DiskList(folder=utterances.folder)
     frames = np.zeros(len(hmm.units.states))
     arcs = np.zeros(len(hmm.weights))
     ratios = []
-    labelled = progress(map_threads(label, range(len(utterances)), jobs), "aligning", len(utterances))
     for repeats, own in zip(sampling.repeats, labelled):
         labels.append(own)
         ratios.append(own.ratios)
@@ -77,6 +86,20 @@ def align(
     worst_in_sentences = _worst_kept([words for words in ratios if len(words) > 1], share)
     is_dropped = [len(words) == 0 or (len(words) == 1 and words[0] > worst_alone) for words in ratios]
     return Labelling(labels, np.where(is_dropped, 0, sampling.repeats), worst_in_sentences, frames, arcs)
+
+
+def _write(path: Path, labelled: Iterable[Labels]) -> None:
+    with replacing(path) as stream:
+        for labels in labelled:
+            for field in labels:
+                np.save(stream, field, allow_pickle=False)
+
+
+def _read(path: Path) -> Iterator[Labels]:
+    with path.open("rb") as stream:
+        while stream.peek():
+            targets, words, ratios, chances, weights = (np.load(stream) for _ in Labels._fields)
+            yield Labels(targets, [(start, end) for start, end in words.tolist()], ratios, chances, weights)
 
 
 def _label(
