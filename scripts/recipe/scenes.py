@@ -51,12 +51,16 @@ class Scenes:
             samples[start:change] = noise(change - start, random)
             samples[change:] = noise(LENGTH - change, random) * decibels(random.uniform(-20, 10))
         else:
-            weakest = self._speak(samples, inside, random)
+            has_talk = random.random() < 0.4
+            wait = random.choice([0, 0.05, 0.3, 0.5, 0.5, 1.5]) * random.uniform(0.3, 1.5)
+            if has_talk and random.random() < 0.6:  # the talk has time to pass for the main voice
+                wait = random.uniform(0.5, 2.5)
+            weakest = self._speak(samples, inside, int(wait * RATE), random)
             if random.random() < 0.3:
                 samples = self.degrader.in_a_room(samples, random)
             if random.random() < 0.4:
                 samples += noise(LENGTH, random) * decibels(weakest - random.uniform(0, 28))
-            if weakest > -5 and inside[: 3 * RATE].any() and random.random() < 0.35:
+            if has_talk and weakest > -5 and inside[: 4 * RATE].any():
                 self._add_talk(samples, inside, random)
         if random.random() < 0.85:
             samples += sounds.coloured(LENGTH, random) * decibels(weakest - random.uniform(12, 60))
@@ -71,8 +75,8 @@ class Scenes:
             samples += random.standard_normal(LENGTH, np.float32) * decibels(weakest - random.uniform(30, 80))
         return samples, inside
 
-    def _speak(self, samples: np.ndarray, inside: np.ndarray, random: np.random.Generator) -> float:
-        """Add one speaker's words and stray sounds, and return how weak a word may be, in dB."""
+    def _speak(self, samples: np.ndarray, inside: np.ndarray, at: int, random: np.random.Generator) -> float:
+        """Add one speaker's words and stray sounds from the sample `at`, and return how weak a word may be, in dB."""
         voice, speed = self.voices[int(random.integers(len(self.voices)))], np.exp(random.uniform(-0.2, 0.15))
         shortest, longest = [(0.06, 0.22), (0.06, 0.22), (0.1, 0.5), (0.25, 1.0), (0.5, 1.2), (0.4, 3.0)][
             random.integers(6)
@@ -80,7 +84,6 @@ class Scenes:
         spread = random.choice([2, 2, 4, 4, 9, 17])
         strays, other_sounds = random.choice([0, 0, 0.3, 0.9]), random.choice([0, 0, 0.4])
         manner = _MANNERS[random.integers(len(_MANNERS))] if random.random() < 0.4 else None
-        at = int(random.choice([0, 0.05, 0.3, 0.5, 0.5, 1.5]) * random.uniform(0.3, 1.5) * RATE)
         while at < LENGTH:
             gain = decibels(spread * np.clip(random.normal(0, 1), -1, 1))
             if random.random() < strays:
@@ -108,7 +111,7 @@ class Scenes:
     def _add_talk(self, samples: np.ndarray, inside: np.ndarray, random: np.random.Generator) -> None:
         talk = np.concatenate([sounds.unit(self.talk[index]) for index in random.integers(len(self.talk), size=2)])
         first_word = int(inside.argmax())
-        start = max(0, first_word - int(random.uniform(0, random.choice([0.25, 3])) * RATE))
+        start = max(0, first_word - int(random.uniform(0, random.choice([0.25, 3, 3])) * RATE))
         inside[start : max(start, first_word - _FORESEEN)] = UNKNOWABLE
         talk = looped(talk, LENGTH - start, random)
         if random.random() < 0.3:
