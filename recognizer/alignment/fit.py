@@ -30,7 +30,7 @@ class FitJudge:
         self.model = model
         no_words = compile_vocabulary(model.lexicon, [], model.allophones)
         self.decoder = Decoder(model, no_words)
-        self.first_pass_only = dataclasses.replace(model, main=model.first_pass)  # the main model need hear nothing
+        self.first_pass_only = dataclasses.replace(model, main=model.first_pass, rescorers=())
 
     def fit(self, power: np.ndarray, words: Sequence[Sequence[Pronunciation]]) -> TranscriptFit:
         """`words` has the pronunciations of each word of the transcript."""

@@ -45,7 +45,7 @@ class Detection(NamedTuple):
 def _without_spectra(decoded: Decoded) -> Decoded:
     loudness = decoded.observed.power.sum(axis=1, keepdims=True)
     observed = decoded.observed._replace(power=loudness, search_scores=loudness, main_input=loudness)
-    return decoded._replace(observed=observed)
+    return decoded._replace(observed=observed._replace(rescorer_inputs=()))
 
 
 Found = Detection | Piece  # a piece by itself is a sound that was passed over as noise

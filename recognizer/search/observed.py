@@ -8,6 +8,7 @@ import numpy as np
 
 from recognizer.endpointing.loudness import Segment
 from recognizer.frontend.spectrum import FREQUENCIES
+from recognizer.models.hmm import Hmm
 from recognizer.models.model import Model
 from recognizer.units.base import SILENCE_STATES
 from recognizer.units.phones import Phones
@@ -19,6 +20,7 @@ class Observed(NamedTuple):
     power: np.ndarray
     search_scores: np.ndarray  # of the first pass's context-independent states
     main_input: np.ndarray  # what the main model scores: its features, or its network's last hidden layer
+    rescorer_inputs: tuple[np.ndarray, ...]  # the same for each of the model's rescorers
     times: np.ndarray  # the frame of the recording that each row is; pauses may be left out
     pace: int = 1  # frames a row
 
@@ -27,6 +29,7 @@ class Observed(NamedTuple):
             power=self.power[chosen],
             search_scores=self.search_scores[chosen],
             main_input=self.main_input[chosen],
+            rescorer_inputs=tuple(rows[chosen] for rows in self.rescorer_inputs),
             times=self.times[chosen],
             pace=self.pace,
         )
@@ -60,7 +63,11 @@ def observe(model: Model, power: np.ndarray, start: int = 0, pace: int = 1, runn
     search_input = first_pass.observe(power, running)
     search_scores = first_pass.emissions.search_scores(search_input, cast(Phones, first_pass.units).independent_states)
     main_input = search_input if model.main is first_pass else model.main.observe(power, running)
-    return Observed(power, search_scores.T, main_input, start + pace * np.arange(len(power)), pace)
+    rescorer_inputs = tuple(
+        rescorer.observe(power, running) if isinstance(rescorer, Hmm) else power for rescorer in model.rescorers
+    )
+    times = start + pace * np.arange(len(power))
+    return Observed(power, search_scores.T, main_input, rescorer_inputs, times, pace)
 
 
 def end_to_end(parts: Sequence[Observed]) -> Observed:
@@ -71,5 +78,6 @@ def end_to_end(parts: Sequence[Observed]) -> Observed:
         power=np.concatenate([part.power for part in parts]),
         search_scores=np.concatenate([part.search_scores for part in parts]),
         main_input=np.concatenate([part.main_input for part in parts]),
+        rescorer_inputs=tuple(map(np.concatenate, zip(*(part.rescorer_inputs for part in parts)))),
         times=np.concatenate([part.times for part in parts]),
     )

@@ -54,14 +54,14 @@ class Rescorer:
         scores = -config.search.phone_cost * np.array(phones_charged, float)
         if config.weight:
             scores += config.weight * graphs.likelihoods(main.weights, emissions)
-        for options, rescorer in zip(config.trained_rescorers, self.model.rescorers):
+        for options, rescorer, inputs in zip(config.trained_rescorers, self.model.rescorers, observed.rescorer_inputs):
             if not options.weight:
                 continue
             if isinstance(rescorer, Hmm):
                 its_graphs = PhraseGraphs(rescorer.units).batch(pronunciations)
-                likelihoods = rescorer.likelihoods(rescorer.observe(observed.power), its_graphs)
+                likelihoods = rescorer.likelihoods(inputs, its_graphs)
             else:
-                likelihoods = rescorer.likelihoods(observed.power, observed.main_input, pronunciations)
+                likelihoods = rescorer.likelihoods(inputs, observed.main_input, pronunciations)
             scores += options.weight * likelihoods
         return _Scored(scores, graphs, emissions)
 

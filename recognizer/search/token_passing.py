@@ -25,7 +25,7 @@ from recognizer.units.base import Units
 
 BEAM = 15.0  # in log probability; if no path then reaches an end, the search is made again with a wider one
 MOST_ACTIVE = 2500  # arcs in a frame, whatever the beam
-_FIRST_ROOM = 1 << 19  # in the search's arrays; it is raised until it is enough
+_FIRST_ROOM = 1 << 16  # in the search's arrays; it is raised until it is enough
 _WORDINGS = 3  # of one meaning, so that its rivals get a place
 _MOST_STEPS = 5000  # of the search for further paths
 
