@@ -62,14 +62,14 @@ class Proposal(NamedTuple):
         start, power, (first, last) = self.segment
         return [SplitPoint(start, first), *(self.splits if split else ()), SplitPoint(last, start + len(power))]
 
-    def between(self, before: SplitPoint, after: SplitPoint) -> Segment:
-        """Its margins reach into the pauses on each side, but not past them."""
+    def rows_between(self, before: SplitPoint, after: SplitPoint) -> slice:
+        """Return rows of the segment. Their margins reach into the pauses on each side, but not past them."""
         start, power, spoken = self.segment
         if (before.end, after.start) == spoken:
-            return self.segment
+            return slice(0, len(power))
         low = max(before.start, before.end - MARGIN)
         high = min(after.end, after.start + MARGIN)
-        return loudness.padded(low, power[low - start : high - start], (before.end, after.start))
+        return slice(low - start, high - start)
 
     def log_odds_of(self, start: int, end: int) -> float:
         """Return the median over some frames."""

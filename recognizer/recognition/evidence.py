@@ -70,7 +70,7 @@ def gather_evidence(detection: Detection, decoder: Decoder) -> Evidence:
         treble=detection.treble,
         entries=0.0 if is_command else math.log(1 + len(decoder.priors.of_pronunciations)),
         neighbour_ratio=_compressed(_ratio_a_frame(neighbour)) if neighbour else 0.0,
-        neighbour_level=min(0.0, log_level(neighbour) - log_level(decoded)) if neighbour else 0.0,
+        neighbour_level=min(0.0, neighbour.level - decoded.level) if neighbour else 0.0,
         near_miss=math.asinh(max(near_miss, _SURELY_NO_NEAR_MISS) / 3),
         prior=_compressed(-decoded.log_prior) if is_command else 0.0,
         is_command=is_command,
@@ -104,11 +104,6 @@ def best_share(detection: Detection, scale: float) -> float:
         if hypothesis.means_the_same_as(best):
             same += share
     return same / total
-
-
-def log_level(decoded: Decoded) -> float:
-    """Return the log of an entry's mean power."""
-    return decoded.observed.log_level(*decoded.fit.rows)
 
 
 def _compressed(ratio: float) -> float:

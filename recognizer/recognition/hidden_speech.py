@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from recognizer.endpointing.loudness import SHORTEST_WORD
-from recognizer.recognition.evidence import log_level
 from recognizer.recognition.graph import DecodingGraph
 from recognizer.search.arcs import Detection
 from recognizer.search.decoder import Decoded
@@ -35,4 +34,4 @@ def _has_a_loud_pause(decoded: Decoded) -> bool:
     """Whether an entry leaves something to silence that is too loud for the background."""
     in_pauses = np.delete(decoded.observed.power.sum(axis=1), decoded.fit.phone_rows())
     loudest = np.sort(in_pauses)[-SHORTEST_WORD:]
-    return len(loudest) > 0 and math.log(loudest.mean() + 1e-20) - log_level(decoded) > BACKGROUND_LEVEL
+    return len(loudest) > 0 and math.log(loudest.mean() + 1e-20) - decoded.level > BACKGROUND_LEVEL

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from recognizer.endpointing.loudness import MARGIN, PAUSE_FRAMES
-from recognizer.recognition.evidence import log_level
 from recognizer.recognition.graph import DecodingGraph
 from recognizer.recognition.hidden_speech import BACKGROUND_LEVEL, hides_speech
 from recognizer.recognition.options import DecodeOptions
@@ -92,7 +91,7 @@ class Judge:
         else:
             is_sure = confidence >= self.options.reject_below
         stop = self._stop(detection.may_go_on)
-        return Part(detection.proposed, log_level(detection.decoded), stop, detection, confidence, is_sure)
+        return Part(detection.proposed, detection.decoded.level, stop, detection, confidence, is_sure)
 
     def _stop(self, may_go_on: bool) -> float:
         """Other speech might go on in any way, and so might a command that is the start of a longer one."""

@@ -88,14 +88,14 @@ class ArcScorer:
         self.single = single
         self.options = decoder.options.segments
         self.prior_weight = decoder.options.prior_weight
-        # Commands and taught words are said whole, at any pace and in any language. The detector has learnt neither.
+        # Commands and taught words are said whole, at any pace and in any language, so the detector counts for less.
         self.expects_wholes = bool(decoder.grammar or phrases or decoder.taught) and not (strings or dictation)
         self.cut_cost = self.options.cut_cost if self.expects_wholes else 0.0
         # No frame of speech costs more than this.
         self.unknown_ratio = self.options.unknown_ratio * decoder.model.config.confidence.ratio_threshold
 
-    def pieces_of(self, proposal: Proposal) -> Pieces:
-        return Pieces(proposal, self.decoder, connected=bool(self.strings), trust_detector=not self.expects_wholes)
+    def pieces_of(self, proposal: Proposal, speaker_level: float) -> Pieces:
+        return Pieces(proposal, self.decoder, bool(self.strings), self.expects_wholes, speaker_level)
 
     def cost_of_cut(self, log_odds: float) -> float:
         """`log_odds` are the detector's, that a dip inside a segment is a pause."""

@@ -55,6 +55,11 @@ class Decoded(NamedTuple):
         """Whether the best entry was heard by its recorded examples alone."""
         return not self.hypotheses[0].pronunciation
 
+    @property
+    def level(self) -> float:
+        """The log of the entry's mean power."""
+        return self.observed.log_level(*self.fit.rows)
+
 
 class _Ranking(NamedTuple):
     hypotheses: list[Hypothesis]

@@ -17,6 +17,8 @@ from recognizer.search.pieces import Piece, Pieces
 
 _LONGEST_ENTRY_FRAMES = 2000  # speech is settled at the first pause after this, however short
 _MOST_PARTIAL_PATHS = 2
+_SPEAKER_FRAMES = 600
+_UNEXPLAINED = 0.2  # of all that tells a sound from silence. An entry that leaves more is probably other speech
 
 
 class _PartialPath(NamedTuple):
@@ -38,6 +40,8 @@ class SegmentSearch:
         self.best = LatticePath()  # to the end of the last proposal
         self.partial: list[_PartialPath] = []
         self.speech_end = 0  # the frame at which the last proposal ended
+        self.speaker_level = -math.inf  # of the last entry that fitted its speech
+        self.speaker_until = 0  # the frame at which that is forgotten
         self.last_final: tuple[Detection, ...] = ()  # the latest entry that is final, if there is one
 
     @property
@@ -60,8 +64,9 @@ class SegmentSearch:
         if self.partial and start - self.speech_end < PAUSE_FRAMES:
             self.best = self.best._replace(cost=self.best.cost + self.arcs.cut_cost)
         self.speech_end = end
-        pieces = self.arcs.pieces_of(proposal)
+        pieces = self.arcs.pieces_of(proposal, self.speaker_level if start < self.speaker_until else -math.inf)
         self.best, partial = self._search(pieces)
+        self._note_the_speaker()
         self.partial = self._worth_waiting_for(partial, pieces)
         return final + self._settle()
 
@@ -110,6 +115,14 @@ class SegmentSearch:
                 if end == last:
                     partial.append(_PartialPath(path, spoken, extension.partial_cost))
         return best_to[last], partial
+
+    def _note_the_speaker(self) -> None:
+        """Other speech, such as a device's own answer, may be far louder than whoever gives the commands."""
+        for detection in detections_in(self.best.found):
+            decoded = detection.decoded
+            if decoded.fit.total < _UNEXPLAINED * decoded.observed.against_silence().sum():
+                self.speaker_level = decoded.level
+                self.speaker_until = detection.spoken[1] + _SPEAKER_FRAMES
 
     def _worth_waiting_for(self, partial: list[_PartialPath], pieces: Pieces) -> list[_PartialPath]:
         beam = math.inf if pieces.proposal.runs_on else self.options.partial_beam

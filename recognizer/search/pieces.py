@@ -1,10 +1,13 @@
 """The pieces that a proposal can be cut into, and what it costs to pass over each as noise."""
 
+import math
 from typing import NamedTuple
 
 from recognizer.endpointing.endpointer import Proposal
 from recognizer.search.decoder import Decoder
 from recognizer.search.observed import Observed, observe
+
+_FAINTER = math.log(0.5)  # of power
 
 
 class Piece(NamedTuple):
@@ -23,29 +26,34 @@ class Piece(NamedTuple):
 
 
 class Pieces:
-    """All the pieces of one proposal, by the numbers of their nodes. Each is observed only if it is asked for."""
+    """All the pieces of one proposal, by the numbers of their nodes. The network hears them all at once."""
 
-    def __init__(self, proposal: Proposal, decoder: Decoder, connected: bool, trust_detector: bool) -> None:
-        """Without `trust_detector`, a sound that the detector doubts is still costly to pass over."""
+    def __init__(
+        self, proposal: Proposal, decoder: Decoder, connected: bool, expects_wholes: bool, speaker_level: float
+    ) -> None:
+        """Where whole commands are expected, a sound that the detector doubts is still costly to pass over.
+
+        But there a voice costs little if it is fainter than its segment, or than a recent command's `speaker_level`.
+        """
         self.proposal = proposal
         self.decoder = decoder
         self.options = decoder.options.segments
-        self.least_log_odds = 0.0 if trust_detector else self.options.least_log_odds
         self.nodes = proposal.nodes(split=not connected)  # a string's search finds its own boundaries
         self.whole = observe(decoder.model, proposal.segment.power, proposal.segment.start, running=connected)
-        # A scrap of a word may pass for silence when the network hears it alone, so the whole segment decides that.
         self.against_silence = self.whole.against_silence()
+        self.least_log_odds = self.options.least_log_odds if expects_wholes else 0.0
+        self.background_below = max(speaker_level, self._level(0, -1)) + _FAINTER if expects_wholes else -math.inf
         self.made: dict[tuple[int, int], Piece] = {}
 
     def between(self, first: int, end: int) -> Piece:
         if (first, end) not in self.made:
-            part = self.proposal.between(self.nodes[first], self.nodes[end])
-            is_whole = part is self.proposal.segment
-            observed = self.whole if is_whole else observe(self.decoder.model, part.power, part.start)
-            log_odds = self.proposal.log_odds_of(*part.spoken)
-            noise_cost = self._noise_cost(first, end)
-            is_speech = noise_cost > self.options.speech_cost
-            self.made[first, end] = Piece(observed, part.spoken, log_odds, noise_cost, is_speech)
+            before = self.nodes[first]
+            after = self.nodes[end]
+            observed = self.whole.frames(self.proposal.rows_between(before, after))
+            log_odds = self.proposal.log_odds_of(before.end, after.start)
+            is_speech = self._cost_as_no_speech(first, end) > self.options.speech_cost
+            spoken = before.end, after.start
+            self.made[first, end] = Piece(observed, spoken, log_odds, self._noise_cost(first, end), is_speech)
         return self.made[first, end]
 
     def least_cost_through(self, first: int, end: int) -> float:
@@ -62,15 +70,24 @@ class Pieces:
         """Return what one side of a cut must cost, as a further entry or as noise."""
         return min(self.options.entry_cost, self._noise_cost(0, node), self._noise_cost(node, len(self.nodes) - 1))
 
+    def _level(self, first: int, end: int) -> float:
+        origin = self.nodes[0].start
+        return self.whole.log_level(self.nodes[first].end - origin, self.nodes[end].start - origin)
+
     def _noise_cost(self, first: int, end: int) -> float:
-        """Noise is either what the acoustic model takes for silence, or a sound that the detector doubts."""
+        """A voice in the background costs so little that only an entry which fits it well is cheaper."""
+        is_background = self._level(first, end) < self.background_below
+        return self._cost_as_no_speech(first, end, self.options.background_weight if is_background else 1.0)
+
+    def _cost_as_no_speech(self, first: int, end: int, weight: float = 1.0) -> float:
+        """It is either what the acoustic model takes for silence, or a sound that the detector doubts."""
         options = self.options
         before = self.nodes[first]
         after = self.nodes[end]
         origin = self.nodes[0].start
         ratio = self.against_silence[before.start - origin : after.end - origin].sum()
         log_odds = self.proposal.log_odds_of(before.end, after.start)
-        as_silence = ratio / self.decoder.options.prior_weight + options.silence_weight * log_odds
+        as_silence = weight * ratio / self.decoder.options.prior_weight + options.silence_weight * log_odds
         frames = after.start - before.end
         as_sound = options.noise_cost + options.noise_weight * max(log_odds, self.least_log_odds) * frames
         return max(0.0, min(as_silence - options.silence_bonus, as_sound))

@@ -89,6 +89,17 @@ def test_a_fainter_voice_is_background():
     assert not stands(command, [command, Part((50, 90), np.log(0.2), 22, is_other_speech=True)])
 
 
+def test_far_talk_after_a_command_is_passed_over_even_in_a_forced_choice(mail):
+    command, talk = said("press seven", 1.0), said("hotel november tomorrow")
+    assert len(given(mail, np.r_[command, talk], reject=False)) > 1
+    assert given(mail, np.r_[command, talk / 8], reject=False) == ["press 7"]
+
+
+@pytest.mark.parametrize(("before", "expected"), [("hotel november tomorrow", []), ("press nine", ["press 9"])])
+def test_a_far_command_is_heard_after_a_near_voice(mail, before, expected):
+    assert given(mail, np.r_[said(before, 1.5), said("press seven") / 8]) == [*expected, "press 7"]
+
+
 def test_a_command_that_could_go_on_waits_for_as_long_as_pause_says(mail):
     assert given(mail, said("pause", 0.9, "playback")) == ["pause playback"]
     assert given(mail, said("pause", 1.8, "playback"), pause=2.5) == ["pause playback"]
