@@ -94,7 +94,9 @@ class SegmentOptions(Options, frozen=True):
     noise_cost: Amount = 11.0  # of passing over a sound as noise
     noise_weight: Amount = 0.12  # of the detector's log odds of a word in each frame of such a sound
     least_log_odds: Amount = 4.0  # of the detector's that are counted, under a grammar, phrases or examples
-    background_weight: Fraction = 0.35  # there, of the cost of passing over a voice fainter than the speaker's
+    # There, a voice that is fainter than the last command's is cheaper to pass over. This weighs its ratio to silence.
+    background_weight: Fraction = 0.3
+    background_detector_weight: Amount = 2.0  # of the detector's log odds of a word in such a voice
     cut_cost: Amount = 10.0  # of ending a command or a taught word anywhere but at a real pause
     slow_frames: Count = 80  # a sound so long that nothing fits may be a word at half the pace
     slow_cost: Amount = 6.0  # of taking it so

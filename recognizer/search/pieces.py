@@ -76,18 +76,28 @@ class Pieces:
 
     def _noise_cost(self, first: int, end: int) -> float:
         """A voice in the background costs so little that only an entry which fits it well is cheaper."""
-        is_background = self._level(first, end) < self.background_below
-        return self._cost_as_no_speech(first, end, self.options.background_weight if is_background else 1.0)
+        cost = self._cost_as_no_speech(first, end)
+        if self._level(first, end) >= self.background_below:
+            return cost
+        options = self.options
+        ratio, log_odds = self._signs_of_speech(first, end)
+        by_model = options.background_weight * ratio - options.silence_bonus
+        by_detector = options.noise_cost + options.background_detector_weight * log_odds
+        return min(cost, max(by_model, by_detector, 0.0))
 
-    def _cost_as_no_speech(self, first: int, end: int, weight: float = 1.0) -> float:
+    def _cost_as_no_speech(self, first: int, end: int) -> float:
         """It is either what the acoustic model takes for silence, or a sound that the detector doubts."""
         options = self.options
+        ratio, log_odds = self._signs_of_speech(first, end)
+        as_silence = ratio + options.silence_weight * log_odds
+        frames = self.nodes[end].start - self.nodes[first].end
+        as_sound = options.noise_cost + options.noise_weight * max(log_odds, self.least_log_odds) * frames
+        return max(0.0, min(as_silence - options.silence_bonus, as_sound))
+
+    def _signs_of_speech(self, first: int, end: int) -> tuple[float, float]:
+        """Return the acoustic model's log ratio to silence, and the detector's log odds."""
         before = self.nodes[first]
         after = self.nodes[end]
         origin = self.nodes[0].start
         ratio = self.against_silence[before.start - origin : after.end - origin].sum()
-        log_odds = self.proposal.log_odds_of(before.end, after.start)
-        as_silence = weight * ratio / self.decoder.options.prior_weight + options.silence_weight * log_odds
-        frames = after.start - before.end
-        as_sound = options.noise_cost + options.noise_weight * max(log_odds, self.least_log_odds) * frames
-        return max(0.0, min(as_silence - options.silence_bonus, as_sound))
+        return ratio / self.decoder.options.prior_weight, self.proposal.log_odds_of(before.end, after.start)

@@ -92,7 +92,11 @@ def test_a_fainter_voice_is_background():
 def test_far_talk_after_a_command_is_passed_over_even_in_a_forced_choice(mail):
     command, talk = said("press seven", 1.0), said("hotel november tomorrow")
     assert len(given(mail, np.r_[command, talk], reject=False)) > 1
-    assert given(mail, np.r_[command, talk / 8], reject=False) == ["press 7"]
+    assert given(mail, np.r_[command, talk / 3], reject=False) == ["press 7"]
+
+
+def test_a_correction_counts_though_it_is_said_more_softly(mail):
+    assert given(mail, np.r_[said("press seven")[: -RATE // 2], said("no", 0.15, "nine")[RATE // 3 :] / 2]) == []
 
 
 @pytest.mark.parametrize(("before", "expected"), [("hotel november tomorrow", []), ("press nine", ["press 9"])])
