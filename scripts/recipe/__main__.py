@@ -77,11 +77,10 @@ class Recipe:
         rounds.make_round(PLAN.rounds[name], self.data, self.round(name), self.settings, self.jobs)
 
     def train_detector(self) -> None:
-        """The large model says where the words lie, so this stage need not wait for the bundled one."""
         from scripts.recipe import detector
 
         with threadpool_limits(1):
-            detector.build(Model.load(self.round(PLAN.large)), self.data, self.detector)
+            detector.build(Model.load(self.round(PLAN.detector)), self.data, self.detector)
 
     def average(self) -> None:
         models = [Model.load(self.round(name)) for name in PLAN.bundled]

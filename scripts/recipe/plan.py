@@ -18,6 +18,7 @@ class Round(msgspec.Struct, forbid_unknown_fields=True):
 class Plan(msgspec.Struct, forbid_unknown_fields=True):
     synthetic_words: dict[str, int]
     rounds: dict[str, Round]
+    detector: str  # the round that says where the words of its scenes lie
     bundled: dict[str, float]  # rounds, each with its weight in the mean
     large: str  # a round
 

@@ -19,6 +19,30 @@ rounds:
       - emissions.realignments=0
       - emissions.distillation=0.75
       - emissions.augmentation.lulls=0.15 # or a clatter after a command is heard as more words
+  third:
+    config: speaker-independent
+    from: second
+    aligner: large
+    set:
+      - seed=3
+      - emissions.most_hours=135
+      - emissions.realignments=0
+      - emissions.learning_rate=0.0025
+      - emissions.distillation=0.75
+      - emissions.augmentation.lulls=0.2
+      - emissions.augmentation.waveform.talk=0.16 # or far voices are heard as more words
+  large-further:
+    config: large
+    from: large
+    aligner: third
+    set:
+      - seed=4
+      - emissions.most_hours=16
+      - emissions.realignments=0
+      - emissions.learning_rate=0.0005
+      - emissions.augmentation.lulls=0.2
+      - emissions.augmentation.waveform.talk=0.16
 
-bundled: {second: 1}
-large: large
+detector: large
+bundled: {third: 1}
+large: large-further

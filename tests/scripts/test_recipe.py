@@ -40,7 +40,7 @@ def test_the_plan_starts_from_no_weights_and_names_only_earlier_rounds_and_real_
         assert {round_.start, round_.aligner} <= earlier
         load_config(round_.config, round_.settings)
         earlier.add(name)
-    assert {*PLAN.bundled, PLAN.large} <= PLAN.rounds.keys()
+    assert {*PLAN.bundled, PLAN.large, PLAN.detector} <= PLAN.rounds.keys()
 
 
 def test_the_confidence_recovers_planted_probabilities():
