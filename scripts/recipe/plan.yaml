@@ -31,6 +31,20 @@ rounds:
       - emissions.distillation=0.75
       - emissions.augmentation.lulls=0.2
       - emissions.augmentation.waveform.talk=0.16 # or far voices are heard as more words
+  fourth:
+    config: speaker-independent
+    from: third
+    aligner: large
+    set:
+      - seed=5
+      - emissions.most_hours=80
+      - emissions.realignments=0
+      - emissions.learning_rate=0.0015
+      - emissions.distillation=0.75
+      - emissions.augmentation.lulls=0.15
+      - emissions.augmentation.runs=0.25
+      - emissions.augmentation.waveform.talk=0.12
+      - emissions.augmentation.waveform.telephone=0.36
   large-further:
     config: large
     from: large
@@ -44,5 +58,5 @@ rounds:
       - emissions.augmentation.waveform.talk=0.16
 
 detector: large
-bundled: {third: 1}
+bundled: {fourth: 1}
 large: large-further
